@@ -1,0 +1,60 @@
+// Each layer may import only itself and the layers before it.
+const LAYERS = [
+  '^events/',
+  '^projections/',
+  '^src/rules/',
+  '^src/errors\\.ts$',
+  '^src/log/',
+  '^src/files/',
+  '^src/engine/',
+  '^src/(audit|reports|feed|simulation)/',
+  '^src/(explain|risk)/',
+  '^src/what-if/',
+  '^src/(?!errors)[^/]+\\.ts$',
+  '^src/server/',
+  '^src/cli/',
+];
+
+module.exports = {
+  forbidden: [
+    ...LAYERS.slice(0, -1).map((layer, index) => ({
+      name: `layer-${index + 1}-imports-upwards`,
+      severity: 'error',
+      from: { path: layer },
+      to: { path: LAYERS.slice(index + 1) },
+    })),
+    {
+      name: 'no-cycles',
+      severity: 'error',
+      from: {},
+      to: { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } },
+    },
+    {
+      name: 'subscribers-need-no-node',
+      comment: 'The vocabulary and the projections run anywhere.',
+      severity: 'error',
+      from: { path: '^(events|projections)/' },
+      to: { pathNot: '^(events|projections|node_modules/(zod|immer|decimal\\.js))/' },
+    },
+    {
+      name: 'rules-are-pure',
+      comment: 'No I/O. SHA-256, for the draw, is all that rules take from Node.',
+      severity: 'error',
+      from: { path: '^src/rules/' },
+      to: { pathNot: '^(events/|projections/|src/rules/|node_modules/zod/|crypto$)' },
+    },
+    { name: 'unresolved', severity: 'error', from: {}, to: { couldNotResolve: true } },
+    {
+      name: 'development-only',
+      severity: 'error',
+      from: { pathNot: '^src/console/' },
+      to: { dependencyTypes: ['npm-dev'], dependencyTypesNot: ['type-only'] },
+    },
+  ],
+  options: {
+    doNotFollow: { path: 'node_modules' },
+    tsPreCompilationDeps: true,
+    tsConfig: { fileName: 'tsconfig.json' },
+    enhancedResolveOptions: { exportsFields: ['exports'], conditionNames: ['import', 'node', 'require', 'default'] },
+  },
+};

@@ -1,0 +1,121 @@
+/** Stored bytes that are not what a codec wrote. */
+export class MalformedBytes extends Error {}
+
+const encoder = new TextEncoder();
+const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
+
+export const utf8 = (text: string): Uint8Array => encoder.encode(text);
+export const fromUtf8 = (bytes: Uint8Array): string => decoder.decode(bytes);
+
+/** The longest varint: 53 bits and a sign, seven to a byte. */
+export const MAX_VARINT_BYTES = 8;
+
+export class ByteWriter {
+  private bytes: Uint8Array;
+  private length = 0;
+
+  constructor(capacity = 64) {
+    this.bytes = new Uint8Array(capacity);
+  }
+
+  private reserve(more: number): void {
+    if (this.length + more <= this.bytes.length) return;
+    const larger = new Uint8Array(Math.max(this.length + more, this.bytes.length * 2));
+    larger.set(this.bytes);
+    this.bytes = larger;
+  }
+
+  /** Seven bits a byte, lowest first. */
+  unsigned(value: number): void {
+    this.reserve(MAX_VARINT_BYTES);
+    const bytes = this.bytes;
+    let at = this.length;
+    let rest = value;
+    for (; rest > 0x7fffffff; rest = Math.floor(rest / 128)) bytes[at++] = (rest & 127) | 128;
+    for (; rest > 127; rest >>>= 7) bytes[at++] = (rest & 127) | 128;
+    bytes[at++] = rest;
+    this.length = at;
+  }
+
+  /** The first byte holds the sign and six bits, since doubling the value could pass 2^53. */
+  signed(value: number): void {
+    this.reserve(1);
+    const size = Math.abs(value);
+    this.bytes[this.length++] = (size & 63) | (value < 0 ? 64 : 0) | (size > 63 ? 128 : 0);
+    if (size > 63) this.unsigned(Math.floor(size / 64));
+  }
+
+  raw(bytes: Uint8Array, start = 0, end = bytes.length): void {
+    this.reserve(end - start);
+    if (end - start > 32) {
+      this.bytes.set(bytes.subarray(start, end), this.length);
+      this.length += end - start;
+    } else {
+      for (let at = start; at < end; at++) this.bytes[this.length++] = bytes[at];
+    }
+  }
+
+  block(bytes: Uint8Array): void {
+    this.unsigned(bytes.length);
+    this.raw(bytes);
+  }
+
+  text(text: string): void {
+    this.block(utf8(text));
+  }
+
+  /** Returns what was written, and starts again. */
+  finish(): Uint8Array {
+    const written = this.bytes.slice(0, this.length);
+    this.length = 0;
+    return written;
+  }
+}
+
+export class ByteReader {
+  private at = 0;
+
+  constructor(private readonly bytes: Uint8Array) {}
+
+  get remaining(): number {
+    return this.bytes.length - this.at;
+  }
+
+  byte(): number {
+    if (this.at >= this.bytes.length) throw new MalformedBytes('the bytes end early');
+    return this.bytes[this.at++];
+  }
+
+  unsigned(): number {
+    let byte = this.byte();
+    if (byte < 128) return byte;
+    let value = byte & 127;
+    for (let weight = 128; byte > 127; weight *= 128) {
+      byte = this.byte();
+      value += (byte & 127) * weight;
+    }
+    if (!(value <= Number.MAX_SAFE_INTEGER)) throw new MalformedBytes('a number is too large');
+    return value;
+  }
+
+  signed(): number {
+    const first = this.byte();
+    const size = (first & 63) + (first > 127 ? this.unsigned() * 64 : 0);
+    if (size > Number.MAX_SAFE_INTEGER) throw new MalformedBytes('a number is too large');
+    return first & 64 ? 0 - size : size;
+  }
+
+  raw(length: number): Uint8Array {
+    if (length > this.remaining) throw new MalformedBytes('the bytes end early');
+    this.at += length;
+    return this.bytes.subarray(this.at - length, this.at);
+  }
+
+  block(): Uint8Array {
+    return this.raw(this.unsigned());
+  }
+
+  text(): string {
+    return fromUtf8(this.block());
+  }
+}

@@ -1,0 +1,46 @@
+import { z } from 'zod';
+import { TradeColumns } from '../trade-columns.ts';
+import { type Event, eventSchema, eventSchemas } from '../vocabulary.ts';
+import { ByteReader, ByteWriter, MalformedBytes } from './bytes.ts';
+import { canonicalJson } from './json.ts';
+import { readRows, writeRows } from './rows.ts';
+
+/** Leaves room, within an append of 1 MiB, for the record around the body. */
+export const MAX_BODY_BYTES = 1_000_000;
+
+function columnsOf(schema: z.ZodObject): string[] {
+  const rows: unknown = schema.shape.rows;
+  return rows instanceof z.ZodArray && rows.element instanceof z.ZodObject ? Object.keys(rows.element.shape) : [];
+}
+
+/** The columns of each type of event, in the schema's order. */
+export const rowColumns: ReadonlyMap<string, string[]> = new Map(
+  eventSchemas.map((schema) => [schema.shape.type.value, columnsOf(schema)]),
+);
+
+/** An event's body: its fields as JSON with sorted keys, then its rows as columns. Equal events give equal bytes. */
+export function encodeEvent(event: Event): Uint8Array {
+  const out = new ByteWriter('rows' in event ? 256 + 16 * event.rows.length : 256);
+  out.text(canonicalJson({ ...event, type: undefined, rows: undefined }));
+  if (event.type === 'TradeBatch') event.rows.write(out);
+  else if ('rows' in event) writeRows(out, rowColumns.get(event.type) ?? [], event.rows);
+  return out.finish();
+}
+
+function parseFields(text: string): object {
+  try {
+    return z.record(z.string(), z.unknown()).parse(JSON.parse(text));
+  } catch {
+    throw new MalformedBytes('its fields are not a JSON object');
+  }
+}
+
+export function decodeEvent(type: string, body: Uint8Array): Event {
+  const input = new ByteReader(body);
+  const fields = { ...parseFields(input.text()), type };
+  const rows = input.remaining === 0 ? undefined : type === 'TradeBatch' ? TradeColumns.read(input) : readRows(input);
+  if (input.remaining > 0) throw new MalformedBytes('bytes follow its rows');
+  const parsed = eventSchema.safeParse(rows ? { ...fields, rows } : fields);
+  if (!parsed.success) throw new MalformedBytes(z.prettifyError(parsed.error));
+  return parsed.data;
+}

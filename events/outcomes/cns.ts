@@ -1,0 +1,100 @@
+import { z } from 'zod';
+import { count, name, outcome, rowsOf } from '../define.ts';
+import { designationFields, exemptionFields } from '../submissions/cns.ts';
+import * as v from '../values.ts';
+import { skipped } from './verdicts.ts';
+
+export const TradesAccepted = outcome('TradesAccepted', 'The batch of trades counts, but for the skipped rows.', {
+  skipped,
+  /** For the trades that name no settlement date. */
+  regularWay: z.array(z.strictObject({ tradeDate: v.date, settlementDate: v.date })),
+  /** The open day, if any: trades in CNS-eligible securities that are due by then joined A at once. */
+  joinedThrough: v.date.optional(),
+});
+
+export const MovementsAccepted = outcome(
+  'MovementsAccepted',
+  'The batch of depository movements counts, but for the skipped rows.',
+  { skipped },
+);
+
+export const TradesNetted = outcome('TradesNetted', "Members' net trades joined A. Buys are positive.", {
+  rows: rowsOf({ cusip: name, member: name, quantity: count, moneyCents: count }),
+});
+
+export const SharesDelivered = outcome('SharesDelivered', 'Shorts were covered from free inventory.', {
+  cycle: v.cycle,
+  rows: rowsOf({
+    cusip: name,
+    member: name,
+    subAccount: v.subAccount,
+    quantity: count,
+    /** How much of it passed a Level 2 exemption. */
+    qualified: count.optional(),
+  }),
+});
+
+export const priorityGroup = z.enum(['a', 'b', 'c', 'd', 'e']);
+export type PriorityGroup = z.infer<typeof priorityGroup>;
+
+export const SharesAllocated = outcome('SharesAllocated', 'Longs received shares into free inventory.', {
+  cycle: v.cycle,
+  source: z.enum(['deliveries', 'stock-borrow']),
+  rows: rowsOf({
+    cusip: name,
+    member: name,
+    subAccount: v.subAccount,
+    quantity: count,
+    group: priorityGroup,
+    /** The Buy-In Notice that this filled. */
+    notice: name.optional(),
+    /** Set where this counted against an index-receipt designation. */
+    indexReceipt: z.boolean().optional(),
+    /** How much of it counted against an ACATS receive obligation. */
+    acats: count.optional(),
+  }),
+});
+
+export const journalReason = z.enum([
+  'acats',
+  'buy-in',
+  'cusip-change',
+  'exit',
+  'long-free',
+  'reorganization',
+  'split',
+  'stock-borrow',
+]);
+export type JournalReason = z.infer<typeof journalReason>;
+
+export const PositionsJournalled = outcome('PositionsJournalled', 'Positions changed with no movement of shares.', {
+  reason: journalReason,
+  rows: rowsOf({
+    cusip: name,
+    member: name,
+    subAccount: v.subAccount,
+    quantity: count,
+    /** The age that a position brings from another CUSIP. */
+    age: count.optional(),
+  }),
+});
+
+export const AcatsReceivesChanged = outcome('AcatsReceivesChanged', 'ACATS receive obligations rose or fell.', {
+  rows: rowsOf({ cusip: name, member: name, quantity: count }),
+});
+
+export const ExemptionSet = outcome('ExemptionSet', 'An exemption is on file.', exemptionFields);
+
+export const PrioritySet = outcome(
+  'PrioritySet',
+  'A standing priority, or with cusip and date an override, is on file. No level cancels it.',
+  {
+    member: name,
+    subAccount: v.subAccount,
+    cycles: z.array(v.cycle),
+    level: count.optional(),
+    override: z.strictObject({ cusip: name, date: v.date }).optional(),
+  },
+);
+
+export const IndexReceiptDesignated = outcome('IndexReceiptDesignated', 'A designation is on file.', designationFields);

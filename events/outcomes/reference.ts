@@ -1,0 +1,27 @@
+import { outcome } from '../define.ts';
+import { memberFields, provenanceFields, securityFields } from '../submissions/reference.ts';
+import { amendmentFields, editionFields } from '../submissions/rulebook.ts';
+import * as v from '../values.ts';
+import { skipped } from './verdicts.ts';
+
+export const MemberRegistered = outcome('MemberRegistered', "A member's details from here on.", memberFields);
+
+export const SecurityListed = outcome('SecurityListed', "A security's details from here on.", securityFields);
+
+export const PricesAccepted = outcome('PricesAccepted', 'The batch of closes counts, but for the skipped rows.', {
+  skipped,
+});
+
+export const PricesRetired = outcome(
+  'PricesRetired',
+  "Closes before the date left the books, but for each security's latest. They stay in the log.",
+  { before: v.date },
+);
+
+export const LogMarked = outcome('LogMarked', 'The log holds data that is not real.', provenanceFields);
+
+export const RulebookAdopted = outcome('RulebookAdopted', 'The parameters and calendars of this log.', editionFields);
+
+export const RulebookAmended = outcome('RulebookAmended', 'Parameters changed from a date.', amendmentFields);
+
+export const ExchangeClosed = outcome('ExchangeClosed', 'The date is not a trading day.', { date: v.date });

@@ -1,0 +1,35 @@
+import { z } from 'zod';
+import { submission } from '../define.ts';
+import * as v from '../values.ts';
+
+export const VoluntaryOffer = submission(
+  'VoluntaryOffer',
+  'Announces a voluntary offer, with a protect period of so many settlement days after its expiration.',
+  { cusip: v.cusip, expiration: v.date, protectDays: v.quantityOrZero.max(60, 'expected at most 60 days') },
+);
+
+export const ReorganizationElection = submission(
+  'ReorganizationElection',
+  'Elects part of a long in A into a reorganization sub-account.',
+  { member: v.member, cusip: v.cusip, quantity: v.quantity, subAccount: z.enum(['G', 'H']).default('G') },
+);
+
+export const dividendFields = { cusip: v.cusip, recordDate: v.date, payableDate: v.date, rate: v.price };
+
+export const CashDividend = submission(
+  'CashDividend',
+  "Announces a dividend a share, or a bond's interest as a percentage of face.",
+  dividendFields,
+);
+
+export const StockSplit = submission(
+  'StockSplit',
+  'Announces newShares for every oldShares, from the first day of trading in the new shares.',
+  { cusip: v.cusip, effective: v.date, newShares: v.quantity, oldShares: v.quantity },
+);
+
+export const CusipChange = submission('CusipChange', 'Announces that a security continues under another CUSIP.', {
+  cusip: v.cusip,
+  effective: v.date,
+  newCusip: v.cusip,
+});

@@ -1,0 +1,52 @@
+import { z } from 'zod';
+import { submission } from '../define.ts';
+import * as v from '../values.ts';
+
+export const memberFields = {
+  member: v.member,
+  name: v.text.min(1, 'expected a name'),
+  netCapital: v.positiveMoney.optional(),
+  creditRating: v.integer.min(1, 'expected 1 to 7').max(7, 'expected 1 to 7').default(1),
+  affiliatedIssuers: z
+    .array(
+      z
+        .string()
+        .regex(/^[0-9A-Za-z*@#]{6}$/, 'expected the first six characters of a CUSIP')
+        .toUpperCase(),
+    )
+    .max(1000)
+    .default([]),
+  idNetAgency: v.flag.default(false),
+};
+
+export const securityFields = {
+  cusip: v.cusip,
+  symbol: v.text.optional(),
+  description: v.text.optional(),
+  class: v.securityClass.default('equity'),
+  cnsEligible: v.flag.default(true),
+  otc: v.flag.default(false),
+  whenIssued: v.flag.default(false),
+  syndicate: v.flag.default(false),
+  maturity: v.date.optional(),
+  rating: v.rating.optional(),
+  sector: v.text.optional(),
+};
+
+export const Member = submission('Member', 'Admits a member, or replaces its details.', memberFields);
+
+export const Security = submission('Security', 'Lists a security, or replaces its details.', securityFields);
+
+export const ClosingPrice = submission('ClosingPrice', "Gives or corrects a security's close on a date.", {
+  cusip: v.cusip,
+  date: v.date,
+  price: v.price,
+});
+
+export const provenanceFields = { kind: z.enum(['simulated', 'hypothetical']), note: v.text };
+
+export const Provenance = submission(
+  'Provenance',
+  'Marks the log, for good, as holding data that is not real.',
+  provenanceFields,
+);

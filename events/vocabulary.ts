@@ -1,0 +1,126 @@
+import { z } from 'zod';
+import * as buyInOutcomes from './outcomes/buy-ins.ts';
+import * as cnsOutcomes from './outcomes/cns.ts';
+import * as actionOutcomes from './outcomes/corporate-actions.ts';
+import * as dayOutcomes from './outcomes/day.ts';
+import * as referenceOutcomes from './outcomes/reference.ts';
+import * as borrowOutcomes from './outcomes/stock-borrow.ts';
+import * as verdicts from './outcomes/verdicts.ts';
+import * as batches from './submissions/batches.ts';
+import * as buyIns from './submissions/buy-ins.ts';
+import * as cns from './submissions/cns.ts';
+import * as actions from './submissions/corporate-actions.ts';
+import * as day from './submissions/day.ts';
+import * as reference from './submissions/reference.ts';
+import * as rulebook from './submissions/rulebook.ts';
+import * as borrow from './submissions/stock-borrow.ts';
+
+/** Recorded one to an event. */
+const documents = [
+  rulebook.RulebookEdition,
+  rulebook.RulebookAmendment,
+  rulebook.ExchangeClosure,
+  reference.Provenance,
+  reference.Member,
+  reference.Security,
+  day.OpenDay,
+  day.RunCycle,
+  day.CloseDay,
+  cns.Exemption,
+  cns.StandingPriorityRequest,
+  cns.PriorityOverride,
+  cns.IndexReceiptDesignation,
+  cns.LongFreeTransfer,
+  cns.AcatsTransfer,
+  buyIns.BuyInNotice,
+  buyIns.BuyInExecution,
+  borrow.BorrowAvailability,
+  borrow.LenderStatistics,
+  actions.VoluntaryOffer,
+  actions.ReorganizationElection,
+  actions.CashDividend,
+  actions.StockSplit,
+  actions.CusipChange,
+] as const;
+
+/** Recorded as rows of a batch. */
+const bulk = [cns.Trade, reference.ClosingPrice, cns.DepositoryMovement] as const;
+
+const batchSchemas = [batches.TradeBatch, batches.ClosingPriceBatch, batches.DepositoryMovementBatch] as const;
+
+export const outcomeSchemas = [
+  verdicts.SubmissionRefused,
+  verdicts.SubmissionRepeated,
+  referenceOutcomes.RulebookAdopted,
+  referenceOutcomes.RulebookAmended,
+  referenceOutcomes.ExchangeClosed,
+  referenceOutcomes.LogMarked,
+  referenceOutcomes.MemberRegistered,
+  referenceOutcomes.SecurityListed,
+  referenceOutcomes.PricesAccepted,
+  referenceOutcomes.PricesRetired,
+  dayOutcomes.DayOpened,
+  dayOutcomes.CycleCompleted,
+  dayOutcomes.MoneyPosted,
+  dayOutcomes.MoneySettled,
+  dayOutcomes.DayClosed,
+  dayOutcomes.DaySealed,
+  cnsOutcomes.TradesAccepted,
+  cnsOutcomes.MovementsAccepted,
+  cnsOutcomes.TradesNetted,
+  cnsOutcomes.SharesDelivered,
+  cnsOutcomes.SharesAllocated,
+  cnsOutcomes.PositionsJournalled,
+  cnsOutcomes.AcatsReceivesChanged,
+  cnsOutcomes.ExemptionSet,
+  cnsOutcomes.PrioritySet,
+  cnsOutcomes.IndexReceiptDesignated,
+  buyInOutcomes.BuyInNoticed,
+  buyInOutcomes.BuyInLiabilityAssigned,
+  buyInOutcomes.BuyInReduced,
+  buyInOutcomes.BuyInExecuted,
+  buyInOutcomes.BuyInLapsed,
+  borrowOutcomes.AvailabilitySet,
+  borrowOutcomes.LenderStatisticsSet,
+  borrowOutcomes.SharesBorrowed,
+  actionOutcomes.OfferAnnounced,
+  actionOutcomes.OfferEnded,
+  actionOutcomes.DividendAnnounced,
+  actionOutcomes.DividendAccrued,
+  actionOutcomes.ConversionAnnounced,
+  actionOutcomes.SecurityConverted,
+  actionOutcomes.PendingTradesAdjusted,
+  actionOutcomes.InventoryAdjusted,
+] as const;
+
+export const submissionSchemas = [...documents, ...bulk] as const;
+export const eventSchemas = [...documents, ...batchSchemas, ...outcomeSchemas] as const;
+
+export const submissionSchema = z.discriminatedUnion('type', submissionSchemas);
+export const eventSchema = z.discriminatedUnion('type', eventSchemas);
+
+/** A submission as a caller writes it. */
+export type SubmissionInput = z.input<typeof submissionSchema>;
+/** A submission that has been read: defaults filled in, values in one spelling. */
+export type Submission = z.output<typeof submissionSchema>;
+export type Document = z.output<(typeof documents)[number]>;
+export type Batch = z.output<(typeof batchSchemas)[number]>;
+/** The first event of a commit. */
+export type SubmissionEvent = Document | Batch;
+export type Outcome = z.output<(typeof outcomeSchemas)[number]>;
+export type Event = SubmissionEvent | Outcome;
+
+export type EventOf<Type extends Event['type']> = Extract<Event, { type: Type }>;
+export type SubmissionOf<Type extends Submission['type']> = Extract<Submission, { type: Type }>;
+export type RowOf<Type extends Event['type']> = EventOf<Type> extends { rows: (infer Row)[] } ? Row : never;
+/** An event's fields without its type. */
+export type FieldsOf<Type extends Event['type']> = Omit<EventOf<Type>, 'type'>;
+
+const outcomeTypes = new Set<string>(outcomeSchemas.map((schema) => schema.shape.type.value));
+
+export const isOutcomeType = (type: string): boolean => outcomeTypes.has(type);
+export const isOutcome = (event: Event): event is Outcome => outcomeTypes.has(event.type);
+export const isBatch = (event: Event): event is Batch => event.type.endsWith('Batch');
+
+/** The type under which an event's rows were handed in: `Trade` for a `TradeBatch`. */
+export const rowTypeOf = (type: string): string => type.replace(/Batch$/, '');
