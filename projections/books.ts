@@ -1,0 +1,92 @@
+import type { RecordedEvent } from '../events/published.ts';
+import { isOutcome } from '../events/vocabulary.ts';
+import { BuyIns } from './buy-ins.ts';
+import { CnsAccounts } from './cns-accounts.ts';
+import { CorporateActions } from './corporate-actions.ts';
+import { Instructions } from './instructions.ts';
+import { Inventory } from './inventory.ts';
+import { Money } from './money.ts';
+import { Prices } from './prices.ts';
+import type { InHand, Projection } from './projection.ts';
+import { Reference } from './reference.ts';
+import { Rulebook } from './rulebook.ts';
+import { SettlementDay } from './settlement-day.ts';
+import { Shelf } from './storage/shelf.ts';
+import { Trades } from './trades.ts';
+import { Turnover } from './turnover.ts';
+
+/** All the projections at one position of the log. Only `apply` changes them. */
+export class Books {
+  readonly reference: Reference;
+  readonly rulebook: Rulebook;
+  readonly day: SettlementDay;
+  readonly prices: Prices;
+  readonly accounts: CnsAccounts;
+  readonly trades: Trades;
+  readonly inventory: Inventory;
+  readonly instructions: Instructions;
+  readonly buyIns: BuyIns;
+  readonly corporateActions: CorporateActions;
+  readonly money: Money;
+  readonly turnover: Turnover;
+  private readonly projections: Projection[] = [];
+  private inHand: InHand | undefined;
+
+  private constructor(
+    private readonly shelf: Shelf,
+    private lastPosition: number,
+    parent?: Books,
+  ) {
+    const keep = <T extends Projection>(projection: T): T => {
+      this.projections.push(projection);
+      return projection;
+    };
+    this.inHand = parent?.inHand;
+    this.reference = keep(new Reference(shelf, parent?.reference));
+    this.rulebook = keep(new Rulebook(shelf, parent?.rulebook));
+    this.day = keep(new SettlementDay(shelf, parent?.day));
+    this.prices = keep(new Prices(shelf, this.reference, parent?.prices));
+    this.accounts = keep(new CnsAccounts(shelf, this.reference, this.day, parent?.accounts));
+    this.trades = keep(new Trades(shelf, this.reference, this.day, this.accounts, parent?.trades));
+    this.inventory = keep(new Inventory(shelf, this.reference, parent?.inventory));
+    this.instructions = keep(new Instructions(shelf, this.reference, this.day, parent?.instructions));
+    this.buyIns = keep(new BuyIns(shelf, this.reference, parent?.buyIns));
+    this.corporateActions = keep(new CorporateActions(shelf, this.reference, parent?.corporateActions));
+    this.money = keep(new Money(shelf, this.reference, parent?.money));
+    this.turnover = keep(new Turnover(shelf, this.reference, parent?.turnover));
+  }
+
+  static empty(): Books {
+    return new Books(new Shelf(), 0);
+  }
+
+  /** Books from a `snapshot()` that was taken at the end of a commit. */
+  static restore(snapshot: Uint8Array, position: number): Books {
+    return new Books(new Shelf(snapshot), position);
+  }
+
+  /** The position of the last event applied. */
+  get position(): number {
+    return this.lastPosition;
+  }
+
+  /** Books that go their own way from here, and copy only what they change. */
+  fork(): Books {
+    return new Books(new Shelf(), this.lastPosition, this);
+  }
+
+  /** The same books always give the same bytes. A day's digest is their SHA-256. */
+  snapshot(): Uint8Array {
+    return this.shelf.save();
+  }
+
+  apply({ position, event }: RecordedEvent): void {
+    if (position !== this.lastPosition + 1) {
+      throw new RangeError(`the books are at position ${this.lastPosition} and cannot take position ${position}`);
+    }
+    if (!isOutcome(event)) this.inHand = { position, event };
+    else if (!this.inHand) throw new RangeError(`the outcome at position ${position} follows no submission`);
+    else for (const projection of this.projections) projection.evolve(event, this.inHand);
+    this.lastPosition = position;
+  }
+}

@@ -1,0 +1,134 @@
+import { SUB_ACCOUNTS, type SubAccount } from '../events/values.ts';
+import type { Outcome } from '../events/vocabulary.ts';
+import type { Projection } from './projection.ts';
+import type { Reference } from './reference.ts';
+import type { SettlementDay } from './settlement-day.ts';
+import { Ledger, ledgerCodec } from './storage/ledger.ts';
+import type { Codec, Partitions } from './storage/partitions.ts';
+import type { Shelf } from './storage/shelf.ts';
+
+export interface Position {
+  readonly member: string;
+  readonly subAccount: SubAccount;
+  /** Short is negative. */
+  readonly quantity: number;
+  /** Consecutive settlement days on this side, today included. */
+  readonly age: number;
+}
+
+/** By sub-account: each member's quantity, and the ordinal of the day on which it took its side. */
+type Accounts = (Ledger | undefined)[];
+
+const accountsCodec: Codec<Accounts> = {
+  empty: () => SUB_ACCOUNTS.map(() => undefined),
+  copy: (accounts) => accounts.map((ledger) => ledger?.copy()),
+  write(out, accounts) {
+    accounts.forEach((ledger, subAccount) => {
+      if (!ledger || ledger.isEmpty()) return;
+      out.unsigned(subAccount);
+      ledger.write(out);
+    });
+  },
+  read(input) {
+    const accounts = accountsCodec.empty();
+    while (input.remaining > 0) accounts[input.unsigned()] = Ledger.read(input);
+    return accounts;
+  },
+};
+
+const isFlat = (accounts: Accounts): boolean => accounts.every((ledger) => !ledger || ledger.isEmpty());
+
+/** Every member's CNS positions, by security and sub-account. */
+export class CnsAccounts implements Projection {
+  private readonly accounts: Partitions<Accounts>;
+  private readonly acatsReceives: Partitions<Ledger>;
+
+  constructor(
+    shelf: Shelf,
+    private readonly reference: Reference,
+    private readonly day: SettlementDay,
+    parent?: CnsAccounts,
+  ) {
+    this.accounts = shelf.partitions('cns-accounts', accountsCodec, parent?.accounts);
+    this.acatsReceives = shelf.partitions('acats-receives', ledgerCodec, parent?.acatsReceives);
+  }
+
+  /** The securities with an open position. */
+  cusips(): string[] {
+    return this.reference.cusipsAt(this.accounts.where((accounts) => !isFlat(accounts)));
+  }
+
+  positionsIn(cusip: string): Position[] {
+    const positions: Position[] = [];
+    const members = this.reference.members.names;
+    const today = this.day.latest?.ordinal ?? 0;
+    this.accounts.get(this.reference.cusips.indexOf(cusip))?.forEach((ledger, index) => {
+      const subAccount = SUB_ACCOUNTS[index];
+      ledger?.forEach((member, quantity, since) => {
+        positions.push({ member: members[member], subAccount, quantity, age: Math.max(1, today - since + 1) });
+      });
+    });
+    return positions;
+  }
+
+  quantityOf(cusip: string, member: string, subAccount: SubAccount): number {
+    const ledger = this.accounts.get(this.reference.cusips.indexOf(cusip))?.[SUB_ACCOUNTS.indexOf(subAccount)];
+    return ledger?.first(this.reference.members.indexOf(member)) ?? 0;
+  }
+
+  cusipsWithAcatsReceives(): string[] {
+    return this.reference.cusipsAt(this.acatsReceives.where((ledger) => !ledger.isEmpty()));
+  }
+
+  /** What each member is still to receive under ACATS. */
+  acatsReceivesIn(cusip: string): Map<string, number> {
+    const receives = new Map<string, number>();
+    this.acatsReceives
+      .get(this.reference.cusips.indexOf(cusip))
+      ?.forEach((member, quantity) => void receives.set(this.reference.members.names[member], quantity));
+    return receives;
+  }
+
+  evolve(outcome: Outcome): void {
+    const today = this.day.ordinal;
+    switch (outcome.type) {
+      case 'TradesNetted':
+        for (const row of outcome.rows) this.post(row, 'A', row.quantity, today);
+        break;
+      case 'SharesDelivered':
+        for (const row of outcome.rows) this.post(row, row.subAccount, row.quantity, today);
+        break;
+      case 'SharesAllocated':
+        for (const row of outcome.rows) {
+          this.post(row, row.subAccount, -row.quantity, today);
+          if (row.acats) this.postAcatsReceive(row, -row.acats);
+        }
+        break;
+      case 'PositionsJournalled':
+        for (const row of outcome.rows) {
+          const since = row.age === undefined ? today : (this.day.latest?.ordinal ?? today) - row.age + 1;
+          this.post(row, row.subAccount, row.quantity, since);
+        }
+        break;
+      case 'AcatsReceivesChanged':
+        for (const row of outcome.rows) this.postAcatsReceive(row, row.quantity);
+    }
+  }
+
+  /** A position that takes a side, from flat or from the other side, counts its age from `since`. */
+  post(at: { cusip: string; member: string }, subAccount: SubAccount, change: number, since: number): void {
+    const accounts = this.accounts.edit(this.reference.cusips.indexOf(at.cusip));
+    const index = subAccount === 'A' ? 0 : SUB_ACCOUNTS.indexOf(subAccount);
+    accounts[index] ??= new Ledger();
+    const ledger = accounts[index];
+    const member = this.reference.members.indexOf(at.member);
+    const before = ledger.first(member);
+    const after = before + change;
+    ledger.set(member, after, after === 0 ? 0 : before * after > 0 ? ledger.second(member) : since);
+  }
+
+  private postAcatsReceive({ cusip, member }: { cusip: string; member: string }, change: number): void {
+    const { cusips, members } = this.reference;
+    this.acatsReceives.edit(cusips.indexOf(cusip)).add(members.indexOf(member), change, 0);
+  }
+}

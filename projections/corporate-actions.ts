@@ -1,0 +1,108 @@
+import type { FieldsOf, Outcome } from '../events/vocabulary.ts';
+import { type InHand, type Projection, replaceIn } from './projection.ts';
+import type { Reference } from './reference.ts';
+import type { Records } from './storage/records.ts';
+import type { Shelf } from './storage/shelf.ts';
+
+export type Offer = FieldsOf<'OfferAnnounced'>;
+export type Dividend = FieldsOf<'DividendAnnounced'>;
+export type Conversion = FieldsOf<'ConversionAnnounced'>;
+
+export interface Actions {
+  readonly offer?: Offer;
+  /** Who elected into G or H under the offer, and at which log position. */
+  readonly elections: readonly { member: string; subAccount: string; position: number }[];
+  readonly dividends: readonly Dividend[];
+  readonly conversions: readonly (Conversion & { position: number })[];
+  /** The effective date of the latest split carried out. */
+  readonly splitOn?: string;
+  /** The CUSIP under which the security now continues. */
+  readonly successor?: string;
+}
+
+const NONE: Actions = { elections: [], dividends: [], conversions: [] };
+
+export const isSplit = (conversion: Conversion): boolean => conversion.newCusip === conversion.cusip;
+const sameEvent = (a: Conversion, b: Conversion): boolean => a.effective === b.effective && isSplit(a) === isSplit(b);
+
+/** Offers, dividends, splits and CUSIP changes that have been announced and not yet carried out. */
+export class CorporateActions implements Projection {
+  private readonly bySecurity: Records<Actions>;
+
+  constructor(
+    shelf: Shelf,
+    private readonly reference: Reference,
+    parent?: CorporateActions,
+  ) {
+    this.bySecurity = shelf.records('corporate-actions', NONE, parent?.bySecurity);
+  }
+
+  in(cusip: string): Actions {
+    return this.bySecurity.get(this.reference.cusips.indexOf(cusip));
+  }
+
+  all(): Actions[] {
+    return this.bySecurity.all();
+  }
+
+  evolve(outcome: Outcome, { position, event }: InHand): void {
+    switch (outcome.type) {
+      case 'OfferAnnounced': {
+        const { type: _, ...offer } = outcome;
+        this.update(offer.cusip, (actions) => Object.assign(actions, { offer }));
+        break;
+      }
+      case 'OfferEnded':
+        this.update(outcome.cusip, (actions) => Object.assign(actions, { offer: undefined, elections: [] }));
+        break;
+      case 'PositionsJournalled':
+        if (event.type !== 'ReorganizationElection') break;
+        this.update(event.cusip, ({ elections }) =>
+          elections.push({ member: event.member, subAccount: event.subAccount, position }),
+        );
+        break;
+      case 'DividendAnnounced': {
+        const { type: _, ...dividend } = outcome;
+        this.update(dividend.cusip, ({ dividends }) => dividends.push(dividend));
+        break;
+      }
+      case 'DividendAccrued':
+        this.update(outcome.cusip, ({ dividends }) =>
+          replaceIn(dividends, ({ recordDate }) => recordDate === outcome.recordDate, undefined),
+        );
+        break;
+      case 'ConversionAnnounced': {
+        const { type: _, ...conversion } = outcome;
+        this.update(conversion.cusip, ({ conversions }) =>
+          replaceIn(conversions, (old) => sameEvent(old, conversion), { ...conversion, position }),
+        );
+        break;
+      }
+      case 'SecurityConverted':
+        this.convert(outcome);
+    }
+  }
+
+  private update(cusip: string, change: Parameters<Records<Actions>['update']>[1]): void {
+    this.bySecurity.update(this.reference.cusips.indexOf(cusip), change);
+  }
+
+  private convert(done: Conversion): void {
+    this.update(done.cusip, (actions) => {
+      replaceIn(actions.conversions, (old) => sameEvent(old, done), undefined);
+      if (isSplit(done) && done.newShares !== done.oldShares) actions.splitOn = done.effective;
+    });
+    if (isSplit(done)) return;
+    const { offer, elections, dividends, conversions } = this.in(done.cusip);
+    const cusip = done.newCusip;
+    this.bySecurity.set(this.reference.cusips.indexOf(done.cusip), { ...NONE, successor: cusip });
+    this.update(cusip, (actions) => {
+      actions.offer ??= offer && { ...offer, cusip };
+      actions.elections.push(...elections);
+      actions.dividends.push(...dividends.map((dividend) => ({ ...dividend, cusip })));
+      for (const next of conversions) {
+        actions.conversions.push({ ...next, cusip, newCusip: isSplit(next) ? cusip : next.newCusip });
+      }
+    });
+  }
+}

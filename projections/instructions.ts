@@ -1,0 +1,206 @@
+import { cutToNewShares } from '../events/amounts.ts';
+import type { Cycle, SubAccount } from '../events/values.ts';
+import type { EventOf, FieldsOf, Outcome } from '../events/vocabulary.ts';
+import { type InHand, type Projection, replaceIn } from './projection.ts';
+import type { Reference } from './reference.ts';
+import type { SettlementDay } from './settlement-day.ts';
+import type { Records } from './storage/records.ts';
+import type { Shelf } from './storage/shelf.ts';
+
+/** Every instruction keeps the log position of its submission, so that an explanation can cite it. */
+interface Filed {
+  readonly member: string;
+  readonly position: number;
+}
+
+export type Exemption = Filed & FieldsOf<'ExemptionSet'>;
+
+export interface Priority extends Filed {
+  readonly subAccount: SubAccount;
+  readonly cycle: Cycle;
+  readonly level: number;
+  readonly date?: string;
+}
+
+/** The quantity is what has not been used yet. */
+export interface Designation extends Filed {
+  readonly date: string;
+  readonly quantity: number;
+}
+
+export interface Availability extends Designation {
+  readonly cycle: Cycle;
+}
+
+/** What is on file for one member across all securities, or for all members in one security. */
+export interface OnFile {
+  readonly exemptions: readonly Exemption[];
+  readonly priorities: readonly Priority[];
+  readonly designations: readonly Designation[];
+  readonly availabilities: readonly Availability[];
+  readonly lender?: FieldsOf<'LenderStatisticsSet'>;
+}
+
+const NOTHING: OnFile = { exemptions: [], priorities: [], designations: [], availabilities: [] };
+
+type Dated = { readonly date?: string };
+
+/** Members' exemptions, priorities, index-receipt designations and offers to lend. */
+export class Instructions implements Projection {
+  private readonly byMember: Records<OnFile>;
+  private readonly bySecurity: Records<OnFile>;
+
+  constructor(
+    shelf: Shelf,
+    private readonly reference: Reference,
+    private readonly day: SettlementDay,
+    parent?: Instructions,
+  ) {
+    this.byMember = shelf.records('member-instructions', NOTHING, parent?.byMember);
+    this.bySecurity = shelf.records('security-instructions', NOTHING, parent?.bySecurity);
+  }
+
+  ofMember(member: string): OnFile {
+    return this.byMember.get(this.reference.members.indexOf(member));
+  }
+
+  inSecurity(cusip: string): OnFile {
+    return this.bySecurity.get(this.reference.cusips.indexOf(cusip));
+  }
+
+  evolve(outcome: Outcome, { position }: InHand): void {
+    switch (outcome.type) {
+      case 'ExemptionSet': {
+        const { type: _, ...exemption } = outcome;
+        this.update(outcome, ({ exemptions }) =>
+          replaceIn(exemptions, (old) => old.member === outcome.member && old.date === outcome.date, {
+            ...exemption,
+            position,
+          }),
+        );
+        break;
+      }
+      case 'PrioritySet':
+        for (const cycle of outcome.cycles) this.setPriority(outcome, cycle, position);
+        break;
+      case 'IndexReceiptDesignated': {
+        const { member, date, quantity } = outcome;
+        this.update(outcome, ({ designations }) =>
+          replaceIn(designations, (old) => old.member === member && old.date === date, {
+            member,
+            date,
+            quantity,
+            position,
+          }),
+        );
+        break;
+      }
+      case 'AvailabilitySet':
+        for (const cycle of outcome.cycles) this.setAvailability(outcome, cycle, position);
+        break;
+      case 'LenderStatisticsSet': {
+        const { type: _, ...lender } = outcome;
+        this.update(outcome, (file) => Object.assign(file, { lender }));
+        break;
+      }
+      case 'SharesAllocated':
+        for (const row of outcome.rows) {
+          if (row.indexReceipt) this.update(row, ({ designations }) => this.use(designations, row));
+        }
+        break;
+      case 'SharesBorrowed':
+        for (const row of outcome.rows) {
+          this.update(row, ({ availabilities }) =>
+            this.use(
+              availabilities.filter(({ cycle }) => cycle === outcome.cycle),
+              row,
+            ),
+          );
+        }
+        break;
+      case 'SecurityConverted':
+        this.convert(outcome);
+        break;
+      case 'DayClosed':
+        this.expire(outcome.date);
+    }
+  }
+
+  private update(at: { member: string; cusip?: string }, change: Parameters<Records<OnFile>['update']>[1]): void {
+    if (at.cusip === undefined) this.byMember.update(this.reference.members.indexOf(at.member), change);
+    else this.bySecurity.update(this.reference.cusips.indexOf(at.cusip), change);
+  }
+
+  private setPriority({ member, subAccount, level, override }: EventOf<'PrioritySet'>, cycle: Cycle, position: number) {
+    const date = override?.date;
+    this.update({ member, cusip: override?.cusip }, ({ priorities }) =>
+      replaceIn(
+        priorities,
+        (old) => old.member === member && old.subAccount === subAccount && old.cycle === cycle && old.date === date,
+        level === undefined ? undefined : { member, subAccount, cycle, level, date, position },
+      ),
+    );
+  }
+
+  private setAvailability(
+    { member, cusip, date, quantity }: EventOf<'AvailabilitySet'>,
+    cycle: Cycle,
+    position: number,
+  ) {
+    this.update({ member, cusip }, ({ availabilities }) =>
+      replaceIn(availabilities, (old) => old.member === member && old.date === date && old.cycle === cycle, {
+        member,
+        date,
+        cycle,
+        quantity,
+        position,
+      }),
+    );
+  }
+
+  private use(offers: { member: string; date: string; quantity: number }[], row: { member: string; quantity: number }) {
+    const offer = offers.find(({ member, date }) => member === row.member && date === this.day.open?.date);
+    if (offer) offer.quantity -= row.quantity;
+  }
+
+  /** Standing exemptions were given in old shares. Dated instructions are taken to be in the shares of their date. */
+  private convert(conversion: EventOf<'SecurityConverted'>): void {
+    const { cusips } = this.reference;
+    const old = this.inSecurity(conversion.cusip);
+    const exemptions = old.exemptions.map((exemption) => ({
+      ...exemption,
+      cusip: conversion.newCusip,
+      quantity:
+        exemption.quantity && !exemption.date ? cutToNewShares(exemption.quantity, conversion) : exemption.quantity,
+    }));
+    this.bySecurity.set(cusips.indexOf(conversion.cusip), NOTHING);
+    // What a member already filed under the new CUSIP stands.
+    const own = this.inSecurity(conversion.newCusip);
+    const merged = <T extends Filed & Dated>(kept: readonly T[], carried: readonly T[]): T[] => [
+      ...kept,
+      ...carried.filter(({ member, date }) => !kept.some((entry) => entry.member === member && entry.date === date)),
+    ];
+    this.bySecurity.set(cusips.indexOf(conversion.newCusip), {
+      exemptions: merged(own.exemptions, exemptions),
+      priorities: merged(own.priorities, old.priorities),
+      designations: merged(own.designations, old.designations),
+      availabilities: merged(own.availabilities, old.availabilities),
+    });
+  }
+
+  private expire(closed: string): void {
+    const lasts = ({ date }: Dated): boolean => date === undefined || date > closed;
+    for (const files of [this.byMember, this.bySecurity]) {
+      for (const index of files.partitions.where(() => true)) {
+        const file = files.get(index);
+        files.set(index, {
+          lender: file.lender,
+          exemptions: file.exemptions.filter(lasts),
+          priorities: file.priorities.filter(lasts),
+          designations: file.designations.filter(lasts),
+          availabilities: file.availabilities.filter(lasts),
+        });
+      }
+    }
+  }
+}

@@ -1,0 +1,97 @@
+import { exact, sum, toCents } from '../events/amounts.ts';
+import type { MoneyLine } from '../events/outcomes/day.ts';
+import type { EventOf, Outcome, RowOf } from '../events/vocabulary.ts';
+import type { Projection } from './projection.ts';
+import type { Reference } from './reference.ts';
+import type { Records } from './storage/records.ts';
+import type { Shelf } from './storage/shelf.ts';
+
+export type Settlement = RowOf<'MoneySettled'>;
+
+interface Posting {
+  readonly line: MoneyLine | 'rounding';
+  /** Empty for the next settlement, whenever that is. */
+  readonly payable: string;
+  readonly cents: number;
+}
+
+interface Account {
+  readonly postings: readonly Posting[];
+}
+
+interface MemberAccount extends Account {
+  readonly settled?: Settlement;
+}
+
+interface HouseAccount extends Account {
+  readonly positionRoundingCents?: number;
+}
+
+function withPosting<T extends Account>(account: T, posting: Posting): T {
+  const same = ({ line, payable }: Posting): boolean => line === posting.line && payable === posting.payable;
+  const cents = exact(posting.cents + (account.postings.find(same)?.cents ?? 0));
+  return { ...account, postings: [...account.postings.filter((other) => !same(other)), { ...posting, cents }] };
+}
+
+const dueCents = ({ postings }: Account, line: Posting['line'], date: string): number =>
+  sum(postings, (posting) => (posting.line === line && posting.payable <= date ? posting.cents : 0));
+
+const notYetDue = ({ postings }: Account, date: string): Posting[] => postings.filter(({ payable }) => payable > date);
+
+/** Each member's last money settlement, and what has been posted for the coming ones. */
+export class Money implements Projection {
+  private readonly members: Records<MemberAccount>;
+  private readonly house: Records<HouseAccount>;
+
+  constructor(
+    shelf: Shelf,
+    private readonly reference: Reference,
+    parent?: Money,
+  ) {
+    this.members = shelf.records('money', { postings: [] }, parent?.members);
+    this.house = shelf.records('house-money', { postings: [] }, parent?.house);
+  }
+
+  /** Undefined for a member that has not yet been through a close. */
+  lastSettlement(member: string): Settlement | undefined {
+    return this.members.get(this.reference.members.indexOf(member)).settled;
+  }
+
+  postedCents(member: string, line: MoneyLine, dueBy: string): number {
+    return dueCents(this.members.get(this.reference.members.indexOf(member)), line, dueBy);
+  }
+
+  postedRoundingCents(dueBy: string): number {
+    return dueCents(this.house.get(), 'rounding', dueBy);
+  }
+
+  /** What rounding had added to the value of all positions at the last close. */
+  get positionRoundingCents(): number {
+    return this.house.get().positionRoundingCents ?? 0;
+  }
+
+  evolve(outcome: Outcome): void {
+    if (outcome.type === 'MoneyPosted') this.post(outcome);
+    else if (outcome.type === 'MoneySettled') this.settle(outcome);
+  }
+
+  private post({ line, payable = '', rounding, rows }: EventOf<'MoneyPosted'>): void {
+    for (const { member, amountCents } of rows) {
+      const index = this.reference.members.indexOf(member);
+      this.members.set(index, withPosting(this.members.get(index), { line, payable, cents: amountCents }));
+    }
+    if (rounding)
+      this.house.set(0, withPosting(this.house.get(), { line: 'rounding', payable, cents: toCents(rounding) }));
+  }
+
+  private settle({ date, positionRounding, rows }: EventOf<'MoneySettled'>): void {
+    for (const settled of rows) {
+      const index = this.reference.members.indexOf(settled.member);
+      this.members.set(index, { postings: notYetDue(this.members.get(index), date), settled });
+    }
+    this.house.set(0, {
+      postings: notYetDue(this.house.get(), date),
+      positionRoundingCents: toCents(positionRounding),
+    });
+  }
+}

@@ -1,0 +1,25 @@
+import type { Outcome, SubmissionEvent } from '../events/vocabulary.ts';
+
+/** The submission whose outcomes are being folded. */
+export interface InHand {
+  readonly position: number;
+  readonly event: SubmissionEvent;
+}
+
+/** A fold: it does arithmetic on outcomes and knows no rule. */
+export interface Projection {
+  evolve(outcome: Outcome, submission: InHand): void;
+}
+
+export function acceptedRows<Row>(rows: readonly Row[], skipped: readonly number[]): readonly Row[] {
+  if (skipped.length === 0) return rows;
+  const left = new Set(skipped);
+  return rows.filter((_, index) => !left.has(index));
+}
+
+/** Puts an entry in a list, in place of the one that it replaces. */
+export function replaceIn<T>(list: T[], replaces: (entry: T) => boolean, entry: T | undefined): void {
+  const index = list.findIndex(replaces);
+  if (index >= 0) list.splice(index, 1);
+  if (entry !== undefined) list.push(entry);
+}

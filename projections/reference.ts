@@ -1,0 +1,117 @@
+import type { FieldsOf, Outcome } from '../events/vocabulary.ts';
+import type { InHand, Projection } from './projection.ts';
+import type { Codec, Partitions } from './storage/partitions.ts';
+import type { Records } from './storage/records.ts';
+import type { Shelf } from './storage/shelf.ts';
+
+/** With the log position of the submission that gave these details. */
+export type Member = FieldsOf<'MemberRegistered'> & { position: number };
+export type Security = FieldsOf<'SecurityListed'>;
+
+export const isBond = (security: Security): boolean =>
+  security.class === 'corporate-bond' || security.class === 'municipal-bond';
+
+/** A bond's price is a percentage of face. */
+export const pricedPer = (security: Security): number => (isBond(security) ? 100 : 1);
+
+/** Gives each name a lasting index, in order of arrival. */
+export class Directory {
+  private readonly indexes: Map<string, number>;
+  private lastName: string | undefined;
+  private lastIndex = 0;
+
+  constructor(readonly names: string[] = []) {
+    this.indexes = new Map(names.map((name, index) => [name, index]));
+  }
+
+  has(name: string): boolean {
+    return this.indexes.has(name);
+  }
+
+  indexOf(name: string): number {
+    if (name === this.lastName) return this.lastIndex; // rows come in runs of one security
+    const index = this.indexes.get(name);
+    if (index === undefined) throw new Error(`${name} is not in the reference data`);
+    this.lastName = name;
+    this.lastIndex = index;
+    return index;
+  }
+
+  add(name: string): void {
+    this.indexes.set(name, this.names.push(name) - 1);
+  }
+}
+
+const directoryCodec: Codec<Directory> = {
+  empty: () => new Directory(),
+  copy: (directory) => new Directory([...directory.names]),
+  write: (out, directory) => out.text(directory.names.join(' ')),
+  read: (input) => new Directory(input.text().split(' ')),
+};
+
+const MEMBERS = 0;
+const CUSIPS = 1;
+
+const NO_MEMBER: Member = {
+  member: '',
+  name: '',
+  creditRating: 1,
+  affiliatedIssuers: [],
+  idNetAgency: false,
+  position: 0,
+};
+const NO_SECURITY: Security = {
+  cusip: '',
+  class: 'equity',
+  cnsEligible: true,
+  otc: false,
+  whenIssued: false,
+  syndicate: false,
+};
+
+/** Members and securities. The other projections file their rows under the indexes given here. */
+export class Reference implements Projection {
+  members: Directory;
+  cusips: Directory;
+  private readonly directories: Partitions<Directory>;
+  private readonly memberDetails: Records<Member>;
+  private readonly securityDetails: Records<Security>;
+
+  constructor(shelf: Shelf, parent?: Reference) {
+    this.directories = shelf.partitions('directories', directoryCodec, parent?.directories);
+    this.memberDetails = shelf.records('members', NO_MEMBER, parent?.memberDetails);
+    this.securityDetails = shelf.records('securities', NO_SECURITY, parent?.securityDetails);
+    this.members = this.directories.get(MEMBERS) ?? new Directory();
+    this.cusips = this.directories.get(CUSIPS) ?? new Directory();
+  }
+
+  member(member: string): Member {
+    return this.memberDetails.get(this.members.indexOf(member));
+  }
+
+  security(cusip: string): Security {
+    return this.securityDetails.get(this.cusips.indexOf(cusip));
+  }
+
+  cusipsAt(indexes: readonly number[]): string[] {
+    return indexes.map((index) => this.cusips.names[index]);
+  }
+
+  evolve(outcome: Outcome, { position }: InHand): void {
+    if (outcome.type === 'MemberRegistered') {
+      const { type: _, ...member } = outcome;
+      if (!this.members.has(member.member)) {
+        this.members = this.directories.edit(MEMBERS);
+        this.members.add(member.member);
+      }
+      this.memberDetails.set(this.members.indexOf(member.member), { ...member, position });
+    } else if (outcome.type === 'SecurityListed') {
+      const { type: _, ...security } = outcome;
+      if (!this.cusips.has(security.cusip)) {
+        this.cusips = this.directories.edit(CUSIPS);
+        this.cusips.add(security.cusip);
+      }
+      this.securityDetails.set(this.cusips.indexOf(security.cusip), security);
+    }
+  }
+}

@@ -1,0 +1,108 @@
+import { exact } from '../../events/amounts.ts';
+import type { ByteReader, ByteWriter } from '../../events/codec/bytes.ts';
+import type { Codec } from './partitions.ts';
+
+const NO_ROWS = new Uint16Array();
+const NO_CELLS = new Float64Array();
+
+/** Two exact integers for each member that has any, in typed arrays. Members go by their index in the reference. */
+export class Ledger {
+  /** Where each member's pair lies in `cells`, counted from 1; 0 for none. */
+  private rowOf: Uint16Array = NO_ROWS;
+  private cells: Float64Array = NO_CELLS;
+  private rows = 0;
+
+  first(member: number): number {
+    const row = member < this.rowOf.length ? this.rowOf[member] : 0;
+    return row === 0 ? 0 : this.cells[2 * row - 2];
+  }
+
+  second(member: number): number {
+    const row = member < this.rowOf.length ? this.rowOf[member] : 0;
+    return row === 0 ? 0 : this.cells[2 * row - 1];
+  }
+
+  set(member: number, first: number, second: number): void {
+    const at = this.place(member);
+    this.cells[at] = exact(first);
+    this.cells[at + 1] = exact(second);
+  }
+
+  add(member: number, first: number, second: number): void {
+    const at = this.place(member);
+    const { cells } = this;
+    cells[at] = exact(cells[at] + first);
+    cells[at + 1] = exact(cells[at + 1] + second);
+  }
+
+  /** Visits the members with anything but two zeros, by index. */
+  forEach(visit: (member: number, first: number, second: number) => void): void {
+    const { rowOf, cells } = this;
+    for (let member = 0; member < rowOf.length; member++) {
+      const at = 2 * rowOf[member] - 2;
+      if (at >= 0 && (cells[at] !== 0 || cells[at + 1] !== 0)) visit(member, cells[at], cells[at + 1]);
+    }
+  }
+
+  isEmpty(): boolean {
+    for (let at = 0; at < 2 * this.rows; at++) if (this.cells[at] !== 0) return false;
+    return true;
+  }
+
+  copy(): Ledger {
+    const copy = new Ledger();
+    copy.rowOf = this.rowOf.slice();
+    copy.cells = this.cells.slice();
+    copy.rows = this.rows;
+    return copy;
+  }
+
+  write(out: ByteWriter): void {
+    let last = -1;
+    this.forEach((member, first, second) => {
+      out.unsigned(member - last);
+      out.signed(first);
+      out.signed(second);
+      last = member;
+    });
+    out.unsigned(0);
+  }
+
+  static read(input: ByteReader): Ledger {
+    const ledger = new Ledger();
+    for (let member = -1, step = input.unsigned(); step > 0; step = input.unsigned()) {
+      member += step;
+      ledger.set(member, input.signed(), input.signed());
+    }
+    return ledger;
+  }
+
+  private place(member: number): number {
+    const row = member < this.rowOf.length ? this.rowOf[member] : 0;
+    return row === 0 ? this.addRow(member) : 2 * row - 2;
+  }
+
+  private addRow(member: number): number {
+    if (member >= this.rowOf.length) {
+      const rowOf = new Uint16Array(member < 32 ? 32 : member + 160);
+      rowOf.set(this.rowOf);
+      this.rowOf = rowOf;
+    }
+    if (2 * this.rows === this.cells.length) {
+      const cells = new Float64Array(this.rows === 0 ? 8 : 2 * Math.min(8 * this.rows, this.rows + this.rowOf.length));
+      cells.set(this.cells);
+      this.cells = cells;
+    }
+    this.rowOf[member] = ++this.rows;
+    return 2 * this.rows - 2;
+  }
+}
+
+export const ledgerCodec: Codec<Ledger> = {
+  empty: () => new Ledger(),
+  copy: (ledger) => ledger.copy(),
+  write(out, ledger) {
+    if (!ledger.isEmpty()) ledger.write(out);
+  },
+  read: Ledger.read,
+};

@@ -1,0 +1,63 @@
+import { Ledger } from './storage/ledger.ts';
+import type { Codec } from './storage/partitions.ts';
+
+/** The trades in one security that share a trade date and a settlement date, netted per member. */
+export interface Lot {
+  readonly tradeDate: string;
+  readonly settlementDate: string;
+  /** Whether they have joined the open day. */
+  joined: boolean;
+  trades: number;
+  grossQuantity: number;
+  grossCents: number;
+  /** Each member's net quantity and net contract money. Buys are positive. */
+  readonly net: Ledger;
+}
+
+export interface SecurityTrades {
+  /** 0 until a trade is recorded. */
+  lastPriceMicros: number;
+  lots: Lot[];
+}
+
+export function lotIn(security: SecurityTrades, tradeDate: string, settlementDate: string, joined: boolean): Lot {
+  for (const lot of security.lots) {
+    if (lot.tradeDate === tradeDate && lot.settlementDate === settlementDate && lot.joined === joined) return lot;
+  }
+  const lot = { tradeDate, settlementDate, joined, trades: 0, grossQuantity: 0, grossCents: 0, net: new Ledger() };
+  security.lots.push(lot);
+  return lot;
+}
+
+export const tradesCodec: Codec<SecurityTrades> = {
+  empty: () => ({ lastPriceMicros: 0, lots: [] }),
+  copy: ({ lastPriceMicros, lots }) => ({
+    lastPriceMicros,
+    lots: lots.map((lot) => ({ ...lot, net: lot.net.copy() })),
+  }),
+  write(out, { lastPriceMicros, lots }) {
+    if (lastPriceMicros === 0 && lots.length === 0) return;
+    out.unsigned(lastPriceMicros);
+    for (const lot of lots) {
+      out.text(lot.tradeDate);
+      out.text(lot.settlementDate);
+      for (const field of [Number(lot.joined), lot.trades, lot.grossQuantity, lot.grossCents]) out.unsigned(field);
+      lot.net.write(out);
+    }
+  },
+  read(input) {
+    const security: SecurityTrades = { lastPriceMicros: input.unsigned(), lots: [] };
+    while (input.remaining > 0) {
+      security.lots.push({
+        tradeDate: input.text(),
+        settlementDate: input.text(),
+        joined: input.unsigned() === 1,
+        trades: input.unsigned(),
+        grossQuantity: input.unsigned(),
+        grossCents: input.unsigned(),
+        net: Ledger.read(input),
+      });
+    }
+    return security;
+  },
+};

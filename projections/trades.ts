@@ -1,0 +1,195 @@
+import { valueCents } from '../events/amounts.ts';
+import { nameAt } from '../events/codec/columns.ts';
+import { NO_MONEY, type TradeColumns } from '../events/trade-columns.ts';
+import type { EventOf, Outcome } from '../events/vocabulary.ts';
+import type { CnsAccounts } from './cns-accounts.ts';
+import { convertedPrice } from './prices.ts';
+import type { InHand, Projection } from './projection.ts';
+import { pricedPer, type Reference } from './reference.ts';
+import type { SettlementDay } from './settlement-day.ts';
+import { Ledger } from './storage/ledger.ts';
+import type { Partitions } from './storage/partitions.ts';
+import type { Records } from './storage/records.ts';
+import type { Shelf } from './storage/shelf.ts';
+import { type Lot, lotIn, type SecurityTrades, tradesCodec } from './trade-lots.ts';
+
+export interface NetTrade {
+  readonly cusip: string;
+  readonly member: string;
+  /** Buys are positive. */
+  readonly quantity: number;
+  readonly moneyCents: number;
+}
+
+/** The gross size of all lots in the books. */
+export interface Unsettled {
+  readonly quantity: number;
+  readonly cents: number;
+}
+
+/** A trade's contract money: its own, or else its value. */
+export function contractCents({ columns }: TradeColumns, row: number, per: number): number {
+  const given = columns.moneyCents === undefined ? NO_MONEY : columns.moneyCents[row];
+  return given === NO_MONEY ? valueCents(columns.quantity[row], columns.priceMicros[row], per) : given;
+}
+
+/** Trades, netted per member, from their recording to the close of the day that they join. */
+export class Trades implements Projection {
+  private readonly securities: Partitions<SecurityTrades>;
+  private readonly totals: Records<Unsettled>;
+
+  constructor(
+    shelf: Shelf,
+    private readonly reference: Reference,
+    private readonly day: SettlementDay,
+    private readonly accounts: CnsAccounts,
+    parent?: Trades,
+  ) {
+    this.securities = shelf.partitions('trades', tradesCodec, parent?.securities);
+    this.totals = shelf.records('trade-totals', { quantity: 0, cents: 0 }, parent?.totals);
+  }
+
+  get unsettled(): Unsettled {
+    return this.totals.get();
+  }
+
+  /** The securities with a lot that passes the test. */
+  cusips(test: (lot: Lot) => boolean = () => true): string[] {
+    return this.reference.cusipsAt(this.securities.where(({ lots }) => lots.some(test)));
+  }
+
+  lotsIn(cusip: string): readonly Readonly<Lot>[] {
+    return this.securities.get(this.reference.cusips.indexOf(cusip))?.lots ?? [];
+  }
+
+  /** Each member's net of the security's lots that pass the test. */
+  netIn(cusip: string, test: (lot: Lot) => boolean): NetTrade[] {
+    const lots = this.lotsIn(cusip).filter(test);
+    const net = lots.length === 1 ? lots[0].net : new Ledger();
+    if (lots.length > 1) for (const lot of lots) lot.net.forEach((member, ...pair) => void net.add(member, ...pair));
+    const trades: NetTrade[] = [];
+    const members = this.reference.members.names;
+    net.forEach((member, quantity, moneyCents) => {
+      trades.push({ cusip, member: members[member], quantity, moneyCents });
+    });
+    return trades;
+  }
+
+  lastPriceMicros(cusip: string): number | undefined {
+    return this.securities.get(this.reference.cusips.indexOf(cusip))?.lastPriceMicros || undefined;
+  }
+
+  evolve(outcome: Outcome, { event }: InHand): void {
+    switch (outcome.type) {
+      case 'TradesAccepted':
+        if (event.type === 'TradeBatch') this.accept(event.rows, outcome);
+        break;
+      case 'DayOpened':
+        for (const cusip of this.cusips((lot) => lot.settlementDate <= outcome.date)) {
+          for (const lot of this.edit(cusip).lots) lot.joined = lot.settlementDate <= outcome.date;
+        }
+        break;
+      case 'DayClosed':
+        this.dropJoined(this.cusips((lot) => lot.joined));
+        break;
+      case 'PendingTradesAdjusted':
+        for (const { tradeDate, settlementDate, member, quantity } of outcome.rows) {
+          const lot = lotIn(this.edit(outcome.cusip), tradeDate, settlementDate, false);
+          lot.net.add(this.reference.members.indexOf(member), quantity, 0);
+        }
+        break;
+      case 'SecurityConverted':
+        this.convert(outcome);
+    }
+  }
+
+  private edit(cusip: string): SecurityTrades {
+    return this.securities.edit(this.reference.cusips.indexOf(cusip));
+  }
+
+  /** The hot path: names are looked up once a batch, and each row then touches only numbers. */
+  private accept(batch: TradeColumns, { skipped, regularWay, joinedThrough }: EventOf<'TradesAccepted'>): void {
+    const { cusip, buyer, seller, tradeDate, settlementDate, quantity, priceMicros, special } = batch.columns;
+    const { members } = this.reference;
+    const indexOf = (member: string): number => (members.has(member) ? members.indexOf(member) : -1);
+    const buyers = buyer.names.map(indexOf);
+    const sellers = seller.names.map(indexOf);
+    const regular = new Map(regularWay.map((dates) => [dates.tradeDate, dates.settlementDate]));
+    const today = this.day.ordinal;
+
+    const targetOf = (row: number, dates: number) => {
+      const details = this.reference.security(nameAt(cusip, row));
+      const security = this.edit(details.cusip);
+      const traded = nameAt(tradeDate, row);
+      const due = nameAt(settlementDate, row) || regular.get(traded);
+      if (due === undefined) throw new Error(`the trades of ${traded} were given no settlement date`);
+      const joins = joinedThrough !== undefined && due <= joinedThrough && details.cnsEligible;
+      return { dates, security, per: pricedPer(details), lot: lotIn(security, traded, due, joins) };
+    };
+    const targets = new Array<ReturnType<typeof targetOf> | undefined>(cusip.names.length).fill(undefined);
+
+    let grossQuantity = 0;
+    let grossCents = 0;
+    for (let row = 0, skips = 0; row < batch.length; row++) {
+      if (skips < skipped.length && skipped[skips] === row) {
+        skips++;
+        continue;
+      }
+      if (special !== undefined && special[row] === 1) continue;
+      const dates = tradeDate.codes[row] * settlementDate.names.length + settlementDate.codes[row];
+      let target = targets[cusip.codes[row]];
+      if (target === undefined || target.dates !== dates) {
+        target = targetOf(row, dates);
+        targets[cusip.codes[row]] = target;
+      }
+      const { lot } = target;
+      const shares = quantity[row];
+      const cents = contractCents(batch, row, target.per);
+      lot.net.add(buyers[buyer.codes[row]], shares, cents);
+      lot.net.add(sellers[seller.codes[row]], -shares, -cents);
+      lot.trades++;
+      lot.grossQuantity += shares;
+      lot.grossCents += cents;
+      grossQuantity += shares;
+      grossCents += cents;
+      target.security.lastPriceMicros = priceMicros[row];
+      if (lot.joined && nameAt(buyer, row) !== nameAt(seller, row)) {
+        this.accounts.post({ cusip: nameAt(cusip, row), member: nameAt(buyer, row) }, 'A', shares, today);
+        this.accounts.post({ cusip: nameAt(cusip, row), member: nameAt(seller, row) }, 'A', -shares, today);
+      }
+    }
+    this.addUnsettled(grossQuantity, grossCents);
+  }
+
+  private addUnsettled(quantity: number, cents: number): void {
+    this.totals.set(0, { quantity: this.unsettled.quantity + quantity, cents: this.unsettled.cents + cents });
+  }
+
+  private dropJoined(cusips: readonly string[]): void {
+    for (const cusip of cusips) {
+      const index = this.reference.cusips.indexOf(cusip);
+      const { lastPriceMicros, lots } = this.securities.get(index) ?? tradesCodec.empty();
+      for (const lot of lots) if (lot.joined) this.addUnsettled(-lot.grossQuantity, -lot.grossCents);
+      this.securities.set(index, tradesCodec.copy({ lastPriceMicros, lots: lots.filter((lot) => !lot.joined) }));
+    }
+  }
+
+  private convert(conversion: EventOf<'SecurityConverted'>): void {
+    const old = this.edit(conversion.cusip);
+    if (conversion.newCusip === conversion.cusip) {
+      const tradedSince = old.lots.some((lot) => lot.tradeDate >= conversion.effective);
+      if (old.lastPriceMicros > 0 && !tradedSince)
+        old.lastPriceMicros = convertedPrice(old.lastPriceMicros, conversion);
+      return;
+    }
+    const successor = this.edit(conversion.newCusip);
+    successor.lastPriceMicros ||= old.lastPriceMicros;
+    for (const lot of old.lots.splice(0)) {
+      const merged = lotIn(successor, lot.tradeDate, lot.settlementDate, lot.joined);
+      merged.trades += lot.trades;
+      merged.grossQuantity += lot.grossQuantity;
+      merged.grossCents += lot.grossCents;
+      lot.net.forEach((member, ...pair) => void merged.net.add(member, ...pair));
+    }
+  }
+}
