@@ -1,0 +1,37 @@
+import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
+import type { Books } from '../../../projections/books.ts';
+import { type Refusal, refuse, unknownNames } from '../refusal.ts';
+import type { Screening } from '../screening.ts';
+import { MAX_UNSETTLED } from './trades.ts';
+
+type Movement = EventOf<'DepositoryMovementBatch'>['rows'][number];
+
+/** Deposits and withdrawals, each judged against the inventory that the rows before it left. */
+export function* depositoryMovements(
+  books: Books,
+  { rows }: EventOf<'DepositoryMovementBatch'>,
+  screening: Screening,
+): Generator<Outcome> {
+  const withdrawing = new Set(rows.filter(({ quantity }) => quantity < 0).map(({ cusip }) => cusip));
+  const movedByMember = new Map<string, number>();
+  const movedBySecurity = new Map<string, number>();
+
+  function impossible({ member, cusip, quantity }: Movement): Refusal | undefined {
+    if (quantity >= 0) {
+      const deposited = books.inventory.deposited(cusip) + (movedBySecurity.get(cusip) ?? 0);
+      if (deposited + quantity <= MAX_UNSETTLED) return undefined;
+      return refuse('amount-too-large', `the depository would hold over 4,000 trillion shares of ${cusip}`);
+    }
+    const free = books.inventory.free(cusip, member) + (movedByMember.get(cusip + member) ?? 0);
+    if (free + quantity >= 0) return undefined;
+    return refuse('insufficient-inventory', `${member} withdraws ${-quantity} of ${cusip} and holds ${free}`);
+  }
+
+  rows.forEach((movement, row) => {
+    if (!screening.admits(row, unknownNames(books, movement) ?? impossible(movement))) return;
+    const { member, cusip, quantity } = movement;
+    movedBySecurity.set(cusip, (movedBySecurity.get(cusip) ?? 0) + quantity);
+    if (withdrawing.has(cusip)) movedByMember.set(cusip + member, (movedByMember.get(cusip + member) ?? 0) + quantity);
+  });
+  if (screening.skipped.length < rows.length) yield { type: 'MovementsAccepted', skipped: screening.skipped };
+}

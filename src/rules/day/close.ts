@@ -1,0 +1,42 @@
+import { addDays } from '../../../events/dates.ts';
+import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
+import type { Books } from '../../../projections/books.ts';
+import { lapseExpiredNotices } from '../buy-ins/notices.ts';
+import { lapseNettedAcats } from '../cns/acats.ts';
+import { accrueDividends } from '../corporate-actions/dividends.ts';
+import { endOffers } from '../corporate-actions/offers.ts';
+import { noDayOpen, refuseIf } from '../refusal.ts';
+import type { Rule } from '../rule.ts';
+import { parametersOn } from '../rulebook/in-force.ts';
+import { checkMoney, checkShares } from './invariants.ts';
+import { settleMoney } from './money-settlement.ts';
+import { today } from './today.ts';
+import { dayTotals } from './totals.ts';
+
+/** Keeps snapshots from growing with the log. Whole months go at once, so that most days touch no old history. */
+function retirePrices(books: Books, date: string): Outcome[] {
+  const before = `${addDays(date, -parametersOn(books, date)['prices.daysKept']).slice(0, 7)}-01`;
+  return books.prices.hasClosesToRetire(before) ? [{ type: 'PricesRetired', before }] : [];
+}
+
+/** The seal follows these outcomes. The engine adds it, as it covers the chain. */
+export const closeDay: Rule<EventOf<'CloseDay'>> = {
+  refusal: (books) =>
+    noDayOpen(books) ?? refuseIf(today(books).phase !== 'day', 'out-of-sequence', 'no day cycle has run yet'),
+
+  *outcomes(books) {
+    const { date } = today(books);
+    yield* lapseExpiredNotices(books, date);
+    yield* endOffers(books, date);
+    yield* lapseNettedAcats(books);
+    yield* accrueDividends(books, date);
+
+    checkShares(books);
+    const settled = settleMoney(books, date);
+    checkMoney(books, settled);
+    yield settled;
+
+    yield* retirePrices(books, date);
+    yield dayTotals(books, date);
+  },
+};

@@ -1,0 +1,36 @@
+import type { EventOf } from '../../../events/vocabulary.ts';
+import { shrinkAllNotices } from '../buy-ins/shrinking.ts';
+import { calendarOf } from '../calendar/calendar.ts';
+import { convertDue } from '../corporate-actions/conversions.ts';
+import { refuse, refuseIf } from '../refusal.ts';
+import { bySecurity, type Rule } from '../rule.ts';
+
+export const openDay: Rule<EventOf<'OpenDay'>> = {
+  refusal(books, { date }) {
+    const { open, latest } = books.day;
+    if (open) return refuse('day-already-open', `${open.date} is still open`);
+    const calendar = calendarOf(books);
+    const next = latest ? calendar.settlementDay(latest.date, 1) : date;
+    return (
+      calendar.notSettling(date) ??
+      refuseIf(
+        date !== next,
+        'not-next-settlement-day',
+        `the settlement day after ${latest?.date} is ${next}, not ${date}`,
+      )
+    );
+  },
+
+  *outcomes(books, { date, seed }) {
+    if (seed === undefined) throw new Error('a seed is drawn before OpenDay is recorded');
+    yield* convertDue(books, date);
+    yield { type: 'DayOpened', date, seed };
+    // Netting [F]: the trades due net with what is still open in A, to one long or short per member and security.
+    yield* bySecurity(
+      books.trades.cusips((lot) => lot.joined).filter((cusip) => books.reference.security(cusip).cnsEligible),
+      (cusip) => books.trades.netIn(cusip, (lot) => lot.joined),
+      (rows) => ({ type: 'TradesNetted', rows }),
+    );
+    yield* shrinkAllNotices(books);
+  },
+};

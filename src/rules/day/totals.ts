@@ -1,0 +1,39 @@
+import { exact, formatCents, sum } from '../../../events/amounts.ts';
+import type { EventOf } from '../../../events/vocabulary.ts';
+import type { Books } from '../../../projections/books.ts';
+import { markOf, valueAt } from '../marks.ts';
+
+function failCents(books: Books, cusip: string, date: string): number {
+  const mark = markOf(books, cusip, date);
+  return sum(books.accounts.positionsIn(cusip), ({ quantity }) => (quantity < 0 ? valueAt(mark, -quantity) : 0));
+}
+
+/** The day in figures, each counted on one side. Net value is what the net buyers of each security owe for the day. */
+export function dayTotals(books: Books, date: string): EventOf<'DayClosed'> {
+  const traded = books.trades.cusips((lot) => lot.joined);
+  const lots = traded.flatMap((cusip) => books.trades.lotsIn(cusip).filter((lot) => lot.joined));
+  const netCents = (cusip: string): number =>
+    sum(
+      books.trades.netIn(cusip, (lot) => lot.joined),
+      ({ moneyCents }) => Math.max(0, moneyCents),
+    );
+
+  let settledCents = 0;
+  let borrowedCents = 0;
+  for (const { cusip, allocated, borrowed } of books.turnover.today()) {
+    const mark = markOf(books, cusip, date);
+    settledCents = exact(settledCents + valueAt(mark, allocated));
+    borrowedCents = exact(borrowedCents + valueAt(mark, borrowed));
+  }
+
+  return {
+    type: 'DayClosed',
+    date,
+    trades: sum(lots, (lot) => lot.trades),
+    grossValue: formatCents(sum(lots, (lot) => lot.grossCents)),
+    netValue: formatCents(sum(traded, netCents)),
+    settledValue: formatCents(settledCents),
+    borrowedValue: formatCents(borrowedCents),
+    failValue: formatCents(sum(books.accounts.cusips(), (cusip) => failCents(books, cusip, date))),
+  };
+}

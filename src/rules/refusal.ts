@@ -1,0 +1,72 @@
+import type { Books } from '../../projections/books.ts';
+
+/** Every reason for which a submission is refused. */
+export const REFUSALS = {
+  'id-conflict': 'The id or tradeId was accepted before, with different content.',
+  'unknown-member': 'No Member has that number.',
+  'unknown-security': 'No Security has that CUSIP.',
+  'too-many-members': 'The log holds as many members as it can.',
+  'amount-too-large': 'A sum would be too large to hold exactly.',
+  'outside-calendar': 'A date lies outside the recorded calendars.',
+  'not-a-trading-day': 'The exchange did not trade on that date.',
+  'not-a-settlement-day': 'Nothing settles on that date.',
+  'dates-out-of-order': 'One date of the submission lies before another that it must follow.',
+  'too-late': 'The day or cycle that the submission is for has passed.',
+  'day-already-open': 'The open day must close first.',
+  'not-next-settlement-day': 'Days open one after another.',
+  'no-day-open': 'The submission needs an open day.',
+  'out-of-sequence': 'A day runs: open, night cycle, day cycles, close.',
+  'rulebook-already-adopted': 'A log has one edition; amend it instead.',
+  'unknown-parameter': 'The rulebook has no such parameter.',
+  'invalid-parameter': 'The value is of the wrong kind, or below what the filings allow.',
+  'unknown-priority-level': 'The rulebook does not list that priority code.',
+  'sub-account-not-allowed': 'The submission cannot apply to that sub-account.',
+  'insufficient-inventory': 'The shares are not in free inventory.',
+  'insufficient-long': 'The long position is not large enough.',
+  'same-party': 'The two parties must differ.',
+  'no-price': 'The security has no close and no trade to give it a mark.',
+  'not-cns-eligible': 'The security does not settle in CNS.',
+  'municipal-bond': 'The rule excludes municipal bonds.',
+  'under-voluntary-offer': 'The security is under a voluntary offer.',
+  'no-voluntary-offer': 'The security is not under a voluntary offer.',
+  'cusip-changed': 'The security continues under another CUSIP.',
+  'predates-split': 'The trade was made in shares that a split has since replaced.',
+  'unknown-notice': 'No open Buy-In Notice has that id.',
+  'notice-not-expiring': 'A buy-in is executed on the day that its notice expires.',
+  'exceeds-unfilled': 'The quantity is more than the notice still claims.',
+  'stock-borrow-ended': 'Stock Borrow is not in force on that date.',
+  'affiliated-issuer': "A member cannot lend its own or an affiliate's securities.",
+  'bond-not-lendable': 'Bonds cannot be lent.',
+} as const;
+
+export type RefusalCode = keyof typeof REFUSALS;
+
+export interface Refusal {
+  readonly code: RefusalCode;
+  readonly message: string;
+}
+
+export const refuse = (code: RefusalCode, message: string): Refusal => ({ code, message });
+
+export const refuseIf = (condition: boolean, code: RefusalCode, message: string): Refusal | undefined =>
+  condition ? { code, message } : undefined;
+
+export const unknownMember = (books: Books, member: string): Refusal | undefined =>
+  books.reference.members.has(member) ? undefined : refuse('unknown-member', `member ${member} is not registered`);
+
+export const unknownSecurity = (books: Books, cusip: string): Refusal | undefined =>
+  books.reference.cusips.has(cusip) ? undefined : refuse('unknown-security', `security ${cusip} is not listed`);
+
+export const unknownNames = (books: Books, names: { member: string; cusip?: string }): Refusal | undefined =>
+  unknownMember(books, names.member) ?? (names.cusip === undefined ? undefined : unknownSecurity(books, names.cusip));
+
+/** For what creates a claim to shares: the security is listed, and has not moved to another CUSIP. */
+export function notCurrentSecurity(books: Books, cusip: string): Refusal | undefined {
+  const unknown = unknownSecurity(books, cusip);
+  if (unknown) return unknown;
+  const { successor } = books.corporateActions.in(cusip);
+  return successor === undefined ? undefined : refuse('cusip-changed', `${cusip} has become ${successor}`);
+}
+
+export const noDayOpen = (books: Books): Refusal | undefined =>
+  refuseIf(!books.day.open, 'no-day-open', 'no settlement day is open');

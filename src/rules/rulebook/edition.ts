@@ -1,0 +1,68 @@
+import type { Standing } from '../../../events/values.ts';
+import type { EventOf } from '../../../events/vocabulary.ts';
+import { builtInCalendar } from '../calendar/holidays.ts';
+import type { ParameterName, Parameters } from './parameters.ts';
+
+/** The behaviour of the rules in this release. */
+export const REVISION = 1;
+
+type Dated<Value> = { from?: string; value: Value; standing: Standing; source: string };
+
+const filed = <Value>(value: Value, source: string, from?: string): Dated<Value> => ({
+  from,
+  value,
+  standing: 'F',
+  source,
+});
+const published = <Value>(value: Value, source: string, from?: string): Dated<Value> => ({
+  ...filed(value, source, from),
+  standing: 'P',
+});
+const assumed = <Value>(value: Value, source: string, from?: string): Dated<Value> => ({
+  ...filed(value, source, from),
+  standing: 'A',
+});
+
+/** Each parameter's values, oldest first. */
+const BUILT_IN: { [Name in ParameterName]: Dated<Parameters[Name]>[] } = {
+  settlementCycle: [
+    published(3, 'SEC Rule 15c6-1'),
+    published(2, 'SEC Rule 15c6-1 as amended in 2017', '2017-09-05'),
+    published(1, 'SEC Rule 15c6-1 as amended in 2023', '2024-05-28'),
+  ],
+  'priority.high': [published(64, "DTCC's member guides")],
+  'priority.normal': [published(68, "DTCC's member guides")],
+  'priority.codes': [assumed([64, 68], 'Only these two codes are public')],
+  'buyIn.noticeDays': [published(2, "Procedure VII.E.4(b) and (c), with DTCC's member guides")],
+  'buyIn.retransmittalDays': [assumed(1, 'The filings do not time a retransmittal')],
+  'stockBorrow.inForce': [
+    filed(true, 'Addendum C'),
+    assumed(false, 'SR-NSCC-2013-13 ended the programme; its last day is our assumption', '2014-03-15'),
+  ],
+  'stockBorrow.feeWeightedOrder': [
+    filed(true, 'Addendum C step 2, before SR-NSCC-2008-01'),
+    filed(false, 'SR-NSCC-2008-01', '2008-03-28'),
+  ],
+  'stockBorrow.bansAffiliates': [
+    filed(false, 'Addendum C as in SR-NSCC-2008-01'),
+    published(true, 'Addendum C as in SR-NSCC-2013-13; the date is from other public material', '2010-09-03'),
+  ],
+  'stockBorrow.bansBonds': [
+    filed(false, 'Addendum C as in SR-NSCC-2008-01'),
+    published(true, 'Addendum C as in SR-NSCC-2013-13; the date is from other public material', '2010-09-03'),
+  ],
+  'stockBorrow.offerCutoffDays': [filed(2, 'Addendum C, note 1')],
+  'fees.shortCover': [assumed('0.00', 'Addendum C step 8 names the fee but no amount')],
+  'fees.longAllocation': [assumed('0.00', 'Addendum C step 8 names the fee but no amount')],
+  'prices.daysKept': [assumed(800, 'Enough for the longest value-at-risk window')],
+};
+
+/** What a new log records first, so that no later release can change its days. */
+export function builtInEdition(): EventOf<'RulebookEdition'> {
+  return {
+    type: 'RulebookEdition',
+    revision: REVISION,
+    parameters: Object.entries(BUILT_IN).flatMap(([name, values]) => values.map((dated) => ({ name, ...dated }))),
+    calendar: builtInCalendar(),
+  };
+}
