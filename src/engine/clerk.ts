@@ -1,0 +1,100 @@
+import { randomBytes } from 'node:crypto';
+import { AmountTooLarge } from '../../events/amounts.ts';
+import { type Packed, pack } from '../../events/batching.ts';
+import { encodeEvent } from '../../events/codec/event.ts';
+import { canonicalJson } from '../../events/codec/json.ts';
+import type { Origin } from '../../events/published.ts';
+import { isBatch, type Outcome, type SubmissionEvent } from '../../events/vocabulary.ts';
+import type { Books } from '../../projections/books.ts';
+import { chainHash, digestOf, sealOf } from '../log/chain.ts';
+import { Receipt } from '../log/receipt.ts';
+import type { LogRecord } from '../log/store.ts';
+import { decide, mayOverflow } from '../rules/decide.ts';
+import { refuse } from '../rules/refusal.ts';
+import type { Precedents } from '../rules/screening.ts';
+import type { UsedIds } from './used-ids.ts';
+
+export interface Entry extends Packed {
+  readonly origin?: Origin;
+}
+
+/** A submission and its outcomes, ready to append. */
+export interface Commit {
+  readonly records: readonly LogRecord[];
+  readonly receipt: Receipt;
+  /** The books that a close sealed. */
+  readonly snapshot?: Uint8Array;
+}
+
+type Unchained = Pick<LogRecord, 'type' | 'body'>;
+
+/** The one source of chance in the engine. A repeat under the same id keeps the seed that it was first given. */
+function seeded(entry: Entry, { accepted }: Precedents): Entry {
+  if (entry.event.type !== 'OpenDay' || entry.event.seed !== undefined) return entry;
+  const first = [...accepted.values()].find((earlier) => earlier.type === 'OpenDay');
+  return { ...entry, ...pack({ ...entry.event, seed: first?.seed ?? randomBytes(16).toString('hex') }) };
+}
+
+/** Decides, folds and chains one submission at a time. The writer, the audit and what-ifs all use it. */
+export class Clerk {
+  constructor(
+    public books: Books,
+    private tip: string,
+    private readonly ids: UsedIds,
+  ) {}
+
+  async commit(handedIn: Entry): Promise<Commit> {
+    const precedents = await this.ids.precedentsOf(handedIn.event);
+    const { event, body, origin } = seeded(handedIn, precedents);
+    const position = this.books.position + 1;
+    const receipt = new Receipt(position, event, origin);
+    this.books.apply({ position, event });
+
+    const outcomes = this.decideWithinLimits(event, precedents, receipt);
+    const closed = outcomes.at(-1)?.type === 'DayClosed' ? this.books.day.latest : undefined;
+    const records: LogRecord[] = [];
+    const chain = ({ type, body }: Unchained, endsCommit: boolean, origin = ''): void => {
+      const record = { position: position + records.length, type, origin, endsCommit, body };
+      this.tip = chainHash(this.tip, record);
+      records.push({ ...record, hash: this.tip });
+    };
+    chain({ type: event.type, body }, outcomes.length === 0, origin ? canonicalJson(origin) : '');
+    for (const outcome of outcomes) chain(outcome, !closed && outcome === outcomes.at(-1));
+
+    const snapshot = closed && this.books.snapshot();
+    if (closed && snapshot) {
+      const digest = digestOf(snapshot);
+      chain(
+        this.fold(
+          { type: 'DaySealed', date: closed.date, digest, seal: sealOf(this.tip, closed.date, digest) },
+          receipt,
+        ),
+        true,
+      );
+    }
+    receipt.end = { position: this.books.position, hash: this.tip };
+    this.ids.note(receipt);
+    return { records, receipt, snapshot };
+  }
+
+  /** A sum that cannot be held may only show halfway through. The books then go back, and the submission is refused. */
+  private decideWithinLimits(event: SubmissionEvent, precedents: Precedents, receipt: Receipt): Unchained[] {
+    const before = !isBatch(event) && mayOverflow(this.books, event) ? this.books.fork() : undefined;
+    try {
+      return Array.from(decide(this.books, event, precedents), (outcome) => this.fold(outcome, receipt));
+    } catch (error) {
+      if (!before || !(error instanceof AmountTooLarge)) throw error;
+      this.books = before;
+      const concerning = { submission: receipt.position, submissionType: event.type };
+      return [
+        this.fold({ type: 'SubmissionRefused', ...concerning, ...refuse('amount-too-large', error.message) }, receipt),
+      ];
+    }
+  }
+
+  private fold(outcome: Outcome, receipt: Receipt): Unchained {
+    this.books.apply({ position: this.books.position + 1, event: outcome });
+    receipt.note(outcome);
+    return { type: outcome.type, body: encodeEvent(outcome) };
+  }
+}

@@ -1,0 +1,110 @@
+import { setImmediate } from 'node:timers/promises';
+import { pack } from '../../events/batching.ts';
+import type { Books } from '../../projections/books.ts';
+import { DamagedLogError } from '../errors.ts';
+import { decodeRecord } from '../log/chain.ts';
+import { asSubmission, type Log } from '../log/log.ts';
+import type { Receipt } from '../log/receipt.ts';
+import { inAppends, MAX_APPEND_BYTES, recordBytes } from '../log/store.ts';
+import { builtInEdition } from '../rules/rulebook/edition.ts';
+import { Clerk, type Commit, type Entry } from './clerk.ts';
+import { UsedIds } from './used-ids.ts';
+
+/** The writer's books and pen, lent to one piece of work at a time. */
+export interface Desk {
+  /** Includes what has been entered but is not durable yet. */
+  readonly books: Books;
+  /** Decides an entry at once, and appends it with others. `acknowledge` is called when it is durable. */
+  enter(entry: Entry, acknowledge?: (receipt: Receipt) => void): Promise<Receipt>;
+  /** Makes all that was entered durable. */
+  flush(): Promise<void>;
+}
+
+export interface Unsaved extends Commit {
+  readonly acknowledge?: (receipt: Receipt) => void;
+}
+
+export class OpenDesk implements Desk {
+  private readonly ids: UsedIds;
+  private readonly clerk: Clerk;
+  private readonly unsaved = new Map<number, Unsaved>();
+  private unsavedBytes = 0;
+  /** Commits whose start is in the log, though another writer got in before their end. */
+  overtaken: Unsaved[] = [];
+
+  constructor(
+    private readonly log: Log,
+    books: Books,
+    tip: string,
+    /** The last position known to be written. */
+    public written: number,
+    private readonly onCommit?: (position: number) => void,
+  ) {
+    this.ids = new UsedIds(log, books.position, (position) => this.unsaved.get(position)?.receipt.event);
+    this.clerk = new Clerk(books, tip, this.ids);
+  }
+
+  get books(): Books {
+    return this.clerk.books;
+  }
+
+  async enter(entry: Entry, acknowledge?: Unsaved['acknowledge']): Promise<Receipt> {
+    if (this.books.position === 0 && entry.event.type !== 'RulebookEdition') await this.enter(pack(builtInEdition()));
+    const commit = await this.clerk.commit(entry);
+    this.unsaved.set(commit.receipt.position, { ...commit, acknowledge });
+    for (const record of commit.records) this.unsavedBytes += recordBytes(record);
+    if (this.unsavedBytes >= MAX_APPEND_BYTES / 2 || commit.snapshot) await this.flush();
+    return commit.receipt;
+  }
+
+  /** Decides a half-written commit again. The rules are pure, so its missing tail is what the first writer meant. */
+  async finishTail(): Promise<void> {
+    const first = await this.log.recordAt(this.books.position + 1);
+    const recorded = decodeRecord(first);
+    const commit = await this.clerk.commit({
+      event: asSubmission(recorded),
+      body: first.body,
+      origin: recorded.origin,
+    });
+    const last = await this.log.recordAt(this.written);
+    if (commit.records.at(last.position - first.position)?.hash !== last.hash) {
+      throw new DamagedLogError(first.position, 'the unfinished commit there is not what its submission gives');
+    }
+    this.unsaved.set(first.position, commit);
+    await this.flush();
+  }
+
+  async flush(): Promise<void> {
+    const commits = [...this.unsaved.values()];
+    if (commits.length === 0) return;
+    const from = commits[0].receipt.position - 1;
+    try {
+      const records = commits.flatMap((commit) => commit.records).filter(({ position }) => position > this.written);
+      for (const append of inAppends(records)) {
+        await this.log.store.append(append);
+        this.written += append.length;
+      }
+    } catch (error) {
+      this.overtaken = commits.filter(({ receipt }) => receipt.position <= this.written);
+      throw error;
+    }
+    this.onCommit?.(this.written);
+    this.unsaved.clear();
+    this.unsavedBytes = 0;
+    await this.log.ask(from, () => undefined);
+    this.log.index(commits.map(({ receipt }) => receipt));
+    this.ids.savedThrough(this.written);
+    for (const { receipt, snapshot, acknowledge } of commits) {
+      if (snapshot && receipt.sealed) this.log.keepSnapshot(receipt.sealed.digest, snapshot);
+      acknowledge?.(receipt);
+    }
+  }
+}
+
+/** For long work to call between steps: lets signals and requests in, and stops if asked to. */
+export async function pause(desk: Desk, signal: AbortSignal | undefined): Promise<void> {
+  await setImmediate();
+  if (!signal?.aborted) return;
+  await desk.flush();
+  signal.throwIfAborted();
+}

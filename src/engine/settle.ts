@@ -1,0 +1,72 @@
+import { pack } from '../../events/batching.ts';
+import type { Origin } from '../../events/published.ts';
+import type { Document } from '../../events/vocabulary.ts';
+import type { Books } from '../../projections/books.ts';
+import { InputError } from '../errors.ts';
+import { calendarOf } from '../rules/calendar/calendar.ts';
+import { pause } from './desk.ts';
+import { type SubmitResult, Summary } from './summary.ts';
+import type { Writer } from './writer.ts';
+
+export interface SettleOptions {
+  /** The seed of each day opened. Left out, each is drawn from the system's secure generator. */
+  readonly seed?: string;
+  readonly signal?: AbortSignal;
+  readonly onClose?: (date: string) => void;
+}
+
+export interface SettleResult extends SubmitResult {
+  /** The dates closed. */
+  readonly closed: readonly string[];
+}
+
+function earliestDue(books: Books): string {
+  const lots = books.trades.cusips().flatMap((cusip) => books.trades.lotsIn(cusip));
+  const [first] = [...new Set(lots.map(({ settlementDate }) => settlementDate))].sort();
+  if (first) return first;
+  throw new InputError('the log has no day and no trade to start from. Submit trades, or an OpenDay, first.');
+}
+
+/** The next step towards the close of a date, read from the books, so that settling can resume anywhere. */
+export function nextStep(books: Books, through: string, seed: string | undefined): Document | undefined {
+  const day = books.day.latest;
+  if (day && day.phase !== 'closed') {
+    if (day.date > through) return undefined;
+    if (day.phase === 'day') return { type: 'CloseDay' };
+    return { type: 'RunCycle', cycle: day.phase === 'opened' ? 'night' : 'day' };
+  }
+  const date = day ? calendarOf(books).settlementDay(day.date, 1) : earliestDue(books);
+  return date !== undefined && date <= through ? { type: 'OpenDay', date, seed } : undefined;
+}
+
+/** Opens, runs and closes every settlement day up to a date. Stops at a step that is refused. */
+export async function settle(
+  writer: Writer,
+  through: string,
+  options: SettleOptions,
+  origin?: Origin,
+): Promise<SettleResult> {
+  if (options.seed !== undefined && options.seed.length > 500)
+    throw new InputError('the seed must be at most 500 characters');
+  const summary = new Summary();
+  const closed: string[] = [];
+  await writer.work(async (desk) => {
+    const outside = desk.books.position > 0 && calendarOf(desk.books).outside(through);
+    if (outside) throw new InputError(outside.message);
+    for (
+      let step = nextStep(desk.books, through, options.seed);
+      step;
+      step = nextStep(desk.books, through, options.seed)
+    ) {
+      const { refusals } = await desk.enter({ ...pack(step), origin }, (receipt) => {
+        summary.add(receipt);
+        if (!receipt.sealed) return;
+        closed.push(receipt.sealed.date);
+        options.onClose?.(receipt.sealed.date);
+      });
+      if (refusals.length > 0) return;
+      await pause(desk, options.signal);
+    }
+  });
+  return { ...summary.result, closed };
+}

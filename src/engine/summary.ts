@@ -1,0 +1,68 @@
+import { rowCount, submissionAt } from '../../events/batching.ts';
+import type { Submission } from '../../events/vocabulary.ts';
+import type { Receipt } from '../log/receipt.ts';
+
+export interface RefusedSubmission {
+  /** The log position of the submission, or of its batch. */
+  readonly position: number;
+  /** Its place, from 0, among what was handed in. */
+  readonly index: number;
+  /** Its line, if it came from a file. */
+  readonly line?: number;
+  readonly type: string;
+  /** Its tradeId or id, if it has one. */
+  readonly id?: string;
+  readonly code: string;
+  readonly message: string;
+}
+
+/** What became of some submissions. Refused and repeated ones are in the log too. */
+export interface SubmitResult {
+  readonly accepted: number;
+  readonly repeated: number;
+  readonly refused: number;
+  /** The first 100,000. The `refusals` report has them all. */
+  readonly refusals: readonly RefusedSubmission[];
+  /** The last log position written for them; 0 if nothing was. */
+  readonly position: number;
+}
+
+const REFUSALS_LISTED = 100_000;
+
+export const nameOf = (submission: Submission): string | undefined =>
+  submission.type === 'Trade' ? submission.tradeId : submission.id;
+
+/** The refused rows of a receipt, in order. */
+export function refusedRows({ position, event, refusals }: Receipt): RefusedSubmission[] {
+  return refusals
+    .flatMap(({ batchRows = [0], submissionType: type, code, message }) =>
+      batchRows.map((index) => ({ position, index, type, id: nameOf(submissionAt(event, index)), code, message })),
+    )
+    .sort((a, b) => a.index - b.index);
+}
+
+export class Summary {
+  private readonly counts = { accepted: 0, repeated: 0, refused: 0, position: 0 };
+  private readonly refusals: RefusedSubmission[] = [];
+
+  /** `first` is the place of the event's first row among what was handed in. */
+  add(receipt: Receipt, first = this.handled, lineOf?: (row: number) => number): void {
+    const { counts } = this;
+    counts.accepted += receipt.accepted;
+    counts.repeated += receipt.repeated;
+    counts.refused += rowCount(receipt.event) - receipt.accepted - receipt.repeated;
+    counts.position = receipt.end.position;
+    const room = REFUSALS_LISTED - this.refusals.length;
+    for (const refused of room > 0 ? refusedRows(receipt).slice(0, room) : []) {
+      this.refusals.push({ ...refused, index: first + refused.index, ...(lineOf && { line: lineOf(refused.index) }) });
+    }
+  }
+
+  get handled(): number {
+    return this.counts.accepted + this.counts.repeated + this.counts.refused;
+  }
+
+  get result(): SubmitResult {
+    return { ...this.counts, refusals: this.refusals };
+  }
+}

@@ -1,0 +1,122 @@
+import type { z } from 'zod';
+import { type Submission, submissionSchema } from '../../events/vocabulary.ts';
+import type { Reading } from './conventions.ts';
+import { FIELDS, type Field, squeezed, typeNamed } from './fields.ts';
+import { readCusip } from './read-cusip.ts';
+import { readDate } from './read-date.ts';
+import { numberText, readNumber } from './read-number.ts';
+import { BadValue, quoted } from './unreadable.ts';
+
+function readFlag(text: string): boolean {
+  if (/^(y|yes|true|t|1)$/i.test(text)) return true;
+  if (/^(n|no|false|f|0)$/i.test(text)) return false;
+  throw new BadValue(`expected yes or no, but found ${quoted(text)}`);
+}
+
+function readJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new BadValue(`expected JSON, but found ${quoted(text)}`);
+  }
+}
+
+function readInteger(plain: string): number {
+  if (/^-?\d+(\.0+)?$/.test(plain)) return Number(plain) + 0;
+  throw new BadValue(`expected a whole number, but found ${quoted(plain)}`);
+}
+
+function readText(field: Field, text: string, reading: Reading): unknown {
+  switch (field.kind) {
+    case 'cusip':
+      return readCusip(text);
+    case 'date':
+      return readDate(text, reading);
+    case 'decimal':
+      return readNumber(text, false, reading);
+    case 'integer':
+      return readInteger(readNumber(text, true, reading));
+    case 'flag':
+      return readFlag(text);
+    case 'member':
+      return text.replace(/^(\d+)\.0+$/, '$1');
+    case 'choice': {
+      const key = (choice: string): string => squeezed(choice) + (/[+-]$/.exec(choice)?.[0] ?? '');
+      return field.choices.find((choice) => key(choice) === key(text)) ?? text;
+    }
+    case 'list':
+      return text.startsWith('[') ? readJson(text) : text.split(/[\s,;|]+/).filter(Boolean);
+    case 'json':
+      return readJson(text);
+    default:
+      return text;
+  }
+}
+
+/** A value in the form that its schema expects. What cannot be mended here is left for the schema to refuse. */
+export function readValue(field: Field, value: unknown, reading: Reading): unknown {
+  if (value === null || value === undefined) return undefined;
+  if (typeof value === 'number') {
+    if (field.kind === 'cusip' && value >= 1e9) return readCusip(value.toExponential());
+    const plain = numberText(value);
+    if (field.kind === 'integer') return readInteger(plain);
+    return field.kind === 'decimal' ? plain : readText(field, plain, reading);
+  }
+  if (typeof value !== 'string' || field.kind === 'text') return value;
+  const text = value.trim();
+  return text === '' ? undefined : readText(field, text, reading);
+}
+
+function explain(issue: z.core.$ZodIssue, given: Readonly<Record<string, unknown>>): BadValue {
+  const field = issue.path.join('.') || undefined;
+  const value = given[String(issue.path[0])];
+  if (value === undefined || value === null || value === '') return new BadValue('a value is required', field);
+  const cause = issue.message.replace(/^Invalid (input|option): /, '').replace(/, received \w+$/, '');
+  return new BadValue(`${cause}, but found ${quoted(value)}`, field);
+}
+
+export function readType(value: unknown): string {
+  const type = typeof value === 'string' ? typeNamed(value) : undefined;
+  if (type) return type;
+  const problem = value === undefined ? 'a value is required' : `${quoted(value)} is no type of submission`;
+  throw new BadValue(`${problem}; the types are ${[...FIELDS.keys()].join(', ')}`, 'type');
+}
+
+/** One submission from its values by field name. The one place where files, uploads and requests are read. */
+export function readSubmission(
+  type: string,
+  given: Readonly<Record<string, unknown>>,
+  at: Omit<Reading, 'field'>,
+  alreadyRead: Readonly<Record<string, unknown>> = {},
+): Submission {
+  const values: Record<string, unknown> = { type, ...alreadyRead };
+  for (const field of FIELDS.get(type) ?? []) {
+    try {
+      const reading = { conventions: at.conventions, delimiter: at.delimiter, line: at.line, field: field.name };
+      const value = readValue(field, given[field.name], reading);
+      if (value !== undefined) values[field.name] = value;
+    } catch (error) {
+      throw error instanceof BadValue ? new BadValue(error.message, field.name) : error;
+    }
+  }
+  const parsed = submissionSchema.safeParse(values);
+  if (parsed.success) return parsed.data;
+  throw explain(parsed.error.issues[0], { ...given, ...alreadyRead });
+}
+
+/** Unlike a table's extra column, an unknown field in JSON is most likely a slip, so it is an error. */
+export function readJsonSubmission(
+  value: unknown,
+  at: Omit<Reading, 'field'>,
+  defaults: { as?: string; cusip?: string } = {},
+) {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) throw new BadValue('expected a JSON object');
+  const given: Record<string, unknown> = { ...value };
+  const type = readType(given.type ?? defaults.as);
+  const names = (FIELDS.get(type) ?? []).map(({ name }) => name);
+  const unknown = Object.keys(given).find((key) => key !== 'type' && !names.includes(key));
+  if (unknown !== undefined)
+    throw new BadValue(`a ${type} has no such field; it has ${names.join(', ')}`, quoted(unknown));
+  if (type === 'ClosingPrice') given.cusip ??= defaults.cusip;
+  return readSubmission(type, given, at);
+}

@@ -1,0 +1,39 @@
+import { InputError } from '../errors.ts';
+
+/** A value that cannot be read, before it is known where it stands. */
+export class BadValue extends Error {
+  constructor(
+    message: string,
+    readonly field?: string,
+  ) {
+    super(message);
+  }
+}
+
+/** Names the file, line, field and cause. */
+export class UnreadableError extends InputError {
+  constructor(
+    readonly file: string,
+    readonly reason: string,
+    readonly line?: number,
+    readonly field?: string,
+  ) {
+    super(
+      `${file}${line === undefined ? '' : `, line ${line}`}${field === undefined ? '' : `, field ${field}`}: ${reason}`,
+    );
+  }
+}
+
+/** A value as a message shows it: quoted, short, and with control characters spelled out. */
+export function quoted(value: unknown): string {
+  const text = JSON.stringify(value) ?? 'nothing';
+  return text.length > 60 ? `${text.slice(0, 57)}...` : text;
+}
+
+export function atLine<T>(file: string, line: number, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof BadValue ? new UnreadableError(file, error.message, line, error.field) : error;
+  }
+}

@@ -1,0 +1,114 @@
+import { rmSync } from 'node:fs';
+import { deflateSync, inflateSync } from 'node:zlib';
+import Database from 'better-sqlite3';
+import { codeOf } from '../errors.ts';
+import { digestOf } from './chain.ts';
+
+const CACHE_VERSION = 1;
+
+const SCHEMA = `
+  CREATE TABLE IF NOT EXISTS snapshots (digest TEXT PRIMARY KEY, bytes BLOB NOT NULL);
+  CREATE TABLE IF NOT EXISTS indexed (position INTEGER NOT NULL, hash TEXT NOT NULL);
+  CREATE TABLE IF NOT EXISTS days (position INTEGER PRIMARY KEY, date TEXT NOT NULL, digest TEXT NOT NULL);
+  CREATE TABLE IF NOT EXISTS files (file TEXT, position INTEGER, rows INTEGER NOT NULL, PRIMARY KEY (file, position)) WITHOUT ROWID;
+  CREATE TABLE IF NOT EXISTS ids (id TEXT PRIMARY KEY, position INTEGER NOT NULL, row INTEGER NOT NULL) WITHOUT ROWID;
+  CREATE TABLE IF NOT EXISTS trade_batches (date TEXT, position INTEGER, skipped TEXT NOT NULL, PRIMARY KEY (date, position));
+  PRAGMA user_version = ${CACHE_VERSION};`;
+
+export const isCacheFailure = (error: unknown): boolean => codeOf(error)?.startsWith('SQLITE_') ?? false;
+
+/** Everything that can be rebuilt from the log. It lives beside the log, so that no reader ever writes to the log. */
+export class Cache {
+  /** Rises whenever the cache starts again, empty. */
+  generation = 0;
+  private connection: Database.Database | undefined;
+  private readonly statements = new Map<string, Database.Statement>();
+
+  /** With no path, the cache lasts only as long as the process. */
+  constructor(private path: string | undefined) {}
+
+  get db(): Database.Database {
+    while (!this.connection) {
+      try {
+        this.connection = open(this.path);
+      } catch (error) {
+        this.abandon(error);
+      }
+    }
+    return this.connection;
+  }
+
+  run(sql: string, ...parameters: unknown[]): void {
+    this.statement(sql).run(parameters);
+  }
+
+  rows(sql: string, ...parameters: unknown[]): unknown[] {
+    return this.statement(sql).all(parameters);
+  }
+
+  /** Starts again: in a new file if this one is damaged, else in memory, as when the folder is read-only or full. */
+  abandon(error: unknown): void {
+    if (this.path === undefined) throw error;
+    this.close();
+    this.generation++;
+    const { path } = this;
+    this.path = undefined;
+    if (!/^SQLITE_(CORRUPT|NOTADB|ERROR)/.test(codeOf(error) ?? '')) return;
+    try {
+      for (const suffix of ['', '-wal', '-shm']) rmSync(path + suffix, { force: true });
+      this.connection = open(path);
+      this.path = path;
+    } catch {
+      // Memory will do.
+    }
+  }
+
+  /** A snapshot is believed only if it matches the digest that the log recorded. */
+  snapshot(digest: string): Uint8Array | undefined {
+    try {
+      const stored: unknown = this.statement('SELECT bytes FROM snapshots WHERE digest = ?').pluck().get(digest);
+      const snapshot = Buffer.isBuffer(stored) ? inflateSync(stored, { chunkSize: 1 << 20 }) : undefined;
+      return snapshot && digestOf(snapshot) === digest ? snapshot : undefined;
+    } catch (error) {
+      if (isCacheFailure(error)) this.abandon(error);
+      return undefined;
+    }
+  }
+
+  keepSnapshot(digest: string, snapshot: Uint8Array): void {
+    try {
+      const bytes = deflateSync(snapshot, { level: this.path === undefined ? 0 : 1, chunkSize: 1 << 20 });
+      this.run('INSERT OR REPLACE INTO snapshots VALUES (?, ?)', digest, bytes);
+    } catch (error) {
+      this.abandon(error);
+    }
+  }
+
+  close(): void {
+    this.connection?.close();
+    this.connection = undefined;
+    this.statements.clear();
+  }
+
+  private statement(sql: string): Database.Statement {
+    const statement = this.statements.get(sql) ?? this.db.prepare(sql);
+    this.statements.set(sql, statement);
+    return statement;
+  }
+}
+
+function open(path: string | undefined): Database.Database {
+  const db = new Database(path ?? ':memory:', { timeout: 10_000 });
+  try {
+    const version = db.pragma('user_version', { simple: true });
+    if (version !== 0 && version !== CACHE_VERSION) throw new Database.SqliteError('another version', 'SQLITE_NOTADB');
+    db.pragma('page_size = 16384');
+    db.pragma('journal_mode = WAL');
+    db.pragma('synchronous = NORMAL');
+    if (version === 0) db.transaction(() => db.exec(SCHEMA)).immediate();
+    return db;
+  } catch (error) {
+    db.close();
+    throw error;
+  }
+}

@@ -1,0 +1,107 @@
+// Finding days and books in the log.
+import { Books } from '../../projections/books.ts';
+import { DamagedLogError, InputError, NotFoundError } from '../errors.ts';
+import { editionOf } from '../rules/calendar/calendar.ts';
+import { REVISION } from '../rules/rulebook/edition.ts';
+import type { Close } from './catalog.ts';
+import { digestOf } from './chain.ts';
+import type { Log } from './log.ts';
+
+/** A day's events are those after the previous close, up to and including its own. */
+export interface DaySpan {
+  readonly date: string;
+  readonly after: number;
+  readonly through: number;
+}
+
+/** The catalog says where a day closed, but only the log says what its digest is. */
+async function restore(log: Log, close: Close): Promise<Books | undefined> {
+  const snapshot = log.snapshot(close.digest);
+  if (!snapshot) return undefined;
+  const { event } = await log.eventAt(close.position);
+  return event.type === 'DaySealed' && event.digest === close.digest
+    ? Books.restore(snapshot, close.position)
+    : undefined;
+}
+
+/** Folds the recorded events into the books, holding each close to its digest and keeping its snapshot. */
+export async function foldTo(log: Log, books: Books, position: number): Promise<Books> {
+  for await (const recorded of log.events(books.position, position)) {
+    books.apply(recorded);
+    if (recorded.event.type !== 'DaySealed') continue;
+    const snapshot = books.snapshot();
+    if (digestOf(snapshot) !== recorded.event.digest) {
+      throw new DamagedLogError(
+        recorded.position,
+        `the events of ${recorded.event.date} do not give the books that it sealed`,
+      );
+    }
+    log.keepSnapshot(recorded.event.digest, snapshot);
+  }
+  return books;
+}
+
+/** The books at a position: one snapshot and at most one day of events, unless snapshots have to be rebuilt. */
+export async function booksAt(log: Log, position: number): Promise<Books> {
+  for (const close of (await log.closes(position)).reverse()) {
+    const books = await restore(log, close);
+    if (books) return foldTo(log, books, position);
+  }
+  return foldTo(log, Books.empty(), position);
+}
+
+/** Folding needs no rule, so any log can be read. Deciding needs the rules of its revision. */
+export function requireKnownRules(books: Books): void {
+  const { state } = books.rulebook;
+  if (state.edition === undefined || editionOf(state).revision <= REVISION) return;
+  throw new InputError(
+    `the log runs under revision ${editionOf(state).revision} of the rules; upgrade Novate to decide on it`,
+  );
+}
+
+/** Damage after a day does not hide that day. */
+async function closesFor(log: Log, date: string): Promise<Close[]> {
+  try {
+    return await log.closes(await log.end());
+  } catch (error) {
+    if (!(error instanceof DamagedLogError)) throw error;
+    const before = await log.closes(error.position - 1);
+    if (before.some((close) => close.date === date)) return before;
+    throw error;
+  }
+}
+
+export function notClosed(date: string, closed: readonly string[]): NotFoundError {
+  const days =
+    closed.length === 0 ? 'it has no closed day' : `its closed days run from ${closed[0]} to ${closed.at(-1)}`;
+  return new NotFoundError(`the log has no close of ${date}: ${days}`);
+}
+
+export async function closedDay(log: Log, date: string): Promise<DaySpan> {
+  const closes = await closesFor(log, date);
+  const index = closes.findIndex((close) => close.date === date);
+  if (index < 0) {
+    throw notClosed(
+      date,
+      closes.map((close) => close.date),
+    );
+  }
+  return { date, after: index === 0 ? 0 : closes[index - 1].position, through: closes[index].position };
+}
+
+/** The latest end of a commit at or before a position, since readers see all of a commit or none of it. */
+export async function commitBoundary(log: Log, position: number): Promise<number> {
+  const end = await log.end();
+  if (position > end) throw new NotFoundError(`position ${position} lies past the end of the log, ${end}`);
+  let boundary = position;
+  while (boundary > 0 && !(await log.recordAt(boundary)).endsCommit) boundary--;
+  return boundary;
+}
+
+/** A closed day, or the open one as far as it has got. */
+export async function dayAnywhere(log: Log, date: string): Promise<DaySpan> {
+  const end = await log.end();
+  const last = (await closesFor(log, date)).at(-1);
+  const isOpen = (last === undefined || date > last.date) && (await booksAt(log, end)).day.open?.date === date;
+  return isOpen ? { date, after: last?.position ?? 0, through: end } : closedDay(log, date);
+}

@@ -1,0 +1,180 @@
+import type { RecordedEvent } from '../../events/published.ts';
+import { isOutcome, type SubmissionEvent } from '../../events/vocabulary.ts';
+import { DamagedLogError } from '../errors.ts';
+import { Cache, isCacheFailure } from './cache.ts';
+import { Catalog, type Close, type Tip } from './catalog.ts';
+import { checked, decodeRecord, GENESIS } from './chain.ts';
+import { MemoryStore } from './memory-store.ts';
+import { Receipt } from './receipt.ts';
+import type { LogRecord, Store } from './store.ts';
+
+/** Commits are indexed in groups of about this many bytes. */
+const INDEX_BYTES = 4 * 1024 * 1024;
+
+/** A store with its cache. Reads through here check the hash chain as they go. */
+export class Log {
+  private readonly catalog: Catalog;
+  /** How far the catalog is known to agree with this log, and in which generation of the cache. */
+  private known = { position: 0, generation: -1 };
+
+  constructor(
+    readonly store: Store,
+    private readonly cache = new Cache(undefined),
+    private readonly trunk?: { log: Log; position: number },
+  ) {
+    this.catalog = new Catalog(cache, trunk && { catalog: trunk.log.catalog, position: trunk.position });
+  }
+
+  /** A log in memory that shares this one's events up to the end of a commit. */
+  branch(position: number): Log {
+    const store = new MemoryStore({ read: (range) => this.store.read(range), position });
+    return new Log(store, new Cache(undefined), { log: this, position });
+  }
+
+  /** The last position that readers may see. */
+  async end(): Promise<number> {
+    return (await this.store.head()).committed;
+  }
+
+  async recordAt(position: number): Promise<LogRecord> {
+    const record = await this.find(position);
+    if (!record) throw new DamagedLogError(position, 'the event is missing');
+    return record;
+  }
+
+  async tipAt(position: number): Promise<Tip> {
+    return { position, hash: position === 0 ? GENESIS : (await this.recordAt(position)).hash };
+  }
+
+  async *records(after: number, through: number): AsyncGenerator<LogRecord> {
+    if (after < through) yield* checked(this.store.read({ after, through }), await this.tipAt(after), through);
+  }
+
+  /** Events in order, decoding only the types asked for. */
+  async *events(after: number, through: number, types?: readonly string[]): AsyncGenerator<RecordedEvent> {
+    for await (const record of this.records(after, through)) {
+      if (!types || types.includes(record.type)) yield decodeRecord(record);
+    }
+  }
+
+  /** The records of each commit. An unfinished one at the end is left out. */
+  async *commits(after: number, through: number): AsyncGenerator<LogRecord[]> {
+    let commit: LogRecord[] = [];
+    for await (const record of this.records(after, through)) {
+      commit.push(record);
+      if (!record.endsCommit) continue;
+      yield commit;
+      commit = [];
+    }
+  }
+
+  async eventAt(position: number): Promise<RecordedEvent> {
+    for await (const recorded of this.events(position - 1, position)) return recorded;
+    throw new DamagedLogError(position, 'the event is missing');
+  }
+
+  async submissionAt(position: number): Promise<SubmissionEvent> {
+    return asSubmission(await this.eventAt(position));
+  }
+
+  /** Asks the catalog, once it has caught up with a position. */
+  async ask<T>(upTo: number, question: (catalog: Catalog) => T): Promise<T> {
+    for (;;) {
+      try {
+        if (this.trunk) await this.trunk.log.ask(Math.min(upTo, this.trunk.position), () => undefined);
+        if (this.indexedThrough < upTo) await this.catchUp(upTo);
+        return question(this.catalog);
+      } catch (error) {
+        this.abandonCache(error);
+      }
+    }
+  }
+
+  async closes(upTo: number): Promise<Close[]> {
+    return upTo === 0 ? [] : this.ask(upTo, (catalog) => catalog.closes(upTo));
+  }
+
+  /** Lets the writer index what it has just appended, which spares reading it back. */
+  index(receipts: readonly Receipt[]): void {
+    try {
+      if (this.indexedThrough !== (receipts.at(0)?.position ?? 0) - 1) return;
+      this.catalog.add(receipts, this.start);
+      this.noteIndexed();
+    } catch (error) {
+      this.abandonCache(error);
+    }
+  }
+
+  snapshot(digest: string): Uint8Array | undefined {
+    return this.cache.snapshot(digest) ?? this.trunk?.log.snapshot(digest);
+  }
+
+  keepSnapshot(digest: string, snapshot: Uint8Array): void {
+    this.cache.keepSnapshot(digest, snapshot);
+  }
+
+  async close(): Promise<void> {
+    this.cache.close();
+    await this.store.close();
+  }
+
+  private get start(): number {
+    return this.trunk?.position ?? 0;
+  }
+
+  private async find(position: number): Promise<LogRecord | undefined> {
+    for await (const record of this.store.read({ after: position - 1, through: position })) return record;
+    return undefined;
+  }
+
+  private abandonCache(error: unknown): void {
+    if (!isCacheFailure(error)) throw error;
+    this.cache.abandon(error);
+  }
+
+  private get indexedThrough(): number {
+    return this.known.generation === this.cache.generation ? this.known.position : -1;
+  }
+
+  private noteIndexed(): void {
+    this.known = { position: this.catalog.indexed?.position ?? this.start, generation: this.cache.generation };
+  }
+
+  private async catchUp(upTo: number): Promise<void> {
+    const { indexed } = this.catalog;
+    const isOurs = indexed === undefined || (await this.find(indexed.position))?.hash === indexed.hash;
+    if (!isOurs) this.catalog.clear();
+
+    const receipts: Receipt[] = [];
+    let bytes = 0;
+    try {
+      for await (const commit of this.commits(this.catalog.indexed?.position ?? this.start, upTo)) {
+        receipts.push(receiptOf(commit));
+        bytes += commit[0].body.length + 1024;
+        if (bytes < INDEX_BYTES) continue;
+        this.catalog.add(receipts.splice(0), this.start);
+        bytes = 0;
+      }
+    } finally {
+      // Also after damage, so that the days before it can still be found.
+      if (receipts.length > 0) this.catalog.add(receipts, this.start);
+      this.noteIndexed();
+    }
+  }
+}
+
+export function asSubmission({ position, event }: RecordedEvent): SubmissionEvent {
+  if (isOutcome(event)) throw new DamagedLogError(position, `a commit starts with the outcome ${event.type}`);
+  return event;
+}
+
+export function receiptOf(commit: readonly LogRecord[]): Receipt {
+  const first = decodeRecord(commit[0]);
+  const receipt = new Receipt(first.position, asSubmission(first), first.origin);
+  for (const record of commit) {
+    const event = Receipt.NOTED.includes(record.type) ? decodeRecord(record).event : undefined;
+    if (event && isOutcome(event)) receipt.note(event);
+    receipt.end = { position: record.position, hash: record.hash };
+  }
+  return receipt;
+}

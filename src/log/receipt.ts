@@ -1,0 +1,54 @@
+import { rowCount } from '../../events/batching.ts';
+import { textAt } from '../../events/codec/columns.ts';
+import type { Origin } from '../../events/published.ts';
+import { type EventOf, isBatch, type Outcome, type SubmissionEvent } from '../../events/vocabulary.ts';
+
+/** What became of one submission event. */
+export class Receipt {
+  readonly refusals: EventOf<'SubmissionRefused'>[] = [];
+  /** The rows that did not count: refused or repeated. */
+  readonly skipped = new Set<number>();
+  repeated = 0;
+  sealed: EventOf<'DaySealed'> | undefined;
+  /** The position and hash of the commit's last record. */
+  end = { position: 0, hash: '' };
+
+  constructor(
+    readonly position: number,
+    readonly event: SubmissionEvent,
+    readonly origin: Origin | undefined,
+  ) {}
+
+  /** The only outcomes that `note` needs to see. */
+  static readonly NOTED = ['SubmissionRefused', 'SubmissionRepeated', 'DaySealed'];
+
+  note(outcome: Outcome): void {
+    if (outcome.type === 'DaySealed') this.sealed = outcome;
+    if (outcome.type !== 'SubmissionRefused' && outcome.type !== 'SubmissionRepeated') return;
+    const rows = outcome.batchRows ?? [0];
+    for (const row of rows) this.skipped.add(row);
+    if (outcome.type === 'SubmissionRefused') this.refusals.push(outcome);
+    else this.repeated += rows.length;
+  }
+
+  get accepted(): number {
+    return rowCount(this.event) - this.skipped.size;
+  }
+
+  /** An id is used up only by an accepted submission, so a refused one can be mended and sent again. */
+  usedIds(): [row: number, id: string][] {
+    return idsOf(this.event).filter(([row]) => !this.skipped.has(row));
+  }
+}
+
+/** The rows that carry an `id`. */
+export function idsOf(event: SubmissionEvent): [row: number, id: string][] {
+  if (!isBatch(event)) return event.id === undefined ? [] : [[0, event.id]];
+  const ids: [number, string][] = [];
+  const column = event.type === 'TradeBatch' ? event.rows.columns.id : undefined;
+  for (let row = 0; row < (event.type === 'TradeBatch' && !column ? 0 : event.rows.length); row++) {
+    const id = event.type === 'TradeBatch' ? column && textAt(column, row) : event.rows[row].id;
+    if (id) ids.push([row, id]);
+  }
+  return ids;
+}

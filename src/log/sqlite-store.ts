@@ -1,0 +1,108 @@
+import type Database from 'better-sqlite3';
+import { messageOf, NovateError, StoreError } from '../errors.ts';
+import { beginWriting, connect, endWriting, holdsLog } from './sqlite-file.ts';
+import { checkAppend, type Head, type LogRecord, PositionConflict, type Range, type Store } from './store.ts';
+
+interface Row {
+  position: number;
+  type: string;
+  origin: string;
+  ends_commit: number;
+  hash: Buffer;
+  body: Buffer;
+}
+
+/** A page ends at this size, so that no read holds a lock or much memory for long. */
+const PAGE_BYTES = 2 * 1024 * 1024;
+
+function prepare(db: Database.Database) {
+  const written = db.prepare<[], number>('SELECT coalesce(max(position), 0) FROM events').pluck();
+  const insert = db.prepare('INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)');
+  return {
+    head: db.prepare<[], Head>(`SELECT
+      (SELECT coalesce(max(position), 0) FROM events) AS written,
+      coalesce((SELECT position FROM events WHERE ends_commit ORDER BY position DESC LIMIT 1), 0) AS committed`),
+    page: db.prepare<{ after: number; through: number; types: string | null }, Row>(`SELECT * FROM events
+      WHERE position > :after AND position <= :through
+        AND (:types IS NULL OR type IN (SELECT value FROM json_each(:types)))
+      ORDER BY position`),
+    append: db.transaction((records: readonly LogRecord[]) => {
+      if (written.get() !== records[0].position - 1) throw new PositionConflict();
+      for (const { position, type, origin, endsCommit, hash, body } of records) {
+        insert.run(position, type, origin, endsCommit ? 1 : 0, Buffer.from(hash, 'hex'), body);
+      }
+    }),
+  };
+}
+
+/** The embedded store: one file. It is created by the first append, so merely opening it leaves no trace. */
+export class SqliteStore implements Store {
+  private db: Database.Database | undefined;
+  private statements: ReturnType<typeof prepare> | undefined;
+  private writing = false;
+
+  constructor(private readonly path: string) {
+    holdsLog(path);
+  }
+
+  async head(): Promise<Head> {
+    return this.guarded('read', () => this.opened()?.head.get() ?? { written: 0, committed: 0 });
+  }
+
+  async *read({ after, through, types }: Range): AsyncGenerator<LogRecord> {
+    for (let from = after; from < through; ) {
+      const page = this.guarded('read', () => this.page({ after: from, through, types }));
+      yield* page;
+      from = page.at(-1)?.position ?? through;
+    }
+  }
+
+  async append(records: readonly LogRecord[]): Promise<void> {
+    if (records.length === 0) return;
+    checkAppend(records);
+    this.guarded('write', () => {
+      if (!this.db) holdsLog(this.path);
+      this.db ??= connect(this.path);
+      if (!this.writing) beginWriting(this.db);
+      this.writing = true;
+      this.statements ??= prepare(this.db);
+      this.statements.append.immediate(records);
+    });
+  }
+
+  async close(): Promise<void> {
+    if (this.db && this.writing) endWriting(this.db);
+    this.db?.close();
+    this.db = this.statements = undefined;
+    this.writing = false;
+  }
+
+  private opened(): ReturnType<typeof prepare> | undefined {
+    if (this.statements || (!this.db && !holdsLog(this.path))) return this.statements;
+    this.db ??= connect(this.path);
+    // A crash while the log was being created rolls back to an empty file.
+    if (this.db.pragma('application_id', { simple: true }) !== 0) this.statements = prepare(this.db);
+    return this.statements;
+  }
+
+  private page({ after, through, types }: Range): LogRecord[] {
+    const page: LogRecord[] = [];
+    let bytes = 0;
+    const rows = this.opened()?.page.iterate({ after, through, types: types ? JSON.stringify(types) : null });
+    for (const { position, type, origin, ends_commit, hash, body } of rows ?? []) {
+      page.push({ position, type, origin, endsCommit: ends_commit === 1, hash: hash.toString('hex'), body });
+      bytes += body.length + 1024;
+      if (bytes >= PAGE_BYTES) break;
+    }
+    return page;
+  }
+
+  private guarded<T>(doing: 'read' | 'write', work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      if (error instanceof NovateError) throw error;
+      throw new StoreError(`cannot ${doing} the log ${this.path}: ${messageOf(error)}`, { cause: error });
+    }
+  }
+}
