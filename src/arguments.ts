@@ -1,0 +1,60 @@
+// Checks what callers pass in, with the same leniency for members and CUSIPs as files get.
+import type { z } from 'zod';
+import * as v from '../events/values.ts';
+import type { Submission } from '../events/vocabulary.ts';
+import { InputError } from './errors.ts';
+import { Conventions } from './files/conventions.ts';
+import { readCusip } from './files/read-cusip.ts';
+import { readJsonSubmission } from './files/read-submission.ts';
+import { BadValue, quoted } from './files/unreadable.ts';
+
+export function checked<T>(name: string, schema: z.ZodType<T>, value: unknown): T {
+  const parsed = schema.safeParse(value);
+  if (parsed.success) return parsed.data;
+  throw new InputError(`${name}: ${parsed.error.issues[0].message}, but found ${quoted(value)}`);
+}
+
+export const checkedDate = (date: string): string => checked('date', v.date, date);
+
+export function checkedCusip(cusip: string): string {
+  try {
+    return checked('cusip', v.cusip, readCusip(String(cusip)));
+  } catch (error) {
+    throw error instanceof BadValue ? new InputError(`cusip: ${error.message}`) : error;
+  }
+}
+
+interface Common {
+  readonly date?: string;
+  readonly member?: string;
+  readonly cusip?: string;
+  readonly at?: number;
+  readonly after?: number;
+}
+
+export function checkedOptions<Options extends Common>(options: Options): Options {
+  const { date, member, cusip, at, after } = options;
+  if (date !== undefined) checkedDate(date);
+  if (at !== undefined) checked('at', v.quantityOrZero, at);
+  if (after !== undefined) checked('after', v.quantityOrZero, after);
+  return {
+    ...options,
+    ...(member !== undefined && { member: checked('member', v.member, member) }),
+    ...(cusip !== undefined && { cusip: checkedCusip(cusip) }),
+  };
+}
+
+/** Reads all the submissions or none. Unlike a file, they get no second reading: a doubtful value is an error. */
+export function checkedSubmissions(inputs: readonly unknown[]): Submission[] {
+  return inputs.map((input, index) => {
+    const where = (field?: string) => `submission ${index + 1}${field === undefined ? '' : `, field ${field}`}`;
+    const conventions = new Conventions({ decimalMark: 'point' });
+    try {
+      const submission = readJsonSubmission(input, { conventions, delimiter: ',', line: index + 1 });
+      if (!conventions.unsettled && !conventions.needsSecondReading) return submission;
+      throw new BadValue('a date could be read in two ways; write it as YYYY-MM-DD');
+    } catch (error) {
+      throw error instanceof BadValue ? new InputError(`${where(error.field)}: ${error.message}`) : error;
+    }
+  });
+}

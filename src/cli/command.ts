@@ -1,0 +1,73 @@
+import { existsSync } from 'node:fs';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Marking } from '../../projections/settlement-day.ts';
+import { InputError } from '../errors.ts';
+import { Novate } from '../novate.ts';
+import type { ColumnKind, ReportRow } from '../reports/report.ts';
+import { columnsOf } from '../reports/report.ts';
+import { csvLines, FORMATS, type Format, markingLines, tableLines } from './formats.ts';
+import { print, safeJson, warn } from './terminal.ts';
+
+export const EXIT = { done: 0, failed: 1, usage: 2, refused: 3, interrupted: 130 } as const;
+
+export interface CommonOptions {
+  readonly log: string;
+  readonly format: Format;
+}
+
+/** Aborted by the first Ctrl-C, so that work stops at the end of a commit. */
+export const interruption = new AbortController();
+
+export function wholeNumber(text: string): number {
+  if (/^\d{1,15}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Expected a whole number.');
+}
+
+export const formatOption = (formats: readonly string[] = FORMATS): Option =>
+  new Option('--format <format>', 'how to print the result').choices(formats).default('table');
+
+/** Every command takes `--log`, and its help ends with examples. */
+export function command(parent: Command, usage: string, description: string, examples: readonly string[]): Command {
+  return parent
+    .command(usage)
+    .description(description)
+    .addOption(new Option('--log <location>', 'the log: a file, or esdb://...').env('NOVATE_LOG').default('novate.db'))
+    .addHelpText('after', `\nExamples:\n${examples.map((example) => `  novate ${example}`).join('\n')}`);
+}
+
+export async function withLog<T>(
+  location: string,
+  need: 'existing' | 'any',
+  work: (novate: Novate) => Promise<T>,
+): Promise<T> {
+  if (need === 'existing' && !location.includes('://') && !existsSync(location)) {
+    throw new InputError(`there is no log at ${location}. Name one with --log, or start one with submit or simulate.`);
+  }
+  const novate = await Novate.open(location);
+  try {
+    return await work(novate);
+  } finally {
+    await novate.close();
+  }
+}
+
+/** A table with its columns' kinds. */
+export interface Section {
+  readonly columns: Record<string, ColumnKind>;
+  readonly rows: Iterable<ReportRow>;
+}
+
+export const table = ({ columns, rows }: Section): Iterable<string> => tableLines(columnsOf(columns), rows);
+
+/** Prints a result as the object itself, as its main table, or in words. What is not real is always said to be so. */
+export async function printResult(
+  format: Format,
+  result: { json: unknown; csv: Section; words: () => Iterable<string>; markings?: readonly Marking[] },
+): Promise<void> {
+  const markings = markingLines(result.markings ?? []);
+  if (format === 'table') return print([...markings, ...result.words()]);
+  warn(...markings);
+  return print(
+    format === 'json' ? [safeJson(result.json, 2)] : csvLines(columnsOf(result.csv.columns), result.csv.rows),
+  );
+}

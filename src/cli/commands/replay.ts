@@ -1,0 +1,65 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import type { ReplayResult } from '../../audit/replay.ts';
+import { counted } from '../../explain/words.ts';
+import { type CommonOptions, command, EXIT, formatOption, interruption, printResult, withLog } from '../command.ts';
+import { printable, withProgress } from '../terminal.ts';
+
+interface Options extends CommonOptions {
+  readonly fromStart?: boolean;
+  readonly seal?: string;
+}
+
+function sealArgument(text: string): string {
+  if (/^[0-9a-f]{64}$/i.test(text)) return text.toLowerCase();
+  throw new InvalidArgumentError('A seal is 64 hexadecimal digits.');
+}
+
+function* words(result: ReplayResult, { seal }: Options): Generator<string> {
+  if (result.failure) {
+    yield `${result.date} FAILED the audit at position ${result.failure.position}:`;
+    yield `  ${printable(result.failure.problem)}`;
+    return;
+  }
+  yield `${result.date} verified.`;
+  yield `  Positions ${result.from} to ${result.through}: the hash chain holds.`;
+  yield `  ${counted(result.submissions, 'submission')} decided afresh gave the ${counted(result.outcomes, 'outcome')} on record.`;
+  yield `  Seal ${result.seal}${seal ? ' matches the one you kept.' : ''}`;
+}
+
+async function replay(date: string, options: Options): Promise<void> {
+  const { fromStart, seal } = options;
+  const result = await withLog(options.log, 'existing', (novate) =>
+    withProgress((progress) =>
+      novate.replay(date, {
+        fromStart,
+        seal,
+        signal: interruption.signal,
+        onProgress: (done, total) => progress('Replaying', done, total),
+      }),
+    ),
+  );
+  const { verified, failure, markings } = result;
+  await printResult(options.format, {
+    json: result,
+    csv: {
+      columns: { date: 'text', verified: 'flag', seal: 'text', position: 'integer', problem: 'text' },
+      rows: [{ date, verified, seal: result.seal, ...failure }],
+    },
+    words: () => words(result, options),
+    markings,
+  });
+  if (!verified) process.exitCode = EXIT.failed;
+}
+
+export function addReplay(program: Command): void {
+  command(
+    program,
+    'replay <date>',
+    'Audit a day: check its hash chain, decide its submissions afresh, and compare with the record.',
+    ['replay 2014-02-05', 'replay 2014-02-05 --from-start --seal <hash>'],
+  )
+    .option('--from-start', 'decide every day from the first again, trusting no snapshot')
+    .option('--seal <hash>', 'also hold the day to a seal kept elsewhere', sealArgument)
+    .addOption(formatOption())
+    .action(replay);
+}

@@ -1,0 +1,30 @@
+import type { Command } from 'commander';
+import { type CommonOptions, command, formatOption, printResult, type Section, table, withLog } from '../command.ts';
+
+async function rulebook({ log, format, date }: CommonOptions & { date?: string }): Promise<void> {
+  const inForce = await withLog(log, 'any', (novate) => novate.rulebook(date));
+  const section: Section = {
+    columns: { name: 'text', value: 'text', from: 'text', standing: 'text', source: 'text' },
+    rows: inForce.parameters.map(({ value, ...rest }) => ({
+      ...rest,
+      value: typeof value === 'string' ? value : JSON.stringify(value),
+    })),
+  };
+  await printResult(format, {
+    json: inForce.parameters,
+    csv: section,
+    words: () => [
+      `In force on ${inForce.date}. Standing: F stated in a filing, P from other public material, A an assumption of Novate's.`,
+      ...table(section),
+    ],
+  });
+}
+
+export function addRulebook(program: Command): void {
+  command(program, 'rulebook', 'Print the parameters in force on a date, each with its standing and source.', [
+    'rulebook --date 2008-03-27',
+  ])
+    .option('--date <date>', "the date (default: the log's latest day, or today)")
+    .addOption(formatOption())
+    .action(rulebook);
+}

@@ -1,0 +1,33 @@
+import type { Command } from 'commander';
+import { dayNumber } from '../../../events/dates.ts';
+import { type CommonOptions, command, EXIT, formatOption, interruption, withLog } from '../command.ts';
+import { warn, withProgress } from '../terminal.ts';
+import { printReport } from './report.ts';
+import { refusalLines } from './submit.ts';
+
+async function settle(date: string, { log, format, seed }: CommonOptions & { seed?: string }): Promise<void> {
+  await withLog(log, 'existing', async (novate) => {
+    const result = await withProgress((progress) => {
+      let first: number | undefined;
+      const onClose = (closed: string): void => {
+        first ??= dayNumber(closed) - 1;
+        progress(`Settled ${closed}`, dayNumber(closed) - first, dayNumber(date) - first);
+      };
+      return novate.settle(date, { seed, onClose, signal: interruption.signal });
+    });
+    const days = await novate.report('days');
+    await printReport({ ...days, rows: days.rows.filter((day) => result.closed.includes(String(day.date))) }, format);
+    if (result.refused > 0) process.exitCode = EXIT.refused;
+    else if (result.closed.length === 0) warn(`There was no day to settle up to ${date}.`);
+    warn(...refusalLines('settle', result));
+  });
+}
+
+export function addSettle(program: Command): void {
+  command(program, 'settle <date>', 'Open, run and close every settlement day not yet closed, up to the date.', [
+    'settle 2021-01-28',
+  ])
+    .option('--seed <text>', "the draw's seed, for a run that can be repeated (default: a secret random one each day)")
+    .addOption(formatOption())
+    .action(settle);
+}

@@ -1,0 +1,113 @@
+import { type Command, Option } from 'commander';
+import type { SubmitResult } from '../../engine/summary.ts';
+import { counted, grouped } from '../../explain/words.ts';
+import type { Novate } from '../../novate.ts';
+import type { SubmitFileOptions, SubmitFileResult } from '../../submit-file.ts';
+import { type CommonOptions, command, EXIT, formatOption, interruption, printResult, withLog } from '../command.ts';
+import { printable, warn, withProgress } from '../terminal.ts';
+
+interface Options
+  extends CommonOptions,
+    Pick<SubmitFileOptions, 'as' | 'cusip' | 'dateOrder' | 'decimalMark' | 'again'> {
+  readonly dryRun?: boolean;
+}
+
+export function* refusalLines(source: string, { refused, refusals }: SubmitResult): Generator<string> {
+  for (const { line, type, id, code, message } of refusals) {
+    yield printable(
+      `${source}${line === undefined ? '' : `, line ${line}`}: ${type}${id === undefined ? '' : ` ${id}`} refused (${code}): ${message}`,
+    );
+  }
+  if (refused > refusals.length) yield `...and ${grouped(refused - refusals.length)} more; see novate report refusals.`;
+}
+
+function* words(result: SubmitFileResult, dryRun: boolean | undefined): Generator<string> {
+  const { rows, accepted, repeated, refused, alreadyRecorded } = result;
+  const file = printable(result.file);
+  if (rows === 0) yield `${file}: it holds no submissions.`;
+  else if (alreadyRecorded === rows)
+    yield `${file}: already recorded, so nothing was added. Pass --again to record it again.`;
+  else {
+    const resumed = alreadyRecorded > 0 ? ` Resumed after ${counted(alreadyRecorded, 'row')} already recorded.` : '';
+    const counts = `${grouped(accepted)} accepted, ${grouped(repeated)} repeated, ${grouped(refused)} refused`;
+    yield `${file}: ${counts}.${resumed}${dryRun ? ' Dry run: nothing was recorded.' : ''}`;
+  }
+  yield* refusalLines(result.file, result);
+}
+
+function submitOne(novate: Novate, path: string, options: Options): Promise<SubmitFileResult> {
+  const { as, cusip, dateOrder, decimalMark, again } = options;
+  const input = path === '-' ? { name: 'standard input', content: process.stdin } : path;
+  return withProgress((progress) =>
+    novate.submitFile(input, {
+      as,
+      cusip,
+      dateOrder,
+      decimalMark,
+      again,
+      anonymous: path === '-',
+      signal: interruption.signal,
+      onProgress: progress,
+    }),
+  );
+}
+
+async function submit(paths: string[], options: Options): Promise<void> {
+  const results: SubmitFileResult[] = [];
+  try {
+    await withLog(options.log, 'any', async (opened) => {
+      const novate = options.dryRun ? await opened.dryRun() : opened;
+      for (const path of paths) {
+        const result = await submitOne(novate, path, options);
+        warn(...result.notes.map((note) => `${result.file}: ${note}.`));
+        results.push(result);
+      }
+    });
+  } finally {
+    // Files before an unreadable one are recorded, and the user must hear so.
+    if (results.length > 0) await printResults(results, options);
+  }
+  if (results.some(({ refused }) => refused > 0)) process.exitCode = EXIT.refused;
+}
+
+async function printResults(results: readonly SubmitFileResult[], { format, dryRun }: Options): Promise<void> {
+  if (format === 'csv') for (const result of results) warn(...refusalLines(result.file, result));
+  await printResult(format, {
+    json: results,
+    csv: {
+      columns: {
+        file: 'text',
+        rows: 'integer',
+        accepted: 'integer',
+        repeated: 'integer',
+        refused: 'integer',
+        alreadyRecorded: 'integer',
+      },
+      rows: results.map(({ refusals: _, notes: __, ...counts }) => counts),
+    },
+    words: () => results.flatMap((result) => [...words(result, dryRun)]),
+  });
+}
+
+export function addSubmit(program: Command): void {
+  command(program, 'submit <file...>', 'Record submissions from tables or JSON. "-" is standard input.', [
+    'submit members.csv securities.csv trades.csv',
+    'submit deposits.csv --as DepositoryMovement --dry-run',
+    'submit GME.csv --cusip 36467W109',
+  ])
+    .option('--as <type>', "the type of a table's rows, where its header does not tell")
+    .option('--cusip <cusip>', 'the security of a price download that has no such column')
+    .addOption(
+      new Option('--date-order <order>', 'how to read 1/2/2021, where the file does not show').choices(['mdy', 'dmy']),
+    )
+    .addOption(
+      new Option('--decimal-mark <mark>', 'how to read 1,234, where the file does not show').choices([
+        'point',
+        'comma',
+      ]),
+    )
+    .option('--again', 'record a file that has been recorded before')
+    .option('--dry-run', 'show what would happen, and record nothing')
+    .addOption(formatOption())
+    .action(submit);
+}

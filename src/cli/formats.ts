@@ -1,0 +1,76 @@
+import { stringify } from 'csv-stringify/sync';
+import stringWidth from 'string-width';
+import type { Marking } from '../../projections/settlement-day.ts';
+import { grouped } from '../explain/words.ts';
+import type { Column, ReportCell, ReportRow } from '../reports/report.ts';
+import { printable, safeJson } from './terminal.ts';
+
+export const FORMATS = ['table', 'csv', 'json'] as const;
+export type Format = (typeof FORMATS)[number];
+
+const isNumeric = ({ kind }: Column): boolean => kind !== 'text' && kind !== 'flag';
+
+/** Positions and draws are names, not quantities. */
+const UNGROUPED = new Set(['position', 'row', 'draw', 'earnedBy', 'exemptedBy', 'offeredAt']);
+
+function shown(column: Column, cell: ReportCell | undefined): string {
+  if (cell === null || cell === undefined) return '';
+  if (typeof cell === 'boolean') return cell ? 'yes' : 'no';
+  return isNumeric(column) && !UNGROUPED.has(column.name) ? grouped(cell) : printable(String(cell));
+}
+
+const widthOf = (text: string): number => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text));
+
+export function* tableLines(columns: readonly Column[], rows: Iterable<ReportRow>): Generator<string> {
+  const cells = Array.from(rows, (row) => columns.map((column) => shown(column, row[column.name])));
+  const widths = columns.map(({ name }, index) =>
+    cells.reduce((most, row) => Math.max(most, widthOf(row[index])), name.length),
+  );
+  const line = (row: readonly string[]): string =>
+    row
+      .map((text, index) => {
+        const padding = ' '.repeat(widths[index] - widthOf(text));
+        return isNumeric(columns[index]) ? padding + text : text + padding;
+      })
+      .join('  ')
+      .trimEnd();
+  yield line(columns.map(({ name }) => name));
+  yield line(widths.map((width) => '-'.repeat(width)));
+  for (const row of cells) yield line(row);
+  if (cells.length === 0) yield '(no rows)';
+}
+
+/** An apostrophe keeps a spreadsheet from running text as a formula. Numbers, negative ones too, need none. */
+function csvCell(column: Column, cell: ReportCell | undefined): string {
+  const text = String(cell ?? '');
+  if (isNumeric(column)) return text;
+  return /^\s*[=+\-@＝＋－＠]/.test(text) ? `'${printable(text)}` : printable(text);
+}
+
+export function* csvLines(columns: readonly Column[], rows: Iterable<ReportRow>): Generator<string> {
+  let records = [columns.map(({ name }) => name)];
+  for (const row of rows) {
+    if (records.length === 1000) {
+      yield stringify(records, { eof: false });
+      records = [];
+    }
+    records.push(columns.map((column) => csvCell(column, row[column.name])));
+  }
+  yield stringify(records, { eof: false });
+}
+
+function* jsonLines(rows: Iterable<ReportRow>): Generator<string> {
+  let last: string | undefined;
+  for (const row of rows) {
+    yield last === undefined ? '[' : `  ${last},`;
+    last = safeJson(row);
+  }
+  yield last === undefined ? '[]' : `  ${last}\n]`;
+}
+
+export function rowLines(format: Format, columns: readonly Column[], rows: Iterable<ReportRow>): Iterable<string> {
+  return format === 'json' ? jsonLines(rows) : format === 'csv' ? csvLines(columns, rows) : tableLines(columns, rows);
+}
+
+export const markingLines = (markings: readonly Marking[]): string[] =>
+  markings.map(({ kind, note }) => printable(`${kind.toUpperCase()} DATA. ${note}`));

@@ -1,0 +1,50 @@
+#!/usr/bin/env node
+import { CommanderError } from 'commander';
+import { codeOf, InputError, NovateError } from '../errors.ts';
+import { EXIT, interruption } from './command.ts';
+import { buildProgram } from './program.ts';
+import { warn } from './terminal.ts';
+
+/** Whatever was acknowledged is durable, so work that does not stop by itself can simply be ended. */
+const GRACE_MILLISECONDS = 10_000;
+
+for (const signal of ['SIGINT', 'SIGTERM']) {
+  process.on(signal, () => {
+    if (interruption.signal.aborted) process.exit(EXIT.interrupted);
+    interruption.abort();
+    setTimeout(() => process.exit(EXIT.interrupted), GRACE_MILLISECONDS).unref();
+  });
+}
+
+// A reader such as `head` may stop listening.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error) => {
+    if (codeOf(error) === 'EPIPE') process.exit();
+    if (stream === process.stdout) warn(`novate: cannot write the result: ${error.message}`);
+    process.exit(EXIT.failed);
+  });
+}
+
+/** `--log` may also stand before the command's name. */
+function withLogLast([first, ...rest]: string[]): string[] {
+  if (first === '--log' && rest.length > 1) return [...rest.slice(1), first, rest[0]];
+  if (first?.startsWith('--log=') && rest.length > 0) return [...rest, first];
+  return first === undefined ? [] : [first, ...rest];
+}
+
+function exitCodeFor(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
+  if (interruption.signal.aborted) {
+    warn('novate: stopped. What was recorded is safe; submit and settle go on from there when run again.');
+    return EXIT.interrupted;
+  }
+  if (!(error instanceof NovateError)) throw error;
+  warn(`novate: ${error.message}`);
+  return error instanceof InputError ? EXIT.usage : EXIT.failed;
+}
+
+try {
+  await buildProgram().parseAsync(withLogLast(process.argv.slice(2)), { from: 'user' });
+} catch (error) {
+  process.exitCode = exitCodeFor(error);
+}

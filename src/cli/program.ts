@@ -1,0 +1,44 @@
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { z } from 'zod';
+import { addEvents } from './commands/events.ts';
+import { addExplainAllocation } from './commands/explain-allocation.ts';
+import { addReplay } from './commands/replay.ts';
+import { addReport } from './commands/report.ts';
+import { addRulebook } from './commands/rulebook.ts';
+import { addSettle } from './commands/settle.ts';
+import { addSimulate } from './commands/simulate.ts';
+import { addSubmit } from './commands/submit.ts';
+
+const HELP = `
+Examples:
+  novate simulate
+  novate replay 2014-02-05
+  novate report money --date 2014-02-05
+
+Exit codes: 0 done; 1 an audit or the store failed; 2 wrong usage or unreadable input; 3 recorded, with refusals.`;
+
+export function buildProgram(): Command {
+  const manifest = readFileSync(new URL(import.meta.resolve('novate/package.json')), 'utf8');
+  const { version, description } = z
+    .object({ version: z.string(), description: z.string() })
+    .parse(JSON.parse(manifest));
+  const program = new Command('novate')
+    .description(description)
+    .version(version)
+    .exitOverride()
+    .addHelpText('after', HELP);
+  addSubmit(program);
+  addSettle(program);
+  addReport(program);
+  addReplay(program);
+  const explain = program
+    .command('explain')
+    .description('Say why, citing the rule.')
+    .addHelpText('after', '\nExamples:\n  novate explain allocation --date 2021-01-28 --cusip 36467W109');
+  addExplainAllocation(explain);
+  addEvents(program);
+  addSimulate(program);
+  addRulebook(program);
+  return program;
+}

@@ -1,0 +1,55 @@
+import { once } from 'node:events';
+import { SingleBar } from 'cli-progress';
+
+/** Control and direction-changing characters in users' text are spelled out, so that they cannot drive a terminal. */
+export const printable = (text: string): string =>
+  text.replace(
+    /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+
+/** JSON already escapes most of them, and means the same with the rest escaped. */
+export const safeJson = (value: unknown, indent?: number): string =>
+  JSON.stringify(value, undefined, indent).replace(/[\u007f-\u009f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g, printable);
+
+/** Writes lines to standard output no faster than it takes them. */
+export async function print(lines: Iterable<string>): Promise<void> {
+  let pending = '';
+  for (const line of lines) {
+    pending += `${line}\n`;
+    if (pending.length < 1 << 16) continue;
+    if (!process.stdout.write(pending)) await once(process.stdout, 'drain');
+    pending = '';
+  }
+  if (pending !== '' && !process.stdout.write(pending)) await once(process.stdout, 'drain');
+}
+
+export function warn(...messages: readonly string[]): void {
+  for (const message of messages) process.stderr.write(`${printable(message)}\n`);
+}
+
+export type Progress = (label: string, done: number, total: number) => void;
+
+/** Shows a bar on a terminal once the work has lasted a moment, and clears it afterwards. */
+export async function withProgress<T>(work: (progress: Progress) => Promise<T>): Promise<T> {
+  const started = Date.now();
+  let bar: SingleBar | undefined;
+  try {
+    return await work((label, done, total) => {
+      if (!process.stderr.isTTY || Date.now() - started < 300) return;
+      if (!bar) {
+        bar = new SingleBar({
+          format: '{label} [{bar}] {percentage}%',
+          clearOnComplete: true,
+          linewrap: true,
+          barsize: 30,
+        });
+        bar.start(total, done, { label });
+      }
+      bar.setTotal(total);
+      bar.update(done, { label });
+    });
+  } finally {
+    bar?.stop();
+  }
+}

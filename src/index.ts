@@ -1,0 +1,18 @@
+export type { PublishedEvent, SubmissionInput } from '../events/index.ts';
+export type { Marking } from '../projections/settlement-day.ts';
+export type { ReplayOptions, ReplayResult } from './audit/replay.ts';
+export type { SettleOptions, SettleResult } from './engine/settle.ts';
+export type { RefusedSubmission, SubmitResult } from './engine/summary.ts';
+export { DamagedLogError, InputError, NotFoundError, NovateError, StoreError } from './errors.ts';
+export type { AllocationExplanation, AllocationQuestion } from './explain/allocation.ts';
+export type { FeedOptions } from './feed/feed.ts';
+export type { FileInput } from './files/source.ts';
+export { UnreadableError } from './files/unreadable.ts';
+export { type Attribution, Novate } from './novate.ts';
+export type { Column, ReportRow } from './reports/report.ts';
+export type { ReportName, ReportOptions, ReportResult } from './reports/reports.ts';
+export type { Parameter } from './reports/rulebook.ts';
+export type { Point } from './reports/view.ts';
+export type { RefusalCode } from './rules/refusal.ts';
+export type { SimulateOptions, SimulateResult } from './simulation/simulate.ts';
+export type { SubmitFileOptions, SubmitFileResult } from './submit-file.ts';

@@ -1,0 +1,121 @@
+import type { PublishedEvent } from '../events/published.ts';
+import type { SubmissionInput } from '../events/vocabulary.ts';
+import type { Books } from '../projections/books.ts';
+import { checkedDate, checkedOptions, checkedSubmissions } from './arguments.ts';
+import { type ReplayOptions, type ReplayResult, replay } from './audit/replay.ts';
+import { type SettleOptions, type SettleResult, settle } from './engine/settle.ts';
+import { GroupCommit } from './engine/submit.ts';
+import type { SubmitResult } from './engine/summary.ts';
+import { Writer } from './engine/writer.ts';
+import { type AllocationExplanation, type AllocationQuestion, explainAllocation } from './explain/allocation.ts';
+import { type FeedOptions, feed } from './feed/feed.ts';
+import { HeadWatcher } from './feed/head-watcher.ts';
+import type { FileInput } from './files/source.ts';
+import type { Log } from './log/log.ts';
+import { openLog } from './log/open.ts';
+import type { ReportRow } from './reports/report.ts';
+import { type ReportName, type ReportOptions, type ReportResult, reportNamed, runReport } from './reports/reports.ts';
+import { type Parameter, rulebookOn } from './reports/rulebook.ts';
+import { type Point, View } from './reports/view.ts';
+import { type SimulateOptions, type SimulateResult, simulate } from './simulation/simulate.ts';
+import { type SubmitFileOptions, type SubmitFileResult, submitFile } from './submit-file.ts';
+
+/** Who handed something in, for the log to record. */
+export interface Attribution {
+  readonly by?: string;
+}
+
+const originOf = ({ by }: Attribution) => (by === undefined ? undefined : { by });
+
+/** One log, and all that can be done with it. The command line is a thin face over this. */
+export class Novate {
+  private readonly watcher: HeadWatcher;
+  private readonly writer: Writer;
+  private readonly groupCommit: GroupCommit;
+
+  /** @internal */
+  constructor(
+    /** @internal */
+    readonly log: Log,
+  ) {
+    this.watcher = new HeadWatcher(log);
+    this.writer = new Writer(log, undefined, (position) => this.watcher.committed(position));
+    this.groupCommit = new GroupCommit(this.writer);
+  }
+
+  /** Opens a log file, or with `:memory:` a log that is gone when closed. A new file is created by the first submission. */
+  static async open(location: string): Promise<Novate> {
+    return new Novate(await openLog(location));
+  }
+
+  /** The last position that readers can see; 0 in a new log. */
+  position(): Promise<number> {
+    return this.log.end();
+  }
+
+  /** Resolves once the submissions are durable. If one cannot be read, none is recorded. A refusal is a result. */
+  async submit(submissions: readonly SubmissionInput[], options: Attribution = {}): Promise<SubmitResult> {
+    return this.groupCommit.submit(checkedSubmissions(submissions), originOf(options));
+  }
+
+  /** Records a table or JSON file, plain or packed. A second run with the same file resumes it, and doubles nothing. */
+  async submitFile(file: FileInput, options: SubmitFileOptions & Attribution = {}): Promise<SubmitFileResult> {
+    return submitFile(this.writer, this.log, file, checkedOptions(options), originOf(options));
+  }
+
+  /** Opens, runs and closes every settlement day not yet closed, up to the date. */
+  async settle(date: string, options: SettleOptions & Attribution = {}): Promise<SettleResult> {
+    return settle(this.writer, checkedDate(date), options, originOf(options));
+  }
+
+  /** Writes a seeded market history into a new log. */
+  async simulate(options: SimulateOptions = {}): Promise<SimulateResult> {
+    if (options.from !== undefined) checkedDate(options.from);
+    return simulate(this.writer, options);
+  }
+
+  /** A copy in memory on which to try things. Nothing done to it reaches this log. */
+  async dryRun(): Promise<Novate> {
+    return new Novate(this.log.branch(await this.log.end()));
+  }
+
+  async report(name: ReportName, options: ReportOptions = {}): Promise<ReportResult> {
+    const result = await this.streamReport(name, options);
+    return { ...result, rows: [...result.rows] };
+  }
+
+  /** A report whose rows are made as they are read, once: for those too large to hold. */
+  async streamReport(name: ReportName, options: ReportOptions = {}): Promise<ReportResult<Iterable<ReportRow>>> {
+    return runReport(this.log, reportNamed(name), checkedOptions(options));
+  }
+
+  /** The projections at a point. They are the caller's own, to read or to fold later events into. */
+  async books(point: Point = {}): Promise<Books> {
+    return (await View.at(this.log, checkedOptions(point))).books;
+  }
+
+  async rulebook(date?: string): Promise<{ date: string; parameters: Parameter[] }> {
+    return rulebookOn(this.log, date === undefined ? undefined : checkedDate(date));
+  }
+
+  /** The audit. A log that fails it gives `verified: false` and the first position that is wrong. */
+  async replay(date: string, options: ReplayOptions = {}): Promise<ReplayResult> {
+    return replay(this.log, checkedDate(date), options);
+  }
+
+  async explainAllocation(question: AllocationQuestion): Promise<AllocationExplanation> {
+    return explainAllocation(this.log, checkedOptions(question));
+  }
+
+  /** Events in order, each once. They are read only as fast as they are taken. */
+  events(options: FeedOptions = {}): AsyncGenerator<PublishedEvent> {
+    return feed(this.log, this.watcher, checkedOptions(options));
+  }
+
+  /** Waits for work under way, and ends every feed. */
+  async close(): Promise<void> {
+    await this.writer.idle();
+    this.watcher.close();
+    await this.log.close();
+  }
+}

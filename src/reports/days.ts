@@ -1,0 +1,38 @@
+import { toCents } from '../../events/amounts.ts';
+import { defineReport } from './report.ts';
+
+export const days = defineReport({
+  description: 'Closed days: the trades that joined, what they netted to, what settled and what failed, on one side.',
+  columns: {
+    date: 'text',
+    trades: 'integer',
+    grossValue: 'amount',
+    netValue: 'amount',
+    settledValue: 'amount',
+    borrowedValue: 'amount',
+    failValue: 'amount',
+    position: 'integer',
+    seal: 'text',
+  },
+  filters: [],
+  async rows({ view }) {
+    const rows = [];
+    for (const { position } of await view.log.closes(view.position)) {
+      const { event: closed } = await view.log.eventAt(position - 1);
+      const { event: sealed } = await view.log.eventAt(position);
+      if (closed.type !== 'DayClosed' || sealed.type !== 'DaySealed') continue;
+      rows.push({
+        date: closed.date,
+        trades: closed.trades,
+        grossValue: toCents(closed.grossValue),
+        netValue: toCents(closed.netValue),
+        settledValue: toCents(closed.settledValue),
+        borrowedValue: toCents(closed.borrowedValue),
+        failValue: toCents(closed.failValue),
+        position,
+        seal: sealed.seal,
+      });
+    }
+    return rows;
+  },
+});

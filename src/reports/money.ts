@@ -1,0 +1,69 @@
+import type { Settlement } from '../../projections/money.ts';
+import { settleMoney } from '../rules/day/money-settlement.ts';
+import { defineReport, type Query } from './report.ts';
+
+function settlements(query: Query): Settlement[] {
+  const { books } = query.view;
+  const { open } = books.day;
+  if (!open)
+    return query.ofMember(books.reference.members.names.flatMap((member) => books.money.lastSettlement(member) ?? []));
+  query.notes.push(`${open.date} is still open: these figures are preliminary.`);
+  return query.ofMember(settleMoney(books, open.date).rows);
+}
+
+export const money = defineReport({
+  description:
+    "The day's money settlement. Positive: the member pays. Segregated is the value of its Long Free account.",
+  columns: {
+    member: 'text',
+    cns: 'amount',
+    warehouse: 'amount',
+    fees: 'amount',
+    total: 'amount',
+    segregated: 'amount',
+  },
+  filters: ['member'],
+  rows: (query) =>
+    settlements(query).map((row) => ({
+      member: row.member,
+      cns: row.cnsCents,
+      warehouse: row.warehouseCents,
+      fees: row.feesCents,
+      total: row.totalCents,
+      segregated: row.segregatedCents,
+    })),
+});
+
+export const cashReconciliation = defineReport({
+  description:
+    'How money settlement comes about. Money less market value is the preliminary settlement; warehouse cash and ' +
+    'fees make it final, once the day has closed.',
+  columns: {
+    member: 'text',
+    opening: 'amount',
+    trades: 'amount',
+    dividends: 'amount',
+    miscellaneous: 'amount',
+    money: 'amount',
+    marketValue: 'amount',
+    preliminary: 'amount',
+    warehouse: 'amount',
+    fees: 'amount',
+    final: 'amount',
+  },
+  filters: ['member'],
+  rows: (query) =>
+    settlements(query).map((row) => ({
+      member: row.member,
+      opening: row.openingValueCents,
+      trades: row.contractsCents,
+      dividends: row.dividendsCents,
+      miscellaneous: row.miscellaneousCents,
+      money: row.cnsCents + row.closingValueCents,
+      marketValue: row.closingValueCents,
+      preliminary: row.cnsCents,
+      warehouse: row.warehouseCents,
+      fees: row.feesCents,
+      final: query.view.books.day.open ? undefined : row.totalCents,
+    })),
+});

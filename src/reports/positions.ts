@@ -1,0 +1,127 @@
+import { sum } from '../../events/amounts.ts';
+import { calendarOf } from '../rules/calendar/calendar.ts';
+import { findMark, markOf, valueAt } from '../rules/marks.ts';
+import { defineReport } from './report.ts';
+
+export const positions = defineReport({
+  description: 'Open CNS positions. A short is negative. markSource is last-trade where the security has no close.',
+  columns: {
+    member: 'text',
+    cusip: 'text',
+    symbol: 'text',
+    subAccount: 'text',
+    quantity: 'integer',
+    age: 'integer',
+    mark: 'price',
+    value: 'amount',
+    markSource: 'text',
+  },
+  filters: ['member', 'cusip'],
+  *rows(query) {
+    const { books } = query.view;
+    for (const cusip of query.cusips(() => books.accounts.cusips())) {
+      const held = query.ofMember(books.accounts.positionsIn(cusip));
+      if (held.length === 0) continue;
+      const mark = markOf(books, cusip, query.view.date);
+      const { symbol } = books.reference.security(cusip);
+      for (const { member, subAccount, quantity, age } of held) {
+        const value = valueAt(mark, quantity);
+        yield {
+          member,
+          cusip,
+          symbol,
+          subAccount,
+          quantity,
+          age,
+          mark: mark.priceMicros,
+          value,
+          markSource: mark.source,
+        };
+      }
+    }
+  },
+});
+
+export const fails = defineReport({
+  description: "All members' open shorts in each security, as the SEC publishes them.",
+  columns: {
+    settlementDate: 'text',
+    cusip: 'text',
+    symbol: 'text',
+    quantity: 'integer',
+    description: 'text',
+    price: 'price',
+    markSource: 'text',
+  },
+  filters: ['member', 'cusip'],
+  *rows(query) {
+    const { books } = query.view;
+    for (const cusip of query.cusips(() => books.accounts.cusips())) {
+      const quantity = sum(query.ofMember(books.accounts.positionsIn(cusip)), (held) => Math.max(0, -held.quantity));
+      if (quantity === 0) continue;
+      const { symbol, description } = books.reference.security(cusip);
+      const { priceMicros: price, source: markSource } = markOf(books, cusip, query.view.date);
+      yield { settlementDate: books.day.latest?.date, cusip, symbol, quantity, description, price, markSource };
+    }
+  },
+});
+
+export const inventory = defineReport({
+  description: "Members' free shares at the depository, and the part from today's qualified deposits.",
+  columns: { member: 'text', cusip: 'text', symbol: 'text', quantity: 'integer', qualified: 'integer' },
+  filters: ['member', 'cusip'],
+  *rows(query) {
+    const { books } = query.view;
+    for (const cusip of query.cusips(() => books.inventory.cusips())) {
+      const { symbol } = books.reference.security(cusip);
+      for (const holding of query.ofMember(books.inventory.holdingsIn(cusip))) yield { ...holding, cusip, symbol };
+    }
+  },
+});
+
+export const projection = defineReport({
+  description: "Each member's position in A once the trades due by the next settlement day have joined it.",
+  columns: {
+    member: 'text',
+    cusip: 'text',
+    settlementDate: 'text',
+    current: 'integer',
+    trades: 'integer',
+    projected: 'integer',
+    mark: 'price',
+    value: 'amount',
+  },
+  filters: ['member', 'cusip'],
+  *rows(query) {
+    const { books } = query.view;
+    const dueDates = () =>
+      books.trades.cusips().flatMap((cusip) => books.trades.lotsIn(cusip).map((lot) => lot.settlementDate));
+    const settlementDate = books.day.latest
+      ? calendarOf(books).settlementDay(books.day.latest.date, 1)
+      : dueDates().sort().at(0);
+    if (settlementDate === undefined) return;
+    for (const cusip of query.cusips(() => [...books.accounts.cusips(), ...books.trades.cusips()])) {
+      const mark = findMark(books, cusip, settlementDate);
+      if (!mark || !books.reference.security(cusip).cnsEligible) continue;
+      const due = books.trades.netIn(cusip, (lot) => !lot.joined && lot.settlementDate <= settlementDate);
+      const tradesOf = new Map(due.map(({ member, quantity }) => [member, quantity]));
+      const members = new Set([...books.accounts.positionsIn(cusip), ...due].map(({ member }) => member));
+      for (const { member } of query.ofMember([...members].map((each) => ({ member: each })))) {
+        const current = books.accounts.quantityOf(cusip, member, 'A');
+        const trades = tradesOf.get(member) ?? 0;
+        if (current === 0 && trades === 0) continue;
+        const projected = current + trades;
+        yield {
+          member,
+          cusip,
+          settlementDate,
+          current,
+          trades,
+          projected,
+          mark: mark.priceMicros,
+          value: valueAt(mark, projected),
+        };
+      }
+    }
+  },
+});

@@ -1,0 +1,32 @@
+import { toCents } from '../../events/amounts.ts';
+import { defineReport } from './report.ts';
+
+export const members = defineReport({
+  description: 'The members.',
+  columns: { member: 'text', name: 'text', creditRating: 'integer', netCapital: 'amount', idNetAgency: 'flag' },
+  filters: ['member'],
+  rows(query) {
+    const { reference } = query.view.books;
+    return query
+      .ofMember(reference.members.names.map((member) => reference.member(member)))
+      .map(({ member, name, creditRating, netCapital, idNetAgency }) => ({
+        member,
+        name,
+        creditRating,
+        netCapital: netCapital === undefined ? undefined : toCents(netCapital),
+        idNetAgency,
+      }));
+  },
+});
+
+export const securities = defineReport({
+  description: 'The listed securities.',
+  columns: { cusip: 'text', symbol: 'text', description: 'text', class: 'text', cnsEligible: 'flag' },
+  filters: ['cusip'],
+  rows(query) {
+    const { reference } = query.view.books;
+    return query
+      .cusips(() => reference.cusips.names)
+      .map((cusip) => ({ symbol: undefined, description: undefined, ...reference.security(cusip) }));
+  },
+});

@@ -1,0 +1,180 @@
+// A member-level history that fits the SEC's files.
+import { formatMicros } from '../../events/amounts.ts';
+import { addDays } from '../../events/dates.ts';
+import type { SubmissionInput, SubmissionOf } from '../../events/vocabulary.ts';
+import { InputError } from '../errors.ts';
+import type { Fail, FailsRecord } from '../files/sec-fails.ts';
+import { type Calendar, calendarOf } from '../rules/calendar/calendar.ts';
+import { regularWay } from '../rules/cns/trades.ts';
+import { admit, memberNumbers, standingPriorities } from './cast.ts';
+import { movements } from './fails-custody.ts';
+import { type DayPlan, planDay } from './fails-plan.ts';
+import { Random } from './random.ts';
+import type { Stage } from './stage.ts';
+
+const NOTE =
+  "Securities, dates, prices and fail balances are the SEC's. Members, trades and inventory are invented: " +
+  'nothing here is a finding about a real firm.';
+
+/** The SEC leaves out mostly prices under a cent. Reports flag a mark that comes from such a trade. */
+const UNKNOWN_PRICE_MICROS = 5000;
+
+/** A missing file is a gap in the record, never a run of days without fails. */
+export function checkUnbroken(record: FailsRecord, calendar: Calendar): void {
+  const dates = [...record.days.keys()];
+  if (dates.length === 0) throw new InputError('the files hold no rows');
+  const odd = dates.map((date) => calendar.notSettling(date)).find(Boolean);
+  if (odd) throw new InputError(`the files have rows for a day on which nothing settles: ${odd.message}`);
+  const gaps = dates.slice(1).flatMap((next, index) => {
+    const missing: string[] = [];
+    for (let date = addDays(dates[index], 1); date < next; date = addDays(date, 1)) {
+      if (calendar.isSettlementDay(date)) missing.push(date);
+    }
+    if (missing.length === 0) return [];
+    return missing.length <= 25
+      ? missing.join(', ')
+      : `the ${missing.length} settlement days from ${missing[0]} to ${missing.at(-1)}`;
+  });
+  if (gaps.length > 0) throw new InputError(`the files leave a gap. Missing: ${gaps.join('; ')}`);
+}
+
+export class FailsHistory {
+  readonly dates: string[];
+  private readonly random: Random;
+  private readonly members: string[];
+  /** By settlement date, from when a day's trades are made until it has settled. */
+  private readonly plans = new Map<string, Map<string, DayPlan>>();
+  private readonly lastPrices = new Map<string, number>();
+  private planned = 0;
+
+  constructor(
+    private readonly stage: Stage,
+    private readonly record: FailsRecord,
+    private readonly seed: string,
+    members: number,
+  ) {
+    this.dates = [...record.days.keys()];
+    this.random = new Random(seed);
+    this.members = memberNumbers(members);
+  }
+
+  async begin(): Promise<void> {
+    await this.stage.submit([
+      { type: 'Provenance', kind: 'simulated', note: NOTE },
+      ...admit(this.members, this.random, 40e9),
+      ...standingPriorities(this.members, this.random),
+    ]);
+  }
+
+  async settle(date: string): Promise<void> {
+    const { stage } = this;
+    const next = this.dates.at(this.dates.indexOf(date) + 1);
+    await this.tradeThrough(addDays(date, -1), date);
+    await stage.submit(this.listings(this.failsOn(date).values(), 'renamed'));
+    await stage.submitBulk([...this.closes(date)]);
+    await stage.submitBulk([...this.custody(date, next)]);
+    await stage.submit([
+      { type: 'OpenDay', date, seed: `${this.seed}/${date}` },
+      { type: 'RunCycle', cycle: 'night' },
+    ]);
+    await this.tradeThrough(date, date);
+    await stage.submit([{ type: 'RunCycle', cycle: 'day' }]);
+    // Tomorrow's rows give today's closes, which today's margin is worked out at.
+    if (next && this.calendar.tradingDay(next, -1) === date) await stage.submitBulk([...this.closes(next)]);
+    await stage.submit([{ type: 'CloseDay' }]);
+    this.plans.delete(this.dates[this.dates.indexOf(date) - 1]);
+  }
+
+  private get calendar(): Calendar {
+    return calendarOf(this.stage.books);
+  }
+
+  private failsOn(date: string | undefined): ReadonlyMap<string, Fail> {
+    return this.record.days.get(date ?? '') ?? new Map();
+  }
+
+  /** The trading days whose trades settle on a date. After an exchange closure there are none. */
+  private tradeDatesFor(date: string): string[] {
+    const recent = Array.from({ length: 12 }, (_, back) => addDays(date, back - 11));
+    return recent.filter((day) => this.calendar.isTradingDay(day) && regularWay(this.stage.books, day) === date);
+  }
+
+  private async tradeThrough(lastTradeDate: string, settling: string): Promise<void> {
+    for (; this.planned < this.dates.length; this.planned++) {
+      const date = this.dates[this.planned];
+      if (date > settling && (this.tradeDatesFor(date).at(-1) ?? date) > lastTradeDate) return;
+      await this.stage.submit(this.listings(this.failsOn(date).values(), 'new'));
+      await this.stage.submitBulk(this.trades(date));
+    }
+  }
+
+  private *listings(fails: Iterable<Fail>, which: 'new' | 'renamed'): Generator<SubmissionInput> {
+    const { reference } = this.stage.books;
+    for (const { cusip, symbol, description } of fails) {
+      const listed = reference.cusips.has(cusip) ? reference.security(cusip) : undefined;
+      const renamed = which === 'renamed' && (listed?.symbol !== symbol || listed?.description !== description);
+      if (!listed || renamed) yield { type: 'Security', cusip, symbol, description };
+    }
+  }
+
+  private *trades(date: string): Generator<SubmissionOf<'Trade'>> {
+    const { random } = this;
+    const regular = this.tradeDatesFor(date);
+    const tradeDates = regular.length > 0 ? regular : [this.calendar.tradingDay(date, -1) ?? date];
+    const settlementDate = regular.length > 0 ? undefined : date;
+    const dayAfterTrading = this.failsOn(this.calendar.settlementDay(tradeDates[0], 1));
+    const before = this.plans.get(this.dates[this.planned - 1]);
+    const plans = new Map<string, DayPlan>();
+    this.plans.set(date, plans);
+
+    let count = 0;
+    for (const { cusip, quantity: total, priceMicros: known } of this.failsOn(date).values()) {
+      const priceMicros =
+        dayAfterTrading.get(cusip)?.priceMicros ?? known ?? this.lastPrices.get(cusip) ?? UNKNOWN_PRICE_MICROS;
+      this.lastPrices.set(cusip, priceMicros);
+      const plan = planDay(total, (total * priceMicros) / 1e6, before?.get(cusip), this.members, random);
+      plans.set(cusip, plan);
+      const tick = priceMicros >= 1e6 ? 10_000 : 100;
+      for (const trade of plan.trades) {
+        const price = formatMicros(
+          Math.max(1, Math.round((priceMicros * (1 + 0.004 * random.normal())) / tick)) * tick,
+        );
+        const tradeId = `${settlementDate ?? 'S'}${++count}`;
+        yield {
+          type: 'Trade',
+          tradeId,
+          tradeDate: random.pick(tradeDates),
+          cusip,
+          ...trade,
+          price,
+          settlementDate,
+          special: false,
+        };
+      }
+    }
+  }
+
+  /** The SEC's price for a settlement day is the close of the trading day before. Each is handed in once. */
+  private *closes(settlementDate: string): Generator<SubmissionOf<'ClosingPrice'>> {
+    const { reference, prices } = this.stage.books;
+    const date = this.calendar.tradingDay(settlementDate, -1);
+    for (const { cusip, priceMicros } of this.failsOn(settlementDate).values()) {
+      if (!date || priceMicros === undefined || !reference.cusips.has(cusip)) continue;
+      if (prices.closeOn(cusip, date) !== priceMicros)
+        yield { type: 'ClosingPrice', cusip, date, price: formatMicros(priceMicros) };
+    }
+  }
+
+  private *custody(date: string, next: string | undefined): Generator<SubmissionOf<'DepositoryMovement'>> {
+    const { books } = this.stage;
+    const today = this.plans.get(date);
+    const tomorrow = this.plans.get(next ?? '');
+    const cusips = new Set([
+      ...books.accounts.cusips(),
+      ...books.inventory.cusips(),
+      ...(today?.keys() ?? []),
+      ...(tomorrow?.keys() ?? []),
+    ]);
+    for (const cusip of cusips) yield* movements(books, cusip, this.members, today?.get(cusip), tomorrow?.get(cusip));
+  }
+}

@@ -1,0 +1,89 @@
+// Invents, for one security and day, who fails and the trades that leave them short. It decides nothing for the
+// engine: who is left long, and every age, comes out of the netting and the cycles.
+import { sum } from '../../events/amounts.ts';
+import type { Random } from './random.ts';
+
+export interface PlannedTrade {
+  readonly buyer: string;
+  readonly seller: string;
+  readonly quantity: number;
+}
+
+export interface DayPlan {
+  /** What each failing member is to leave undelivered. It adds up to the SEC's figure. */
+  readonly fails: ReadonlyMap<string, number>;
+  readonly trades: readonly PlannedTrade[];
+  /** Each member's purchases less its sales. */
+  readonly bought: ReadonlyMap<string, number>;
+  /** The most that each member can still be long at the close, whatever the draw. */
+  readonly longAtMost: ReadonlyMap<string, number>;
+}
+
+const NOTHING = new Map<string, number>();
+
+/** Old fails clear first, so some linger and age while others come and go. */
+function planFails(
+  total: number,
+  before: ReadonlyMap<string, number>,
+  members: readonly string[],
+  size: number,
+  random: Random,
+) {
+  const fails = new Map<string, number>();
+  let left = total;
+  for (const [member, quantity] of [...before].reverse()) {
+    const kept = Math.min(left, random.chance(0.15) ? 0 : quantity);
+    if (kept > 0) fails.set(member, kept);
+    left -= kept;
+  }
+  const kept = new Map([...fails].reverse());
+  // Half of the members at most, so that somebody is left to buy.
+  const most = Math.min(1 + size, Math.floor(members.length / 2));
+  for (const quantity of random.split(left, random.integer(1, most))) {
+    const member = kept.size < most ? random.skewed(members) : random.pick([...kept.keys()]);
+    if (quantity > 0) kept.set(member, (kept.get(member) ?? 0) + quantity);
+  }
+  return kept;
+}
+
+export function planDay(
+  total: number,
+  dollars: number,
+  before: DayPlan | undefined,
+  members: readonly string[],
+  random: Random,
+): DayPlan {
+  // 1 for a fail of some thousands of dollars, up to 5 for tens of millions.
+  const size = Math.max(1, Math.min(5, String(Math.round(dollars)).length - 3));
+  const fails = planFails(total, before?.fails ?? NOTHING, members, size, random);
+  const others = members.filter((member) => !fails.has(member));
+  const trades: PlannedTrade[] = [];
+  const bought = new Map<string, number>();
+
+  function sell(seller: string, shares: number, lots: number): void {
+    for (const quantity of random.split(shares, lots)) {
+      const buyer = random.chance(0.6) ? random.skewed(others) : random.pick(others);
+      if (quantity === 0 || buyer === seller) continue;
+      trades.push({ buyer, seller, quantity });
+      bought.set(buyer, (bought.get(buyer) ?? 0) + quantity);
+      bought.set(seller, (bought.get(seller) ?? 0) - quantity);
+    }
+  }
+
+  for (const [member, quantity] of fails) {
+    const needed = quantity - (before?.fails.get(member) ?? 0) + (before?.longAtMost.get(member) ?? 0);
+    if (needed > 0) sell(member, Math.ceil(needed * random.between(1, 1.5)), size + 1);
+  }
+  const volume = Math.ceil(total * random.magnitude(6, 30));
+  for (const shares of random.split(volume, size + 1)) sell(random.skewed(others), shares, size);
+
+  const longAtMost = new Map<string, number>();
+  for (const member of new Set([...(before?.longAtMost.keys() ?? []), ...bought.keys()])) {
+    const long = Math.min(
+      total,
+      sum([before?.longAtMost.get(member), bought.get(member)], (part) => part ?? 0),
+    );
+    if (long > 0 && !fails.has(member)) longAtMost.set(member, long);
+  }
+  return { fails, trades, bought, longAtMost };
+}

@@ -1,0 +1,100 @@
+import type { SubmitResult } from '../engine/summary.ts';
+import type { Writer } from '../engine/writer.ts';
+import { InputError } from '../errors.ts';
+import { readFailsFiles } from '../files/sec-fails.ts';
+import { Calendar } from '../rules/calendar/calendar.ts';
+import { builtInCalendar } from '../rules/calendar/holidays.ts';
+import { checkUnbroken, FailsHistory } from './fails-history.ts';
+import { Market } from './market.ts';
+import { Stage } from './stage.ts';
+
+export interface SimulateOptions {
+  readonly seed?: string;
+  readonly members?: number;
+  /** An invented market: its first settlement day, how many days, and how many trades a day. */
+  readonly from?: string;
+  readonly days?: number;
+  readonly trades?: number;
+  /** Instead, the paths of the SEC's fails files, to which an invented history is fitted. */
+  readonly fails?: readonly string[];
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (daysDone: number, days: number) => void;
+}
+
+export interface SimulateResult extends SubmitResult {
+  readonly from: string;
+  readonly through: string;
+  readonly days: number;
+  readonly members: number;
+  readonly securities: number;
+  readonly warnings: readonly string[];
+}
+
+/** February 2014, when Stock Borrow and Pair Off were both in force. */
+export const MARKET_DEFAULTS = { seed: '1', from: '2014-02-03', days: 10, trades: 1000, members: 12, failsMembers: 40 };
+
+function within(name: string, value: number, least: number, most: number): number {
+  if (Number.isInteger(value) && value >= least && value <= most) return value;
+  throw new InputError(`${name} must be a whole number from ${least} to ${most}`);
+}
+
+function settlementDays(calendar: Calendar, from: string, days: number): string[] {
+  const dates: string[] = [];
+  for (let date = calendar.settlementDay(from, 0); date && dates.length < days; date = calendar.settlementDay(date, 1))
+    dates.push(date);
+  const outside = calendar.outside(from) ?? (dates.length < days ? calendar.beyond('the last day') : undefined);
+  if (outside) throw new InputError(outside.message);
+  return dates;
+}
+
+/** Reads and checks everything before the log is touched. */
+async function prepare(options: SimulateOptions) {
+  const calendar = new Calendar(builtInCalendar());
+  const seed = options.seed ?? MARKET_DEFAULTS.seed;
+  const members = within(
+    'members',
+    options.members ?? MARKET_DEFAULTS[options.fails ? 'failsMembers' : 'members'],
+    2,
+    4000,
+  );
+  if (seed.length > 400) throw new InputError('the seed must be at most 400 characters');
+  if (!options.fails) {
+    const days = within('days', options.days ?? MARKET_DEFAULTS.days, 1, 25_000);
+    const dates = settlementDays(calendar, options.from ?? MARKET_DEFAULTS.from, days);
+    const trades = within('trades', options.trades ?? MARKET_DEFAULTS.trades, 0, 1e9);
+    return { warnings: [], on: (stage: Stage) => new Market(stage, dates, seed, members, trades) };
+  }
+  if ((options.from ?? options.days ?? options.trades) !== undefined) {
+    throw new InputError("the SEC's files set the dates and the volume, so from, days and trades cannot go with fails");
+  }
+  const record = await readFailsFiles(options.fails);
+  checkUnbroken(record, calendar);
+  return { warnings: record.warnings, on: (stage: Stage) => new FailsHistory(stage, record, seed, members) };
+}
+
+/** Writes a seeded history into a new log, by ordinary submissions alone. */
+export async function simulate(writer: Writer, options: SimulateOptions): Promise<SimulateResult> {
+  const { warnings, on } = await prepare(options);
+  return writer.work(async (desk) => {
+    if (desk.books.position > 0) throw new InputError('a simulation needs a new log, and this one already has events');
+    const stage = new Stage(desk, options.signal);
+    const history = on(stage);
+    const { dates } = history;
+    await history.begin();
+    for (const [done, date] of dates.entries()) {
+      options.onProgress?.(done, dates.length);
+      await history.settle(date);
+    }
+    options.onProgress?.(dates.length, dates.length);
+    const { members, cusips } = stage.books.reference;
+    const cast = { members: members.names.length, securities: cusips.names.length };
+    return {
+      from: dates[0],
+      through: dates[dates.length - 1],
+      days: dates.length,
+      ...cast,
+      ...stage.summary.result,
+      warnings,
+    };
+  });
+}

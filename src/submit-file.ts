@@ -1,0 +1,86 @@
+import type { Origin } from '../events/published.ts';
+import { type ImportResult, importSpool } from './engine/import-file.ts';
+import type { Writer } from './engine/writer.ts';
+import { InputError } from './errors.ts';
+import type { DateOrder, DecimalMark } from './files/conventions.ts';
+import { FIELDS, typeNamed } from './files/fields.ts';
+import type { SymbolLookup } from './files/price-history.ts';
+import { spoolFile } from './files/reader.ts';
+import { type FileInput, withSource } from './files/source.ts';
+import { booksAt } from './log/history.ts';
+import type { Log } from './log/log.ts';
+
+export interface SubmitFileOptions {
+  /** The type of a table's rows, where its header does not tell. */
+  readonly as?: string;
+  /** The security of a price download that has no such column. */
+  readonly cusip?: string;
+  readonly dateOrder?: DateOrder;
+  readonly decimalMark?: DecimalMark;
+  /** Record the file even though it has been recorded before. */
+  readonly again?: boolean;
+  /** Never take this input for a repeat, and so never resume it: for standard input. */
+  readonly anonymous?: boolean;
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (stage: 'reading' | 'recording', done: number, total: number) => void;
+}
+
+export interface SubmitFileResult extends ImportResult {
+  readonly file: string;
+  /** How the file was read. */
+  readonly notes: readonly string[];
+}
+
+function symbolLookup(log: Log): SymbolLookup {
+  let bySymbol: Promise<Map<string, string[]>> | undefined;
+  async function load(): Promise<Map<string, string[]>> {
+    const { reference, corporateActions } = await booksAt(log, await log.end());
+    const found = new Map<string, string[]>();
+    for (const cusip of reference.cusips.names.filter((each) => !corporateActions.in(each).successor)) {
+      const symbol = reference.security(cusip).symbol?.toUpperCase();
+      if (symbol) found.set(symbol, [...(found.get(symbol) ?? []), cusip]);
+    }
+    return found;
+  }
+  return async (symbol) => {
+    bySymbol ??= load();
+    return (await bySymbol).get(symbol.toUpperCase()) ?? [];
+  };
+}
+
+/** Reads and checks the whole file, and only then records it. */
+export function submitFile(
+  writer: Writer,
+  log: Log,
+  input: FileInput,
+  options: SubmitFileOptions,
+  origin?: Origin,
+): Promise<SubmitFileResult> {
+  const { cusip, again, signal, onProgress } = options;
+  const as = options.as === undefined ? undefined : typeNamed(options.as);
+  if (options.as !== undefined && !as) {
+    throw new InputError(
+      `${JSON.stringify(options.as)} is no type of submission; the types are ${[...FIELDS.keys()].join(', ')}`,
+    );
+  }
+  return withSource(input, async (source) => {
+    const { spool, notes } = await spoolFile(source, {
+      ...options,
+      as,
+      cusipsOf: symbolLookup(log),
+      onProgress: (done, total) => onProgress?.('reading', done, total),
+    });
+    try {
+      const identity = options.anonymous ? undefined : { hash: await source.hash(), name: source.name, cusip };
+      const result = await importSpool(writer, log, spool, identity, {
+        again,
+        signal,
+        origin,
+        onProgress: (done, total) => onProgress?.('recording', done, total),
+      });
+      return { file: source.name, ...result, notes };
+    } finally {
+      spool.close();
+    }
+  });
+}
