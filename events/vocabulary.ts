@@ -6,6 +6,7 @@ import * as dayOutcomes from './outcomes/day.ts';
 import * as referenceOutcomes from './outcomes/reference.ts';
 import * as borrowOutcomes from './outcomes/stock-borrow.ts';
 import * as verdicts from './outcomes/verdicts.ts';
+import * as warehouseOutcomes from './outcomes/warehouse.ts';
 import * as batches from './submissions/batches.ts';
 import * as buyIns from './submissions/buy-ins.ts';
 import * as cns from './submissions/cns.ts';
@@ -14,6 +15,7 @@ import * as day from './submissions/day.ts';
 import * as reference from './submissions/reference.ts';
 import * as rulebook from './submissions/rulebook.ts';
 import * as borrow from './submissions/stock-borrow.ts';
+import * as warehouse from './submissions/warehouse.ts';
 
 /** Recorded one to an event. */
 const documents = [
@@ -41,6 +43,13 @@ const documents = [
   actions.CashDividend,
   actions.StockSplit,
   actions.CusipChange,
+  warehouse.Obligation,
+  warehouse.AdvisoryResponse,
+  warehouse.PairOffDesignation,
+  warehouse.ObligationDelivery,
+  warehouse.WarehouseInstruction,
+  warehouse.RecapsDay,
+  warehouse.PairOffSuspension,
 ] as const;
 
 /** Recorded as rows of a batch. */
@@ -91,6 +100,10 @@ export const outcomeSchemas = [
   actionOutcomes.SecurityConverted,
   actionOutcomes.PendingTradesAdjusted,
   actionOutcomes.InventoryAdjusted,
+  ...warehouseOutcomes.itemOutcomes,
+  warehouseOutcomes.BalanceOrdersNetted,
+  warehouseOutcomes.PairOffAccountDesignated,
+  warehouseOutcomes.WarehouseDayAnnounced,
 ] as const;
 
 export const submissionSchemas = [...documents, ...bulk] as const;

@@ -6,6 +6,7 @@ import { CorporateActions } from './corporate-actions.ts';
 import { Instructions } from './instructions.ts';
 import { Inventory } from './inventory.ts';
 import { Money } from './money.ts';
+import { ObligationWarehouse } from './obligation-warehouse.ts';
 import { Prices } from './prices.ts';
 import type { InHand, Projection } from './projection.ts';
 import { Reference } from './reference.ts';
@@ -27,6 +28,7 @@ export class Books {
   readonly instructions: Instructions;
   readonly buyIns: BuyIns;
   readonly corporateActions: CorporateActions;
+  readonly warehouse: ObligationWarehouse;
   readonly money: Money;
   readonly turnover: Turnover;
   private readonly projections: Projection[] = [];
@@ -52,6 +54,7 @@ export class Books {
     this.instructions = keep(new Instructions(shelf, this.reference, this.day, parent?.instructions));
     this.buyIns = keep(new BuyIns(shelf, this.reference, parent?.buyIns));
     this.corporateActions = keep(new CorporateActions(shelf, this.reference, parent?.corporateActions));
+    this.warehouse = keep(new ObligationWarehouse(shelf, this.reference, parent?.warehouse));
     this.money = keep(new Money(shelf, this.reference, parent?.money));
     this.turnover = keep(new Turnover(shelf, this.reference, parent?.turnover));
   }

@@ -1,3 +1,4 @@
+export type { Item } from '../events/outcomes/warehouse.ts';
 export { Books } from './books.ts';
 export type { Position } from './cns-accounts.ts';
 export type { Holding } from './inventory.ts';

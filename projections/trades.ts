@@ -1,4 +1,4 @@
-import { valueCents } from '../events/amounts.ts';
+import { divideRounded, exact, MICROS_PER_CENT, valueCents } from '../events/amounts.ts';
 import { nameAt } from '../events/codec/columns.ts';
 import { NO_MONEY, type TradeColumns } from '../events/trade-columns.ts';
 import type { EventOf, Outcome } from '../events/vocabulary.ts';
@@ -31,6 +31,10 @@ export interface Unsettled {
 export function contractCents({ columns }: TradeColumns, row: number, per: number): number {
   const given = columns.moneyCents === undefined ? NO_MONEY : columns.moneyCents[row];
   return given === NO_MONEY ? valueCents(columns.quantity[row], columns.priceMicros[row], per) : given;
+}
+
+function impliedPrice(moneyCents: number, quantity: number, per: number): number {
+  return exact(Number(divideRounded(BigInt(moneyCents) * BigInt(MICROS_PER_CENT * per), BigInt(quantity))));
 }
 
 /** Trades, netted per member, from their recording to the close of the day that they join. */
@@ -91,6 +95,12 @@ export class Trades implements Projection {
         break;
       case 'DayClosed':
         this.dropJoined(this.cusips((lot) => lot.joined));
+        break;
+      case 'BalanceOrdersNetted':
+        this.dropJoined([outcome.cusip]);
+        break;
+      case 'ObligationsSentToCns':
+        this.takeFromWarehouse(outcome);
         break;
       case 'PendingTradesAdjusted':
         for (const { tradeDate, settlementDate, member, quantity } of outcome.rows) {
@@ -161,8 +171,27 @@ export class Trades implements Projection {
     this.addUnsettled(grossQuantity, grossCents);
   }
 
+  private takeFromWarehouse({ date, joins, rows }: EventOf<'ObligationsSentToCns'>): void {
+    const { members } = this.reference;
+    for (const { cusip, deliverer, receiver, quantity, moneyCents } of rows) {
+      const security = this.edit(cusip);
+      const lot = lotIn(security, date, joins, false);
+      lot.net.add(members.indexOf(receiver), quantity, moneyCents);
+      lot.net.add(members.indexOf(deliverer), -quantity, -moneyCents);
+      lot.trades++;
+      lot.grossQuantity += quantity;
+      lot.grossCents += moneyCents;
+      this.addUnsettled(quantity, moneyCents);
+      // Nothing enters CNS without a price, so the item stands in for a last trade.
+      security.lastPriceMicros ||= impliedPrice(moneyCents, quantity, pricedPer(this.reference.security(cusip)));
+    }
+  }
+
   private addUnsettled(quantity: number, cents: number): void {
-    this.totals.set(0, { quantity: this.unsettled.quantity + quantity, cents: this.unsettled.cents + cents });
+    this.totals.set(0, {
+      quantity: exact(this.unsettled.quantity + quantity),
+      cents: exact(this.unsettled.cents + cents),
+    });
   }
 
   private dropJoined(cusips: readonly string[]): void {

@@ -5,6 +5,7 @@ export type { SettleOptions, SettleResult } from './engine/settle.ts';
 export type { RefusedSubmission, SubmitResult } from './engine/summary.ts';
 export { DamagedLogError, InputError, NotFoundError, NovateError, StoreError } from './errors.ts';
 export type { AllocationExplanation, AllocationQuestion } from './explain/allocation.ts';
+export type { ObligationExplanation, ObligationQuestion } from './explain/obligation.ts';
 export type { FeedOptions } from './feed/feed.ts';
 export type { FileInput } from './files/source.ts';
 export { UnreadableError } from './files/unreadable.ts';

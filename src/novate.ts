@@ -8,6 +8,7 @@ import { GroupCommit } from './engine/submit.ts';
 import type { SubmitResult } from './engine/summary.ts';
 import { Writer } from './engine/writer.ts';
 import { type AllocationExplanation, type AllocationQuestion, explainAllocation } from './explain/allocation.ts';
+import { explainObligation, type ObligationExplanation, type ObligationQuestion } from './explain/obligation.ts';
 import { type FeedOptions, feed } from './feed/feed.ts';
 import { HeadWatcher } from './feed/head-watcher.ts';
 import type { FileInput } from './files/source.ts';
@@ -105,6 +106,10 @@ export class Novate {
 
   async explainAllocation(question: AllocationQuestion): Promise<AllocationExplanation> {
     return explainAllocation(this.log, checkedOptions(question));
+  }
+
+  async explainObligation(question: ObligationQuestion): Promise<ObligationExplanation> {
+    return explainObligation(this.log, checkedOptions(question));
   }
 
   /** Events in order, each once. They are read only as fast as they are taken. */

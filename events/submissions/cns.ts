@@ -80,6 +80,6 @@ export const LongFreeTransfer = submission('LongFreeTransfer', 'Moves a long int
 
 export const AcatsTransfer = submission(
   'AcatsTransfer',
-  "Transfers a customer's holding between members, free of payment.",
+  "Transfers a customer's holding between members, free of payment: in CNS if eligible, else in the warehouse.",
   { deliverer: v.member, receiver: v.member, cusip: v.cusip, quantity: v.quantity },
 );

@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import { z } from 'zod';
 import { addEvents } from './commands/events.ts';
 import { addExplainAllocation } from './commands/explain-allocation.ts';
+import { addExplainObligation } from './commands/explain-obligation.ts';
 import { addReplay } from './commands/replay.ts';
 import { addReport } from './commands/report.ts';
 import { addRulebook } from './commands/rulebook.ts';
@@ -37,6 +38,7 @@ export function buildProgram(): Command {
     .description('Say why, citing the rule.')
     .addHelpText('after', '\nExamples:\n  novate explain allocation --date 2021-01-28 --cusip 36467W109');
   addExplainAllocation(explain);
+  addExplainObligation(explain);
   addEvents(program);
   addSimulate(program);
   addRulebook(program);

@@ -25,7 +25,14 @@ const keyOf = ({ name }: Field): string => name.toLowerCase();
 const fieldsOf = (type: string): readonly Field[] => FIELDS.get(type) ?? [];
 
 /** With these columns a common type could be mistaken for a rare one, so the rare one has to be named. */
-const NEVER_INFERRED = ['ReorganizationElection', 'ExchangeClosure', 'CloseDay', 'RulebookEdition'];
+const NEVER_INFERRED = [
+  'ReorganizationElection',
+  'ExchangeClosure',
+  'CloseDay',
+  'RulebookEdition',
+  'RecapsDay',
+  'PairOffSuspension',
+];
 const ONLY_WHEN_NAMED = ['IndexReceiptDesignation', 'OpenDay'];
 
 /** The type that explains the most columns, if it has all that it needs and no other does as well. */

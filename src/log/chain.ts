@@ -22,6 +22,16 @@ export const digestOf = (snapshot: Uint8Array): string => hash('sha256', snapsho
 export const sealOf = (chain: string, date: string, digest: string): string =>
   hash('sha256', `${chain}\n${date}\n${digest}`);
 
+export function checkLink(last: { position: number; hash: string }, record: LogRecord): void {
+  const position = last.position + 1;
+  if (record.position !== position) {
+    throw new DamagedLogError(position, `the event is missing, and the next is at position ${record.position}`);
+  }
+  if (chainHash(last.hash, record) !== record.hash) {
+    throw new DamagedLogError(position, `the ${record.type} there does not match its hash: it was changed or moved`);
+  }
+}
+
 /** Passes records on, and stops at the first that is missing or does not follow from the one before. */
 export async function* checked(
   records: AsyncIterable<LogRecord>,
@@ -30,13 +40,7 @@ export async function* checked(
 ): AsyncGenerator<LogRecord> {
   let last = from;
   for await (const record of records) {
-    const position = last.position + 1;
-    if (record.position !== position) {
-      throw new DamagedLogError(position, `the event is missing, and the next is at position ${record.position}`);
-    }
-    if (chainHash(last.hash, record) !== record.hash) {
-      throw new DamagedLogError(position, `the ${record.type} there does not match its hash: it was changed or moved`);
-    }
+    checkLink(last, record);
     last = record;
     yield record;
   }

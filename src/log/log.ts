@@ -3,7 +3,7 @@ import { isOutcome, type SubmissionEvent } from '../../events/vocabulary.ts';
 import { DamagedLogError } from '../errors.ts';
 import { Cache, isCacheFailure } from './cache.ts';
 import { Catalog, type Close, type Tip } from './catalog.ts';
-import { checked, decodeRecord, GENESIS } from './chain.ts';
+import { checked, checkLink, decodeRecord, GENESIS } from './chain.ts';
 import { MemoryStore } from './memory-store.ts';
 import { Receipt } from './receipt.ts';
 import type { LogRecord, Store } from './store.ts';
@@ -50,10 +50,17 @@ export class Log {
     if (after < through) yield* checked(this.store.read({ after, through }), await this.tipAt(after), through);
   }
 
-  /** Events in order, decoding only the types asked for. */
+  /** Events in order. With `types`, the others are not read, and each is held only to the hash before it. */
   async *events(after: number, through: number, types?: readonly string[]): AsyncGenerator<RecordedEvent> {
-    for await (const record of this.records(after, through)) {
-      if (!types || types.includes(record.type)) yield decodeRecord(record);
+    if (!types) {
+      for await (const record of this.records(after, through)) yield decodeRecord(record);
+      return;
+    }
+    let last: Tip | undefined;
+    for await (const record of this.store.read({ after, through, types })) {
+      checkLink(last?.position === record.position - 1 ? last : await this.tipAt(record.position - 1), record);
+      last = record;
+      yield decodeRecord(record);
     }
   }
 

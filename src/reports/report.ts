@@ -1,5 +1,6 @@
 import { formatCents, formatMicros } from '../../events/amounts.ts';
 import { compareText } from '../../events/dates.ts';
+import type { Item } from '../../events/outcomes/warehouse.ts';
 import type { View } from './view.ts';
 
 /** Amounts and prices are worked out as integers, and given out as decimal strings. */
@@ -16,6 +17,10 @@ export interface Column {
 export interface Filter {
   readonly member?: string;
   readonly cusip?: string;
+  /** These three are for the obligations report. */
+  readonly status?: Item['status'];
+  readonly minAge?: number;
+  readonly maxAge?: number;
 }
 
 /** What a report is asked, with helpers that apply its filters. */

@@ -5,6 +5,7 @@ import { activity } from './activity.ts';
 import { buyIns } from './buy-ins.ts';
 import { days } from './days.ts';
 import { cashReconciliation, money } from './money.ts';
+import { obligations } from './obligations.ts';
 import { fails, inventory, positions, projection } from './positions.ts';
 import { members, securities } from './reference.ts';
 import { refusals } from './refusals.ts';
@@ -17,6 +18,7 @@ export const REPORTS = {
   positions,
   money,
   fails,
+  obligations,
   refusals,
   days,
   inventory,

@@ -18,6 +18,13 @@ import type { Rule } from './rule.ts';
 import { exchangeClosure, rulebookAmendment, rulebookEdition } from './rulebook/amendments.ts';
 import { type Precedents, Screening } from './screening.ts';
 import { borrowAvailability, lenderStatistics } from './stock-borrow/availability.ts';
+import { advisoryResponse, obligation } from './warehouse/comparison.ts';
+import {
+  announcement,
+  obligationDelivery,
+  pairOffDesignation,
+  warehouseInstruction,
+} from './warehouse/instructions.ts';
 
 type Documents = { [Type in Document['type']]: EventOf<Type> };
 
@@ -46,6 +53,13 @@ const RULES: { [Type in keyof Documents]: Rule<Documents[Type]> } = {
   CashDividend: cashDividend,
   StockSplit: stockSplit,
   CusipChange: cusipChange,
+  Obligation: obligation,
+  AdvisoryResponse: advisoryResponse,
+  PairOffDesignation: pairOffDesignation,
+  ObligationDelivery: obligationDelivery,
+  WarehouseInstruction: warehouseInstruction,
+  RecapsDay: announcement('recaps'),
+  PairOffSuspension: announcement('no-pair-off'),
 };
 
 const ruleFor = <Type extends keyof Documents>(type: Type): Rule<Documents[Type]> => RULES[type];
@@ -74,6 +88,11 @@ const FILING_ONLY: ReadonlySet<Document['type']> = new Set([
   'PriorityOverride',
   'IndexReceiptDesignation',
   'BorrowAvailability',
+  'Obligation',
+  'AdvisoryResponse',
+  'PairOffDesignation',
+  'ObligationDelivery',
+  'WarehouseInstruction',
 ]);
 
 /** Whether deciding a document adds up amounts, so that the engine must be ready to take it back. */

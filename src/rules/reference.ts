@@ -1,9 +1,11 @@
 import type { EventOf, Outcome } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
 import { calendarOf } from './calendar/calendar.ts';
+import { comingDate } from './cns/instructions.ts';
 import { refuseIf, unknownSecurity } from './refusal.ts';
 import type { Rule } from './rule.ts';
 import type { Screening } from './screening.ts';
+import { exitCns } from './warehouse/sources.ts';
 
 /** Every member's row of a money settlement then fits one append. */
 export const MAX_MEMBERS = 4096;
@@ -18,9 +20,21 @@ export const member: Rule<EventOf<'Member'>> = {
   outcomes: (_books, { id: _, ...details }) => [{ ...details, type: 'MemberRegistered' }],
 };
 
+const exits = ({ reference }: Books, { cusip, cnsEligible }: { cusip: string; cnsEligible: boolean }): boolean =>
+  !cnsEligible && reference.cusips.has(cusip) && reference.security(cusip).cnsEligible;
+
 export const security: Rule<EventOf<'Security'>> = {
-  refusal: () => undefined,
-  outcomes: (_books, { id: _, ...details }) => [{ ...details, type: 'SecurityListed' }],
+  refusal: (books, details) =>
+    refuseIf(
+      exits(books, details) && !books.day.latest && books.accounts.positionsIn(details.cusip).length > 0,
+      'no-day-open',
+      'positions cannot exit CNS before the first day has opened',
+    ),
+  *outcomes(books, { id: _, ...details }) {
+    const exiting = exits(books, details);
+    yield { ...details, type: 'SecurityListed' };
+    if (exiting) yield* exitCns(books, details.cusip, comingDate(books));
+  },
 };
 
 export const provenance: Rule<EventOf<'Provenance'>> = {

@@ -25,7 +25,6 @@ export const REFUSALS = {
   'insufficient-long': 'The long position is not large enough.',
   'same-party': 'The two parties must differ.',
   'no-price': 'The security has no close and no trade to give it a mark.',
-  'not-cns-eligible': 'The security does not settle in CNS.',
   'municipal-bond': 'The rule excludes municipal bonds.',
   'under-voluntary-offer': 'The security is under a voluntary offer.',
   'no-voluntary-offer': 'The security is not under a voluntary offer.',
@@ -37,6 +36,15 @@ export const REFUSALS = {
   'stock-borrow-ended': 'Stock Borrow is not in force on that date.',
   'affiliated-issuer': "A member cannot lend its own or an affiliate's securities.",
   'bond-not-lendable': 'Bonds cannot be lent.',
+  'unknown-obligation': 'No item with that control number is live, or ended today.',
+  'not-a-party': 'The member is neither deliverer nor receiver.',
+  'not-the-submitter': 'Only its submitter can cancel an uncompared item.',
+  'own-advisory': 'A member cannot answer its own submission.',
+  'not-uncompared': 'The item has been compared, or has ended.',
+  'not-open': 'The item is not open.',
+  'nothing-to-withdraw': 'The member has not marked the item.',
+  'exceeds-remainder': 'The delivery is for more than remains.',
+  'reserved-id': "The id has the form of the warehouse's own control numbers.",
 } as const;
 
 export type RefusalCode = keyof typeof REFUSALS;

@@ -15,8 +15,12 @@ export interface Rule<Submission> {
 /** Even rows with the longest ids fit one append at this count. */
 const BLOCK_ROWS = 4096;
 
-export function* inBlocks<Row>(rows: readonly Row[], outcomeOf: (rows: Row[]) => Outcome): Generator<Outcome> {
-  for (let from = 0; from < rows.length; from += BLOCK_ROWS) yield outcomeOf(rows.slice(from, from + BLOCK_ROWS));
+export function* inBlocks<Row>(
+  rows: readonly Row[],
+  outcomeOf: (rows: Row[]) => Outcome,
+  size = BLOCK_ROWS,
+): Generator<Outcome> {
+  for (let from = 0; from < rows.length; from += size) yield outcomeOf(rows.slice(from, from + size));
 }
 
 /** Gathers rows security by security and yields them a block at a time, so that a whole market is never held at once. */

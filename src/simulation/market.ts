@@ -11,6 +11,7 @@ import { inventListings, type Listing, movePrices, near } from './listings.ts';
 import { Random } from './random.ts';
 import type { Scene } from './scene.ts';
 import type { Stage } from './stage.ts';
+import { answers, deliveries, houseNotices, newItems } from './warehouse-traffic.ts';
 
 /** Enough closes before the first day to fill the value-at-risk window. */
 const HISTORY_CALENDAR_DAYS = 380;
@@ -74,6 +75,7 @@ export class Market {
     await stage.submit([{ type: 'OpenDay', date, seed: `${this.seed}/${date}` }]);
     this.issuers.takeEffect(this.listings, date);
     await stage.submit(this.issuers.announce(scene()));
+    await stage.submit(houseNotices(scene()));
     await stage.submitBulk([...deposits(scene(), 'night')]);
     await stage.submit(morningInstructions(scene()));
     await stage.submit([{ type: 'RunCycle', cycle: 'night' }]);
@@ -81,6 +83,7 @@ export class Market {
     await stage.submitBulk([...deposits(scene(), 'day')]);
     await stage.submit([{ type: 'RunCycle', cycle: 'day' }]);
     await stage.submit(buyInExecutions(scene()));
+    for (const traffic of [newItems, answers, deliveries]) await stage.submit(traffic(scene()));
     await this.tradeThrough(date);
     await stage.submit([{ type: 'CloseDay' }]);
   }

@@ -1,4 +1,5 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { OBLIGATION_STATUSES } from '../../../events/outcomes/warehouse.ts';
 import { InputError } from '../../errors.ts';
 import type { ReportRow } from '../../reports/report.ts';
 import { REPORTS, type ReportOptions, type ReportResult, reportNamed } from '../../reports/reports.ts';
@@ -41,6 +42,9 @@ export function addReport(program: Command): void {
     .option('--at <position>', 'at this log position', wholeNumber)
     .option('--member <member>', "only this member's rows")
     .option('--cusip <cusip>', "only this security's rows")
+    .addOption(new Option('--status <status>', 'obligations: only items in this status').choices(OBLIGATION_STATUSES))
+    .option('--min-age <days>', 'obligations: only live items at least this far past their date', wholeNumber)
+    .option('--max-age <days>', 'obligations: only live items at most this far past their date', wholeNumber)
     .addOption(formatOption([...FORMATS, 'sec']))
     .addHelpText('after', `\nReports:\n${list.join('\n')}`)
     .action(report);

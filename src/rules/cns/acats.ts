@@ -6,6 +6,7 @@ import { shrinkNotices } from '../buy-ins/shrinking.ts';
 import { findMark } from '../marks.ts';
 import { notCurrentSecurity, refuseIf, unknownMember } from '../refusal.ts';
 import { bySecurity, type Rule } from '../rule.ts';
+import { enter } from '../warehouse/items.ts';
 import type { Claim } from './claims.ts';
 import { comingDate } from './instructions.ts';
 
@@ -15,11 +16,22 @@ export const acatsTransfer: Rule<EventOf<'AcatsTransfer'>> = {
     unknownMember(books, receiver) ??
     notCurrentSecurity(books, cusip) ??
     refuseIf(deliverer === receiver, 'same-party', `${deliverer} is both deliverer and receiver`) ??
-    refuseIf(!books.reference.security(cusip).cnsEligible, 'not-cns-eligible', `${cusip} is not CNS-eligible`) ??
-    refuseIf(!findMark(books, cusip, comingDate(books)), 'no-price', `${cusip} has no price to be marked at`),
+    (books.reference.security(cusip).cnsEligible
+      ? refuseIf(!findMark(books, cusip, comingDate(books)), 'no-price', `${cusip} has no price to be marked at`)
+      : refuseIf(
+          !books.day.latest,
+          'no-day-open',
+          'an ACATS item is dated by the settlement day, and none has opened yet',
+        )),
 
-  /** It enters both members' A with no contract money [A]. */
+  /** It enters both members' A with no contract money [A], or outside CNS becomes a warehouse item. */
   *outcomes(books, { deliverer, receiver, cusip, quantity }) {
+    if (!books.reference.security(cusip).cnsEligible) {
+      const settlementDate = comingDate(books);
+      return yield* enter(books, [
+        { cusip, deliverer, receiver, quantity, moneyCents: 0, settlementDate, source: 'acats' },
+      ]);
+    }
     yield {
       type: 'PositionsJournalled',
       reason: 'acats',

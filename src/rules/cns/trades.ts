@@ -9,18 +9,21 @@ import { calendarOf } from '../calendar/calendar.ts';
 import { notCurrentSecurity, type Refusal, refuse, refuseIf, unknownMember } from '../refusal.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
 import type { Screening } from '../screening.ts';
+import { enterSpecialTrades } from '../warehouse/sources.ts';
 
 /** The most shares, and the most cents, in all unsettled trades together. Twice this is still exact. */
 export const MAX_UNSETTLED = 4e15;
 
 const TOO_LARGE = refuse('amount-too-large', 'unsettled trades would pass 4,000 trillion shares or $40 trillion');
 
+const WITH_ITSELF = refuse('same-party', 'a Special Trade needs two parties');
+
 export const regularWay = (books: Books, tradeDate: string): string | undefined =>
   calendarOf(books).settlementDay(tradeDate, parametersOn(books, tradeDate).settlementCycle);
 
 /** The refusal of each row. Whatever depends on one name alone is looked up once a batch. */
 function refusals(books: Books, { columns }: TradeColumns, regularDates: readonly (string | undefined)[]) {
-  const { cusip, buyer, seller, tradeDate, settlementDate } = columns;
+  const { cusip, buyer, seller, tradeDate, settlementDate, special } = columns;
   const calendar = calendarOf(books);
   const ofCusip = cusip.names.map((name) => notCurrentSecurity(books, name));
   const ofBuyer = buyer.names.map((name) => unknownMember(books, name));
@@ -51,7 +54,10 @@ function refusals(books: Books, { columns }: TradeColumns, regularDates: readonl
     ofSeller[seller.codes[row]] ??
     ofTradeDate[tradeDate.codes[row]] ??
     ofSettlementDate[settlementDate.codes[row]] ??
-    ofDates(row);
+    ofDates(row) ??
+    (special !== undefined && special[row] === 1 && nameAt(buyer, row) === nameAt(seller, row)
+      ? WITH_ITSELF
+      : undefined);
 }
 
 function screen(
@@ -133,5 +139,6 @@ export function* trades(
   };
   const lows = lowPoints(books, batch, accepted);
   yield accepted;
+  yield* enterSpecialTrades(books, batch, accepted);
   for (const [cusip, byMember] of lows) yield* shrinkNotices(books, cusip, (member) => byMember.get(member)?.lowest);
 }

@@ -8,6 +8,8 @@ import { calendarOf } from '../calendar/calendar.ts';
 import { markOf } from '../marks.ts';
 import { notCurrentSecurity, type Refusal, refuseIf } from '../refusal.ts';
 import { inBlocks, type Rule } from '../rule.ts';
+import { adjustItems } from '../warehouse/servicing.ts';
+import { exitCns } from '../warehouse/sources.ts';
 import { cashInLieu, inWholeShares } from './whole-shares.ts';
 
 type Held = { member: string; quantity: number };
@@ -106,6 +108,8 @@ function* convert(books: Books, conversion: Conversion, date: string): Generator
     yield* movePositions(books, conversion);
   }
   yield* convertHoldings(books, conversion);
+  yield* adjustItems(books, conversion);
+  if (!books.reference.security(newCusip).cnsEligible) yield* exitCns(books, newCusip, date);
 }
 
 /** One at a time, because a CUSIP change hands its security's later conversions on to the new CUSIP. */
@@ -125,7 +129,12 @@ export function* convertDue(books: Books, date: string): Generator<Outcome> {
 function tooLate(books: Books, { cusip, effective }: { cusip: string; effective: string }): Refusal | undefined {
   const { latest, firstDate } = books.day;
   if (!latest || effective > latest.date || effective < (firstDate ?? effective)) return undefined;
-  const held = [books.accounts.positionsIn(cusip), books.trades.lotsIn(cusip), books.inventory.holdingsIn(cusip)];
+  const held = [
+    books.accounts.positionsIn(cusip),
+    books.trades.lotsIn(cusip),
+    books.inventory.holdingsIn(cusip),
+    books.warehouse.itemsIn(cusip),
+  ];
   return refuseIf(
     held.some(({ length }) => length > 0),
     'too-late',

@@ -8,6 +8,7 @@ import { endOffers } from '../corporate-actions/offers.ts';
 import { noDayOpen, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
+import { serviceWarehouse } from '../warehouse/servicing.ts';
 import { checkMoney, checkShares } from './invariants.ts';
 import { settleMoney } from './money-settlement.ts';
 import { today } from './today.ts';
@@ -30,6 +31,7 @@ export const closeDay: Rule<EventOf<'CloseDay'>> = {
     yield* endOffers(books, date);
     yield* lapseNettedAcats(books);
     yield* accrueDividends(books, date);
+    yield* serviceWarehouse(books, date);
 
     checkShares(books);
     const settled = settleMoney(books, date);

@@ -4,6 +4,7 @@ import { calendarOf } from '../calendar/calendar.ts';
 import { convertDue } from '../corporate-actions/conversions.ts';
 import { refuse, refuseIf } from '../refusal.ts';
 import { bySecurity, type Rule } from '../rule.ts';
+import { issueBalanceOrders } from '../warehouse/sources.ts';
 
 export const openDay: Rule<EventOf<'OpenDay'>> = {
   refusal(books, { date }) {
@@ -25,9 +26,12 @@ export const openDay: Rule<EventOf<'OpenDay'>> = {
     if (seed === undefined) throw new Error('a seed is drawn before OpenDay is recorded');
     yield* convertDue(books, date);
     yield { type: 'DayOpened', date, seed };
+    for (const cusip of books.trades.cusips((lot) => lot.joined)) {
+      if (!books.reference.security(cusip).cnsEligible) yield* issueBalanceOrders(books, cusip, date);
+    }
     // Netting [F]: the trades due net with what is still open in A, to one long or short per member and security.
     yield* bySecurity(
-      books.trades.cusips((lot) => lot.joined).filter((cusip) => books.reference.security(cusip).cnsEligible),
+      books.trades.cusips((lot) => lot.joined),
       (cusip) => books.trades.netIn(cusip, (lot) => lot.joined),
       (rows) => ({ type: 'TradesNetted', rows }),
     );

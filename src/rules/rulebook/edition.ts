@@ -1,7 +1,7 @@
 import type { Standing } from '../../../events/values.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
 import { builtInCalendar } from '../calendar/holidays.ts';
-import type { ParameterName, Parameters } from './parameters.ts';
+import { PAIR_OFF_EXCLUSIONS, type ParameterName, type Parameters } from './parameters.ts';
 
 /** The behaviour of the rules in this release. */
 export const REVISION = 1;
@@ -54,6 +54,13 @@ const BUILT_IN: { [Name in ParameterName]: Dated<Parameters[Name]>[] } = {
   'stockBorrow.offerCutoffDays': [filed(2, 'Addendum C, note 1')],
   'fees.shortCover': [assumed('0.00', 'Addendum C step 8 names the fee but no amount')],
   'fees.longAllocation': [assumed('0.00', 'Addendum C step 8 names the fee but no amount')],
+  'warehouse.moneyTolerance': [assumed('0.00', 'The real tolerance is not public')],
+  'recaps.minimumAge': [filed(2, 'SR-NSCC-2013-11, note 3')],
+  'pairOff.inForce': [
+    filed(false, 'SR-NSCC-2013-11 added it'),
+    assumed(true, 'The day that SR-NSCC-2013-11 was approved; the real start was announced by notice', '2014-01-07'),
+  ],
+  'pairOff.exclusions': [filed([...PAIR_OFF_EXCLUSIONS], 'SR-NSCC-2013-11')],
   'prices.daysKept': [assumed(800, 'Enough for the longest value-at-risk window')],
 };
 

@@ -3,6 +3,15 @@ import * as v from '../../../events/values.ts';
 
 const days = (least: number, most: number) => v.integer.min(least).max(most);
 
+export const PAIR_OFF_EXCLUSIONS = [
+  'mutual-fund',
+  'when-issued',
+  'syndicate',
+  'acats',
+  'corporate-action',
+  'pending-delivery',
+] as const;
+
 /** Every parameter, with the values that it may take. */
 export const parametersSchema = z.object({
   settlementCycle: days(0, 10).describe('Settlement days from trade date to settlement.'),
@@ -20,6 +29,12 @@ export const parametersSchema = z.object({
   ),
   'fees.shortCover': v.moneyOrZero.describe('The fee for each short cover.'),
   'fees.longAllocation': v.moneyOrZero.describe('The fee for each long allocation.'),
+  'warehouse.moneyTolerance': v.moneyOrZero.describe("How far two sides' money may differ and still compare."),
+  'recaps.minimumAge': days(1, 250).describe('Settlement days that an item must be past its date for RECAPS.'),
+  'pairOff.inForce': v.flag.describe('Whether Pair Off runs.'),
+  'pairOff.exclusions': z
+    .array(z.enum(PAIR_OFF_EXCLUSIONS))
+    .describe(`What stays out of Pair Off: any of ${PAIR_OFF_EXCLUSIONS.join(', ')}.`),
   'prices.daysKept': days(30, 36_600).describe('Calendar days of closes that the books keep. The log keeps all.'),
 });
 

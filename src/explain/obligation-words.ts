@@ -1,0 +1,126 @@
+import type { Item, ItemOutcome } from '../../events/outcomes/warehouse.ts';
+import type { View } from '../reports/view.ts';
+import { calendarOf } from '../rules/calendar/calendar.ts';
+import { comingDate } from '../rules/cns/instructions.ts';
+import { PASSES, whyNoPairOff } from '../rules/warehouse/pair-off.ts';
+import { type Bar, barsIn } from '../rules/warehouse/pair-off-eligibility.ts';
+import { mayPair } from '../rules/warehouse/pair-off-limits.ts';
+import { goesToCns } from '../rules/warehouse/servicing.ts';
+import { counted, grouped } from './words.ts';
+
+const SOURCES: Record<Item['source'], string> = {
+  'ex-clearing': 'an ex-clearing submission',
+  'cns-exit': 'an exit from CNS',
+  acats: 'an ACATS transfer',
+  'balance-order': 'a Balance Order',
+  'special-trade': 'a Special Trade',
+  recaps: 'the result of RECAPS',
+};
+
+const CRITERIA = { quantity: 'quantity', settlementDate: 'date', moneyCents: 'money' };
+const MARKS = { deliver: 'delivery', close: 'closure', cancel: 'cancellation' };
+
+function describeInstruction(item: Item, before: Item | undefined): string {
+  if (item.status !== 'open')
+    return before?.status === 'uncompared' ? 'cancelled by its submitter' : `${item.status} by both parties`;
+  for (const side of ['deliverer', 'receiver'] as const) {
+    const mark = item[`${side}Mark`];
+    const pairs = item[`${side}PairsOff`];
+    if (mark !== before?.[`${side}Mark`])
+      return mark ? `marked for ${MARKS[mark]} by ${item[side]}` : `unmarked by ${item[side]}`;
+    if (pairs !== before?.[`${side}PairsOff`])
+      return `${pairs ? 'designated for' : 'opted out of'} Pair Off by ${item[side]}`;
+  }
+  return item.excludeFromCns === before?.excludeFromCns ? 'instructed again, with no change' : 'excluded from CNS';
+}
+
+export function describeStep(event: ItemOutcome, item: ItemOutcome['rows'][number], before: Item | undefined): string {
+  if ('against' in item) {
+    const alike = PASSES[item.pass - 1].map((criterion) => CRITERIA[criterion]).join(', ') || 'nothing';
+    return `paired off for ${grouped(item.paired)} against ${item.against} in pass ${item.pass} (in common: ${alike})`;
+  }
+  switch (event.type) {
+    case 'ObligationsEntered':
+      return `entered as ${SOURCES[item.source]}${item.submitter ? ` by ${item.submitter}` : ''}`;
+    case 'ObligationCompared':
+      return 'compared by the other party';
+    case 'ObligationDenied':
+      return "DK'd by the other party";
+    case 'ObligationDelivered':
+      return item.status === 'settled' ? 'delivered in full' : 'delivered in part';
+    case 'ObligationsAdjusted':
+      return item.unadjusted ? 'left in the old shares by a corporate action' : 'adjusted for a corporate action';
+    case 'ObligationsSentToCns':
+      return `sent to CNS by the daily review, to net on ${event.joins}`;
+    case 'ObligationsReconfirmed':
+      return item.status === 'open'
+        ? `re-dated by RECAPS to ${item.settlementDate}, as there was no close`
+        : 'netted into new items by RECAPS';
+    default:
+      return describeInstruction(item, before);
+  }
+}
+
+function describeBar(bar: Bar, item: Item): string {
+  const words: Record<Bar, string> = {
+    'not-open': `it is ${item.status}, and only open items take part`,
+    'deliverer-not-designated': `the deliverer, ${item.deliverer}, has not designated it`,
+    'receiver-not-designated': `the receiver, ${item.receiver}, has not designated it`,
+    'marked-to-end': 'it is marked for closure or cancellation',
+    unadjusted: 'a corporate action left it in the old shares',
+    'mutual-fund': 'mutual funds are excluded',
+    'when-issued': 'when-issued securities are excluded',
+    syndicate: 'syndicate securities are excluded',
+    acats: 'ACATS items are excluded',
+    'corporate-action': 'its security is under a corporate action',
+    'pending-delivery': 'it is pending delivery at the depository',
+  };
+  return words[bar];
+}
+
+const DAYS_OFF = {
+  'not-in-force': 'was not yet in force',
+  recaps: 'gives way to RECAPS',
+  'no-pair-off': 'is suspended',
+};
+
+function whyNotWithOpposites({ books }: View, item: Item, date: string): string {
+  const barOf = barsIn(books, item.cusip, date);
+  const opposites = books.warehouse
+    .itemsIn(item.cusip)
+    .filter(
+      ({ deliverer, receiver, status }) =>
+        deliverer === item.receiver && receiver === item.deliverer && status === 'open',
+    );
+  if (opposites.length === 0)
+    return `It is eligible, but no open item in the security runs from ${item.receiver} to ${item.deliverer}.`;
+  const isMunicipal = books.reference.security(item.cusip).class === 'municipal-bond';
+  const obstacles = opposites.map((other) => {
+    const bar = barOf(other);
+    if (bar) return `${other.id} cannot pair, as ${describeBar(bar, other)}`;
+    if (isMunicipal && other.quantity !== item.quantity)
+      return `${other.id} differs in quantity, which a municipal bond may not`;
+    return mayPair(item, other)
+      ? undefined
+      : `pairing with ${other.id} would leave an open item with money of zero or less`;
+  });
+  const possible = opposites.find((_, index) => obstacles[index] === undefined);
+  if (possible) return `It is eligible, and may pair with ${possible.id} when Pair Off next runs.`;
+  return `It is eligible, but of ${counted(opposites.length, 'opposite item')} none will do: ${obstacles.slice(0, 3).join('; ')}.`;
+}
+
+/** Asks the rules themselves, on the books as they stand. */
+export function whyPairedOrNot(view: View, item: Item): string[] {
+  const { books } = view;
+  if (item.reason === 'pair-off') return [];
+  if (item.reason === 'sent-to-cns') return ['The daily review, which runs before Pair Off, sent it to CNS.'];
+  if (item.reason === 'recaps') return ['RECAPS netted it into new items, on a day when Pair Off does not run.'];
+  const date = view.isClose ? view.date : comingDate(books);
+  const bar = barsIn(books, item.cusip, date)(item);
+  const dayOff = whyNoPairOff(books, date);
+  if (bar) return [`It does not pair: ${describeBar(bar, item)}.`];
+  if (!view.isClose && books.day.latest && goesToCns(books, item, calendarOf(books).settlementDay(date, 1) ?? date)) {
+    return [`At the close of ${date} the daily review will send it to CNS, before Pair Off runs.`];
+  }
+  return [...(dayOff ? [`On ${date} Pair Off ${DAYS_OFF[dayOff]}.`] : []), whyNotWithOpposites(view, item, date)];
+}

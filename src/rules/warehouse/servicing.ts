@@ -1,0 +1,76 @@
+// SR-NSCC-2013-11, second paragraph: corporate actions, the daily review for CNS eligibility, and RECAPS.
+import { cutToNewShares, MICROS_PER_CENT } from '../../../events/amounts.ts';
+import type { Item } from '../../../events/outcomes/warehouse.ts';
+import type { Outcome } from '../../../events/vocabulary.ts';
+import type { Books } from '../../../projections/books.ts';
+import type { Conversion } from '../../../projections/corporate-actions.ts';
+import { isLive } from '../../../projections/obligation-warehouse.ts';
+import { calendarOf } from '../calendar/calendar.ts';
+import { findMark } from '../marks.ts';
+import { parametersOn } from '../rulebook/in-force.ts';
+import { cashAdjustments, enter, inItemBlocks, isServiced, moneyDifferences, netOf, pairUp } from './items.ts';
+import { pairOff, whyNoPairOff } from './pair-off.ts';
+
+/** The money stays, and a fraction of a share is the parties' to settle [A]. What cannot be adjusted is flagged. */
+export function adjustItems(books: Books, conversion: Conversion): Iterable<Outcome> {
+  if (conversion.newCusip === conversion.cusip && conversion.newShares === conversion.oldShares) return [];
+  const adjusted = books.warehouse
+    .itemsIn(conversion.cusip)
+    .filter(isLive)
+    .map((item): Item => {
+      const quantity = cutToNewShares(item.quantity, conversion);
+      return isServiced(item) && quantity > 0
+        ? { ...item, cusip: conversion.newCusip, quantity }
+        : { ...item, unadjusted: true };
+    });
+  return inItemBlocks(adjusted, (rows) => ({ type: 'ObligationsAdjusted', rows }));
+}
+
+/** An item with no money in a security with no price waits, as CNS could not mark it [A]. */
+export const goesToCns = (books: Books, item: Item, nextDate: string): boolean =>
+  isServiced(item) &&
+  !item.excludeFromCns &&
+  item.settlementDate <= nextDate &&
+  books.reference.security(item.cusip).cnsEligible &&
+  (item.moneyCents * MICROS_PER_CENT >= item.quantity || findMark(books, item.cusip, nextDate) !== undefined);
+
+function reviewForCns(books: Books, cusip: string, date: string, joins: string): Iterable<Outcome> {
+  const sent = books.warehouse.itemsIn(cusip).filter((item) => goesToCns(books, item, joins));
+  return inItemBlocks(
+    sent.map((item): Item => ({ ...item, status: 'closed', reason: 'sent-to-cns' })),
+    (rows) => ({ type: 'ObligationsSentToCns', date, joins, rows }),
+  );
+}
+
+/** Old items are re-netted across all members, repriced at the mark and given the next settlement day [details A]. */
+function* recaps(books: Books, cusip: string, date: string, nextDate: string): Generator<Outcome> {
+  const cutoff = calendarOf(books).settlementDay(date, -parametersOn(books, date)['recaps.minimumAge']) ?? '';
+  const old = books.warehouse.itemsIn(cusip).filter((item) => isServiced(item) && item.settlementDate <= cutoff);
+  const mark = findMark(books, cusip, date);
+  const reconfirmed = (change: Partial<Item>) =>
+    inItemBlocks(
+      old.map((item) => ({ ...item, ...change })),
+      (rows) => ({ type: 'ObligationsReconfirmed', rows }),
+    );
+
+  // Note 4: with no market price, the price details stay as they were.
+  if (mark?.source !== 'close') return yield* reconfirmed({ settlementDate: nextDate });
+
+  const net = netOf(old);
+  const excludeFromCns = old.some((item) => item.excludeFromCns) || undefined;
+  const items = pairUp(net, mark, { cusip, source: 'recaps', settlementDate: nextDate, excludeFromCns });
+  yield* reconfirmed({ status: 'closed', reason: 'recaps' });
+  yield* enter(books, items);
+  yield* cashAdjustments(moneyDifferences(net, items), { reason: 'recaps', cusip, payable: nextDate });
+}
+
+/** At each close: the review, and then RECAPS or Pair Off. */
+export function* serviceWarehouse(books: Books, date: string): Generator<Outcome> {
+  const nextDate = calendarOf(books).settlementDay(date, 1);
+  if (nextDate === undefined) return;
+  const cusips = books.warehouse.cusips();
+  for (const cusip of cusips) yield* reviewForCns(books, cusip, date, nextDate);
+  if (books.warehouse.isAnnounced('recaps', date))
+    for (const cusip of cusips) yield* recaps(books, cusip, date, nextDate);
+  if (whyNoPairOff(books, date) === undefined) for (const cusip of cusips) yield* pairOff(books, cusip, date, nextDate);
+}
