@@ -85,3 +85,16 @@ export interface Ratio {
 /** A quantity after a split, cut towards zero to whole shares. */
 export const cutToNewShares = (quantity: number, { newShares, oldShares }: Ratio): number =>
   exact(Number((BigInt(quantity) * BigInt(newShares)) / BigInt(oldShares)));
+
+/** Shares out a total in proportion to weights, with the odd cents going by largest remainder and then in order. */
+export function apportion(totalCents: number, weights: readonly Decimal[]): number[] {
+  const whole = weights.reduce((total, weight) => total.plus(weight), new Decimal(0));
+  if (whole.isZero()) return weights.map(() => 0);
+  const shares = weights.map((weight) => weight.times(totalCents).dividedBy(whole));
+  const cents = shares.map((share) => share.floor().toNumber());
+  const byRemainder = shares
+    .map((share, index) => ({ index, remainder: share.minus(cents[index]) }))
+    .sort((a, b) => b.remainder.comparedTo(a.remainder));
+  for (const { index } of byRemainder.slice(0, totalCents - sum(cents, Number))) cents[index]++;
+  return cents;
+}

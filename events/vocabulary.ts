@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import * as buyInOutcomes from './outcomes/buy-ins.ts';
+import * as fundOutcomes from './outcomes/clearing-fund.ts';
 import * as cnsOutcomes from './outcomes/cns.ts';
 import * as actionOutcomes from './outcomes/corporate-actions.ts';
 import * as dayOutcomes from './outcomes/day.ts';
@@ -9,6 +10,7 @@ import * as verdicts from './outcomes/verdicts.ts';
 import * as warehouseOutcomes from './outcomes/warehouse.ts';
 import * as batches from './submissions/batches.ts';
 import * as buyIns from './submissions/buy-ins.ts';
+import * as fund from './submissions/clearing-fund.ts';
 import * as cns from './submissions/cns.ts';
 import * as actions from './submissions/corporate-actions.ts';
 import * as day from './submissions/day.ts';
@@ -50,6 +52,8 @@ const documents = [
   warehouse.WarehouseInstruction,
   warehouse.RecapsDay,
   warehouse.PairOffSuspension,
+  fund.FundDeposit,
+  fund.PremiumWaiver,
 ] as const;
 
 /** Recorded as rows of a batch. */
@@ -104,6 +108,10 @@ export const outcomeSchemas = [
   warehouseOutcomes.BalanceOrdersNetted,
   warehouseOutcomes.PairOffAccountDesignated,
   warehouseOutcomes.WarehouseDayAnnounced,
+  fundOutcomes.FundRequirementsSet,
+  fundOutcomes.DeficitsCalled,
+  fundOutcomes.FundDepositChanged,
+  fundOutcomes.PremiumWaived,
 ] as const;
 
 export const submissionSchemas = [...documents, ...bulk] as const;

@@ -1,6 +1,7 @@
 import type { RecordedEvent } from '../events/published.ts';
 import { isOutcome } from '../events/vocabulary.ts';
 import { BuyIns } from './buy-ins.ts';
+import { ClearingFund } from './clearing-fund.ts';
 import { CnsAccounts } from './cns-accounts.ts';
 import { CorporateActions } from './corporate-actions.ts';
 import { Instructions } from './instructions.ts';
@@ -30,6 +31,7 @@ export class Books {
   readonly corporateActions: CorporateActions;
   readonly warehouse: ObligationWarehouse;
   readonly money: Money;
+  readonly fund: ClearingFund;
   readonly turnover: Turnover;
   private readonly projections: Projection[] = [];
   private inHand: InHand | undefined;
@@ -56,6 +58,7 @@ export class Books {
     this.corporateActions = keep(new CorporateActions(shelf, this.reference, parent?.corporateActions));
     this.warehouse = keep(new ObligationWarehouse(shelf, this.reference, parent?.warehouse));
     this.money = keep(new Money(shelf, this.reference, parent?.money));
+    this.fund = keep(new ClearingFund(shelf, this.reference, parent?.fund));
     this.turnover = keep(new Turnover(shelf, this.reference, parent?.turnover));
   }
 

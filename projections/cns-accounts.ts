@@ -58,7 +58,13 @@ export class CnsAccounts implements Projection {
     return this.reference.cusipsAt(this.accounts.where((accounts) => !isFlat(accounts)));
   }
 
-  positionsIn(cusip: string): Position[] {
+  hasPositions(cusip: string): boolean {
+    return !isFlat(this.accounts.get(this.reference.cusips.indexOf(cusip)) ?? []);
+  }
+
+  /** Everybody's, or only one member's. */
+  positionsIn(cusip: string, only?: string): Position[] {
+    const onlyIndex = only === undefined ? undefined : this.reference.members.indexOf(only);
     const positions: Position[] = [];
     const members = this.reference.members.names;
     const today = this.day.latest?.ordinal ?? 0;
@@ -66,7 +72,7 @@ export class CnsAccounts implements Projection {
       const subAccount = SUB_ACCOUNTS[index];
       ledger?.forEach((member, quantity, since) => {
         positions.push({ member: members[member], subAccount, quantity, age: Math.max(1, today - since + 1) });
-      });
+      }, onlyIndex);
     });
     return positions;
   }

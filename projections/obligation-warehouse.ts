@@ -32,6 +32,10 @@ export class ObligationWarehouse implements Projection {
     return this.reference.cusipsAt(this.bySecurity.where(({ items }) => items.size > 0));
   }
 
+  hasItems(cusip: string): boolean {
+    return Boolean(this.in(cusip)?.items.size);
+  }
+
   itemsIn(cusip: string): Item[] {
     return [...(this.in(cusip)?.items.values() ?? [])];
   }

@@ -93,6 +93,15 @@ export class Prices implements Projection {
     return history && index >= 0 ? { day: history.days[index], priceMicros: adjustedClose(history, index) } : undefined;
   }
 
+  /** The day numbers of the first and the last close of any security. */
+  earliestDay(): number | undefined {
+    return this.extreme(Math.min, 0);
+  }
+
+  latestDay(): number | undefined {
+    return this.extreme(Math.max, -1);
+  }
+
   /** The close of exactly that date, as it was submitted. */
   closeOn(cusip: string, date: string): number | undefined {
     const history = this.historyOf(cusip);
@@ -119,6 +128,15 @@ export class Prices implements Projection {
     } else if (outcome.type === 'SecurityConverted') {
       this.convert(outcome);
     }
+  }
+
+  private extreme(pick: (a: number, b: number) => number, end: 0 | -1): number | undefined {
+    let found: number | undefined;
+    for (let index = 0; index < this.reference.cusips.names.length; index++) {
+      const day = this.histories.get(index)?.days.at(end);
+      if (day !== undefined) found = pick(day, found ?? day);
+    }
+    return found;
   }
 
   private edit(cusip: string): PriceHistory {

@@ -67,15 +67,18 @@ export class Trades implements Projection {
   }
 
   /** Each member's net of the security's lots that pass the test. */
-  netIn(cusip: string, test: (lot: Lot) => boolean): NetTrade[] {
+  netIn(cusip: string, test: (lot: Lot) => boolean, only?: string): NetTrade[] {
     const lots = this.lotsIn(cusip).filter(test);
+    if (lots.length === 0) return [];
+    const onlyIndex = only === undefined ? undefined : this.reference.members.indexOf(only);
     const net = lots.length === 1 ? lots[0].net : new Ledger();
-    if (lots.length > 1) for (const lot of lots) lot.net.forEach((member, ...pair) => void net.add(member, ...pair));
+    if (lots.length > 1)
+      for (const lot of lots) lot.net.forEach((member, ...pair) => void net.add(member, ...pair), onlyIndex);
     const trades: NetTrade[] = [];
     const members = this.reference.members.names;
     net.forEach((member, quantity, moneyCents) => {
       trades.push({ cusip, member: members[member], quantity, moneyCents });
-    });
+    }, onlyIndex);
     return trades;
   }
 

@@ -8,6 +8,7 @@ import { GroupCommit } from './engine/submit.ts';
 import type { SubmitResult } from './engine/summary.ts';
 import { Writer } from './engine/writer.ts';
 import { type AllocationExplanation, type AllocationQuestion, explainAllocation } from './explain/allocation.ts';
+import { explainMargin, type MarginExplanation, type MarginQuestion } from './explain/margin.ts';
 import { explainObligation, type ObligationExplanation, type ObligationQuestion } from './explain/obligation.ts';
 import { type FeedOptions, feed } from './feed/feed.ts';
 import { HeadWatcher } from './feed/head-watcher.ts';
@@ -18,6 +19,7 @@ import type { ReportRow } from './reports/report.ts';
 import { type ReportName, type ReportOptions, type ReportResult, reportNamed, runReport } from './reports/reports.ts';
 import { type Parameter, rulebookOn } from './reports/rulebook.ts';
 import { type Point, View } from './reports/view.ts';
+import { type BacktestOptions, type BacktestResult, backtest } from './risk/backtest.ts';
 import { type SimulateOptions, type SimulateResult, simulate } from './simulation/simulate.ts';
 import { type SubmitFileOptions, type SubmitFileResult, submitFile } from './submit-file.ts';
 
@@ -108,8 +110,18 @@ export class Novate {
     return explainAllocation(this.log, checkedOptions(question));
   }
 
+  async explainMargin(question: MarginQuestion): Promise<MarginExplanation> {
+    return explainMargin(this.log, checkedOptions(question));
+  }
+
   async explainObligation(question: ObligationQuestion): Promise<ObligationExplanation> {
     return explainObligation(this.log, checkedOptions(question));
+  }
+
+  /** How often the loss over the margin's horizon exceeded the margin. */
+  async backtest(options: BacktestOptions = {}): Promise<BacktestResult> {
+    for (const date of [options.from, options.through]) if (date !== undefined) checkedDate(date);
+    return backtest(this.log, checkedOptions(options));
   }
 
   /** Events in order, each once. They are read only as fast as they are taken. */

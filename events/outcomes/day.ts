@@ -54,6 +54,8 @@ export const DayClosed = outcome('DayClosed', 'The day closed with these totals,
   settledValue: v.money,
   borrowedValue: v.money,
   failValue: v.money,
+  /** All members' required deposits. */
+  fundRequired: v.money,
 });
 
 export const DaySealed = outcome('DaySealed', 'A digest of the closing books, and a seal over it and the chain.', {

@@ -35,10 +35,11 @@ export class Ledger {
     cells[at + 1] = exact(cells[at + 1] + second);
   }
 
-  /** Visits the members with anything but two zeros, by index. */
-  forEach(visit: (member: number, first: number, second: number) => void): void {
+  /** Visits the members with anything but two zeros, by index: all of them, or only one. */
+  forEach(visit: (member: number, first: number, second: number) => void, only?: number): void {
     const { rowOf, cells } = this;
-    for (let member = 0; member < rowOf.length; member++) {
+    const end = only === undefined ? rowOf.length : Math.min(rowOf.length, only + 1);
+    for (let member = only ?? 0; member < end; member++) {
       const at = 2 * rowOf[member] - 2;
       if (at >= 0 && (cells[at] !== 0 || cells[at + 1] !== 0)) visit(member, cells[at], cells[at + 1]);
     }

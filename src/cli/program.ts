@@ -1,8 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { z } from 'zod';
+import { addBacktest } from './commands/backtest.ts';
+import { addCalibrate } from './commands/calibrate.ts';
 import { addEvents } from './commands/events.ts';
 import { addExplainAllocation } from './commands/explain-allocation.ts';
+import { addExplainMargin } from './commands/explain-margin.ts';
 import { addExplainObligation } from './commands/explain-obligation.ts';
 import { addReplay } from './commands/replay.ts';
 import { addReport } from './commands/report.ts';
@@ -38,7 +41,10 @@ export function buildProgram(): Command {
     .description('Say why, citing the rule.')
     .addHelpText('after', '\nExamples:\n  novate explain allocation --date 2021-01-28 --cusip 36467W109');
   addExplainAllocation(explain);
+  addExplainMargin(explain);
   addExplainObligation(explain);
+  addBacktest(program);
+  addCalibrate(program);
   addEvents(program);
   addSimulate(program);
   addRulebook(program);

@@ -11,6 +11,7 @@ export const days = defineReport({
     settledValue: 'amount',
     borrowedValue: 'amount',
     failValue: 'amount',
+    fundRequired: 'amount',
     position: 'integer',
     seal: 'text',
   },
@@ -29,6 +30,7 @@ export const days = defineReport({
         settledValue: toCents(closed.settledValue),
         borrowedValue: toCents(closed.borrowedValue),
         failValue: toCents(closed.failValue),
+        fundRequired: toCents(closed.fundRequired),
         position,
         seal: sealed.seal,
       });

@@ -3,6 +3,7 @@ import { InputError } from '../errors.ts';
 import type { Log } from '../log/log.ts';
 import { activity } from './activity.ts';
 import { buyIns } from './buy-ins.ts';
+import { clearingFund } from './clearing-fund.ts';
 import { days } from './days.ts';
 import { cashReconciliation, money } from './money.ts';
 import { obligations } from './obligations.ts';
@@ -19,6 +20,7 @@ export const REPORTS = {
   money,
   fails,
   obligations,
+  'clearing-fund': clearingFund,
   refusals,
   days,
   inventory,

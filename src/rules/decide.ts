@@ -2,6 +2,7 @@ import { type Document, type EventOf, isBatch, type Outcome, type SubmissionEven
 import type { Books } from '../../projections/books.ts';
 import { buyInExecution } from './buy-ins/execution.ts';
 import { buyInNotice } from './buy-ins/notices.ts';
+import { fundDeposit, premiumWaiver } from './clearing-fund/deposits.ts';
 import { acatsTransfer } from './cns/acats.ts';
 import { runCycle } from './cns/cycle.ts';
 import { exemption, indexReceiptDesignation, priorityOverride, standingPriorityRequest } from './cns/instructions.ts';
@@ -60,6 +61,8 @@ const RULES: { [Type in keyof Documents]: Rule<Documents[Type]> } = {
   WarehouseInstruction: warehouseInstruction,
   RecapsDay: announcement('recaps'),
   PairOffSuspension: announcement('no-pair-off'),
+  FundDeposit: fundDeposit,
+  PremiumWaiver: premiumWaiver,
 };
 
 const ruleFor = <Type extends keyof Documents>(type: Type): Rule<Documents[Type]> => RULES[type];

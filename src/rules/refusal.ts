@@ -45,6 +45,7 @@ export const REFUSALS = {
   'nothing-to-withdraw': 'The member has not marked the item.',
   'exceeds-remainder': 'The delivery is for more than remains.',
   'reserved-id': "The id has the form of the warehouse's own control numbers.",
+  'below-requirement': 'The withdrawal would take the deposit below the requirement.',
 } as const;
 
 export type RefusalCode = keyof typeof REFUSALS;

@@ -11,6 +11,7 @@ import { movements } from './fails-custody.ts';
 import { type DayPlan, planDay } from './fails-plan.ts';
 import { Random } from './random.ts';
 import type { Stage } from './stage.ts';
+import { fundDeposits } from './treasury.ts';
 
 const NOTE =
   "Securities, dates, prices and fail balances are the SEC's. Members, trades and inventory are invented: " +
@@ -70,6 +71,7 @@ export class FailsHistory {
     const { stage } = this;
     const next = this.dates.at(this.dates.indexOf(date) + 1);
     await this.tradeThrough(addDays(date, -1), date);
+    await stage.submit(fundDeposits(stage.books));
     await stage.submit(this.listings(this.failsOn(date).values(), 'renamed'));
     await stage.submitBulk([...this.closes(date)]);
     await stage.submitBulk([...this.custody(date, next)]);

@@ -11,6 +11,7 @@ import { inventListings, type Listing, movePrices, near } from './listings.ts';
 import { Random } from './random.ts';
 import type { Scene } from './scene.ts';
 import type { Stage } from './stage.ts';
+import { fundDeposits } from './treasury.ts';
 import { answers, deliveries, houseNotices, newItems } from './warehouse-traffic.ts';
 
 /** Enough closes before the first day to fill the value-at-risk window. */
@@ -71,6 +72,7 @@ export class Market {
       dayIndex: this.dates.indexOf(date),
     });
     await this.tradeThrough(addDays(date, -1));
+    await stage.submit(fundDeposits(stage.books));
     await stage.submitBulk([...withdrawals(scene())]);
     await stage.submit([{ type: 'OpenDay', date, seed: `${this.seed}/${date}` }]);
     this.issuers.takeEffect(this.listings, date);

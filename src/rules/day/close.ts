@@ -2,6 +2,7 @@ import { addDays } from '../../../events/dates.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { lapseExpiredNotices } from '../buy-ins/notices.ts';
+import { setRequirements } from '../clearing-fund/deposits.ts';
 import { lapseNettedAcats } from '../cns/acats.ts';
 import { accrueDividends } from '../corporate-actions/dividends.ts';
 import { endOffers } from '../corporate-actions/offers.ts';
@@ -37,6 +38,7 @@ export const closeDay: Rule<EventOf<'CloseDay'>> = {
     const settled = settleMoney(books, date);
     checkMoney(books, settled);
     yield settled;
+    yield* setRequirements(books, date);
 
     yield* retirePrices(books, date);
     yield dayTotals(books, date);

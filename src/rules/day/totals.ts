@@ -35,5 +35,8 @@ export function dayTotals(books: Books, date: string): EventOf<'DayClosed'> {
     settledValue: formatCents(settledCents),
     borrowedValue: formatCents(borrowedCents),
     failValue: formatCents(sum(books.accounts.cusips(), (cusip) => failCents(books, cusip, date))),
+    fundRequired: formatCents(
+      sum(books.reference.members.names, (member) => books.fund.lastRequirement(member)?.requiredCents ?? 0),
+    ),
   };
 }

@@ -1,27 +1,11 @@
-import type { Standing } from '../../../events/values.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
 import { builtInCalendar } from '../calendar/holidays.ts';
+import { assumed, type Dated, filed, published } from './dated.ts';
+import { FUND_EDITION } from './fund-edition.ts';
 import { PAIR_OFF_EXCLUSIONS, type ParameterName, type Parameters } from './parameters.ts';
 
 /** The behaviour of the rules in this release. */
 export const REVISION = 1;
-
-type Dated<Value> = { from?: string; value: Value; standing: Standing; source: string };
-
-const filed = <Value>(value: Value, source: string, from?: string): Dated<Value> => ({
-  from,
-  value,
-  standing: 'F',
-  source,
-});
-const published = <Value>(value: Value, source: string, from?: string): Dated<Value> => ({
-  ...filed(value, source, from),
-  standing: 'P',
-});
-const assumed = <Value>(value: Value, source: string, from?: string): Dated<Value> => ({
-  ...filed(value, source, from),
-  standing: 'A',
-});
 
 /** Each parameter's values, oldest first. */
 const BUILT_IN: { [Name in ParameterName]: Dated<Parameters[Name]>[] } = {
@@ -62,6 +46,7 @@ const BUILT_IN: { [Name in ParameterName]: Dated<Parameters[Name]>[] } = {
   ],
   'pairOff.exclusions': [filed([...PAIR_OFF_EXCLUSIONS], 'SR-NSCC-2013-11')],
   'prices.daysKept': [assumed(800, 'Enough for the longest value-at-risk window')],
+  ...FUND_EDITION,
 };
 
 /** What a new log records first, so that no later release can change its days. */

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import * as v from '../../../events/values.ts';
+import { fundParameters } from './fund-parameters.ts';
 
 const days = (least: number, most: number) => v.integer.min(least).max(most);
 
@@ -35,7 +36,10 @@ export const parametersSchema = z.object({
   'pairOff.exclusions': z
     .array(z.enum(PAIR_OFF_EXCLUSIONS))
     .describe(`What stays out of Pair Off: any of ${PAIR_OFF_EXCLUSIONS.join(', ')}.`),
-  'prices.daysKept': days(30, 36_600).describe('Calendar days of closes that the books keep. The log keeps all.'),
+  'prices.daysKept': days(800, 36_600).describe(
+    'Calendar days of closes that the books keep: at least 800. The log keeps all.',
+  ),
+  ...fundParameters,
 });
 
 export type Parameters = z.infer<typeof parametersSchema>;

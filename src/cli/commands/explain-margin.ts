@@ -1,0 +1,66 @@
+import type { Command } from 'commander';
+import type { MarginExplanation, MarginQuestion } from '../../explain/margin.ts';
+import { counted } from '../../explain/words.ts';
+import { type CommonOptions, command, formatOption, printResult, table, wholeNumber, withLog } from '../command.ts';
+import { printable } from '../terminal.ts';
+
+const SECURITIES = {
+  cusip: 'text',
+  symbol: 'text',
+  portfolio: 'text',
+  quantity: 'integer',
+  value: 'amount',
+  class: 'text',
+  percent: 'price',
+  contribution: 'amount',
+  reason: 'text',
+} as const;
+
+const rowsOf = ({ securities }: MarginExplanation) =>
+  securities.map((line) => ({ ...line, flags: line.flags.join('; ') }));
+
+function* words(explanation: MarginExplanation, top: number): Generator<string> {
+  const { member, date, position, answer, components, warnings } = explanation;
+  const rows = rowsOf(explanation);
+  yield* [`Clearing Fund of ${member} on ${date} (position ${position})`, '', printable(answer), ''];
+  yield* table({
+    columns: { name: 'text', amount: 'amount', rule: 'text', why: 'text' },
+    rows: components.map((each) => ({ ...each })),
+  });
+  if (rows.length > 0) yield* ['', ...table({ columns: SECURITIES, rows: rows.slice(0, top) })];
+  if (rows.length > top)
+    yield `...and ${counted(rows.length - top, 'smaller contribution')}; pass --top, or --format csv for all.`;
+  const flagged = rows.filter(({ flags }) => flags !== '');
+  if (flagged.length + warnings.length > 0) yield '';
+  for (const { cusip, flags } of flagged.slice(0, top)) yield `Note on ${cusip}: ${flags}.`;
+  if (flagged.length > top)
+    yield `...and notes on ${counted(flagged.length - top, 'more security', 'more securities')}.`;
+  for (const warning of warnings) yield `Warning: ${warning}.`;
+}
+
+async function explain({
+  log,
+  format,
+  top,
+  ...question
+}: CommonOptions & MarginQuestion & { top: number }): Promise<void> {
+  const explanation = await withLog(log, 'existing', (novate) => novate.explainMargin(question));
+  await printResult(format, {
+    json: explanation,
+    csv: { columns: { ...SECURITIES, flags: 'text' }, rows: rowsOf(explanation) },
+    words: () => words(explanation, top),
+    markings: explanation.markings,
+  });
+}
+
+export function addExplainMargin(parent: Command): void {
+  command(parent, 'margin', "Show each part of a member's Clearing Fund requirement, and what each security adds.", [
+    'explain margin --date 2014-02-05 --member 0101',
+  ])
+    .requiredOption('--member <member>', 'the member')
+    .option('--date <date>', 'at the close of this settlement day (default: now)')
+    .option('--at <position>', 'at this log position', wholeNumber)
+    .option('--top <count>', 'how many securities the table shows', wholeNumber, 25)
+    .addOption(formatOption())
+    .action(explain);
+}

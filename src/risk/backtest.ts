@@ -1,0 +1,189 @@
+// How often the loss on each day's portfolio, over the margin's horizon, exceeded the margin.
+import { setImmediate } from 'node:timers/promises';
+import { formatCents } from '../../events/amounts.ts';
+import { addDays, dayNumber } from '../../events/dates.ts';
+import type { Books } from '../../projections/books.ts';
+import type { Marking } from '../../projections/settlement-day.ts';
+import { NotFoundError } from '../errors.ts';
+import { booksAt } from '../log/history.ts';
+import type { Log } from '../log/log.ts';
+import { calendarOf } from '../rules/calendar/calendar.ts';
+import { valueAt } from '../rules/marks.ts';
+import { parametersOn } from '../rules/rulebook/in-force.ts';
+import { closesOn, forEachExposure } from './holdings.ts';
+import { kupiec } from './kupiec.ts';
+
+const TARGET_RATE = 0.01;
+const WORST_DAYS = 3;
+/** A day is judged on the books of about a week past its horizon, so that closes which came a little late count. */
+const GRACE_DAYS = 7;
+
+export interface BacktestOptions {
+  readonly from?: string;
+  readonly through?: string;
+  readonly member?: string;
+  /** Hold losses against the whole requirement (the default), or against the volatility charge alone. */
+  readonly against?: 'required' | 'volatility';
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (daysDone: number, days: number) => void;
+}
+
+export interface Coverage {
+  /** Closes at which there was a portfolio. */
+  readonly days: number;
+  readonly exceedances: number;
+  /** In percent. */
+  readonly coverage: string;
+  readonly meetsTarget: boolean;
+  readonly kupiec: string;
+  readonly pValue: string;
+}
+
+export interface MemberBacktest extends Coverage {
+  readonly member: string;
+  /** By loss over margin, worst first. */
+  readonly worstDays: readonly { date: string; loss: string; margin: string }[];
+}
+
+export interface BacktestResult {
+  readonly from: string;
+  readonly through: string;
+  readonly against: 'required' | 'volatility';
+  readonly overall: Coverage;
+  readonly members: readonly MemberBacktest[];
+  readonly notes: readonly string[];
+  readonly markings: readonly Marking[];
+}
+
+interface Observation {
+  readonly date: string;
+  readonly lossCents: number;
+  readonly marginCents: number;
+}
+
+interface HeldDay {
+  readonly date: string;
+  readonly horizon: string;
+  readonly securities: { cusip: string; values: { member: string; valueCents: number }[] }[];
+  readonly marginOf: (member: string) => number;
+}
+
+function heldAtClose(books: Books, date: string, { member, against }: BacktestOptions): HeldDay | undefined {
+  const horizon = calendarOf(books).tradingDay(date, parametersOn(books, date)['fund.var.horizonDays']);
+  if (horizon === undefined || (member !== undefined && !books.reference.members.has(member))) return undefined;
+  const securities: HeldDay['securities'] = [];
+  forEachExposure(
+    books,
+    date,
+    (risk, net) => {
+      const values = net
+        .filter(({ quantity }) => quantity !== 0)
+        .map((held) => ({ member: held.member, valueCents: valueAt(risk, held.quantity) }));
+      securities.push({ cusip: risk.security.cusip, values });
+    },
+    member,
+  );
+  const { fund } = books;
+  const marginOf = (holder: string): number => {
+    const charged = fund.lastRequirement(holder);
+    if (!charged) throw new Error(`${holder} has no requirement on ${date}`);
+    return against === 'volatility'
+      ? charged.valueAtRiskCents + charged.haircutsCents + charged.bondHaircutsCents
+      : charged.requiredCents;
+  };
+  return { date, horizon, securities, marginOf };
+}
+
+function coverageOf(observations: readonly Observation[]): Coverage {
+  const days = observations.length;
+  const exceedances = observations.filter(({ lossCents, marginCents }) => lossCents > marginCents).length;
+  const { statistic, pValue } = kupiec(days, exceedances, TARGET_RATE);
+  const coverage = (Math.floor((10_000 * (days - exceedances)) / days) / 100).toFixed(2);
+  return {
+    days,
+    exceedances,
+    coverage,
+    meetsTarget: 100 * exceedances <= days,
+    kupiec: statistic.toFixed(2),
+    pValue: pValue.toFixed(4),
+  };
+}
+
+class Judge {
+  readonly byMember = new Map<string, Observation[]>();
+  readonly dates: string[] = [];
+  grossCents = 0;
+  unpricedCents = 0;
+
+  /** Leaves out a day whose horizon lies past the end of the prices. */
+  judge(books: Books, { date, horizon, securities, marginOf }: HeldDay): void {
+    if ((books.prices.latestDay() ?? 0) < dayNumber(horizon)) return;
+    const losses = new Map<string, number>();
+    for (const { cusip, values } of securities) {
+      const closes = closesOn(books, cusip, date, horizon);
+      const change = closes ? closes.throughMicros / closes.fromMicros - 1 : 0;
+      for (const { member, valueCents } of values) {
+        losses.set(member, (losses.get(member) ?? 0) - valueCents * change);
+        this.grossCents += Math.abs(valueCents);
+        if (!closes || closes.isStale) this.unpricedCents += Math.abs(valueCents);
+      }
+    }
+    this.dates.push(date);
+    for (const [member, loss] of losses) {
+      const observation = { date, lossCents: Math.round(loss) + 0, marginCents: marginOf(member) };
+      if (!this.byMember.get(member)?.push(observation)) this.byMember.set(member, [observation]);
+    }
+  }
+}
+
+export async function backtest(log: Log, options: BacktestOptions): Promise<BacktestResult> {
+  const end = await log.end();
+  const closes = (await log.closes(end)).filter(({ date }) => date >= (options.from ?? date));
+  const judge = new Judge();
+  const waiting: HeldDay[] = [];
+  for (const [done, { date, position }] of closes.entries()) {
+    const isWanted = date <= (options.through ?? date);
+    if (!isWanted && waiting.length === 0) break;
+    const books = await booksAt(log, position);
+    while (waiting.length > 0 && addDays(waiting[0].horizon, GRACE_DAYS) <= date)
+      for (const day of waiting.splice(0, 1)) judge.judge(books, day);
+    const held = isWanted && heldAtClose(books, date, options);
+    if (held) waiting.push(held);
+    options.onProgress?.(done + 1, closes.length);
+    await setImmediate();
+    options.signal?.throwIfAborted();
+  }
+  const last = await booksAt(log, end);
+  for (const day of waiting) judge.judge(last, day);
+
+  const all = [...judge.byMember.values()].flat();
+  if (all.length === 0)
+    throw new NotFoundError(
+      'there is nothing to backtest: no closed day has a portfolio and the closes of the days after it',
+    );
+  const severity = ({ lossCents, marginCents }: Observation): number => lossCents / Math.max(1, marginCents);
+  const members = [...judge.byMember.keys()].sort().map((member): MemberBacktest => {
+    const own = judge.byMember.get(member) ?? [];
+    const worst = own.toSorted((a, b) => severity(b) - severity(a)).slice(0, WORST_DAYS);
+    const worstDays = worst.map(({ date, lossCents, marginCents }) => ({
+      date,
+      loss: formatCents(lossCents),
+      margin: formatCents(marginCents),
+    }));
+    return { member, ...coverageOf(own), worstDays };
+  });
+  const unpriced = ((100 * judge.unpricedCents) / judge.grossCents).toFixed(1);
+  const notes =
+    judge.unpricedCents > 0
+      ? [`${unpriced}% of the value held had no close on the last day of its horizon, so its latest close stood.`]
+      : [];
+  const span = { from: judge.dates[0], through: judge.dates[judge.dates.length - 1] };
+  return {
+    ...span,
+    against: options.against ?? 'required',
+    overall: coverageOf(all),
+    members,
+    notes,
+    markings: last.day.markings,
+  };
+}

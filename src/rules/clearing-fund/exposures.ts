@@ -1,0 +1,75 @@
+// Procedure XV: Net Unsettled Positions, and Net Balance Order Unsettled Positions.
+import { exact } from '../../../events/amounts.ts';
+import type { Books } from '../../../projections/books.ts';
+import type { Position } from '../../../projections/cns-accounts.ts';
+import { markOf, valueAt } from '../marks.ts';
+
+export type PortfolioName = 'cns' | 'balance-orders';
+
+/** One member's net in one security, in one of its two portfolios. */
+export interface Exposure {
+  readonly member: string;
+  readonly portfolio: PortfolioName;
+  quantity: number;
+  /** What the member has so far been charged for it: contract money, or today's mark. */
+  chargedCents: number;
+}
+
+export interface Exposures {
+  readonly net: readonly Exposure[];
+  /** Its open positions outside E, which are what has failed. */
+  readonly open: readonly Position[];
+}
+
+/** The securities in which anybody can be exposed, in order of listing, which fixes the order of every sum. */
+export function exposedCusips({ reference, accounts, trades, warehouse }: Books): string[] {
+  return reference.cusips.names.filter(
+    (cusip) => accounts.hasPositions(cusip) || trades.lotsIn(cusip).length > 0 || warehouse.hasItems(cusip),
+  );
+}
+
+function netted(parts: Exposure[]): Exposure[] {
+  const net = new Map<string, Exposure>();
+  for (const part of parts) {
+    const key = part.portfolio === 'cns' ? part.member : ` ${part.member}`;
+    const earlier = net.get(key);
+    if (earlier === undefined) {
+      net.set(key, part);
+    } else {
+      earlier.quantity = exact(earlier.quantity + part.quantity);
+      earlier.chargedCents = exact(earlier.chargedCents + part.chargedCents);
+    }
+  }
+  return [...net.values()];
+}
+
+/** CNS: trades not yet due, and open positions outside E [A]. Balance Orders: those not yet past their date. */
+export function exposuresIn(books: Books, cusip: string, date: string, only?: string): Exposures {
+  const parts: Exposure[] = [];
+  const open = books.accounts.positionsIn(cusip, only).filter(({ subAccount }) => subAccount !== 'E');
+  if (open.length > 0) {
+    const mark = markOf(books, cusip, books.day.latest?.date ?? date);
+    for (const { member, quantity } of open)
+      parts.push({ member, portfolio: 'cns', quantity, chargedCents: valueAt(mark, quantity) });
+  }
+
+  const portfolio = books.reference.security(cusip).cnsEligible ? 'cns' : 'balance-orders';
+  for (const { member, quantity, moneyCents } of books.trades.netIn(cusip, (lot) => !lot.joined, only)) {
+    parts.push({ member, portfolio, quantity, chargedCents: moneyCents });
+  }
+
+  for (const { source, status, settlementDate, receiver, deliverer, quantity, moneyCents } of books.warehouse.itemsIn(
+    cusip,
+  )) {
+    if (source !== 'balance-order' || status !== 'open' || settlementDate < date) continue;
+    if ((only ?? receiver) === receiver)
+      parts.push({ member: receiver, portfolio: 'balance-orders', quantity, chargedCents: moneyCents });
+    if ((only ?? deliverer) === deliverer) {
+      parts.push({ member: deliverer, portfolio: 'balance-orders', quantity: -quantity, chargedCents: -moneyCents });
+    }
+  }
+
+  const isNetAlready =
+    parts.length <= 1 || (parts.length === open.length && open.every(({ subAccount }) => subAccount === 'A'));
+  return { net: isNetAlready ? parts : netted(parts), open };
+}

@@ -1,0 +1,58 @@
+// The window of past trading days, and each security's daily returns in it [A].
+import { addDays, dayNumber } from '../../../events/dates.ts';
+import type { Books } from '../../../projections/books.ts';
+import { adjustedClose, closesBefore, type PriceHistory } from '../../../projections/prices.ts';
+import { calendarOf } from '../calendar/calendar.ts';
+
+/** Day numbers, oldest first: the day of each return up to the date's own, after the day that the first starts from. */
+export function windowOf(books: Books, date: string, returns: number): Int32Array {
+  const calendar = calendarOf(books);
+  const earliest = books.prices.earliestDay() ?? Number.POSITIVE_INFINITY;
+  const days: number[] = [];
+  let day = calendar.tradingDay(addDays(date, 1), -1);
+  for (
+    ;
+    day !== undefined && days.length <= returns && dayNumber(day) >= earliest;
+    day = calendar.tradingDay(day, -1)
+  ) {
+    days.push(dayNumber(day));
+  }
+  return Int32Array.from(days.reverse());
+}
+
+/** A move of this many times, up or down, is more likely a missing split or a bad price than a return. */
+const JUMP = 10;
+
+export interface ReturnsFacts {
+  /** How many of the days with a return have a close of their own. */
+  readonly closes: number;
+  /** The day number of the latest tenfold move that no recorded split explains. */
+  readonly jumpOn: number | undefined;
+}
+
+/** Fills `returns`. A missing close repeats the previous one, and returns before the first close are zero. */
+export function dailyReturns(
+  history: Readonly<PriceHistory> | undefined,
+  window: Int32Array,
+  returns: Float64Array,
+): ReturnsFacts {
+  if (!history || window.length === 0) {
+    returns.fill(0);
+    return { closes: 0, jumpOn: undefined };
+  }
+  const { days, pricesMicros, splits } = history;
+  let next = closesBefore(history, window[0] + 1);
+  let previous = next === 0 ? 0 : adjustedClose(history, next - 1);
+  let closes = 0;
+  let jumpOn: number | undefined;
+  for (let index = 1; index < window.length; index++) {
+    const day = window[index];
+    while (next < days.length && days[next] <= day) next++;
+    const close = next === 0 ? 0 : splits.length === 0 ? pricesMicros[next - 1] : adjustedClose(history, next - 1);
+    if (next > 0 && days[next - 1] === day) closes++;
+    if (previous > 0 && (close >= JUMP * previous || previous >= JUMP * close)) jumpOn = day;
+    returns[index - 1] = previous === 0 ? 0 : close / previous - 1;
+    previous = close;
+  }
+  return { closes, jumpOn };
+}

@@ -1,0 +1,63 @@
+import { assumed, type Dated, filed, published } from './dated.ts';
+import type { fundParameters } from './fund-parameters.ts';
+import type { Parameters } from './parameters.ts';
+
+const FLOOR = 'The floor in Procedure XV.I(A)(1)(a); the real rate is not public';
+
+export const FUND_EDITION: { [Name in keyof typeof fundParameters]: Dated<Parameters[Name]>[] } = {
+  'fund.var.form': [
+    assumed('ewma', 'Procedure XV allows any accepted model'),
+    published('highest', "The SEC's order on NSCC's margin changes of 2018", '2018-02-26'),
+    published('gap-added', "The SEC's order on NSCC's gap risk charge of 2023", '2023-08-08'),
+  ],
+  'fund.var.deviations': [assumed('2.326348', '99% of a normal distribution; Procedure XV requires at least 2')],
+  'fund.var.horizonDays': [assumed(3, 'Three days to close out')],
+  'fund.var.windowDays': [assumed(253, 'A year of trading days')],
+  'fund.var.decay': [assumed('0.97', 'The real factor is not public')],
+  'fund.var.minimumReturns': [assumed(60, 'Procedure XV leaves this to discretion')],
+  'fund.var.minimumCoverage': [assumed('90', 'Procedure XV leaves this to discretion')],
+  'fund.gap.threshold': [assumed('30', 'The real threshold is not public')],
+  'fund.gap.largest': [
+    published('10', "The SEC's order on NSCC's margin changes of 2018"),
+    assumed('10', 'The real rate is not public', '2023-08-08'),
+  ],
+  'fund.gap.second': [assumed('5', 'The real rate is not public')],
+  'fund.haircut.illiquid': [assumed('10', FLOOR)],
+  'fund.haircut.complex': [assumed('2', FLOOR)],
+  'fund.haircut.priceThreshold': [filed('5.00', 'Procedure XV.I(A)(1)(a)(ii), as an example')],
+  'fund.bonds.maturityYears': [assumed([5, 10], 'The real groups are not public')],
+  'fund.bonds.investmentGrade': [assumed('BBB-', 'The real groups are not public')],
+  'fund.bonds.corporate': [assumed({ investmentGrade: ['2', '2', '2'], highYield: ['2', '2', '2'] }, FLOOR)],
+  'fund.bonds.municipal': [assumed({ percents: ['2', '2', '2'] }, FLOOR)],
+  'fund.bonds.municipalThreshold': [assumed('BBB+', 'The lowest that Procedure XV.I(A)(1)(a)(iii)(B) allows')],
+  'fund.bonds.sectors': [assumed({ factors: [] }, 'Every factor is 1 until calibrated')],
+  'fund.fails.form': [
+    published('by-rating', "NSCC's Procedure XV, in outline"),
+    published('shorts-by-age', "NSCC's Procedure XV as amended in 2025, in outline", '2025-11-25'),
+  ],
+  'fund.fails.byRating': [assumed(['5', '5', '5', '5', '10', '10', '20'], 'The outline is public; the rates are ours')],
+  'fund.fails.byAge': [
+    assumed(
+      [
+        { fromDay: 1, percent: '5' },
+        { fromDay: 5, percent: '15' },
+        { fromDay: 11, percent: '20' },
+        { fromDay: 21, percent: '100' },
+      ],
+      'The outline is public; the rates are ours',
+    ),
+  ],
+  'fund.premium.base': [
+    published('all-charges', "NSCC's Procedure XV, in outline"),
+    published('volatility', "NSCC's Procedure XV as amended in 2023, in outline", '2023-02-01'),
+  ],
+  'fund.premium.ratioCap': [
+    published(null, "NSCC's Procedure XV, in outline"),
+    published('2', "NSCC's Procedure XV as amended in 2023, in outline", '2023-02-01'),
+  ],
+  'fund.minimum': [
+    published('10000.00', "NSCC's published minimum"),
+    published('250000.00', "NSCC's published minimum, as raised in 2021", '2021-08-11'),
+  ],
+  'fund.houseContribution': [assumed('0.00', 'Used only in what-ifs')],
+};
