@@ -61,6 +61,12 @@ export class Money implements Projection {
     return dueCents(this.members.get(this.reference.members.indexOf(member)), line, dueBy);
   }
 
+  /** All that has been posted to CNS money and not yet settled, whenever it is due. */
+  unsettledCnsCents(member: string): number {
+    const { postings } = this.members.get(this.reference.members.indexOf(member));
+    return sum(postings, ({ line, cents }) => (line === 'dividends' || line === 'miscellaneous' ? cents : 0));
+  }
+
   postedRoundingCents(dueBy: string): number {
     return dueCents(this.house.get(), 'rounding', dueBy);
   }

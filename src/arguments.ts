@@ -1,5 +1,5 @@
 // Checks what callers pass in, with the same leniency for members and CUSIPs as files get.
-import type { z } from 'zod';
+import { z } from 'zod';
 import * as v from '../events/values.ts';
 import type { Submission } from '../events/vocabulary.ts';
 import { InputError } from './errors.ts';
@@ -11,7 +11,12 @@ import { BadValue, quoted } from './files/unreadable.ts';
 export function checked<T>(name: string, schema: z.ZodType<T>, value: unknown): T {
   const parsed = schema.safeParse(value);
   if (parsed.success) return parsed.data;
-  throw new InputError(`${name}: ${parsed.error.issues[0].message}, but found ${quoted(value)}`);
+  const [{ path, message }] = parsed.error.issues;
+  throw new InputError(
+    path.length > 0
+      ? `${name}, at ${z.core.toDotPath(path)}: ${message}`
+      : `${name}: ${message}, but found ${quoted(value)}`,
+  );
 }
 
 export const checkedDate = (date: string): string => checked('date', v.date, date);

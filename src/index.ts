@@ -1,5 +1,6 @@
 export type { PublishedEvent, SubmissionInput } from '../events/index.ts';
 export type { Marking } from '../projections/settlement-day.ts';
+export type { ExportResult } from './audit/export.ts';
 export type { ReplayOptions, ReplayResult } from './audit/replay.ts';
 export type { SettleOptions, SettleResult } from './engine/settle.ts';
 export type { RefusedSubmission, SubmitResult } from './engine/summary.ts';
@@ -17,6 +18,9 @@ export type { Parameter } from './reports/rulebook.ts';
 export type { Point } from './reports/view.ts';
 export type { BacktestOptions, BacktestResult } from './risk/backtest.ts';
 export { type CalibrateOptions, type Calibration, calibrate } from './risk/calibrate.ts';
+export type { Shock, StressOptions, StressResult } from './risk/stress.ts';
 export type { RefusalCode } from './rules/refusal.ts';
 export type { SimulateOptions, SimulateResult } from './simulation/simulate.ts';
 export type { SubmitFileOptions, SubmitFileResult } from './submit-file.ts';
+export type { Scenario } from './what-if/scenario.ts';
+export type { WhatIfOptions, WhatIfResult } from './what-if/what-if.ts';

@@ -1,7 +1,9 @@
+import { z } from 'zod';
 import type { PublishedEvent } from '../events/published.ts';
 import type { SubmissionInput } from '../events/vocabulary.ts';
 import type { Books } from '../projections/books.ts';
-import { checkedDate, checkedOptions, checkedSubmissions } from './arguments.ts';
+import { checked, checkedDate, checkedOptions, checkedSubmissions } from './arguments.ts';
+import { type ExportResult, exportDay } from './audit/export.ts';
 import { type ReplayOptions, type ReplayResult, replay } from './audit/replay.ts';
 import { type SettleOptions, type SettleResult, settle } from './engine/settle.ts';
 import { GroupCommit } from './engine/submit.ts';
@@ -20,8 +22,11 @@ import { type ReportName, type ReportOptions, type ReportResult, reportNamed, ru
 import { type Parameter, rulebookOn } from './reports/rulebook.ts';
 import { type Point, View } from './reports/view.ts';
 import { type BacktestOptions, type BacktestResult, backtest } from './risk/backtest.ts';
+import { type StressOptions, type StressResult, shocksSchema, stress } from './risk/stress.ts';
 import { type SimulateOptions, type SimulateResult, simulate } from './simulation/simulate.ts';
 import { type SubmitFileOptions, type SubmitFileResult, submitFile } from './submit-file.ts';
+import { readScenario, type Scenario } from './what-if/scenario.ts';
+import { type WhatIfOptions, type WhatIfResult, whatIf } from './what-if/what-if.ts';
 
 /** Who handed something in, for the log to record. */
 export interface Attribution {
@@ -116,6 +121,23 @@ export class Novate {
 
   async explainObligation(question: ObligationQuestion): Promise<ObligationExplanation> {
     return explainObligation(this.log, checkedOptions(question));
+  }
+
+  /** One day as a new file, which opens like a log. */
+  async exportDay(date: string, file: string): Promise<ExportResult> {
+    return exportDay(this.log, checkedDate(date), file);
+  }
+
+  /** Runs a scenario. `branch` is the changed history in memory, for any report or explanation. */
+  async whatIf(scenario: Scenario, options: WhatIfOptions = {}): Promise<{ result: WhatIfResult; branch: Novate }> {
+    const { result, branch } = await whatIf(this.log, readScenario(scenario), options);
+    return { result, branch: new Novate(branch) };
+  }
+
+  /** Every member's default under price shocks. */
+  async stress({ shocks = [], worst, ...point }: StressOptions = {}): Promise<StressResult> {
+    const count = checked('worst', z.int().min(0).max(100).optional(), worst);
+    return stress(this.log, checkedOptions(point), checked('shocks', shocksSchema, shocks), count);
   }
 
   /** How often the loss over the margin's horizon exceeded the margin. */

@@ -1,12 +1,12 @@
 import { setImmediate } from 'node:timers/promises';
 import { rowCount } from '../../events/batching.ts';
-import { Books } from '../../projections/books.ts';
+import type { Books } from '../../projections/books.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
 import { Clerk, type Commit } from '../engine/clerk.ts';
 import { UsedIds } from '../engine/used-ids.ts';
 import { DamagedLogError, NotFoundError } from '../errors.ts';
 import { decodeRecord } from '../log/chain.ts';
-import { booksAt, closedDay, notClosed, requireKnownRules } from '../log/history.ts';
+import { booksAt, closedDay, notClosed, requireKnownRules, sealAt } from '../log/history.ts';
 import { asSubmission, type Log } from '../log/log.ts';
 import type { LogRecord } from '../log/store.ts';
 import { describeDifference } from './difference.ts';
@@ -50,8 +50,8 @@ function compare(recorded: readonly LogRecord[], decided: readonly LogRecord[]):
 }
 
 /** Feeds recorded submissions through the rules again, and holds the outcomes to the record. */
-export class Replayer {
-  readonly clerk: Clerk;
+class Replayer {
+  private readonly clerk: Clerk;
 
   constructor(log: Log, books: Books, tip: string) {
     this.clerk = new Clerk(books, tip, new UsedIds(log, books.position));
@@ -76,7 +76,6 @@ class Audit {
   through = 0;
   submissions = 0;
   outcomes = 0;
-  books = Books.empty();
 
   constructor(
     private readonly log: Log,
@@ -86,19 +85,14 @@ class Audit {
 
   async run(): Promise<void> {
     const { log, date, options } = this;
-    const span = options.fromStart ? { after: 0, through: await log.end() } : await closedDay(log, date);
+    const span = options.fromStart ? { after: log.first, through: await log.end() } : await closedDay(log, date);
     this.from = span.after + 1;
-    if (span.after > 0) {
-      this.books = await booksAt(log, span.after);
-      const { event } = await log.eventAt(span.after);
-      this.previousSeal = event.type === 'DaySealed' ? event.seal : null;
-    }
+    this.previousSeal = await sealAt(log, span.after);
 
-    const replayer = new Replayer(log, this.books, (await log.tipAt(span.after)).hash);
+    const replayer = new Replayer(log, await booksAt(log, span.after), (await log.tipAt(span.after)).hash);
     const closed: string[] = [];
     for await (const recorded of log.commits(span.after, span.through)) {
       const { receipt } = await replayer.redo(recorded);
-      this.books = replayer.clerk.books;
       this.through = receipt.end.position;
       this.submissions += rowCount(receipt.event);
       this.outcomes += recorded.length - 1;
@@ -148,5 +142,5 @@ export async function replay(log: Log, date: string, options: ReplayOptions = {}
   const failure = await failureOf(audit, log, date, options.seal);
   const { seal, previousSeal, from, through, submissions, outcomes } = audit;
   const counted = { from, through, submissions, outcomes };
-  return { date, verified: !failure, seal, previousSeal, ...counted, failure, markings: audit.books.day.markings };
+  return { date, verified: !failure, seal, previousSeal, ...counted, failure, markings: await log.markings() };
 }

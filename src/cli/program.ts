@@ -7,12 +7,15 @@ import { addEvents } from './commands/events.ts';
 import { addExplainAllocation } from './commands/explain-allocation.ts';
 import { addExplainMargin } from './commands/explain-margin.ts';
 import { addExplainObligation } from './commands/explain-obligation.ts';
+import { addExport } from './commands/export.ts';
 import { addReplay } from './commands/replay.ts';
 import { addReport } from './commands/report.ts';
 import { addRulebook } from './commands/rulebook.ts';
 import { addSettle } from './commands/settle.ts';
 import { addSimulate } from './commands/simulate.ts';
+import { addStress } from './commands/stress.ts';
 import { addSubmit } from './commands/submit.ts';
+import { addWhatIf } from './commands/what-if.ts';
 
 const HELP = `
 Examples:
@@ -43,9 +46,12 @@ export function buildProgram(): Command {
   addExplainAllocation(explain);
   addExplainMargin(explain);
   addExplainObligation(explain);
+  addWhatIf(program);
+  addStress(program);
   addBacktest(program);
   addCalibrate(program);
   addEvents(program);
+  addExport(program);
   addSimulate(program);
   addRulebook(program);
   return program;

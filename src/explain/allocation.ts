@@ -164,6 +164,6 @@ export async function explainAllocation(
     answer: answerFor(cycles, member),
     rule: 'Procedure VII.E.4: by priority group (and level within group e), then the oldest long, then the lowest draw.',
     cycles,
-    markings: books.day.markings,
+    markings: await log.markings(),
   };
 }

@@ -172,6 +172,6 @@ export async function explainMargin(log: Log, { member, ...point }: MarginQuesti
     components,
     securities,
     warnings,
-    markings: books.day.markings,
+    markings: await log.markings(),
   };
 }

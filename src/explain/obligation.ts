@@ -88,6 +88,6 @@ export async function explainObligation(
     answer: [...pairings.slice(-3), ...whyPairedOrNot(view, item)].join(' '),
     rule: 'SR-NSCC-2013-11: open items that both parties have designated pair off, most criteria in common first.',
     history,
-    markings: view.books.day.markings,
+    markings: await log.markings(),
   };
 }

@@ -33,7 +33,7 @@ export async function* feed(log: Log, watcher: HeadWatcher, options: FeedOptions
   const { types, follow, signal } = options;
   checkTypes(types);
   const test = testOf(options);
-  let position = options.after ?? 0;
+  let position = Math.max(options.after ?? 0, log.first);
   let end: number | undefined = await log.end();
   if (position > end) throw new NotFoundError(`position ${position} lies past the end of the log, ${end}`);
 

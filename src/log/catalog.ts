@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import type { Origin } from '../../events/published.ts';
+import { provenanceFields } from '../../events/submissions/reference.ts';
+import type { Marking } from '../../projections/settlement-day.ts';
 import type { Cache } from './cache.ts';
 import type { Receipt } from './receipt.ts';
 
@@ -8,6 +10,8 @@ const closes = z.array(z.object({ position: z.int(), date: z.string(), digest: z
 const progress = z.array(z.object({ rows: z.int() }));
 const places = z.array(z.object({ position: z.int(), row: z.int() }));
 const batches = z.array(z.object({ position: z.int(), skipped: z.string() }));
+
+const markings = z.array(z.object(provenanceFields));
 
 export type Tip = z.infer<typeof tips>[number];
 /** A closed day, at the position of its `DaySealed`. */
@@ -51,7 +55,7 @@ export class Catalog {
   }
 
   clear(): void {
-    this.cache.db.exec(`BEGIN IMMEDIATE; DELETE FROM indexed; DELETE FROM days; DELETE FROM files; DELETE FROM ids;
+    this.cache.db.exec(`BEGIN IMMEDIATE; DELETE FROM indexed; DELETE FROM days; DELETE FROM files; DELETE FROM ids; DELETE FROM markings;
       DELETE FROM trade_batches; DELETE FROM snapshots; COMMIT`);
   }
 
@@ -59,6 +63,13 @@ export class Catalog {
     return [
       ...(this.trunk?.catalog.closes(this.inTrunk(upTo)) ?? []),
       ...closes.parse(this.cache.rows('SELECT * FROM days WHERE position <= ? ORDER BY position', upTo)),
+    ];
+  }
+
+  markings(upTo: number): Marking[] {
+    return [
+      ...(this.trunk?.catalog.markings(this.inTrunk(upTo)) ?? []),
+      ...markings.parse(this.cache.rows('SELECT kind, note FROM markings WHERE position <= ? ORDER BY position', upTo)),
     ];
   }
 
@@ -94,10 +105,12 @@ export class Catalog {
     return Math.min(upTo, this.trunk?.position ?? 0);
   }
 
-  private index(receipt: Receipt): void {
+  index(receipt: Receipt): void {
     const { position, event, origin, sealed, skipped } = receipt;
     const { cache } = this;
     if (sealed) cache.run('INSERT INTO days VALUES (?, ?, ?)', receipt.end.position, sealed.date, sealed.digest);
+    if (event.type === 'Provenance' && receipt.accepted > 0)
+      cache.run('INSERT INTO markings VALUES (?, ?, ?)', position, event.kind, event.note);
     if (origin?.file) cache.run('INSERT INTO files VALUES (?, ?, ?)', fileKey(origin.file), position, origin.file.to);
     for (const [row, id] of receipt.usedIds())
       cache.run('INSERT OR IGNORE INTO ids VALUES (?, ?, ?)', id, position, row);

@@ -4,7 +4,7 @@ import { DamagedLogError, InputError, NotFoundError } from '../errors.ts';
 import { editionOf } from '../rules/calendar/calendar.ts';
 import { REVISION } from '../rules/rulebook/edition.ts';
 import type { Close } from './catalog.ts';
-import { digestOf } from './chain.ts';
+import { digestOf, sealOf } from './chain.ts';
 import type { Log } from './log.ts';
 
 /** A day's events are those after the previous close, up to and including its own. */
@@ -47,6 +47,7 @@ export async function booksAt(log: Log, position: number): Promise<Books> {
     const books = await restore(log, close);
     if (books) return foldTo(log, books, position);
   }
+  if (log.first > 0) throw new DamagedLogError(log.first, "the export's opening books are not those that were sealed");
   return foldTo(log, Books.empty(), position);
 }
 
@@ -79,11 +80,11 @@ export function notClosed(date: string, closed: readonly string[]): NotFoundErro
 
 export async function closedDay(log: Log, date: string): Promise<DaySpan> {
   const closes = await closesFor(log, date);
-  const index = closes.findIndex((close) => close.date === date);
+  const index = closes.findIndex((close) => close.date === date && close.position > log.first);
   if (index < 0) {
     throw notClosed(
       date,
-      closes.map((close) => close.date),
+      closes.filter(({ position }) => position > log.first).map((close) => close.date),
     );
   }
   return { date, after: index === 0 ? 0 : closes[index - 1].position, through: closes[index].position };
@@ -93,6 +94,8 @@ export async function closedDay(log: Log, date: string): Promise<DaySpan> {
 export async function commitBoundary(log: Log, position: number): Promise<number> {
   const end = await log.end();
   if (position > end) throw new NotFoundError(`position ${position} lies past the end of the log, ${end}`);
+  if (position < log.first)
+    throw new NotFoundError(`position ${position} lies before the start of this export, ${log.first}`);
   let boundary = position;
   while (boundary > 0 && !(await log.recordAt(boundary)).endsCommit) boundary--;
   return boundary;
@@ -104,4 +107,13 @@ export async function dayAnywhere(log: Log, date: string): Promise<DaySpan> {
   const last = (await closesFor(log, date)).at(-1);
   const isOpen = (last === undefined || date > last.date) && (await booksAt(log, end)).day.open?.date === date;
   return isOpen ? { date, after: last?.position ?? 0, through: end } : closedDay(log, date);
+}
+
+/** The seal recorded at a close, once it is shown to cover the chain and the digest. Null at the start of the log. */
+export async function sealAt(log: Log, position: number): Promise<string | null> {
+  if (position === 0) return null;
+  const { event } = await log.eventAt(position);
+  const { hash } = await log.tipAt(position - 1);
+  if (event.type === 'DaySealed' && event.seal === sealOf(hash, event.date, event.digest)) return event.seal;
+  throw new DamagedLogError(position, 'the seal there does not cover the chain and the books');
 }

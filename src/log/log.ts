@@ -1,9 +1,11 @@
 import type { RecordedEvent } from '../../events/published.ts';
 import { isOutcome, type SubmissionEvent } from '../../events/vocabulary.ts';
+import type { Marking } from '../../projections/settlement-day.ts';
 import { DamagedLogError } from '../errors.ts';
 import { Cache, isCacheFailure } from './cache.ts';
 import { Catalog, type Close, type Tip } from './catalog.ts';
-import { checked, checkLink, decodeRecord, GENESIS } from './chain.ts';
+import { checked, checkLink, decodeRecord, digestOf, GENESIS } from './chain.ts';
+import type { Opening } from './excerpt.ts';
 import { MemoryStore } from './memory-store.ts';
 import { Receipt } from './receipt.ts';
 import type { LogRecord, Store } from './store.ts';
@@ -17,6 +19,11 @@ export class Log {
   /** How far the catalog is known to agree with this log, and in which generation of the cache. */
   private known = { position: 0, generation: -1 };
 
+  /** For a day's export: what stands in for the log before it. */
+  private opening: Opening | undefined;
+  /** Markings that are not in the events: an export's, and a branch's own. */
+  private outerMarkings: readonly Marking[] = [];
+
   constructor(
     readonly store: Store,
     private readonly cache = new Cache(undefined),
@@ -25,10 +32,49 @@ export class Log {
     this.catalog = new Catalog(cache, trunk && { catalog: trunk.log.catalog, position: trunk.position });
   }
 
+  /** Its precedents are filed under negative positions, where no event can lie. */
+  static async ofExport(store: Store, opening: Opening): Promise<Log> {
+    const log = new Log(store);
+    log.opening = opening;
+    log.outerMarkings = opening.markings;
+    log.keepSnapshot(digestOf(opening.snapshot), opening.snapshot);
+    for (const [index, event] of opening.precedents.entries())
+      log.catalog.index(new Receipt(-1 - index, event, undefined));
+    if (opening.position === 0) return log;
+    const { event } = decodeRecord(await log.recordAt(opening.position));
+    const close = new Receipt(opening.position, { type: 'CloseDay' }, undefined);
+    close.end = await log.tipAt(opening.position);
+    if (isOutcome(event)) close.note(event);
+    log.catalog.index(close);
+    return log;
+  }
+
+  /** The position after which this log has its events: 0, but for a day's export. */
+  get first(): number {
+    return this.opening?.position ?? this.trunk?.log.first ?? 0;
+  }
+
+  /** Whether any part of the log, up to its very end, is marked as simulated or hypothetical. */
+  async markings(): Promise<Marking[]> {
+    const upTo = (position: number) =>
+      position === 0 ? [] : this.ask(position, (catalog) => catalog.markings(position));
+    const recorded = await Promise.resolve(upTo(await this.end())).catch((error: unknown) => {
+      if (error instanceof DamagedLogError) return upTo(error.position - 1);
+      throw error;
+    });
+    return [
+      ...new Map(
+        [...this.outerMarkings, ...recorded].map((marking) => [marking.kind + marking.note, marking]),
+      ).values(),
+    ];
+  }
+
   /** A log in memory that shares this one's events up to the end of a commit. */
-  branch(position: number): Log {
+  branch(position: number, marking?: Marking): Log {
     const store = new MemoryStore({ read: (range) => this.store.read(range), position });
-    return new Log(store, new Cache(undefined), { log: this, position });
+    const branch = new Log(store, new Cache(undefined), { log: this, position });
+    branch.outerMarkings = [...this.outerMarkings, ...(marking ? [marking] : [])];
+    return branch;
   }
 
   /** The last position that readers may see. */
@@ -57,7 +103,7 @@ export class Log {
       return;
     }
     let last: Tip | undefined;
-    for await (const record of this.store.read({ after, through, types })) {
+    for await (const record of this.store.read({ after: Math.max(after, this.first), through, types })) {
       checkLink(last?.position === record.position - 1 ? last : await this.tipAt(record.position - 1), record);
       last = record;
       yield decodeRecord(record);
@@ -81,7 +127,8 @@ export class Log {
   }
 
   async submissionAt(position: number): Promise<SubmissionEvent> {
-    return asSubmission(await this.eventAt(position));
+    if (position < 0 && this.trunk) return this.trunk.log.submissionAt(position);
+    return (position < 0 && this.opening?.precedents[-1 - position]) || asSubmission(await this.eventAt(position));
   }
 
   /** Asks the catalog, once it has caught up with a position. */
@@ -126,7 +173,7 @@ export class Log {
   }
 
   private get start(): number {
-    return this.trunk?.position ?? 0;
+    return this.trunk?.position ?? this.first;
   }
 
   private async find(position: number): Promise<LogRecord | undefined> {

@@ -1,5 +1,6 @@
 import type Database from 'better-sqlite3';
-import { messageOf, NovateError, StoreError } from '../errors.ts';
+import { InputError, messageOf, NovateError, StoreError } from '../errors.ts';
+import { decodeOpening, type Opening } from './excerpt.ts';
 import { beginWriting, connect, endWriting, holdsLog } from './sqlite-file.ts';
 import { checkAppend, type Head, type LogRecord, PositionConflict, type Range, type Store } from './store.ts';
 
@@ -17,8 +18,11 @@ const PAGE_BYTES = 2 * 1024 * 1024;
 
 function prepare(db: Database.Database) {
   const written = db.prepare<[], number>('SELECT coalesce(max(position), 0) FROM events').pluck();
-  const insert = db.prepare('INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)');
+  const insertion = db.prepare('INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)');
+  const insert = ({ position, type, origin, endsCommit, hash, body }: LogRecord) =>
+    insertion.run(position, type, origin, endsCommit ? 1 : 0, Buffer.from(hash, 'hex'), body);
   return {
+    insert,
     head: db.prepare<[], Head>(`SELECT
       (SELECT coalesce(max(position), 0) FROM events) AS written,
       coalesce((SELECT position FROM events WHERE ends_commit ORDER BY position DESC LIMIT 1), 0) AS committed`),
@@ -28,9 +32,7 @@ function prepare(db: Database.Database) {
       ORDER BY position`),
     append: db.transaction((records: readonly LogRecord[]) => {
       if (written.get() !== records[0].position - 1) throw new PositionConflict();
-      for (const { position, type, origin, endsCommit, hash, body } of records) {
-        insert.run(position, type, origin, endsCommit ? 1 : 0, Buffer.from(hash, 'hex'), body);
-      }
+      for (const record of records) insert(record);
     }),
   };
 }
@@ -40,6 +42,7 @@ export class SqliteStore implements Store {
   private db: Database.Database | undefined;
   private statements: ReturnType<typeof prepare> | undefined;
   private writing = false;
+  private isExport = false;
 
   constructor(private readonly path: string) {
     holdsLog(path);
@@ -60,14 +63,38 @@ export class SqliteStore implements Store {
   async append(records: readonly LogRecord[]): Promise<void> {
     if (records.length === 0) return;
     checkAppend(records);
-    this.guarded('write', () => {
-      if (!this.db) holdsLog(this.path);
-      this.db ??= connect(this.path);
-      if (!this.writing) beginWriting(this.db);
-      this.writing = true;
-      this.statements ??= prepare(this.db);
-      this.statements.append.immediate(records);
+    this.guarded('write', () => this.forWriting().append.immediate(records));
+  }
+
+  /** The opening books, if the file is a day's export. */
+  opening(): Opening | undefined {
+    return this.guarded('read', () => {
+      if (!this.opened() || !this.db?.prepare("SELECT 1 FROM sqlite_schema WHERE name = 'opening'").get())
+        return undefined;
+      this.isExport = true;
+      const row = this.db
+        .prepare<[], { books: Buffer; first: number }>(
+          'SELECT books, (SELECT min(position) FROM events) AS first FROM opening',
+        )
+        .get();
+      return decodeOpening(row?.books ?? new Uint8Array(), row?.first ?? 1);
     });
+  }
+
+  /** Starts an export with the last records of the day before, wherever in the log they lie. */
+  beginExport(previous: readonly LogRecord[]): void {
+    this.guarded('write', () => {
+      for (const record of previous) this.forWriting().insert(record);
+    });
+  }
+
+  endExport(opening: Uint8Array): void {
+    this.guarded('write', () =>
+      this.db
+        ?.exec('CREATE TABLE opening (books BLOB NOT NULL) STRICT')
+        .prepare('INSERT INTO opening VALUES (?)')
+        .run(opening),
+    );
   }
 
   async close(): Promise<void> {
@@ -75,6 +102,16 @@ export class SqliteStore implements Store {
     this.db?.close();
     this.db = this.statements = undefined;
     this.writing = false;
+  }
+
+  private forWriting(): ReturnType<typeof prepare> {
+    if (this.isExport) throw new InputError(`${this.path} is a day's export, which takes no submissions`);
+    if (!this.db) holdsLog(this.path);
+    this.db ??= connect(this.path);
+    if (!this.writing) beginWriting(this.db);
+    this.writing = true;
+    this.statements ??= prepare(this.db);
+    return this.statements;
   }
 
   private opened(): ReturnType<typeof prepare> | undefined {

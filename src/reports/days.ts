@@ -19,6 +19,7 @@ export const days = defineReport({
   async rows({ view }) {
     const rows = [];
     for (const { position } of await view.log.closes(view.position)) {
+      if (position <= view.log.first) continue;
       const { event: closed } = await view.log.eventAt(position - 1);
       const { event: sealed } = await view.log.eventAt(position);
       if (closed.type !== 'DayClosed' || sealed.type !== 'DaySealed') continue;

@@ -82,7 +82,7 @@ export async function reportOn(
     name,
     date: day.latest?.date ?? null,
     position,
-    markings: day.markings,
+    markings: await view.log.markings(),
     notes: query.notes,
     columns: report.columns,
     rows,

@@ -26,8 +26,13 @@ export class View {
     const position =
       date !== undefined ? (await closedDay(log, date)).through : await commitBoundary(log, at ?? (await log.end()));
     const closes = await log.closes(position);
-    const dayStart = closes.findLast((close) => close.position < position)?.position ?? 0;
-    return new View(log, await booksAt(log, position), dayStart, closes.at(-1)?.position === position);
+    const dayStart = closes.findLast((close) => close.position < position)?.position ?? log.first;
+    return new View(
+      log,
+      await booksAt(log, position),
+      dayStart,
+      closes.at(-1)?.position === position && position > log.first,
+    );
   }
 
   get position(): number {

@@ -184,6 +184,6 @@ export async function backtest(log: Log, options: BacktestOptions): Promise<Back
     overall: coverageOf(all),
     members,
     notes,
-    markings: last.day.markings,
+    markings: await log.markings(),
   };
 }

@@ -24,6 +24,7 @@ function* words(result: ReplayResult, { seal }: Options): Generator<string> {
   yield `  Positions ${result.from} to ${result.through}: the hash chain holds.`;
   yield `  ${counted(result.submissions, 'submission')} decided afresh gave the ${counted(result.outcomes, 'outcome')} on record.`;
   yield `  Seal ${result.seal}${seal ? ' matches the one you kept.' : ''}`;
+  if (result.previousSeal) yield `  It ties to the seal of the day before, ${result.previousSeal}`;
 }
 
 async function replay(date: string, options: Options): Promise<void> {

@@ -1,0 +1,85 @@
+import type { Command } from 'commander';
+import { checked } from '../../arguments.ts';
+import { counted, grouped } from '../../explain/words.ts';
+import { readJsonFile } from '../../files/json-file.ts';
+import type { Point } from '../../reports/view.ts';
+import { type Cover, type Shock, shocksSchema } from '../../risk/stress.ts';
+import {
+  type CommonOptions,
+  command,
+  formatOption,
+  printResult,
+  type Section,
+  table,
+  wholeNumber,
+  withLog,
+} from '../command.ts';
+import { printable, warn } from '../terminal.ts';
+
+interface Options extends CommonOptions, Point {
+  readonly shock?: string[];
+  readonly shocks?: string;
+  readonly worst?: number;
+}
+
+/** `-20`, or moves parted by commas: `equity=-20,corporate-bond=-3,36467W109=150`. */
+function shockOf(text: string): unknown {
+  const moves = text.split(',').map((move) => {
+    const [percent, target] = move.trim().replace(/%$/, '').split('=').reverse();
+    return target === undefined ? { percent } : { percent, [/\d/.test(target) ? 'cusip' : 'class']: target };
+  });
+  return { name: text, moves };
+}
+
+const verdict = (label: string, { members, shock, uncovered, resources, covered }: Cover): string =>
+  printable(
+    `The fund ${covered ? 'covers' : 'DOES NOT COVER'} the ${label} (${members.join(' and ')}, under ${shock}): ` +
+      `${grouped(uncovered)} beyond their own deposits, against ${grouped(resources)} from the rest.`,
+  );
+
+async function stress({ log, format, shock = [], shocks: file, ...options }: Options): Promise<void> {
+  const listed: Shock[] = file === undefined ? [] : checked(file, shocksSchema, await readJsonFile(file));
+  const shocks = [...listed, ...checked('--shock', shocksSchema, shock.map(shockOf))];
+  const result = await withLog(log, 'existing', (novate) => novate.stress({ ...options, shocks }));
+  const section: Section = {
+    columns: { rank: 'integer', member: 'text', shock: 'text', loss: 'amount', deposit: 'amount', uncovered: 'amount' },
+    rows: result.defaults.map((row) => ({ ...row })),
+  };
+  await printResult(format, {
+    json: result,
+    csv: section,
+    words: () => [
+      `Each member's default after ${result.date}, under ${counted(result.shocks.length, 'shock')}. The fund holds ${grouped(result.fund)}.`,
+      verdict('largest default', result.coverOne),
+      verdict('largest two', result.coverTwo),
+      '',
+      ...table(section),
+    ],
+    markings: result.markings,
+  });
+  warn(...result.warnings.map((warning) => `Warning: ${warning}`));
+}
+
+export function addStress(program: Command): void {
+  command(
+    program,
+    'stress',
+    "Rank every member's default under price shocks, and say whether the fund covers the largest.",
+    ['stress --date 2014-02-07', 'stress --shock=-20 --shock equity=15,corporate-bond=-3'],
+  )
+    .option('--date <date>', 'at the close of this settlement day (default: now)')
+    .option('--at <position>', 'at this log position', wholeNumber)
+    .option(
+      '--shock <moves>',
+      'percent moves: of everything, or by class or CUSIP; may be repeated',
+      (text, earlier: string[] = []) => [...earlier, text],
+    )
+    .option('--shocks <file>', 'a JSON array of { name, moves: [{ percent, cusip?, class? }] }')
+    .option(
+      '--worst <count>',
+      "add the worst three-day spans in the log's prices (default: 10 if no shock is given)",
+      wholeNumber,
+    )
+    .addOption(formatOption())
+    .action(stress);
+}

@@ -1,0 +1,68 @@
+import type { Command } from 'commander';
+import { InputError } from '../../errors.ts';
+import { readJsonFile } from '../../files/json-file.ts';
+import { reportNamed } from '../../reports/reports.ts';
+import { readScenario } from '../../what-if/scenario.ts';
+import { command, formatOption, interruption, printResult, withLog } from '../command.ts';
+import { FORMATS } from '../formats.ts';
+import { warn, withProgress } from '../terminal.ts';
+import { comparisonWords, daysSection } from '../what-if-words.ts';
+import { printReport, type ReportFormat } from './report.ts';
+
+interface Options {
+  readonly log: string;
+  readonly format: ReportFormat;
+  readonly report?: string;
+  readonly date?: string;
+  readonly member?: string;
+  readonly cusip?: string;
+  readonly out?: string;
+}
+
+async function whatIf(path: string, { log, format, report, out, ...filter }: Options): Promise<void> {
+  const name = report === undefined ? undefined : reportNamed(report);
+  if (!name && (format === 'sec' || Object.keys(filter).length > 0)) {
+    throw new InputError('--date, --member, --cusip and --format sec go with --report');
+  }
+  const scenario = readScenario(
+    await readJsonFile(path === '-' ? { name: 'standard input', content: process.stdin } : path),
+  );
+  await withLog(log, 'existing', async (novate) => {
+    const { result, branch } = await withProgress((progress) =>
+      novate.whatIf(scenario, {
+        out,
+        signal: interruption.signal,
+        onProgress: (done, total) => progress('Branching', done, total),
+      }),
+    );
+    if (name) await printReport(await branch.streamReport(name, { date: result.through, ...filter }), format);
+    else if (format !== 'sec')
+      await printResult(format, {
+        json: result,
+        csv: daysSection(result),
+        words: () => comparisonWords(result),
+        markings: result.markings,
+      });
+    warn(...result.warnings.map((warning) => `Warning: ${warning}`));
+    if (out) warn(`The branch is kept in ${out}, marked as hypothetical.`);
+  });
+}
+
+export function addWhatIf(program: Command): void {
+  command(program, 'what-if <scenario.json>', 'Run a scenario on a branch of the log, and print what differs.', [
+    'what-if examples/no-stock-borrow.json',
+    'what-if examples/no-stock-borrow.json --report fails --date 2014-02-07',
+    'what-if examples/default.json --out default.db',
+  ])
+    .option('--report <name>', 'print this report as it would have been')
+    .option('--date <date>', "the report's date (default: the scenario's last day)")
+    .option('--member <member>', "only this member's rows of the report")
+    .option('--cusip <cusip>', "only this security's rows of the report")
+    .option('--out <file>', 'keep the branch as a new log, marked hypothetical')
+    .addOption(formatOption([...FORMATS, 'sec']))
+    .addHelpText(
+      'after',
+      '\nChanges: shockPrice, amendRulebook, omit, add, lendInventory, default. See docs/analyst.md.',
+    )
+    .action(whatIf);
+}
