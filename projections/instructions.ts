@@ -18,7 +18,7 @@ export type Exemption = Filed & FieldsOf<'ExemptionSet'>;
 export interface Priority extends Filed {
   readonly subAccount: SubAccount;
   readonly cycle: Cycle;
-  readonly level: number;
+  readonly level: 'high' | 'normal' | number;
   readonly date?: string;
 }
 

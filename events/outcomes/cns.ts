@@ -92,7 +92,7 @@ export const PrioritySet = outcome(
     member: name,
     subAccount: v.subAccount,
     cycles: z.array(v.cycle),
-    level: count.optional(),
+    level: z.union([z.enum(['high', 'normal']), count]).optional(),
     override: z.strictObject({ cusip: name, date: v.date }).optional(),
   },
 );

@@ -22,6 +22,8 @@ const item = {
   /** Why a closed item was closed. */
   reason: z.enum(['agreement', 'sent-to-cns', 'recaps', 'pair-off']).optional(),
   submitter: name.optional(),
+  /** A Special Trade's, which tells whether it was made before a split. */
+  tradeDate: name.optional(),
   excludeFromCns: z.boolean().optional(),
   delivererMark: mark.optional(),
   receiverMark: mark.optional(),

@@ -58,7 +58,10 @@ export function summaryOf(facts: Facts): string {
       sum(queue, ({ wanted }) => wanted),
       'share',
     )} stayed owed.`;
-  if (ranOutAt === null) return `The ${available(facts)} filled every long.`;
+  const butLoans = queue.some(({ received, wanted }) => received < wanted)
+    ? ' but the loans, which borrowed shares never repay'
+    : '';
+  if (ranOutAt === null) return `The ${available(facts)} filled every long${butLoans}.`;
   const { member, received, wanted } = queue[ranOutAt - 1];
   return `The ${available(facts)} ran out at rank ${ranOutAt} of ${queue.length}, where ${member} received ${grouped(received)} of ${grouped(wanted)}.`;
 }

@@ -48,7 +48,7 @@ export interface CycleExplanation {
   readonly position: number;
   readonly delivered: number;
   readonly borrowed: number;
-  /** The rank of the first place that was not filled; null if all were. */
+  /** The rank of the first place that was not filled, other than a loan that borrowed shares passed over. */
   readonly ranOutAt: number | null;
   readonly summary: string;
   readonly queue: readonly QueuePlace[];
@@ -115,7 +115,9 @@ function explainCycle(books: Books, cusip: string, cycle: Cycle): CycleExplanati
     position: books.position,
     delivered: sum(deliveries, ({ quantity }) => quantity),
     borrowed: sum(loans, ({ quantity }) => quantity),
-    ranOutAt: queue.find(({ received, wanted }) => received < wanted)?.rank ?? null,
+    ranOutAt:
+      queue.find(({ received, wanted, subAccount }) => received < wanted && (loans.length === 0 || subAccount !== 'C'))
+        ?.rank ?? null,
     queue,
     shorts,
     loans: loans.map(({ member, quantity, lender }) => ({

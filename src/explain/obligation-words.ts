@@ -1,7 +1,7 @@
 import type { Item, ItemOutcome } from '../../events/outcomes/warehouse.ts';
 import type { View } from '../reports/view.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
-import { comingDate } from '../rules/cns/instructions.ts';
+import { comingDate } from '../rules/day/today.ts';
 import { PASSES, whyNoPairOff } from '../rules/warehouse/pair-off.ts';
 import { type Bar, barsIn } from '../rules/warehouse/pair-off-eligibility.ts';
 import { mayPair } from '../rules/warehouse/pair-off-limits.ts';

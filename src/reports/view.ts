@@ -3,7 +3,7 @@ import type { Books } from '../../projections/books.ts';
 import { InputError } from '../errors.ts';
 import { booksAt, closedDay, commitBoundary, foldTo } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
-import { comingDate } from '../rules/cns/instructions.ts';
+import { comingDate } from '../rules/day/today.ts';
 
 /** At the close of a date, at a log position, or else now. */
 export interface Point {

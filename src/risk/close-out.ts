@@ -62,13 +62,11 @@ export function resourcesOf(books: Books, date: string): Resources {
   );
   return {
     houseCents: toCents(parametersOn(books, date)['fund.houseContribution']),
-    members: names
-      .toSorted()
-      .map((member) => ({
-        member,
-        depositCents: books.fund.depositCents(member),
-        requiredCents: required.get(member) ?? 0,
-      })),
+    members: names.toSorted().map((member) => ({
+      member,
+      depositCents: books.fund.depositCents(member),
+      requiredCents: required.get(member) ?? 0,
+    })),
   };
 }
 

@@ -1,7 +1,7 @@
 import type { EventOf, Outcome } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
 import { calendarOf } from './calendar/calendar.ts';
-import { comingDate } from './cns/instructions.ts';
+import { comingDate } from './day/today.ts';
 import { refuseIf, unknownSecurity } from './refusal.ts';
 import type { Rule } from './rule.ts';
 import type { Screening } from './screening.ts';

@@ -3,12 +3,12 @@ import { sum } from '../../../events/amounts.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { shrinkNotices } from '../buy-ins/shrinking.ts';
+import { comingDate } from '../day/today.ts';
 import { findMark } from '../marks.ts';
 import { notCurrentSecurity, refuseIf, unknownMember } from '../refusal.ts';
 import { bySecurity, type Rule } from '../rule.ts';
 import { enter } from '../warehouse/items.ts';
 import type { Claim } from './claims.ts';
-import { comingDate } from './instructions.ts';
 
 export const acatsTransfer: Rule<EventOf<'AcatsTransfer'>> = {
   refusal: (books, { deliverer, receiver, cusip }) =>

@@ -64,6 +64,7 @@ export function claimsOf(books: Books, cusip: string, longs: readonly Position[]
   const { day, cycle, parameters } = terms;
   const { priorities: overrides, designations } = books.instructions.inSecurity(cusip);
   const notices = books.buyIns.openIn(cusip);
+  const codeOf = ({ level }: Priority): number => (typeof level === 'number' ? level : parameters[`priority.${level}`]);
   const claims: Claim[] = [];
 
   let unclaimed = 0;
@@ -109,8 +110,8 @@ export function claimsOf(books: Books, cusip: string, longs: readonly Position[]
     // (e) Levels, as set by Standing Priority Requests and modified by Priority Overrides.
     const override = requestIn(overrides, long, cycle, day.date);
     const standing = requestIn(books.instructions.ofMember(member).priorities, long, cycle);
-    if (override) claim(long, quantity, 'e', override.level, 'priority-override', override.position);
-    else if (standing) claim(long, quantity, 'e', standing.level, 'standing-priority', standing.position);
+    if (override) claim(long, quantity, 'e', codeOf(override), 'priority-override', override.position);
+    else if (standing) claim(long, quantity, 'e', codeOf(standing), 'standing-priority', standing.position);
     else if (subAccount === 'C') claim(long, quantity, 'e', AFTER_EVERY_LEVEL, 'loan-return');
     else claim(long, quantity, 'e', parameters['priority.normal'], 'no-request');
   }

@@ -1,4 +1,4 @@
-// A night or day cycle over the whole market, written out as outcomes.
+// A night cycle (the filings' evening cycle) or a day cycle over the whole market, written out as outcomes.
 import { exact, toCents } from '../../../events/amounts.ts';
 import type { EventOf, Outcome, RowOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';

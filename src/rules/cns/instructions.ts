@@ -2,54 +2,33 @@
 import { cyclesOf } from '../../../events/values.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
-import { calendarOf, editionOf } from '../calendar/calendar.ts';
-import { type Refusal, refuse, refuseIf, unknownNames } from '../refusal.ts';
+import { comingDate, untimely } from '../day/today.ts';
+import { type Refusal, refuse, unknownNames } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
 
-/** An instruction is for a settlement day, and a cycle, that is still to come or under way. */
-export function untimely(books: Books, date: string, cycle?: string): Refusal | undefined {
-  const today = books.day.open;
-  return (
-    calendarOf(books).notSettling(date) ??
-    refuseIf(books.day.hasPassed(date), 'too-late', `${date} has been settled`) ??
-    refuseIf(
-      cycle === 'night' && date === today?.date && today.phase !== 'opened',
-      'too-late',
-      `the night cycle of ${date} has run`,
-    )
-  );
-}
-
 type Level = EventOf<'PriorityOverride'>['level'];
 
-function codeOf(books: Books, level: Level, date: string): number | undefined {
-  if (level === 'none') return undefined;
-  return typeof level === 'number' ? level : parametersOn(books, date)[`priority.${level}`];
-}
-
-function unknownLevel(books: Books, level: Level, date: string): Refusal | undefined {
-  const codes = parametersOn(books, date)['priority.codes'];
+/** A code must be listed on the day that it first matters. Before the first day, any date of the rulebook will do. */
+function unknownLevel(books: Books, level: Level, date?: string): Refusal | undefined {
+  const amended = books.day.latest ? [] : books.rulebook.state.amendments.map(({ effective }) => effective);
+  const dates = date === undefined ? [comingDate(books), ...amended] : [date];
+  const codes = [...new Set(dates.flatMap((each) => parametersOn(books, each)['priority.codes']))];
   if (typeof level !== 'number' || codes.includes(level)) return undefined;
   return refuse('unknown-priority-level', `${level} is not among the priority codes ${codes.join(', ')}`);
 }
 
-/** The day on which an undated instruction first matters. Before any day, the latest rulebook is the best guide. */
-export function comingDate(books: Books): string {
-  const day = books.day.latest;
-  if (!day) return editionOf(books.rulebook.state).calendar.through;
-  return day.phase === 'closed' ? (calendarOf(books).settlementDay(day.date, 1) ?? day.date) : day.date;
-}
+const unlessNone = (level: Level) => (level === 'none' ? undefined : level);
 
 export const standingPriorityRequest: Rule<EventOf<'StandingPriorityRequest'>> = {
-  refusal: (books, request) => unknownNames(books, request) ?? unknownLevel(books, request.level, comingDate(books)),
-  outcomes: (books, { member, subAccount, cycle, level }) => [
+  refusal: (books, request) => unknownNames(books, request) ?? unknownLevel(books, request.level),
+  outcomes: (_books, { member, subAccount, cycle, level }) => [
     {
       type: 'PrioritySet',
       member,
       subAccount,
       cycles: cyclesOf(cycle),
-      level: codeOf(books, level, comingDate(books)),
+      level: unlessNone(level),
     },
   ],
 };
@@ -59,13 +38,13 @@ export const priorityOverride: Rule<EventOf<'PriorityOverride'>> = {
     unknownNames(books, override) ??
     untimely(books, override.date, override.cycle) ??
     unknownLevel(books, override.level, override.date),
-  outcomes: (books, { member, subAccount, cycle, level, cusip, date }) => [
+  outcomes: (_books, { member, subAccount, cycle, level, cusip, date }) => [
     {
       type: 'PrioritySet',
       member,
       subAccount,
       cycles: cyclesOf(cycle),
-      level: codeOf(books, level, date),
+      level: unlessNone(level),
       override: { cusip, date },
     },
   ],

@@ -6,7 +6,7 @@ import type { Books } from '../../../projections/books.ts';
 import type { Dividend } from '../../../projections/corporate-actions.ts';
 import { pricedPer } from '../../../projections/reference.ts';
 import { calendarOf } from '../calendar/calendar.ts';
-import { comingDate } from '../cns/instructions.ts';
+import { comingDate } from '../day/today.ts';
 import { notCurrentSecurity, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 

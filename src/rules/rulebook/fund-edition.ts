@@ -7,8 +7,8 @@ const FLOOR = 'The floor in Procedure XV.I(A)(1)(a); the real rate is not public
 export const FUND_EDITION: { [Name in keyof typeof fundParameters]: Dated<Parameters[Name]>[] } = {
   'fund.var.form': [
     assumed('ewma', 'Procedure XV allows any accepted model'),
-    published('highest', "The SEC's order on NSCC's margin changes of 2018", '2018-02-26'),
-    published('gap-added', "The SEC's order on NSCC's gap risk charge of 2023", '2023-08-08'),
+    published('highest', 'Public SEC orders of 2018', '2018-02-26'),
+    published('gap-added', 'Public SEC orders of 2023', '2023-08-08'),
   ],
   'fund.var.deviations': [assumed('2.326348', '99% of a normal distribution; Procedure XV requires at least 2')],
   'fund.var.horizonDays': [assumed(3, 'Three days to close out')],
@@ -18,7 +18,7 @@ export const FUND_EDITION: { [Name in keyof typeof fundParameters]: Dated<Parame
   'fund.var.minimumCoverage': [assumed('90', 'Procedure XV leaves this to discretion')],
   'fund.gap.threshold': [assumed('30', 'The real threshold is not public')],
   'fund.gap.largest': [
-    published('10', "The SEC's order on NSCC's margin changes of 2018"),
+    published('10', 'Public SEC orders of 2018'),
     assumed('10', 'The real rate is not public', '2023-08-08'),
   ],
   'fund.gap.second': [assumed('5', 'The real rate is not public')],
@@ -32,8 +32,8 @@ export const FUND_EDITION: { [Name in keyof typeof fundParameters]: Dated<Parame
   'fund.bonds.municipalThreshold': [assumed('BBB+', 'The lowest that Procedure XV.I(A)(1)(a)(iii)(B) allows')],
   'fund.bonds.sectors': [assumed({ factors: [] }, 'Every factor is 1 until calibrated')],
   'fund.fails.form': [
-    published('by-rating', "NSCC's Procedure XV, in outline"),
-    published('shorts-by-age', "NSCC's Procedure XV as amended in 2025, in outline", '2025-11-25'),
+    published('by-rating', 'Public in outline'),
+    published('shorts-by-age', 'Public in outline, as changed in 2025', '2025-11-25'),
   ],
   'fund.fails.byRating': [assumed(['5', '5', '5', '5', '10', '10', '20'], 'The outline is public; the rates are ours')],
   'fund.fails.byAge': [
@@ -48,12 +48,12 @@ export const FUND_EDITION: { [Name in keyof typeof fundParameters]: Dated<Parame
     ),
   ],
   'fund.premium.base': [
-    published('all-charges', "NSCC's Procedure XV, in outline"),
-    published('volatility', "NSCC's Procedure XV as amended in 2023, in outline", '2023-02-01'),
+    published('all-charges', 'Public in outline'),
+    published('volatility', 'Public in outline, as changed in 2023', '2023-02-01'),
   ],
   'fund.premium.ratioCap': [
-    published(null, "NSCC's Procedure XV, in outline"),
-    published('2', "NSCC's Procedure XV as amended in 2023, in outline", '2023-02-01'),
+    published(null, 'Public in outline'),
+    published('2', 'Public in outline, as changed in 2023', '2023-02-01'),
   ],
   'fund.minimum': [
     published('10000.00', "NSCC's published minimum"),

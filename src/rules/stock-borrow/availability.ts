@@ -3,7 +3,7 @@ import { cyclesOf } from '../../../events/values.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { isBond } from '../../../projections/reference.ts';
-import { untimely } from '../cns/instructions.ts';
+import { untimely } from '../day/today.ts';
 import { type Refusal, refuseIf, unknownMember, unknownNames } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';

@@ -4,7 +4,7 @@ import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { calendarOf } from '../calendar/calendar.ts';
-import { comingDate } from '../cns/instructions.ts';
+import { comingDate } from '../day/today.ts';
 import { notCurrentSecurity, refuseIf, unknownMember } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
@@ -22,7 +22,9 @@ function matchingAdvisory(books: Books, side: Side): Item | undefined {
   const submitter = side.submitter === side.deliverer ? side.receiver : side.deliverer;
   const byMoney = books.warehouse.advisoriesLike(side.cusip, { ...side, submitter });
   const cents = toCents(side.money);
-  const toleranceCents = toCents(parametersOn(books, comingDate(books))['warehouse.moneyTolerance']);
+  const toleranceCents = toCents(
+    parametersOn(books, books.day.latest ? comingDate(books) : side.settlementDate)['warehouse.moneyTolerance'],
+  );
   const [nearest] = (toleranceCents === 0 ? [cents] : [...byMoney.keys()])
     .filter((theirs) => Math.abs(theirs - cents) <= toleranceCents)
     .sort((a, b) => Math.abs(a - cents) - Math.abs(b - cents) || a - b);

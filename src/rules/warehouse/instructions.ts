@@ -2,7 +2,7 @@
 import { divideRounded, toCents } from '../../../events/amounts.ts';
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
-import { untimely } from '../cns/instructions.ts';
+import { untimely } from '../day/today.ts';
 import { type Refusal, refuseIf, unknownMember } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { notInStatus, onItem } from './on-item.ts';

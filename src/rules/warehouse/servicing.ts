@@ -1,22 +1,22 @@
-// SR-NSCC-2013-11, second paragraph: corporate actions, the daily review for CNS eligibility, and RECAPS.
+// SR-NSCC-2013-11, second paragraph: corporate actions, and the daily review for CNS eligibility.
 import { cutToNewShares, MICROS_PER_CENT } from '../../../events/amounts.ts';
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
-import type { Conversion } from '../../../projections/corporate-actions.ts';
+import { type Conversion, isSplit } from '../../../projections/corporate-actions.ts';
 import { isLive } from '../../../projections/obligation-warehouse.ts';
 import { calendarOf } from '../calendar/calendar.ts';
 import { findMark } from '../marks.ts';
-import { parametersOn } from '../rulebook/in-force.ts';
-import { cashAdjustments, enter, inItemBlocks, isServiced, moneyDifferences, netOf, pairUp } from './items.ts';
+import { inItemBlocks, isServiced } from './items.ts';
 import { pairOff, whyNoPairOff } from './pair-off.ts';
+import { recaps } from './recaps.ts';
 
 /** The money stays, and a fraction of a share is the parties' to settle [A]. What cannot be adjusted is flagged. */
 export function adjustItems(books: Books, conversion: Conversion): Iterable<Outcome> {
   if (conversion.newCusip === conversion.cusip && conversion.newShares === conversion.oldShares) return [];
   const adjusted = books.warehouse
     .itemsIn(conversion.cusip)
-    .filter(isLive)
+    .filter((item) => isLive(item) && !(isSplit(conversion) && (item.tradeDate ?? '') >= conversion.effective))
     .map((item): Item => {
       const quantity = cutToNewShares(item.quantity, conversion);
       return isServiced(item) && quantity > 0
@@ -40,28 +40,6 @@ function reviewForCns(books: Books, cusip: string, date: string, joins: string):
     sent.map((item): Item => ({ ...item, status: 'closed', reason: 'sent-to-cns' })),
     (rows) => ({ type: 'ObligationsSentToCns', date, joins, rows }),
   );
-}
-
-/** Old items are re-netted across all members, repriced at the mark and given the next settlement day [details A]. */
-function* recaps(books: Books, cusip: string, date: string, nextDate: string): Generator<Outcome> {
-  const cutoff = calendarOf(books).settlementDay(date, -parametersOn(books, date)['recaps.minimumAge']) ?? '';
-  const old = books.warehouse.itemsIn(cusip).filter((item) => isServiced(item) && item.settlementDate <= cutoff);
-  const mark = findMark(books, cusip, date);
-  const reconfirmed = (change: Partial<Item>) =>
-    inItemBlocks(
-      old.map((item) => ({ ...item, ...change })),
-      (rows) => ({ type: 'ObligationsReconfirmed', rows }),
-    );
-
-  // Note 4: with no market price, the price details stay as they were.
-  if (mark?.source !== 'close') return yield* reconfirmed({ settlementDate: nextDate });
-
-  const net = netOf(old);
-  const excludeFromCns = old.some((item) => item.excludeFromCns) || undefined;
-  const items = pairUp(net, mark, { cusip, source: 'recaps', settlementDate: nextDate, excludeFromCns });
-  yield* reconfirmed({ status: 'closed', reason: 'recaps' });
-  yield* enter(books, items);
-  yield* cashAdjustments(moneyDifferences(net, items), { reason: 'recaps', cusip, payable: nextDate });
 }
 
 /** At each close: the review, and then RECAPS or Pair Off. */

@@ -54,6 +54,7 @@ export function enterSpecialTrades(
       quantity,
       moneyCents,
       settlementDate,
+      tradeDate,
       source: 'special-trade',
       excludeFromCns: true,
     });
