@@ -14,6 +14,7 @@ import {
   writeNames,
   writeTexts,
 } from './codec/columns.ts';
+import { type IdColumn, idAt, idColumn, readIds, writeIds } from './codec/ids.ts';
 
 export type TradeRow = {
   id?: string;
@@ -33,7 +34,7 @@ export type TradeRow = {
 export const NO_MONEY = -1;
 
 export interface TradeColumnSet {
-  readonly tradeId: TextColumn;
+  readonly tradeId: IdColumn;
   readonly tradeDate: NameColumn;
   readonly cusip: NameColumn;
   readonly buyer: NameColumn;
@@ -60,7 +61,7 @@ export class TradeColumns {
     const names = (pick: (row: TradeRow) => string) => nameColumn(rows.length, (index) => pick(rows[index]));
     const numbers = (pick: (row: TradeRow) => number) => new Float64Array(rows.map(pick));
     return new TradeColumns({
-      tradeId: textColumn(rows.map((row) => row.tradeId)),
+      tradeId: idColumn(textColumn(rows.map((row) => row.tradeId))),
       tradeDate: names((row) => row.tradeDate),
       cusip: names((row) => row.cusip),
       buyer: names((row) => row.buyer),
@@ -81,7 +82,7 @@ export class TradeColumns {
     const moneyCents = columns.moneyCents?.[index];
     return {
       id: (columns.id && textAt(columns.id, index)) || undefined,
-      tradeId: textAt(columns.tradeId, index),
+      tradeId: idAt(columns.tradeId, index),
       tradeDate: nameAt(columns.tradeDate, index),
       cusip: nameAt(columns.cusip, index),
       buyer: nameAt(columns.buyer, index),
@@ -102,7 +103,7 @@ export class TradeColumns {
     const { columns } = this;
     out.unsigned(this.length);
     out.unsigned((columns.id ? 1 : 0) | (columns.moneyCents ? 2 : 0) | (columns.special ? 4 : 0));
-    writeTexts(out, columns.tradeId);
+    writeIds(out, columns.tradeId);
     writeNames(out, columns.tradeDate);
     writeNames(out, columns.cusip);
     writeNames(out, columns.buyer);
@@ -119,7 +120,7 @@ export class TradeColumns {
     const length = readRowCount(input);
     const present = input.unsigned();
     return new TradeColumns({
-      tradeId: readTexts(input, length),
+      tradeId: readIds(input, length),
       tradeDate: readNames(input, length),
       cusip: readNames(input, length),
       buyer: readNames(input, length),

@@ -83,6 +83,7 @@ export class Books {
 
   /** The same books always give the same bytes. A day's digest is their SHA-256. */
   snapshot(): Uint8Array {
+    this.trades.post();
     return this.shelf.save();
   }
 

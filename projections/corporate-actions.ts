@@ -41,6 +41,11 @@ export class CorporateActions implements Projection {
     return this.bySecurity.get(this.reference.cusips.indexOf(cusip));
   }
 
+  /** By the security's index in the reference. */
+  at(index: number): Actions {
+    return this.bySecurity.get(index);
+  }
+
   all(): Actions[] {
     return this.bySecurity.all();
   }

@@ -19,6 +19,7 @@ export class Directory {
   private readonly indexes: Map<string, number>;
   private lastName: string | undefined;
   private lastIndex = 0;
+  private lastBatch: { names: readonly string[]; indexes: Int32Array } | undefined;
 
   constructor(readonly names: string[] = []) {
     this.indexes = new Map(names.map((name, index) => [name, index]));
@@ -37,7 +38,17 @@ export class Directory {
     return index;
   }
 
+  /** The index of each of a batch's names, or -1. The rule and the fold ask in turn, so the answer is kept. */
+  indexesOf(names: readonly string[]): Int32Array {
+    if (this.lastBatch?.names === names) return this.lastBatch.indexes;
+    const indexes = new Int32Array(names.length);
+    for (let code = 0; code < names.length; code++) indexes[code] = this.indexes.get(names[code]) ?? -1;
+    this.lastBatch = { names, indexes };
+    return indexes;
+  }
+
   add(name: string): void {
+    this.lastBatch = undefined;
     this.indexes.set(name, this.names.push(name) - 1);
   }
 }
@@ -73,6 +84,7 @@ const NO_SECURITY: Security = {
 export class Reference implements Projection {
   members: Directory;
   cusips: Directory;
+  private knownPricedPer = new Uint8Array();
   private readonly directories: Partitions<Directory>;
   private readonly memberDetails: Records<Member>;
   private readonly securityDetails: Records<Security>;
@@ -93,6 +105,13 @@ export class Reference implements Projection {
     return this.securityDetails.get(this.cusips.indexOf(cusip));
   }
 
+  /** `pricedPer` of the security at an index, without the trip to its details. */
+  pricedPerAt(index: number): number {
+    if (index >= this.knownPricedPer.length) this.knownPricedPer = new Uint8Array(this.cusips.names.length);
+    this.knownPricedPer[index] ||= pricedPer(this.securityDetails.get(index));
+    return this.knownPricedPer[index];
+  }
+
   cusipsAt(indexes: readonly number[]): string[] {
     return indexes.map((index) => this.cusips.names[index]);
   }
@@ -111,6 +130,7 @@ export class Reference implements Projection {
         this.cusips = this.directories.edit(CUSIPS);
         this.cusips.add(security.cusip);
       }
+      if (this.knownPricedPer.length > 0) this.knownPricedPer = new Uint8Array();
       this.securityDetails.set(this.cusips.indexOf(security.cusip), security);
     }
   }

@@ -12,6 +12,7 @@ import type { Partitions } from './storage/partitions.ts';
 import type { Records } from './storage/records.ts';
 import type { Shelf } from './storage/shelf.ts';
 import { type Lot, lotIn, type SecurityTrades, tradesCodec } from './trade-lots.ts';
+import { UnpostedTrades } from './unposted-trades.ts';
 
 export interface NetTrade {
   readonly cusip: string;
@@ -39,7 +40,8 @@ function impliedPrice(moneyCents: number, quantity: number, per: number): number
 
 /** Trades, netted per member, from their recording to the close of the day that they join. */
 export class Trades implements Projection {
-  private readonly securities: Partitions<SecurityTrades>;
+  private readonly posted: Partitions<SecurityTrades>;
+  private readonly unposted = new UnpostedTrades((index) => this.posted.edit(index));
   private readonly totals: Records<Unsettled>;
 
   constructor(
@@ -49,8 +51,18 @@ export class Trades implements Projection {
     private readonly accounts: CnsAccounts,
     parent?: Trades,
   ) {
-    this.securities = shelf.partitions('trades', tradesCodec, parent?.securities);
+    this.posted = shelf.partitions('trades', tradesCodec, parent?.securities);
     this.totals = shelf.records('trade-totals', { quantity: 0, cents: 0 }, parent?.totals);
+  }
+
+  /** Brings every lot up to date. Reading does so by itself. */
+  post(): void {
+    this.unposted.post();
+  }
+
+  private get securities(): Partitions<SecurityTrades> {
+    this.post();
+    return this.posted;
   }
 
   get unsettled(): Unsettled {
@@ -123,23 +135,25 @@ export class Trades implements Projection {
   /** The hot path: names are looked up once a batch, and each row then touches only numbers. */
   private accept(batch: TradeColumns, { skipped, regularWay, joinedThrough }: EventOf<'TradesAccepted'>): void {
     const { cusip, buyer, seller, tradeDate, settlementDate, quantity, priceMicros, special } = batch.columns;
-    const { members } = this.reference;
-    const indexOf = (member: string): number => (members.has(member) ? members.indexOf(member) : -1);
-    const buyers = buyer.names.map(indexOf);
-    const sellers = seller.names.map(indexOf);
+    const { reference, unposted } = this;
+    const securities = reference.cusips.indexesOf(cusip.names);
+    const buyers = reference.members.indexesOf(buyer.names);
+    const sellers = reference.members.indexesOf(seller.names);
     const regular = new Map(regularWay.map((dates) => [dates.tradeDate, dates.settlementDate]));
-    const today = this.day.ordinal;
 
-    const targetOf = (row: number, dates: number) => {
-      const details = this.reference.security(nameAt(cusip, row));
-      const security = this.edit(details.cusip);
+    const lotsOf = (row: number) => {
       const traded = nameAt(tradeDate, row);
       const due = nameAt(settlementDate, row) || regular.get(traded);
       if (due === undefined) throw new Error(`the trades of ${traded} were given no settlement date`);
-      const joins = joinedThrough !== undefined && due <= joinedThrough && details.cnsEligible;
-      return { dates, security, per: pricedPer(details), lot: lotIn(security, traded, due, joins) };
+      const lot = (joined: boolean): number => unposted.numberOf({ tradeDate: traded, settlementDate: due, joined });
+      return {
+        pending: lot(false),
+        joined: joinedThrough !== undefined && due <= joinedThrough ? lot(true) : undefined,
+      };
     };
-    const targets = new Array<ReturnType<typeof targetOf> | undefined>(cusip.names.length).fill(undefined);
+    const lotsByDates = new Map<number, ReturnType<typeof lotsOf>>();
+    let lastDates = -1;
+    let lots: ReturnType<typeof lotsOf> = { pending: 0, joined: undefined };
 
     let grossQuantity = 0;
     let grossCents = 0;
@@ -150,28 +164,41 @@ export class Trades implements Projection {
       }
       if (special !== undefined && special[row] === 1) continue;
       const dates = tradeDate.codes[row] * settlementDate.names.length + settlementDate.codes[row];
-      let target = targets[cusip.codes[row]];
-      if (target === undefined || target.dates !== dates) {
-        target = targetOf(row, dates);
-        targets[cusip.codes[row]] = target;
+      if (dates !== lastDates) {
+        lots = lotsByDates.get(dates) ?? lotsOf(row);
+        lotsByDates.set(dates, lots);
+        lastDates = dates;
       }
-      const { lot } = target;
-      const shares = quantity[row];
-      const cents = contractCents(batch, row, target.per);
-      lot.net.add(buyers[buyer.codes[row]], shares, cents);
-      lot.net.add(sellers[seller.codes[row]], -shares, -cents);
-      lot.trades++;
-      lot.grossQuantity += shares;
-      lot.grossCents += cents;
-      grossQuantity += shares;
+      const security = securities[cusip.codes[row]];
+      const cents = contractCents(batch, row, reference.pricedPerAt(security));
+      const lot = lots.joined !== undefined && this.joinAtOnce(batch, row) ? lots.joined : lots.pending;
+      unposted.add(
+        security,
+        lot,
+        buyers[buyer.codes[row]],
+        sellers[seller.codes[row]],
+        quantity[row],
+        cents,
+        priceMicros[row],
+      );
+      grossQuantity += quantity[row];
       grossCents += cents;
-      target.security.lastPriceMicros = priceMicros[row];
-      if (lot.joined && nameAt(buyer, row) !== nameAt(seller, row)) {
-        this.accounts.post({ cusip: nameAt(cusip, row), member: nameAt(buyer, row) }, 'A', shares, today);
-        this.accounts.post({ cusip: nameAt(cusip, row), member: nameAt(seller, row) }, 'A', -shares, today);
-      }
     }
     this.addUnsettled(grossQuantity, grossCents);
+  }
+
+  /** Posts a trade that is due already to both members' A, if its security settles there. */
+  private joinAtOnce({ columns }: TradeColumns, row: number): boolean {
+    const [cusip, buyer, seller] = [
+      nameAt(columns.cusip, row),
+      nameAt(columns.buyer, row),
+      nameAt(columns.seller, row),
+    ];
+    if (!this.reference.security(cusip).cnsEligible) return false;
+    if (buyer === seller) return true;
+    this.accounts.post({ cusip, member: buyer }, 'A', columns.quantity[row], this.day.ordinal);
+    this.accounts.post({ cusip, member: seller }, 'A', -columns.quantity[row], this.day.ordinal);
+    return true;
   }
 
   private takeFromWarehouse({ date, joins, rows }: EventOf<'ObligationsSentToCns'>): void {

@@ -69,6 +69,7 @@ export async function importSpool(
       });
       if (to - first > 1 || to % 1024 === 0 || event.type === 'CloseDay') await pause(desk, options.signal);
     }
+    desk.books.trades.post(); // netting is the import's work, not the next request's
   });
   return { ...summary.result, rows: total, alreadyRecorded: total - summary.handled };
 }

@@ -1,6 +1,5 @@
 import type { TextColumn } from '../../events/codec/columns.ts';
-
-const SHARD_BITS = 12;
+import type { RowPlace } from '../log/catalog.ts';
 
 /** Two 32-bit hashes of each id, side by side. They only find candidates: the ids themselves decide. */
 export function hashIds({ bytes, offsets }: TextColumn): Int32Array {
@@ -43,52 +42,72 @@ export function twinRows(hashes: Int32Array): Set<number> {
   return twins;
 }
 
-const NO_SLOTS = new Int32Array(2);
+/** A slot is the two hashes and the trade's ordinal, which counts from 1 through all batches. */
+const SLOT = 3;
+const MOST_LOAD = 0.78;
+const FETCH_AHEAD_ROWS = 256;
 
-function insert(slots: Int32Array, hash: number, ordinal: number): void {
-  const mask = slots.length - 2;
-  let at = (hash << 1) & mask;
-  while (slots[at + 1] !== 0) at = (at + 2) & mask;
-  slots[at] = hash;
-  slots[at + 1] = ordinal;
-}
-
-/**
- * The accepted trades of one trade date, by the hash of their id, at eight bytes a slot. Shards grow one at a time,
- * so the table is never in memory twice.
- */
+/** The accepted trades of one trade date, by the hashes of their ids. The top bits of the first hash give the slot. */
 export class TradeIdTable {
-  /** Pairs of a hash and a trade's ordinal, which counts from 1 through all batches. */
-  private readonly shards = new Array<Int32Array>(1 << SHARD_BITS).fill(NO_SLOTS);
-  private readonly counts = new Int32Array(1 << SHARD_BITS);
+  private bits = 4;
+  private slots = new Int32Array(SLOT << this.bits);
   private readonly batches: { position: number; firstOrdinal: number }[] = [];
   private nextOrdinal = 1;
+  private count = 0;
+  /** Only keeps the compiler from dropping the reads of `fetchAhead`. */
+  fetched = 0;
 
   addBatch(position: number, hashes: Int32Array, counts: (row: number) => boolean): void {
+    const rows = hashes.length / 2;
     const firstOrdinal = this.nextOrdinal;
     this.batches.push({ position, firstOrdinal });
-    this.nextOrdinal += hashes.length / 2;
-    for (let row = 0; 2 * row < hashes.length; row++) {
+    this.nextOrdinal += rows;
+    while (this.count + rows > MOST_LOAD * 2 ** this.bits) this.grow();
+    for (let row = 0; row < rows; row++) {
+      if (row % FETCH_AHEAD_ROWS === 0) this.fetchAhead(hashes, row);
       if (!counts(row)) continue;
-      const shard = hashes[2 * row] >>> (32 - SHARD_BITS);
-      if (8 * ++this.counts[shard] > 3 * this.shards[shard].length) this.grow(shard);
-      insert(this.shards[shard], hashes[2 * row + 1], firstOrdinal + row);
+      this.insert(hashes[2 * row], hashes[2 * row + 1], firstOrdinal + row);
+      this.count++;
     }
   }
 
-  /** The trades that may have this row's id. */
-  candidates(hashes: Int32Array, row: number): { position: number; row: number }[] | undefined {
-    const slots = this.shards[hashes[2 * row] >>> (32 - SHARD_BITS)];
-    const hash = hashes[2 * row + 1];
-    const mask = slots.length - 2;
-    let found: { position: number; row: number }[] | undefined;
-    for (let at = (hash << 1) & mask; slots[at + 1] !== 0; at = (at + 2) & mask) {
-      if (slots[at] === hash) found = [...(found ?? []), this.placeOf(slots[at + 1] >>> 0)];
+  /** Names, for each row that counts, the trades that may have its id. */
+  find(hashes: Int32Array, counts: (row: number) => boolean, found: (row: number, place: RowPlace) => void): void {
+    const { slots, bits } = this;
+    for (let row = 0; 2 * row < hashes.length; row++) {
+      if (row % FETCH_AHEAD_ROWS === 0) this.fetchAhead(hashes, row);
+      if (!counts(row)) continue;
+      const first = hashes[2 * row];
+      for (
+        let at = SLOT * (first >>> (32 - bits));
+        slots[at + 2] !== 0;
+        at = at + SLOT === slots.length ? 0 : at + SLOT
+      ) {
+        if (slots[at] === first && slots[at + 1] === hashes[2 * row + 1]) found(row, this.placeOf(slots[at + 2]));
+      }
     }
-    return found;
   }
 
-  private placeOf(ordinal: number): { position: number; row: number } {
+  /** Reads that depend on nothing let the processor wait for many slots at once, instead of for each in turn. */
+  private fetchAhead(hashes: Int32Array, from: number): void {
+    const { slots, bits } = this;
+    let fetched = 0;
+    for (let at = 2 * from; at < Math.min(hashes.length, 2 * (from + FETCH_AHEAD_ROWS)); at += 2) {
+      fetched |= slots[SLOT * (hashes[at] >>> (32 - bits)) + 2];
+    }
+    this.fetched = fetched & 1;
+  }
+
+  private insert(first: number, second: number, ordinal: number): void {
+    const { slots } = this;
+    let at = SLOT * (first >>> (32 - this.bits));
+    while (slots[at + 2] !== 0) at = at + SLOT === slots.length ? 0 : at + SLOT;
+    slots[at] = first;
+    slots[at + 1] = second;
+    slots[at + 2] = ordinal;
+  }
+
+  private placeOf(ordinal: number): RowPlace {
     let low = 0;
     for (let high = this.batches.length - 1; low < high; ) {
       const middle = (low + high + 1) >>> 1;
@@ -98,10 +117,9 @@ export class TradeIdTable {
     return { position: this.batches[low].position, row: ordinal - this.batches[low].firstOrdinal };
   }
 
-  private grow(shard: number): void {
-    const old = this.shards[shard];
-    const slots = new Int32Array(Math.max(16, 2 * old.length));
-    for (let at = 0; at < old.length; at += 2) if (old[at + 1] !== 0) insert(slots, old[at], old[at + 1]);
-    this.shards[shard] = slots;
+  private grow(): void {
+    const old = this.slots;
+    this.slots = new Int32Array(SLOT * 2 ** ++this.bits);
+    for (let at = 0; at < old.length; at += SLOT) if (old[at + 2] !== 0) this.insert(old[at], old[at + 1], old[at + 2]);
   }
 }

@@ -1,15 +1,17 @@
 import { submissionAt } from '../../events/batching.ts';
-import { nameAt, textAt } from '../../events/codec/columns.ts';
+import { nameAt } from '../../events/codec/columns.ts';
+import { idAt } from '../../events/codec/ids.ts';
 import type { TradeColumns } from '../../events/trade-columns.ts';
 import type { Submission, SubmissionEvent } from '../../events/vocabulary.ts';
+import { StoreError } from '../errors.ts';
 import type { RowPlace, TradeBatchPlace } from '../log/catalog.ts';
 import type { Log } from '../log/log.ts';
 import { idsOf, type Receipt } from '../log/receipt.ts';
 import type { Precedents } from '../rules/screening.ts';
-import { hashIds, TradeIdTable, twinRows } from './trade-id-table.ts';
+import { type Suspect, TradeIds } from './trade-ids.ts';
 
-/** Trades come mostly for a few dates at a time. The table of another date is rebuilt from the log when needed. */
-const TABLES_KEPT = 8;
+/** Trades come mostly for a few dates at a time. The ids of another date are read again from the log when needed. */
+const DATES_KEPT = 8;
 
 const idKey = (id: string): string => `id ${id}`;
 const tradeKey = (tradeDate: string, tradeId: string): string => `${tradeDate} ${tradeId}`;
@@ -21,30 +23,11 @@ function keysOf(submission: Submission): string[] {
   ];
 }
 
-const hashed = new WeakMap<TradeColumns, Int32Array>();
-
-function hashesOf(batch: TradeColumns): Int32Array {
-  const hashes = hashed.get(batch) ?? hashIds(batch.columns.tradeId);
-  hashed.set(batch, hashes);
-  return hashes;
-}
-
-function addBatch(
-  table: TradeIdTable,
-  date: string,
-  batch: TradeColumns,
-  { position, skipped }: TradeBatchPlace,
-): void {
-  const { names, codes } = batch.columns.tradeDate;
-  const code = names.indexOf(date);
-  table.addBatch(position, hashesOf(batch), (row) => codes[row] === code && (skipped.size === 0 || !skipped.has(row)));
-}
-
 /** The ids and tradeIds already accepted: up to a position from the log's catalog, and since then from memory. */
 export class UsedIds {
   private readonly recentIds = new Map<string, RowPlace>();
   private readonly recentBatches = new Map<string, TradeBatchPlace[]>();
-  private readonly tables = new Map<string, TradeIdTable>();
+  private readonly tradeIds = new Map<string, TradeIds>();
   private lastFetched: { position: number; event: SubmissionEvent } | undefined;
 
   constructor(
@@ -57,9 +40,9 @@ export class UsedIds {
   async precedentsOf(event: SubmissionEvent): Promise<Precedents> {
     const suspects = new Set<number>();
     const places: RowPlace[] = [];
-    const suspect = (row: number, ...found: RowPlace[]): void => {
+    const suspect: Suspect = (row, earlier) => {
       suspects.add(row);
-      places.push(...found);
+      if (earlier) places.push(earlier);
     };
     await this.suspectIds(event, suspect);
     if (event.type === 'TradeBatch') await this.suspectTradeIds(event.rows, suspect);
@@ -83,8 +66,7 @@ export class UsedIds {
       const batches = this.recentBatches.get(date) ?? [];
       this.recentBatches.set(date, batches);
       batches.push({ position, skipped });
-      const table = this.tables.get(date);
-      if (table) addBatch(table, date, event.rows, { position, skipped });
+      this.tradeIds.get(date)?.add(event.rows, { position, skipped });
     }
   }
 
@@ -95,10 +77,7 @@ export class UsedIds {
     this.recentBatches.clear();
   }
 
-  private async suspectIds(
-    event: SubmissionEvent,
-    suspect: (row: number, ...found: RowPlace[]) => void,
-  ): Promise<void> {
+  private async suspectIds(event: SubmissionEvent, suspect: Suspect): Promise<void> {
     const ids = idsOf(event);
     if (ids.length === 0) return;
     const { upTo } = this;
@@ -114,36 +93,28 @@ export class UsedIds {
     });
   }
 
-  private async suspectTradeIds(
-    batch: TradeColumns,
-    suspect: (row: number, ...found: RowPlace[]) => void,
-  ): Promise<void> {
-    const hashes = hashesOf(batch);
-    const { names, codes } = batch.columns.tradeDate;
-    for (const row of twinRows(hashes)) suspect(row);
-    const tables: TradeIdTable[] = [];
-    for (const date of names) tables.push(await this.tableOf(date));
-    for (let row = 0; row < batch.length; row++) {
-      const found = tables[codes[row]].candidates(hashes, row);
-      if (found) suspect(row, ...found);
-    }
-    for (const date of [...this.tables.keys()].slice(0, -Math.max(TABLES_KEPT, names.length))) this.tables.delete(date);
+  private async suspectTradeIds(batch: TradeColumns, suspect: Suspect): Promise<void> {
+    const dates = batch.columns.tradeDate.names;
+    for (const date of dates) await (await this.tradeIdsOf(date)).suspect(batch, suspect);
+    for (const date of [...this.tradeIds.keys()].slice(0, -Math.max(DATES_KEPT, dates.length)))
+      this.tradeIds.delete(date);
   }
 
-  private async tableOf(date: string): Promise<TradeIdTable> {
-    let table = this.tables.get(date);
-    if (!table) {
-      table = new TradeIdTable();
+  private async tradeIdsOf(date: string): Promise<TradeIds> {
+    let ids = this.tradeIds.get(date);
+    if (!ids) {
+      ids = new TradeIds(date, async (position) => {
+        const event = await this.fetch(position);
+        if (event.type === 'TradeBatch') return event.rows;
+        throw new StoreError(`the cache is wrong about position ${position}; delete it, and it will be rebuilt`);
+      });
       const { upTo } = this;
       const saved = upTo === 0 ? [] : await this.log.ask(upTo, (catalog) => catalog.tradeBatches(date, upTo));
-      for (const place of [...saved, ...(this.recentBatches.get(date) ?? [])]) {
-        const event = await this.fetch(place.position);
-        if (event.type === 'TradeBatch') addBatch(table, date, event.rows, place);
-      }
+      for (const place of [...saved, ...(this.recentBatches.get(date) ?? [])]) await ids.load(place);
     }
-    this.tables.delete(date); // so that it counts as the most recently used
-    this.tables.set(date, table);
-    return table;
+    this.tradeIds.delete(date); // so that it counts as the most recently used
+    this.tradeIds.set(date, ids);
+    return ids;
   }
 
   private async fetch(position: number): Promise<SubmissionEvent> {
@@ -156,5 +127,5 @@ export class UsedIds {
 function keysAt(event: SubmissionEvent, row: number): string[] {
   if (event.type !== 'TradeBatch' || event.rows.columns.id) return keysOf(submissionAt(event, row));
   const { tradeDate, tradeId } = event.rows.columns;
-  return [tradeKey(nameAt(tradeDate, row), textAt(tradeId, row))];
+  return [tradeKey(nameAt(tradeDate, row), idAt(tradeId, row))];
 }

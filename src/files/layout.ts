@@ -70,11 +70,26 @@ function keysOf(header: readonly string[]): string[] {
   );
 }
 
-function submissionLayout({ header, delimiter }: Table, options: LayoutOptions): Layout {
+function readHeader(header: readonly string[], as: string | undefined) {
   const keys = keysOf(header);
-  const typeColumn = options.as === undefined ? keys.indexOf('type') : -1;
-  const type = typeColumn >= 0 ? undefined : (options.as ?? inferType(keys));
+  const typeColumn = as === undefined ? keys.indexOf('type') : -1;
+  const type = typeColumn >= 0 ? undefined : (as ?? inferType(keys));
   checkHeader(keys, type, header);
+  return { keys, type, typeColumn };
+}
+
+/** The one type that a header gives its rows, if it is in order and gives one. */
+export function typeOfHeader(header: readonly string[], as: string | undefined): { type?: string; keys: string[] } {
+  try {
+    return readHeader(header, as);
+  } catch (error) {
+    if (error instanceof BadValue) return { keys: [] };
+    throw error;
+  }
+}
+
+function submissionLayout({ header, delimiter }: Table, options: LayoutOptions): Layout {
+  const { keys, type, typeColumn } = readHeader(header, options.as);
   const known = (type ? fieldsOf(type) : [...FIELDS.values()].flat()).map(keyOf);
   const ignored = header.filter((name, index) => name !== '' && index !== typeColumn && !known.includes(keys[index]));
   const columnsByType = new Map(

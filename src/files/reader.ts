@@ -7,10 +7,11 @@ import { Conventions, type DateOrder, type DecimalMark } from './conventions.ts'
 import type { DiskFile } from './disk-file.ts';
 import { jsonRecords } from './json-records.ts';
 import { type LayoutOptions, layoutOf } from './layout.ts';
+import { spoolPlainTrades } from './plain-trades/plain-trades.ts';
 import { readJsonSubmission } from './read-submission.ts';
 import type { Source } from './source.ts';
 import { Spool } from './spool.ts';
-import { delimitedTable, type Table, type TableRow, workbookTables } from './tables.ts';
+import { delimitedTable, type Resume, type Table, type TableRow, workbookTables } from './tables.ts';
 import { encodingOf, startsAsJson, textOf } from './text.ts';
 import { atLine, BadValue, UnreadableError } from './unreadable.ts';
 
@@ -51,16 +52,16 @@ class Pass {
     this.conventions = new Conventions(options);
   }
 
-  async read(part: Part): Promise<void> {
+  async read(part: Part, resume?: Resume): Promise<void> {
     this.file = part.file;
     if (part.isWorkbook) {
       for (const table of await workbookTables(part)) await this.readTable(table);
       return;
     }
-    const encoding = encodingOf(part);
+    const encoding = encodingOf(part, resume?.offset);
     if (encoding === 'windows-1252') this.notes.push('it is not UTF-8, and was read as Windows-1252');
     if (startsAsJson(part, encoding)) return this.readJson(part.name, textOf(part, encoding));
-    const table = delimitedTable(part, encoding);
+    const table = delimitedTable(part, encoding, resume);
     if (table) await this.readTable(table);
   }
 
@@ -122,19 +123,30 @@ export async function readInto<S extends Sink>(
   return readInto(source, { ...options, dateOrder: dateOrder.choice, decimalMark: decimalMark.choice }, newSink);
 }
 
+/** Undefined if the file is no plain table of trades, or if what follows its plain part casts doubt on that part. */
+async function readPlainFirst({ parts }: Source, options: ReadOptions, spool: Spool): Promise<string[] | undefined> {
+  const resume = parts.length === 1 ? await spoolPlainTrades(parts[0], options, spool) : undefined;
+  if (!resume) return undefined;
+  const pass = new Pass(options, spool);
+  await pass.read(parts[0], resume);
+  const { unsettled, needsSecondReading, decimalMark } = pass.conventions;
+  return unsettled || needsSecondReading || decimalMark.choice === 'comma' ? undefined : pass.notes;
+}
+
 /** Reads and checks a whole file. The caller closes the spool. */
 export async function spoolFile(source: Source, options: ReadOptions): Promise<{ spool: Spool; notes: string[] }> {
-  let spool: Spool | undefined;
+  let spool = new Spool();
+  const startAgain = (): Spool => {
+    spool.close();
+    spool = new Spool();
+    return spool;
+  };
   try {
-    const { sink, notes } = await readInto(source, options, () => {
-      spool?.close();
-      spool = new Spool();
-      return spool;
-    });
-    sink.endRun();
-    return { spool: sink, notes };
+    const notes = (await readPlainFirst(source, options, spool)) ?? (await readInto(source, options, startAgain)).notes;
+    spool.endRun();
+    return { spool, notes };
   } catch (error) {
-    spool?.close();
+    spool.close();
     throw error;
   }
 }

@@ -24,6 +24,12 @@ export interface Table {
   rows(): AsyncIterable<TableRow> | Iterable<TableRow>;
 }
 
+/** Where in a file the rows that are still to be read begin. */
+export interface Resume {
+  readonly offset: number;
+  readonly line: number;
+}
+
 const DELIMITERS = [',', '\t', ';', '|'];
 
 const KNOWN_HEADERS = new Set([
@@ -74,18 +80,14 @@ function* afterLine(text: Iterable<string>, line: number): Generator<string> {
 }
 
 async function* delimitedRows(
-  part: Part,
-  encoding: Encoding,
+  name: string,
+  text: Iterable<string>,
   delimiter: string,
-  headerLine: number,
+  firstLine: number,
 ): AsyncGenerator<TableRow> {
   const parser = parse({ ...CSV_OPTIONS, delimiter, ltrim: delimiter !== '\t', max_record_size: LIMITS.recordBytes });
-  const records: AsyncIterable<string[]> = pipeline(
-    Readable.from(afterLine(textOf(part, encoding), headerLine)),
-    parser,
-    () => {},
-  );
-  let line = headerLine + 1;
+  const records: AsyncIterable<string[]> = pipeline(Readable.from(text), parser, () => {});
+  let line = firstLine;
   try {
     for await (const record of records) {
       const cells = record.map(tidy);
@@ -96,14 +98,14 @@ async function* delimitedRows(
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     // The parser drops the rows that it had read ahead, so its own count of rows says where the bad one starts.
-    const start = Math.max(line, headerLine + Number(error.records) + 1);
+    const start = Math.max(line, firstLine + Number(error.records));
     const unclosed = error.code === 'CSV_QUOTE_NOT_CLOSED' || error.code === 'CSV_MAX_RECORD_SIZE';
-    throw new UnreadableError(part.name, unclosed ? 'a quotation mark is never closed' : error.message, start);
+    throw new UnreadableError(name, unclosed ? 'a quotation mark is never closed' : error.message, start);
   }
 }
 
 /** Undefined for a file with nothing in it. */
-export function delimitedTable(part: Part, encoding: Encoding): Table | undefined {
+export function delimitedTable(part: Part, encoding: Encoding, resume?: Resume): Table | undefined {
   const candidates: { line: number; delimiter: string; cells: Cell[] }[] = [];
   let line = 0;
   for (const text of linesOf(textOf(part, encoding))) {
@@ -114,7 +116,10 @@ export function delimitedTable(part: Part, encoding: Encoding): Table | undefine
   }
   if (candidates.length === 0) return undefined;
   const { line: headerLine, delimiter, cells } = findHeader(part.name, candidates);
-  const rows = () => delimitedRows(part, encoding, delimiter, headerLine);
+  const rows = () =>
+    resume
+      ? delimitedRows(part.name, textOf(part, encoding, resume), delimiter, resume.line)
+      : delimitedRows(part.name, afterLine(textOf(part, encoding), headerLine), delimiter, headerLine + 1);
   return { name: part.name, delimiter, headerLine, header: asHeader(cells), rows };
 }
 

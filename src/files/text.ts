@@ -16,8 +16,8 @@ const BYTE_ORDER_MARKS: [string, Encoding][] = [
 ];
 
 /** Chunks are cut before a character that may run on into the next. */
-function isValidUtf8(file: DiskFile): boolean {
-  for (let start = 0; start < file.size; ) {
+function isValidUtf8(file: DiskFile, from: number): boolean {
+  for (let start = from; start < file.size; ) {
     const chunk = file.read(start, 1 << 20);
     let end = chunk.length;
     if (start + end < file.size) for (end--; end > chunk.length - 4 && (chunk[end] & 0xc0) === 0x80; ) end--;
@@ -28,7 +28,7 @@ function isValidUtf8(file: DiskFile): boolean {
 }
 
 /** UTF-16 with no mark shows by its zero bytes. What is not valid UTF-8 is taken as Windows-1252. */
-export function encodingOf({ name, file }: Part): Encoding {
+export function encodingOf({ name, file }: Part, asciiBytes = 0): Encoding {
   const head = file.read(0, 4096);
   const marked = BYTE_ORDER_MARKS.find(([mark]) => head.toString('hex', 0, 4).startsWith(mark))?.[1];
   if (marked && marked !== 'utf-8') return marked;
@@ -36,18 +36,18 @@ export function encodingOf({ name, file }: Part): Encoding {
   if (zeros(1) > head.length / 4 && zeros(0) < head.length / 20) return 'utf-16le';
   if (zeros(0) > head.length / 4 && zeros(1) < head.length / 20) return 'utf-16be';
   if (zeros(0) + zeros(1) > 0) throw new UnreadableError(name, 'it is not text, nor a gzip, zip or xlsx file');
-  if (isValidUtf8(file)) return 'utf-8';
+  if (isValidUtf8(file, asciiBytes)) return 'utf-8';
   if (marked) throw new UnreadableError(name, 'it is marked as UTF-8, but holds bytes that are not');
   return 'windows-1252';
 }
 
 /** The text in pieces, with no byte-order mark and with every line ending as a line feed. */
-export function* textOf(part: Part, encoding: Encoding): Generator<string> {
+export function* textOf(part: Part, encoding: Encoding, from = { offset: 0, line: 1 }): Generator<string> {
   const decoder = iconv.getDecoder(encoding);
   let held = '';
-  let line = 1;
+  let { line } = from;
   let lineLength = 0;
-  for (const chunk of part.file.chunks(0, 1 << 16)) {
+  for (const chunk of part.file.chunks(from.offset, 1 << 16)) {
     const raw = held + decoder.write(chunk);
     held = /\r{1,2}$/.exec(raw.slice(-2))?.[0] ?? '';
     const text = raw.slice(0, raw.length - held.length).replace(/\r\r\n|\r\n?/g, '\n');

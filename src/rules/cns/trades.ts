@@ -1,9 +1,11 @@
 // Trade recording. A batch is decided row by row, so how trades were batched changes nothing.
+
+import { MICROS_PER_CENT } from '../../../events/amounts.ts';
 import { nameAt } from '../../../events/codec/columns.ts';
 import { NO_MONEY, type TradeColumns } from '../../../events/trade-columns.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
-import { pricedPer } from '../../../projections/reference.ts';
+import type { Actions } from '../../../projections/corporate-actions.ts';
 import { shrinkNotices } from '../buy-ins/shrinking.ts';
 import { calendarOf } from '../calendar/calendar.ts';
 import { notCurrentSecurity, type Refusal, refuse, refuseIf, unknownMember } from '../refusal.ts';
@@ -21,64 +23,71 @@ const WITH_ITSELF = refuse('same-party', 'a Special Trade needs two parties');
 export const regularWay = (books: Books, tradeDate: string): string | undefined =>
   calendarOf(books).settlementDay(tradeDate, parametersOn(books, tradeDate).settlementCycle);
 
-/** The refusal of each row. Whatever depends on one name alone is looked up once a batch. */
-function refusals(books: Books, { columns }: TradeColumns, regularDates: readonly (string | undefined)[]) {
-  const { cusip, buyer, seller, tradeDate, settlementDate, special } = columns;
+function refusalOfDates(books: Books, tradeDate: string, named: string): Refusal | undefined {
   const calendar = calendarOf(books);
-  const ofCusip = cusip.names.map((name) => notCurrentSecurity(books, name));
+  const outOfCalendar = calendar.notTrading(tradeDate) ?? (named === '' ? undefined : calendar.notSettling(named));
+  if (outOfCalendar) return outOfCalendar;
+  const due = named || regularWay(books, tradeDate);
+  if (due === undefined) return calendar.beyond(`the settlement of ${tradeDate}`);
+  return refuseIf(
+    due < tradeDate,
+    'dates-out-of-order',
+    `it would settle on ${due}, before its trade date ${tradeDate}`,
+  );
+}
+
+/** The refusal of each row. Whatever depends on a name or a pair of dates alone is worked out once a batch. */
+function refusals(books: Books, { columns }: TradeColumns): (row: number) => Refusal | undefined {
+  const { cusip, buyer, seller, tradeDate, settlementDate, special } = columns;
+  const securities = books.reference.cusips.indexesOf(cusip.names);
+  const isConverted = ({ splitOn, successor }: Actions): boolean => splitOn !== undefined || successor !== undefined;
+  const needsALook = securities.map((index) => Number(index < 0 || isConverted(books.corporateActions.at(index))));
   const ofBuyer = buyer.names.map((name) => unknownMember(books, name));
   const ofSeller = seller.names.map((name) => unknownMember(books, name));
-  const ofTradeDate = tradeDate.names.map((date) => calendar.notTrading(date));
-  const ofSettlementDate = settlementDate.names.map((date) => (date === '' ? undefined : calendar.notSettling(date)));
-  const splitOn = cusip.names.map((name, code) =>
-    ofCusip[code] ? undefined : books.corporateActions.in(name).splitOn,
-  );
+  const byDates = new Map<number, Refusal | undefined>();
+  let last: { dates: number; refusal: Refusal | undefined } = { dates: -1, refusal: undefined };
 
   function ofDates(row: number): Refusal | undefined {
-    const traded = nameAt(tradeDate, row);
-    const due = nameAt(settlementDate, row) || regularDates[tradeDate.codes[row]];
-    const split = splitOn[cusip.codes[row]];
-    if (due === undefined) return calendar.beyond(`the settlement of ${traded}`);
-    if (due < traded) return refuse('dates-out-of-order', `it would settle on ${due}, before its trade date ${traded}`);
-    if (split === undefined) return undefined;
-    return refuseIf(
-      traded < split,
-      'predates-split',
-      `it was made before the split of ${nameAt(cusip, row)} on ${split}`,
+    const dates = tradeDate.codes[row] * settlementDate.names.length + settlementDate.codes[row];
+    if (dates === last.dates) return last.refusal;
+    if (!byDates.has(dates))
+      byDates.set(dates, refusalOfDates(books, nameAt(tradeDate, row), nameAt(settlementDate, row)));
+    last = { dates, refusal: byDates.get(dates) };
+    return last.refusal;
+  }
+
+  function ofSecurity(name: string, traded: string): Refusal | undefined {
+    const notCurrent = notCurrentSecurity(books, name);
+    const splitOn = notCurrent ? undefined : books.corporateActions.in(name).splitOn;
+    return (
+      notCurrent ??
+      refuseIf(traded < (splitOn ?? traded), 'predates-split', `it was made before the split of ${name} on ${splitOn}`)
     );
   }
 
-  return (row: number): Refusal | undefined =>
-    ofCusip[cusip.codes[row]] ??
+  return (row) =>
+    (needsALook[cusip.codes[row]] === 1 ? ofSecurity(nameAt(cusip, row), nameAt(tradeDate, row)) : undefined) ??
     ofBuyer[buyer.codes[row]] ??
     ofSeller[seller.codes[row]] ??
-    ofTradeDate[tradeDate.codes[row]] ??
-    ofSettlementDate[settlementDate.codes[row]] ??
     ofDates(row) ??
     (special !== undefined && special[row] === 1 && nameAt(buyer, row) === nameAt(seller, row)
       ? WITH_ITSELF
       : undefined);
 }
 
-function screen(
-  books: Books,
-  batch: TradeColumns,
-  regularDates: readonly (string | undefined)[],
-  screening: Screening,
-) {
+function screen(books: Books, batch: TradeColumns, screening: Screening): void {
   const { cusip, quantity, priceMicros, moneyCents } = batch.columns;
-  const { reference } = books;
-  const refusalOf = refusals(books, batch, regularDates);
-  const microsPerCent = cusip.names.map((name) =>
-    reference.cusips.has(name) ? 10_000 * pricedPer(reference.security(name)) : 10_000,
-  );
+  const refusalOf = refusals(books, batch);
+  const per = books.reference.cusips
+    .indexesOf(cusip.names)
+    .map((index) => (index < 0 ? 1 : books.reference.pricedPerAt(index)));
   let { quantity: shares, cents } = books.trades.unsettled;
   for (let row = 0; row < batch.length; row++) {
     // Only held against the limit, so this need not be exact; the books work out the exact value.
     const roughCents =
       moneyCents !== undefined && moneyCents[row] !== NO_MONEY
         ? moneyCents[row]
-        : (quantity[row] * priceMicros[row]) / microsPerCent[cusip.codes[row]];
+        : (quantity[row] * priceMicros[row]) / (MICROS_PER_CENT * per[cusip.codes[row]]);
     const tooLarge = shares + quantity[row] > MAX_UNSETTLED || cents + roughCents > MAX_UNSETTLED;
     if (screening.admits(row, refusalOf(row) ?? (tooLarge ? TOO_LARGE : undefined))) {
       shares += quantity[row];
@@ -93,8 +102,7 @@ function lowPoints(books: Books, batch: TradeColumns, accepted: EventOf<'TradesA
   const { joinedThrough } = accepted;
   if (joinedThrough === undefined) return lows;
   const { cusip } = batch.columns;
-  const noticed = cusip.names.map((name) => (books.reference.cusips.has(name) ? books.buyIns.openIn(name) : []));
-  for (const notice of noticed.flat()) {
+  for (const notice of books.buyIns.open()) {
     const now = books.accounts.quantityOf(notice.cusip, notice.member, 'A');
     lows.set(notice.cusip, (lows.get(notice.cusip) ?? new Map()).set(notice.member, { now, lowest: now }));
   }
@@ -103,7 +111,7 @@ function lowPoints(books: Books, batch: TradeColumns, accepted: EventOf<'TradesA
   const skipped = new Set(accepted.skipped);
   const regular = new Map(accepted.regularWay.map((dates) => [dates.tradeDate, dates.settlementDate]));
   for (let row = 0; row < batch.length; row++) {
-    if (noticed[cusip.codes[row]].length === 0 || skipped.has(row)) continue;
+    if (!lows.has(nameAt(cusip, row)) || skipped.has(row)) continue;
     const trade = batch.row(row);
     const due = trade.settlementDate ?? regular.get(trade.tradeDate);
     if (trade.special || due === undefined || due > joinedThrough) continue;
@@ -123,17 +131,15 @@ export function* trades(
   { rows: batch }: EventOf<'TradeBatch'>,
   screening: Screening,
 ): Generator<Outcome> {
-  const tradeDates = batch.columns.tradeDate.names;
-  const regularDates = tradeDates.map((date) => (calendarOf(books).covers(date) ? regularWay(books, date) : undefined));
-  screen(books, batch, regularDates, screening);
+  screen(books, batch, screening);
   if (screening.skipped.length === batch.length) return;
 
   const accepted: EventOf<'TradesAccepted'> = {
     type: 'TradesAccepted',
     skipped: screening.skipped,
-    regularWay: tradeDates.flatMap((tradeDate, code) => {
-      const settlementDate = regularDates[code];
-      return settlementDate && calendarOf(books).isTradingDay(tradeDate) ? [{ tradeDate, settlementDate }] : [];
+    regularWay: batch.columns.tradeDate.names.flatMap((tradeDate) => {
+      const settlementDate = calendarOf(books).isTradingDay(tradeDate) && regularWay(books, tradeDate);
+      return settlementDate ? { tradeDate, settlementDate } : [];
     }),
     joinedThrough: books.day.open?.date,
   };

@@ -1,0 +1,66 @@
+import { availableParallelism } from 'node:os';
+import { parentPort, type TransferListItem, Worker } from 'node:worker_threads';
+import { InputError } from '../errors.ts';
+
+const MOST_THREADS = 8;
+
+/** How many threads may work beside the main one. Results never depend on it. */
+export function spareThreads(): number {
+  const asked = process.env.NOVATE_THREADS;
+  if (asked !== undefined && !/^[1-9]\d{0,2}$/.test(asked))
+    throw new InputError('NOVATE_THREADS must be a whole number from 1');
+  // Run from its TypeScript source, as under test, the package has no script to start a thread with.
+  if (import.meta.url.endsWith('.ts')) return 0;
+  return (asked === undefined ? Math.min(availableParallelism(), MOST_THREADS) : Number(asked)) - 1;
+}
+
+/** A worker thread that answers jobs in the order given. */
+export class Thread<Job, Answer> {
+  private readonly worker: Worker;
+  private readonly waiting: { resolve(answer: Answer): void; reject(error: unknown): void }[] = [];
+  private failure: unknown;
+
+  constructor(script: URL, workerData?: unknown) {
+    this.worker = new Worker(script, { workerData })
+      .on('message', (answer: Answer) => this.waiting.shift()?.resolve(answer))
+      .on('error', (error) => this.fail(error))
+      .on('exit', () => this.fail(new Error('a worker thread stopped')));
+  }
+
+  get backlog(): number {
+    return this.waiting.length;
+  }
+
+  run(job: Job, transfer: TransferListItem[] = []): Promise<Answer> {
+    const answer = new Promise<Answer>((resolve, reject) => {
+      if (this.failure) return reject(this.failure);
+      this.waiting.push({ resolve, reject });
+      this.worker.postMessage(job, transfer);
+    });
+    answer.catch(() => {}); // answers that were asked for ahead may never be awaited
+    return answer;
+  }
+
+  async stop(): Promise<void> {
+    await this.worker.terminate();
+  }
+
+  private fail(error: unknown): void {
+    this.failure ??= error;
+    for (const { reject } of this.waiting.splice(0)) reject(this.failure);
+  }
+}
+
+/** The other end, for a worker's script. */
+export function answerJobs<Job, Answer>(
+  answerOf: (job: Job) => Answer,
+  transferOf: (answer: Answer) => ArrayBufferLike[],
+): void {
+  parentPort?.on('message', (job: Job) => {
+    const answer = answerOf(job);
+    parentPort?.postMessage(
+      answer,
+      transferOf(answer).filter((buffer) => buffer instanceof ArrayBuffer),
+    );
+  });
+}
