@@ -1,6 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
-import { z } from 'zod';
+import { manifest } from '../manifest.ts';
 import { addBacktest } from './commands/backtest.ts';
 import { addCalibrate } from './commands/calibrate.ts';
 import { addEvents } from './commands/events.ts';
@@ -26,10 +25,7 @@ Examples:
 Exit codes: 0 done; 1 an audit or the store failed; 2 wrong usage or unreadable input; 3 recorded, with refusals.`;
 
 export function buildProgram(): Command {
-  const manifest = readFileSync(new URL(import.meta.resolve('novate/package.json')), 'utf8');
-  const { version, description } = z
-    .object({ version: z.string(), description: z.string() })
-    .parse(JSON.parse(manifest));
+  const { version, description } = manifest;
   const program = new Command('novate')
     .description(description)
     .version(version)

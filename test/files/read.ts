@@ -1,0 +1,19 @@
+import { submissionsOf } from '../../events/batching.ts';
+import { spoolFile } from '../../src/files/reader.ts';
+import { withSource } from '../../src/files/source.ts';
+
+const SYMBOLS = { AAPL: ['037833100'], GME: ['36467W109'], TRUE: ['89785L107'], TWICE: ['90000A108', '90000B106'] };
+
+/** What the reader makes of some content: its events, its submissions with their lines, and its notes. */
+export function read(content, options = {}) {
+  const input = { name: 'input', content: [Buffer.from(content)] };
+  return withSource(input, async (source) => {
+    const { spool, notes } = await spoolFile(source, { cusipsOf: async (symbol) => SYMBOLS[symbol] ?? [], ...options });
+    const events = [...spool.from(0)];
+    spool.close();
+    const lines = () => events.flatMap(({ event, lineOf }) => submissionsOf(event).map((_, row) => lineOf(row)));
+    return { events, notes, lines, submissions: () => events.flatMap(({ event }) => submissionsOf(event)) };
+  });
+}
+
+export const submissionsIn = async (content, options) => (await read(content, options)).submissions();

@@ -1,0 +1,128 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, test } from '@jest/globals';
+import { unpublish } from '../../events/index.ts';
+import { Books } from '../../projections/index.ts';
+import { Novate } from '../../src/index.ts';
+import { collect } from '../support/house.ts';
+import { describeWithData, novate as run, SHARED_DATA, scratch } from '../support/places.ts';
+
+const { path, file } = scratch();
+
+async function simulated(options) {
+  const novate = await Novate.open(':memory:');
+  return { novate, result: await novate.simulate(options) };
+}
+
+describe('an invented market', () => {
+  let market;
+  beforeAll(async () => {
+    market = await simulated({});
+  });
+
+  test('uses every part of the rules, breaks none, and replays', async () => {
+    const types = new Set((await collect(market.novate.events())).map(({ type }) => type));
+    const expected = `SharesBorrowed BuyInExecuted BuyInLiabilityAssigned LongFreeTransfer AcatsTransfer ReorganizationElection DividendAccrued
+      SecurityConverted BalanceOrdersNetted ObligationsPairedOff ObligationsReconfirmed ObligationsSentToCns ObligationDenied DeficitsCalled`;
+    expect(expected.split(/\s+/).filter((type) => !types.has(type))).toEqual([]);
+    expect(market.result.refused).toBe(0);
+    expect((await market.novate.replay('2014-02-14', { fromStart: true })).verified).toBe(true);
+  });
+
+  test('can be rebuilt by a subscriber from the published stream alone', async () => {
+    const books = Books.empty();
+    for await (const event of market.novate.events()) books.apply(unpublish(JSON.parse(JSON.stringify(event))));
+    expect(Buffer.compare(books.snapshot(), (await market.novate.books()).snapshot())).toBe(0);
+  });
+
+  test('is the same for the same seed, and differs for another', async () => {
+    const seal = async (seed) =>
+      (await (await simulated({ seed, days: 1, trades: 50 })).novate.report('days')).rows[0].seal;
+    const [first, again, other] = [await seal('a'), await seal('a'), await seal('b')];
+    expect([again === first, other === first]).toEqual([true, false]);
+  });
+
+  test.each([
+    { what: 'two members', options: { members: 2, trades: 20 } },
+    { what: 'no trades', options: { trades: 0, days: 2 } },
+    { what: 'an exchange closure', options: { from: '2012-10-25', days: 8, trades: 60 } },
+    { what: 'the end of Stock Borrow', options: { from: '2014-03-12', days: 6, trades: 60 } },
+    { what: 'the move to T+1', options: { from: '2024-05-23', days: 8, trades: 60 } },
+  ])('runs with $what', async ({ options }) => {
+    expect((await simulated(options)).result.refusals).toEqual([]);
+  });
+
+  test('refuses a log that is not new', async () => {
+    await expect(market.novate.simulate()).rejects.toThrow('needs a new log');
+  });
+});
+
+describe("files in the SEC's layout", () => {
+  const HEADER = 'SETTLEMENT DATE|CUSIP|SYMBOL|QUANTITY (FAILS)|DESCRIPTION|PRICE';
+  const sec = (rows, shares = rows.reduce((total, row) => total + Number(row.split('|')[3]), 0)) =>
+    [HEADER, ...rows, `Trailer record count ${rows.length}`, `Trailer total quantity of shares ${shares}`, ''].join(
+      '\r\n',
+    );
+  const row = (date, quantity = 100) => `${date}|90000A108|XYZ|${quantity}|XYZ INC|10.00`;
+  const fit = (...contents) => simulated({ fails: contents.map((content) => file('fails.txt', content)), members: 5 });
+
+  test('are fitted with all their quirks, across a bank holiday and a day with no trading', async () => {
+    const odd = ['20201009|G00748106|TRUE|3000000000|A "B | C\xbb |.', '20201009|90000B106|NA|7|NEW ISSUE|0.01'];
+    const { novate } = await fit(
+      Buffer.from(sec([row(20201013, 40), row(20201014, 900)]) + sec([row(20201009), ...odd]), 'latin1'),
+    );
+    const fails = async (date) => (await novate.report('fails', { date })).rows;
+    expect(await fails('2020-10-09')).toMatchObject([
+      { cusip: '90000A108', quantity: 100, price: '10.00' },
+      { symbol: 'NA', quantity: 7, price: '0.01' },
+      { symbol: 'TRUE', quantity: 3e9, description: 'A "B | C» ', markSource: 'last-trade' },
+    ]);
+    expect([...(await fails('2020-10-13')), ...(await fails('2020-10-14'))].map(({ quantity }) => quantity)).toEqual([
+      40, 900,
+    ]);
+    const closure = await fit(sec([row(20181206, 5), row(20181207, 50), row(20181210, 8)]));
+    expect((await closure.novate.report('fails', { date: '2018-12-07' })).rows[0].quantity).toBe(50);
+  });
+
+  test('are refused if they leave a gap, which is named', async () => {
+    await expect(fit(sec([row(20210114)]), sec([row(20210120)]))).rejects.toThrow('Missing: 2021-01-15, 2021-01-19');
+  });
+
+  test('are refused if a trailer does not add up', async () => {
+    await expect(fit(sec([row(20210114)], 101))).rejects.toThrow(
+      'line 4: the trailer says 101 shares, but the file has 100',
+    );
+  });
+
+  test('give a warning if the trailers are lost', async () => {
+    expect((await fit(`${HEADER}\n${row(20210114)}`)).result.warnings).toEqual([
+      expect.stringContaining('lost its trailers'),
+    ]);
+  });
+});
+
+describeWithData("the SEC's own data", () => {
+  test('four days of January 2021 come out row for row, from trades that name no settlement date', () => {
+    const lines = readFileSync(join(SHARED_DATA, 'fails/cnsfails202101b.txt'), 'latin1').split('\n');
+    const log = path();
+    const fails = file(
+      'four-days.txt',
+      lines.filter((line, index) => index === 0 || /^2021012[5-8]/.test(line)).join('\n'),
+    );
+    expect(run(['simulate', '--log', log, '--fails', fails]).status).toBe(0);
+    for (const date of ['2021-01-25', '2021-01-26', '2021-01-27', '2021-01-28']) {
+      const theirs = lines.filter((line) => line.startsWith(date.replaceAll('-', '')));
+      const ours = run(['report', 'fails', '--log', log, '--date', date, '--format', 'sec'])
+        .stdout.split('\n')
+        .slice(1, -3);
+      expect(ours.map((line, index) => (theirs[index]?.endsWith('|.') ? line.replace(/[^|]*$/, '.') : line))).toEqual(
+        theirs,
+      );
+    }
+    const checkFigures = run(['report', 'fails', '--log', log, '--date', '2021-01-26', '--format', 'sec']).stdout;
+    expect(checkFigures).toContain('Trailer record count 5466\nTrailer total quantity of shares 294156825');
+    expect(run(['replay', '2021-01-28', '--log', log, '--format', 'json']).json().verified).toBe(true);
+    const trades = run(['events', '--log', log, '--type', 'Trade', '--cusip', '36467W109', '--rows']).stdout;
+    expect([trades.includes('tradeDate'), trades.includes('settlementDate')]).toEqual([true, false]);
+  });
+});

@@ -1,0 +1,31 @@
+import Database from 'better-sqlite3';
+import { decodeEvent, encodeEvent } from '../../events/codec/event.ts';
+import { chainHash, GENESIS } from '../../src/log/chain.ts';
+
+/** Edits a log file behind the engine's back. */
+export function tamper(location, work) {
+  const db = new Database(location);
+  db.exec('DROP TRIGGER IF EXISTS no_update; DROP TRIGGER IF EXISTS no_delete');
+  try {
+    return db.transaction(work)(db);
+  } finally {
+    db.close();
+  }
+}
+
+export function rewriteEvent(db, position, change) {
+  const { type, body } = db.prepare('SELECT * FROM events WHERE position = ?').get(position);
+  db.prepare('UPDATE events SET body = ? WHERE position = ?').run(
+    encodeEvent(change(decodeEvent(type, body))),
+    position,
+  );
+}
+
+/** What a forger who knows the format would do next. */
+export function recomputeChain(db) {
+  let hash = GENESIS;
+  for (const row of db.prepare('SELECT * FROM events ORDER BY position').all()) {
+    hash = chainHash(hash, { ...row, endsCommit: row.ends_commit === 1 });
+    db.prepare('UPDATE events SET hash = ? WHERE position = ?').run(Buffer.from(hash, 'hex'), row.position);
+  }
+}
