@@ -1,0 +1,28 @@
+// Random histories go through the engine and through the plain model in rules/, which imports nothing of the engine's.
+// NOVATE_SEED=7 runs one history alone, and NOVATE_RUNS=500 runs more than the default.
+import { describe, expect, test } from '@jest/globals';
+import { diceFor } from './simulation/dice.ts';
+import { countFeatures, FEATURES } from './simulation/features.ts';
+import { historyOf } from './simulation/history.ts';
+import { run } from './simulation/run.ts';
+
+const DEFAULT_RUNS = 20;
+const { NOVATE_SEED, NOVATE_RUNS } = process.env;
+const seeds = NOVATE_SEED
+  ? [Number(NOVATE_SEED)]
+  : Array.from({ length: Number(NOVATE_RUNS || DEFAULT_RUNS) }, (_, place) => place + 1);
+
+describe('the engine and the model', () => {
+  const counts = new Map();
+
+  test.each(seeds)('agree on history %i, singly and in batches', async (seed) => {
+    const steps = historyOf(seed);
+    countFeatures(counts, await run(seed, steps, () => 1));
+    const dice = diceFor(`batches ${seed}`);
+    await run(seed, steps, () => dice.between(1, 40));
+  });
+
+  (seeds.length < DEFAULT_RUNS ? test.skip : test)('were compared on every feature', () => {
+    expect(FEATURES.filter((feature) => !counts.has(feature))).toEqual([]);
+  });
+});
