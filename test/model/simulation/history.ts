@@ -2,6 +2,7 @@ import { emptyHouse, listed } from '../rules/books.ts';
 import { settlementDay } from '../rules/calendar.ts';
 import { submit } from '../rules/submit.ts';
 import { CNS_BUSINESS } from './cns-business.ts';
+import { rivalLenders, rivalNotices } from './contests.ts';
 import { diceFor } from './dice.ts';
 import { isLeftOut } from './left-out.ts';
 import { MEMBERS, marketOf, SECURITIES, SPARE_CUSIPS } from './market.ts';
@@ -80,7 +81,7 @@ function* setting(m) {
       effective: m.now(),
       set: { 'fees.shortCover': '0.40', 'fees.longAllocation': '0.03' },
     };
-  for (let left = m.between(0, 4); left > 0; left--) yield make(m, 'LenderStatistics');
+  for (let left = m.between(2, 8); left > 0; left--) yield make(m, 'LenderStatistics');
 }
 
 function* day(m, steps) {
@@ -99,7 +100,9 @@ function* day(m, steps) {
   yield open;
   yield* business(m, steps, 12);
   yield* outOfTurn(open, daytime, close);
+  if (date <= '2014-03-17' && m.chance(0.3)) yield* rivalLenders(m);
   yield night;
+  if (m.chance(0.25)) yield* rivalNotices(m);
   if (m.chance(0.35)) yield* twoWayBusiness(m);
   yield* business(m, steps, 12);
   yield* outOfTurn(night, close);

@@ -1,0 +1,33 @@
+import { MEMBERS } from './market.ts';
+
+// Single submissions drawn at random seldom meet, so these set up the cases in which an order of precedence decides.
+
+/** More is on offer than is likely to be needed, so the lender order decides whose shares are taken. */
+export function* rivalLenders(m) {
+  const { cusip } = m.long('A');
+  for (const member of MEMBERS.filter(() => m.chance(0.7))) {
+    const quantity = m.between(150, 500);
+    yield { type: 'DepositoryMovement', member, cusip, quantity };
+    yield { type: 'BorrowAvailability', member, cusip, date: m.now(), cycle: m.cycle(), quantity };
+  }
+}
+
+/** Two notices claim nearly all of a long, and then some of it is sold. */
+export function* rivalNotices(m) {
+  const { member, cusip, quantity } = m.long('A');
+  const half = Math.max(1, Math.floor(quantity / 2));
+  for (const retransmittal of [m.chance(0.5), m.chance(0.5)]) {
+    yield { type: 'BuyInNotice', id: m.id('N'), member, cusip, quantity: half, retransmittal };
+  }
+  const dates = { tradeDate: m.now(), settlementDate: m.now() };
+  yield {
+    type: 'Trade',
+    tradeId: m.id('T'),
+    ...dates,
+    cusip,
+    buyer: m.other(member),
+    seller: member,
+    quantity: m.partOf(half),
+    price: m.price(cusip),
+  };
+}
