@@ -78,8 +78,7 @@ export class CnsAccounts implements Projection {
   }
 
   quantityOf(cusip: string, member: string, subAccount: SubAccount): number {
-    const ledger = this.accounts.get(this.reference.cusips.indexOf(cusip))?.[SUB_ACCOUNTS.indexOf(subAccount)];
-    return ledger?.first(this.reference.members.indexOf(member)) ?? 0;
+    return this.ledgerOf(cusip, subAccount)?.first(this.reference.members.indexOf(member)) ?? 0;
   }
 
   cusipsWithAcatsReceives(): string[] {
@@ -112,7 +111,7 @@ export class CnsAccounts implements Projection {
         break;
       case 'PositionsJournalled':
         for (const row of outcome.rows) {
-          const since = row.age === undefined ? today : (this.day.latest?.ordinal ?? today) - row.age + 1;
+          const since = row.continues === undefined ? today : this.sinceOf(row.continues, row.member, row.subAccount);
           this.post(row, row.subAccount, row.quantity, since);
         }
         break;
@@ -131,6 +130,14 @@ export class CnsAccounts implements Projection {
     const before = ledger.first(member);
     const after = before + change;
     ledger.set(member, after, after === 0 ? 0 : before * after > 0 ? ledger.second(member) : since);
+  }
+
+  private ledgerOf(cusip: string, subAccount: SubAccount): Ledger | undefined {
+    return this.accounts.get(this.reference.cusips.indexOf(cusip))?.[SUB_ACCOUNTS.indexOf(subAccount)];
+  }
+
+  private sinceOf(cusip: string, member: string, subAccount: SubAccount): number {
+    return this.ledgerOf(cusip, subAccount)?.second(this.reference.members.indexOf(member)) ?? this.day.ordinal;
   }
 
   private postAcatsReceive({ cusip, member }: { cusip: string; member: string }, change: number): void {

@@ -43,7 +43,16 @@ export interface OnFile {
 
 const NOTHING: OnFile = { exemptions: [], priorities: [], designations: [], availabilities: [] };
 
-type Dated = { readonly date?: string };
+type Slotted = {
+  readonly member: string;
+  readonly date?: string;
+  readonly cycle?: Cycle;
+  readonly subAccount?: SubAccount;
+};
+
+/** A later instruction replaces an earlier one for the same member, date, cycle and sub-account. */
+const sameSlotAs = (a: Slotted) => (b: Slotted) =>
+  a.member === b.member && a.date === b.date && a.cycle === b.cycle && a.subAccount === b.subAccount;
 
 /** Members' exemptions, priorities, index-receipt designations and offers to lend. */
 export class Instructions implements Projection {
@@ -73,7 +82,7 @@ export class Instructions implements Projection {
       case 'ExemptionSet': {
         const { type: _, ...exemption } = outcome;
         this.update(outcome, ({ exemptions }) =>
-          replaceIn(exemptions, (old) => old.member === outcome.member && old.date === outcome.date, {
+          replaceIn(exemptions, sameSlotAs(exemption), {
             ...exemption,
             position,
           }),
@@ -86,7 +95,7 @@ export class Instructions implements Projection {
       case 'IndexReceiptDesignated': {
         const { member, date, quantity } = outcome;
         this.update(outcome, ({ designations }) =>
-          replaceIn(designations, (old) => old.member === member && old.date === date, {
+          replaceIn(designations, sameSlotAs({ member, date }), {
             member,
             date,
             quantity,
@@ -136,7 +145,7 @@ export class Instructions implements Projection {
     this.update({ member, cusip: override?.cusip }, ({ priorities }) =>
       replaceIn(
         priorities,
-        (old) => old.member === member && old.subAccount === subAccount && old.cycle === cycle && old.date === date,
+        sameSlotAs({ member, subAccount, cycle, date }),
         level === undefined ? undefined : { member, subAccount, cycle, level, date, position },
       ),
     );
@@ -148,7 +157,7 @@ export class Instructions implements Projection {
     position: number,
   ) {
     this.update({ member, cusip }, ({ availabilities }) =>
-      replaceIn(availabilities, (old) => old.member === member && old.date === date && old.cycle === cycle, {
+      replaceIn(availabilities, sameSlotAs({ member, date, cycle }), {
         member,
         date,
         cycle,
@@ -176,9 +185,9 @@ export class Instructions implements Projection {
     this.bySecurity.set(cusips.indexOf(conversion.cusip), NOTHING);
     // What a member already filed under the new CUSIP stands.
     const own = this.inSecurity(conversion.newCusip);
-    const merged = <T extends Filed & Dated>(kept: readonly T[], carried: readonly T[]): T[] => [
+    const merged = <T extends Slotted>(kept: readonly T[], carried: readonly T[]): T[] => [
       ...kept,
-      ...carried.filter(({ member, date }) => !kept.some((entry) => entry.member === member && entry.date === date)),
+      ...carried.filter((entry) => !kept.some(sameSlotAs(entry))),
     ];
     this.bySecurity.set(cusips.indexOf(conversion.newCusip), {
       exemptions: merged(own.exemptions, exemptions),
@@ -189,7 +198,7 @@ export class Instructions implements Projection {
   }
 
   private expire(closed: string): void {
-    const lasts = ({ date }: Dated): boolean => date === undefined || date > closed;
+    const lasts = ({ date }: Slotted): boolean => date === undefined || date > closed;
     for (const files of [this.byMember, this.bySecurity]) {
       for (const index of files.partitions.where(() => true)) {
         const file = files.get(index);

@@ -1,3 +1,4 @@
+import type { ByteReader, ByteWriter } from '../events/codec/bytes.ts';
 import { Ledger } from './storage/ledger.ts';
 import type { Codec } from './storage/partitions.ts';
 
@@ -17,6 +18,9 @@ export interface Lot {
 export interface SecurityTrades {
   /** 0 until a trade is recorded. */
   lastPriceMicros: number;
+  /** The dates of the last trade recorded and of the earliest made, which tell old shares from new. */
+  lastTradeDate: string;
+  firstTradeDate: string;
   lots: Lot[];
 }
 
@@ -29,28 +33,40 @@ export function lotIn(security: SecurityTrades, tradeDate: string, settlementDat
   return lot;
 }
 
+const writeDate = (out: ByteWriter, date: string): void => out.unsigned(Number(date.replaceAll('-', '')));
+
+function readDate(input: ByteReader): string {
+  const digits = String(input.unsigned());
+  return digits === '0' ? '' : `${digits.slice(0, 4)}-${digits.slice(4, 6)}-${digits.slice(6)}`;
+}
+
 export const tradesCodec: Codec<SecurityTrades> = {
-  empty: () => ({ lastPriceMicros: 0, lots: [] }),
-  copy: ({ lastPriceMicros, lots }) => ({
-    lastPriceMicros,
+  empty: () => ({ lastPriceMicros: 0, lastTradeDate: '', firstTradeDate: '', lots: [] }),
+  copy: ({ lots, ...rest }) => ({
+    ...rest,
     lots: lots.map((lot) => ({ ...lot, net: lot.net.copy() })),
   }),
-  write(out, { lastPriceMicros, lots }) {
+  write(out, { lastPriceMicros, lastTradeDate, firstTradeDate, lots }) {
     if (lastPriceMicros === 0 && lots.length === 0) return;
     out.unsigned(lastPriceMicros);
+    for (const date of [lastTradeDate, firstTradeDate]) writeDate(out, date);
     for (const lot of lots) {
-      out.text(lot.tradeDate);
-      out.text(lot.settlementDate);
+      for (const date of [lot.tradeDate, lot.settlementDate]) writeDate(out, date);
       for (const field of [Number(lot.joined), lot.trades, lot.grossQuantity, lot.grossCents]) out.unsigned(field);
       lot.net.write(out);
     }
   },
   read(input) {
-    const security: SecurityTrades = { lastPriceMicros: input.unsigned(), lots: [] };
+    const security: SecurityTrades = {
+      lastPriceMicros: input.unsigned(),
+      lastTradeDate: readDate(input),
+      firstTradeDate: readDate(input),
+      lots: [],
+    };
     while (input.remaining > 0) {
       security.lots.push({
-        tradeDate: input.text(),
-        settlementDate: input.text(),
+        tradeDate: readDate(input),
+        settlementDate: readDate(input),
         joined: input.unsigned() === 1,
         trades: input.unsigned(),
         grossQuantity: input.unsigned(),

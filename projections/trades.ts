@@ -12,7 +12,7 @@ import type { Partitions } from './storage/partitions.ts';
 import type { Records } from './storage/records.ts';
 import type { Shelf } from './storage/shelf.ts';
 import { type Lot, lotIn, type SecurityTrades, tradesCodec } from './trade-lots.ts';
-import { UnpostedTrades } from './unposted-trades.ts';
+import { type LotKey, UnpostedTrades } from './unposted-trades.ts';
 
 export interface NetTrade {
   readonly cusip: string;
@@ -98,6 +98,11 @@ export class Trades implements Projection {
     return this.securities.get(this.reference.cusips.indexOf(cusip))?.lastPriceMicros || undefined;
   }
 
+  /** The earliest trade date of any trade that has been netted in the security. */
+  firstTradeDate(cusip: string): string | undefined {
+    return this.securities.get(this.reference.cusips.indexOf(cusip))?.firstTradeDate || undefined;
+  }
+
   evolve(outcome: Outcome, { event }: InHand): void {
     switch (outcome.type) {
       case 'TradesAccepted':
@@ -145,15 +150,17 @@ export class Trades implements Projection {
       const traded = nameAt(tradeDate, row);
       const due = nameAt(settlementDate, row) || regular.get(traded);
       if (due === undefined) throw new Error(`the trades of ${traded} were given no settlement date`);
-      const lot = (joined: boolean): number => unposted.numberOf({ tradeDate: traded, settlementDate: due, joined });
+      const lot = (state: LotKey['state']): number =>
+        unposted.numberOf({ tradeDate: traded, settlementDate: due, state });
       return {
-        pending: lot(false),
-        joined: joinedThrough !== undefined && due <= joinedThrough ? lot(true) : undefined,
+        pending: lot('pending'),
+        special: lot('special'),
+        joined: joinedThrough !== undefined && due <= joinedThrough ? lot('joined') : undefined,
       };
     };
     const lotsByDates = new Map<number, ReturnType<typeof lotsOf>>();
     let lastDates = -1;
-    let lots: ReturnType<typeof lotsOf> = { pending: 0, joined: undefined };
+    let lots: ReturnType<typeof lotsOf> = { pending: 0, special: 0, joined: undefined };
 
     let grossQuantity = 0;
     let grossCents = 0;
@@ -162,7 +169,6 @@ export class Trades implements Projection {
         skips++;
         continue;
       }
-      if (special !== undefined && special[row] === 1) continue;
       const dates = tradeDate.codes[row] * settlementDate.names.length + settlementDate.codes[row];
       if (dates !== lastDates) {
         lots = lotsByDates.get(dates) ?? lotsOf(row);
@@ -170,6 +176,10 @@ export class Trades implements Projection {
         lastDates = dates;
       }
       const security = securities[cusip.codes[row]];
+      if (special !== undefined && special[row] === 1) {
+        unposted.add(security, lots.special, 0, 0, 0, 0, priceMicros[row]);
+        continue;
+      }
       const cents = contractCents(batch, row, reference.pricedPerAt(security));
       const lot = lots.joined !== undefined && this.joinAtOnce(batch, row) ? lots.joined : lots.pending;
       unposted.add(
@@ -227,22 +237,24 @@ export class Trades implements Projection {
   private dropJoined(cusips: readonly string[]): void {
     for (const cusip of cusips) {
       const index = this.reference.cusips.indexOf(cusip);
-      const { lastPriceMicros, lots } = this.securities.get(index) ?? tradesCodec.empty();
+      const { lots, ...rest } = this.securities.get(index) ?? tradesCodec.empty();
       for (const lot of lots) if (lot.joined) this.addUnsettled(-lot.grossQuantity, -lot.grossCents);
-      this.securities.set(index, tradesCodec.copy({ lastPriceMicros, lots: lots.filter((lot) => !lot.joined) }));
+      this.securities.set(index, tradesCodec.copy({ ...rest, lots: lots.filter((lot) => !lot.joined) }));
     }
   }
 
   private convert(conversion: EventOf<'SecurityConverted'>): void {
     const old = this.edit(conversion.cusip);
     if (conversion.newCusip === conversion.cusip) {
-      const tradedSince = old.lots.some((lot) => lot.tradeDate >= conversion.effective);
+      const tradedSince = old.lastTradeDate >= conversion.effective;
       if (old.lastPriceMicros > 0 && !tradedSince)
         old.lastPriceMicros = convertedPrice(old.lastPriceMicros, conversion);
       return;
     }
     const successor = this.edit(conversion.newCusip);
-    successor.lastPriceMicros ||= old.lastPriceMicros;
+    if (successor.lastPriceMicros === 0)
+      Object.assign(successor, { lastPriceMicros: old.lastPriceMicros, lastTradeDate: old.lastTradeDate });
+    successor.firstTradeDate = [successor.firstTradeDate, old.firstTradeDate].filter(Boolean).sort()[0] ?? '';
     for (const lot of old.lots.splice(0)) {
       const merged = lotIn(successor, lot.tradeDate, lot.settlementDate, lot.joined);
       merged.trades += lot.trades;

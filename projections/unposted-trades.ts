@@ -1,7 +1,7 @@
 import { type Lot, lotIn, type SecurityTrades } from './trade-lots.ts';
 
-/** Which lot of a security a trade belongs in. */
-export type LotKey = Pick<Lot, 'tradeDate' | 'settlementDate' | 'joined'>;
+/** Which lot of a security a trade belongs in. A Special Trade is in none, and only gives the last price. */
+export type LotKey = Pick<Lot, 'tradeDate' | 'settlementDate'> & { readonly state: 'pending' | 'joined' | 'special' };
 
 /** This many securities' ledgers fit the processor's cache together. */
 const BUCKET_BITS = 6;
@@ -36,7 +36,7 @@ export class UnpostedTrades {
   constructor(private readonly edit: (security: number) => SecurityTrades) {}
 
   numberOf(key: LotKey): number {
-    const text = `${key.tradeDate} ${key.settlementDate} ${key.joined}`;
+    const text = `${key.tradeDate} ${key.settlementDate} ${key.state}`;
     const number = this.keyNumbers.get(text) ?? this.keys.push(key) - 1;
     this.keyNumbers.set(text, number);
     return number;
@@ -83,7 +83,7 @@ export class UnpostedTrades {
 
   private postBucket(bucket: Bucket): void {
     const { names, amounts, rows } = bucket;
-    const targets = new Array<{ number: number; security: SecurityTrades; lot: Lot } | undefined>(
+    const targets = new Array<{ number: number; security: SecurityTrades; lot: Lot | undefined } | undefined>(
       BUCKET_SECURITIES,
     ).fill(undefined);
     for (let row = 0; row < rows; row++) {
@@ -91,12 +91,21 @@ export class UnpostedTrades {
       const number = names[4 * row + 1];
       let target = targets[index % BUCKET_SECURITIES];
       if (target === undefined || target.number !== number) {
-        const { tradeDate, settlementDate, joined } = this.keys[number];
+        const { tradeDate, settlementDate, state } = this.keys[number];
         const security = this.edit(index);
-        target = { number, security, lot: lotIn(security, tradeDate, settlementDate, joined) };
+        security.lastTradeDate = tradeDate;
+        if (state !== 'special' && (security.firstTradeDate || tradeDate) >= tradeDate)
+          security.firstTradeDate = tradeDate;
+        target = {
+          number,
+          security,
+          lot: state === 'special' ? undefined : lotIn(security, tradeDate, settlementDate, state === 'joined'),
+        };
         targets[index % BUCKET_SECURITIES] = target;
       }
+      target.security.lastPriceMicros = amounts[3 * row + 2];
       const { lot } = target;
+      if (lot === undefined) continue;
       const quantity = amounts[3 * row];
       const cents = amounts[3 * row + 1];
       lot.net.add(names[4 * row + 2], quantity, cents);
@@ -104,7 +113,6 @@ export class UnpostedTrades {
       lot.trades++;
       lot.grossQuantity += quantity;
       lot.grossCents += cents;
-      target.security.lastPriceMicros = amounts[3 * row + 2];
     }
     bucket.rows = 0;
   }

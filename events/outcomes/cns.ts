@@ -74,8 +74,8 @@ export const PositionsJournalled = outcome('PositionsJournalled', 'Positions cha
     member: name,
     subAccount: v.subAccount,
     quantity: count,
-    /** The age that a position brings from another CUSIP. */
-    age: count.optional(),
+    /** The CUSIP whose position this one continues, with its age. */
+    continues: name.optional(),
   }),
 });
 

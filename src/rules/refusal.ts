@@ -29,6 +29,7 @@ export const REFUSALS = {
   'under-voluntary-offer': 'The security is under a voluntary offer.',
   'no-voluntary-offer': 'The security is not under a voluntary offer.',
   'cusip-changed': 'The security continues under another CUSIP.',
+  'different-class': 'A CUSIP change cannot turn a bond into a share, or a share into a bond.',
   'predates-split': 'The trade was made in shares that a split has since replaced.',
   'unknown-notice': 'No open Buy-In Notice has that id.',
   'notice-not-expiring': 'A buy-in is executed on the day that its notice expires.',

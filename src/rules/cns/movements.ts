@@ -1,6 +1,6 @@
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
-import { notCurrentSecurity, type Refusal, refuse, unknownNames } from '../refusal.ts';
+import { type Refusal, refuse, unknownNames } from '../refusal.ts';
 import type { Screening } from '../screening.ts';
 import { MAX_UNSETTLED } from './trades.ts';
 
@@ -18,8 +18,6 @@ export function* depositoryMovements(
 
   function impossible({ member, cusip, quantity }: Movement): Refusal | undefined {
     if (quantity >= 0) {
-      const replaced = notCurrentSecurity(books, cusip);
-      if (replaced) return replaced;
       const deposited = books.inventory.deposited(cusip) + (movedBySecurity.get(cusip) ?? 0);
       if (deposited + quantity <= MAX_UNSETTLED) return undefined;
       return refuse('amount-too-large', `the depository would hold over 4,000 trillion shares of ${cusip}`);

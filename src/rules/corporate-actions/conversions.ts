@@ -4,6 +4,7 @@ import { compareText } from '../../../events/dates.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { type Conversion, isSplit } from '../../../projections/corporate-actions.ts';
+import { isBond } from '../../../projections/reference.ts';
 import { calendarOf } from '../calendar/calendar.ts';
 import { markOf } from '../marks.ts';
 import { notCurrentSecurity, type Refusal, refuseIf } from '../refusal.ts';
@@ -68,9 +69,9 @@ function* splitPositions(books: Books, split: Conversion, date: string): Generat
 
 function movePositions(books: Books, { cusip, newCusip }: Conversion): Iterable<Outcome> {
   return inBlocks(
-    books.accounts.positionsIn(cusip).flatMap(({ member, subAccount, quantity, age }) => [
+    books.accounts.positionsIn(cusip).flatMap(({ member, subAccount, quantity }) => [
+      { cusip: newCusip, member, subAccount, quantity, continues: cusip },
       { cusip, member, subAccount, quantity: -quantity },
-      { cusip: newCusip, member, subAccount, quantity, age },
     ]),
     (rows) => ({ type: 'PositionsJournalled', reason: 'cusip-change', rows }),
   );
@@ -128,7 +129,9 @@ export function* convertDue(books: Books, date: string): Generator<Outcome> {
 /** Once its day has opened, a conversion can only correct history: old and new shares could no longer be told apart. */
 function tooLate(books: Books, { cusip, effective }: { cusip: string; effective: string }): Refusal | undefined {
   const { latest, firstDate } = books.day;
-  if (!latest || effective > latest.date || effective < (firstDate ?? effective)) return undefined;
+  const predatesAll =
+    effective < (firstDate ?? effective) && effective <= (books.trades.firstTradeDate(cusip) ?? effective);
+  if (!latest || effective > latest.date || predatesAll) return undefined;
   const held = [
     books.accounts.positionsIn(cusip),
     books.trades.lotsIn(cusip),
@@ -170,6 +173,22 @@ export const cusipChange: Rule<EventOf<'CusipChange'>> = {
       change.newCusip === change.cusip || !books.corporateActions.in(change.newCusip).conversions.every(isSplit),
       'cusip-changed',
       `${change.newCusip} cannot succeed ${change.cusip}, as it is itself being replaced`,
+    ) ??
+    refuseIf(
+      books.corporateActions
+        .all()
+        .some(({ conversions }) =>
+          conversions.some(
+            (other) => !isSplit(other) && other.newCusip === change.cusip && other.effective > change.effective,
+          ),
+        ),
+      'dates-out-of-order',
+      `${change.cusip} would be replaced before it succeeds another CUSIP`,
+    ) ??
+    refuseIf(
+      isBond(books.reference.security(change.cusip)) !== isBond(books.reference.security(change.newCusip)),
+      'different-class',
+      'a bond can continue only as a bond, and a share only as a share',
     ) ??
     calendarOf(books).outside(change.effective) ??
     tooLate(books, change),

@@ -1,5 +1,4 @@
-// Where the engine departs from the rules. Each test states what should happen and is expected to fail. Once one is
-// put right, drop its `.failing`, and its entry in simulation/left-out.ts if it has one.
+// Where conversions, marks and the first day meet.
 import { expect, test } from '@jest/globals';
 import { ABC, CLOSE, close, DAY, deposit, House, NIGHT, openDay, wholeDay, XYZ } from '../support/house.ts';
 
@@ -12,20 +11,20 @@ const twoForOne = (effective) => ({ type: 'StockSplit', cusip: XYZ, effective, n
 const change = (cusip, newCusip, effective) => ({ type: 'CusipChange', cusip, newCusip, effective });
 const long = async (house) => (await house.rows('positions', { member: '0101' }))[0];
 
-test.failing('a day can close after an ACATS transfer that came before the first day, with only a later close', async () => {
+test('a day can close after an ACATS transfer that came before the first day, with only a later close', async () => {
   const house = await House.open();
   await house.given(close(MONDAY, '10.00'));
-  await house.refusalOf(ACATS);
-  await house.novate.submit(wholeDay(MONDAY));
+  await house.given(ACATS, wholeDay(MONDAY));
+  expect(await long(house)).toMatchObject({ value: '1000.00', markSource: 'later-close' });
 });
 
-test.failing("positions can be reported after an ACATS transfer between days, with only the last day's close", async () => {
+test("positions can be reported after an ACATS transfer between days, with only the last day's close", async () => {
   const house = await House.open();
   await house.given(wholeDay(MONDAY), close(MONDAY, '10.00'), ACATS);
   expect(await house.positions()).toEqual({ '0101 A': 100, '0202 A': -100 });
 });
 
-test.failing('a CUSIP change does not age a position that was taken between days', async () => {
+test('a CUSIP change does not age a position that was taken between days', async () => {
   const house = await House.open();
   await house.given(
     close(FRIDAY_BEFORE, '10.00'),
@@ -37,7 +36,7 @@ test.failing('a CUSIP change does not age a position that was taken between days
   expect((await long(house)).age).toBe(1);
 });
 
-test.failing('no position is carried into a CUSIP that has itself been replaced', async () => {
+test('no position is carried into a CUSIP that has itself been replaced', async () => {
   const house = await House.open();
   await house.given(
     { type: 'Security', cusip: THIRD },
@@ -49,14 +48,14 @@ test.failing('no position is carried into a CUSIP that has itself been replaced'
   expect((await long(house)).cusip).toBe(refused ? ABC : THIRD);
 });
 
-test.failing('with no close, a Special Trade is the last trade recorded like any other', async () => {
+test('with no close, a Special Trade is the last trade recorded like any other', async () => {
   const house = await House.open();
   const special = house.trade(MONDAY, '0303', '0404', 100, { price: '12.00', special: true });
   await house.given(house.trade(MONDAY, '0101', '0202', 100), special, openDay(MONDAY));
   expect((await long(house)).value).toBe('1200.00');
 });
 
-test.failing('a split converts a last-trade mark in old shares, though a trade in new shares was recorded first', async () => {
+test('a split converts a last-trade mark in old shares, though a trade in new shares was recorded first', async () => {
   const house = await House.open();
   const inNewShares = house.trade(TUESDAY, '0303', '0404', 200, { price: '5.00', settlementDate: THURSDAY });
   await house.given(
@@ -69,7 +68,7 @@ test.failing('a split converts a last-trade mark in old shares, though a trade i
   expect((await long(house)).value).toBe('1000.00');
 });
 
-test.failing('a split dated before the first day does not halve the mark of a position that it leaves in old shares', async () => {
+test('a split dated before the first day does not halve the mark of a position that it leaves in old shares', async () => {
   const house = await House.open();
   const inOldShares = house.trade('2013-10-02', '0101', '0202', 100, { settlementDate: MONDAY });
   await house.given(close('2013-10-02', '10.00'), inOldShares, openDay(MONDAY));
@@ -77,7 +76,7 @@ test.failing('a split dated before the first day does not halve the mark of a po
   expect((await long(house)).value).toBe('1000.00');
 });
 
-test.failing('a split leaves alone a Special Trade that was made in the new shares', async () => {
+test('a split leaves alone a Special Trade that was made in the new shares', async () => {
   const house = await House.open();
   await house.given(
     wholeDay(MONDAY),
@@ -88,7 +87,7 @@ test.failing('a split leaves alone a Special Trade that was made in the new shar
   expect((await house.rows('obligations'))[0].quantity).toBe(100);
 });
 
-test.failing("a night instruction under the new CUSIP leaves the day's, filed under the old one, alone", async () => {
+test("a night instruction under the new CUSIP leaves the day's, filed under the old one, alone", async () => {
   const house = await House.open();
   const offer = (cusip, cycle, quantity) => ({
     type: 'BorrowAvailability',
