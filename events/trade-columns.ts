@@ -58,7 +58,7 @@ export class TradeColumns {
   }
 
   static of(rows: readonly TradeRow[]): TradeColumns {
-    const names = (pick: (row: TradeRow) => string) => nameColumn(rows.length, (index) => pick(rows[index]));
+    const names = (pick: (row: TradeRow) => string) => nameColumn(rows.map(pick));
     const numbers = (pick: (row: TradeRow) => number) => new Float64Array(rows.map(pick));
     return new TradeColumns({
       tradeId: idColumn(textColumn(rows.map((row) => row.tradeId))),
@@ -122,7 +122,7 @@ export class TradeColumns {
     return new TradeColumns({
       tradeId: readIds(input, length),
       tradeDate: readNames(input, length),
-      cusip: readNames(input, length),
+      cusip: readNames(input, length, 'cusips'),
       buyer: readNames(input, length),
       seller: readNames(input, length),
       quantity: readIntegers(input, length),
@@ -133,4 +133,21 @@ export class TradeColumns {
       special: present & 4 ? readIntegers(input, length) : undefined,
     });
   }
+}
+
+/** Works something out once for each pair of trade date and named settlement date, and gives it by row. */
+export function perDates<T>(
+  { columns }: TradeColumns,
+  work: (tradeDate: string, named: string) => T,
+): (row: number) => T {
+  const { tradeDate, settlementDate } = columns;
+  const known = new Map<number, { dates: number; value: T }>();
+  let last: { dates: number; value: T } | undefined;
+  return (row) => {
+    const dates = tradeDate.codes[row] * settlementDate.names.length + settlementDate.codes[row];
+    if (last?.dates === dates) return last.value;
+    last = known.get(dates) ?? { dates, value: work(nameAt(tradeDate, row), nameAt(settlementDate, row)) };
+    known.set(dates, last);
+    return last.value;
+  };
 }

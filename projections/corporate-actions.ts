@@ -41,9 +41,10 @@ export class CorporateActions implements Projection {
     return this.bySecurity.get(this.reference.cusips.indexOf(cusip));
   }
 
-  /** By the security's index in the reference. */
-  at(index: number): Actions {
-    return this.bySecurity.get(index);
+  /** Whether the security at an index of the reference has been split, or has changed its CUSIP. */
+  hasBeenConverted(index: number): boolean {
+    const { splitOn, successor } = this.bySecurity.get(index);
+    return splitOn !== undefined || successor !== undefined;
   }
 
   all(): Actions[] {

@@ -1,3 +1,5 @@
+import type { NameColumn } from '../events/codec/columns.ts';
+import { MOST_KNOWN_NAMES } from '../events/codec/known-names.ts';
 import type { FieldsOf, Outcome } from '../events/vocabulary.ts';
 import type { InHand, Projection } from './projection.ts';
 import type { Codec, Partitions } from './storage/partitions.ts';
@@ -19,7 +21,8 @@ export class Directory {
   private readonly indexes: Map<string, number>;
   private lastName: string | undefined;
   private lastIndex = 0;
-  private lastBatch: { names: readonly string[]; indexes: Int32Array } | undefined;
+  /** Indexes, from 1, by the numbers of the known names. */
+  private byNumber: Int32Array | undefined;
 
   constructor(readonly names: string[] = []) {
     this.indexes = new Map(names.map((name, index) => [name, index]));
@@ -38,17 +41,21 @@ export class Directory {
     return index;
   }
 
-  /** The index of each of a batch's names, or -1. The rule and the fold ask in turn, so the answer is kept. */
-  indexesOf(names: readonly string[]): Int32Array {
-    if (this.lastBatch?.names === names) return this.lastBatch.indexes;
+  /** The index of each of a column's names, or -1. */
+  indexesOf({ names, numbers }: NameColumn): Int32Array {
     const indexes = new Int32Array(names.length);
-    for (let code = 0; code < names.length; code++) indexes[code] = this.indexes.get(names[code]) ?? -1;
-    this.lastBatch = { names, indexes };
+    if (numbers) this.byNumber ??= new Int32Array(MOST_KNOWN_NAMES);
+    const { byNumber } = this;
+    for (let code = 0; code < names.length; code++) {
+      const number = numbers ? numbers[code] : 0;
+      indexes[code] =
+        number > 0 && byNumber && byNumber[number] > 0 ? byNumber[number] - 1 : (this.indexes.get(names[code]) ?? -1);
+      if (number > 0 && byNumber) byNumber[number] = indexes[code] + 1;
+    }
     return indexes;
   }
 
   add(name: string): void {
-    this.lastBatch = undefined;
     this.indexes.set(name, this.names.push(name) - 1);
   }
 }
@@ -105,11 +112,17 @@ export class Reference implements Projection {
     return this.securityDetails.get(this.cusips.indexOf(cusip));
   }
 
-  /** `pricedPer` of the security at an index, without the trip to its details. */
-  pricedPerAt(index: number): number {
-    if (index >= this.knownPricedPer.length) this.knownPricedPer = new Uint8Array(this.cusips.names.length);
-    this.knownPricedPer[index] ||= pricedPer(this.securityDetails.get(index));
-    return this.knownPricedPer[index];
+  /** `pricedPer` of the securities at some indexes, without a trip to each one's details. 1 where there is none. */
+  pricedPerOf(indexes: Int32Array): Uint8Array {
+    if (this.knownPricedPer.length === 0) this.knownPricedPer = new Uint8Array(this.cusips.names.length);
+    const known = this.knownPricedPer;
+    const per = new Uint8Array(indexes.length).fill(1);
+    for (let code = 0; code < indexes.length; code++) {
+      if (indexes[code] < 0) continue;
+      known[indexes[code]] ||= pricedPer(this.securityDetails.get(indexes[code]));
+      per[code] = known[indexes[code]];
+    }
+    return per;
   }
 
   cusipsAt(indexes: readonly number[]): string[] {

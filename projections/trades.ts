@@ -1,6 +1,6 @@
 import { divideRounded, exact, MICROS_PER_CENT, valueCents } from '../events/amounts.ts';
 import { nameAt } from '../events/codec/columns.ts';
-import { NO_MONEY, type TradeColumns } from '../events/trade-columns.ts';
+import { NO_MONEY, perDates, type TradeColumns } from '../events/trade-columns.ts';
 import type { EventOf, Outcome } from '../events/vocabulary.ts';
 import type { CnsAccounts } from './cns-accounts.ts';
 import { convertedPrice } from './prices.ts';
@@ -137,64 +137,52 @@ export class Trades implements Projection {
     return this.securities.edit(this.reference.cusips.indexOf(cusip));
   }
 
-  /** The hot path: names are looked up once a batch, and each row then touches only numbers. */
-  private accept(batch: TradeColumns, { skipped, regularWay, joinedThrough }: EventOf<'TradesAccepted'>): void {
-    const { cusip, buyer, seller, tradeDate, settlementDate, quantity, priceMicros, special } = batch.columns;
-    const { reference, unposted } = this;
-    const securities = reference.cusips.indexesOf(cusip.names);
-    const buyers = reference.members.indexesOf(buyer.names);
-    const sellers = reference.members.indexesOf(seller.names);
-    const regular = new Map(regularWay.map((dates) => [dates.tradeDate, dates.settlementDate]));
+  /** The hot path: names are looked up once a batch, and each step is then one plain loop over numbers. */
+  private accept(batch: TradeColumns, accepted: EventOf<'TradesAccepted'>): void {
+    const { cusip, buyer, seller, quantity, priceMicros, special } = batch.columns;
+    const { cusips, members } = this.reference;
+    const securities = { codes: cusip.codes, indexes: cusips.indexesOf(cusip) };
+    const lots = this.lotsOf(batch, accepted);
+    const cents = new Float64Array(batch.length);
+    const per = this.reference.pricedPerOf(securities.indexes);
+    const gross = { quantity: 0, cents: 0 };
+    for (let row = 0; row < lots.length; row++) {
+      if (lots[row] < 0 || (special !== undefined && special[row] === 1)) continue;
+      cents[row] = contractCents(batch, row, per[cusip.codes[row]]);
+      gross.quantity += quantity[row];
+      gross.cents += cents[row];
+    }
+    this.addUnsettled(gross.quantity, gross.cents);
+    const buyers = { codes: buyer.codes, indexes: members.indexesOf(buyer) };
+    const sellers = { codes: seller.codes, indexes: members.indexesOf(seller) };
+    this.unposted.add({ lots, securities, buyers, sellers, quantity, cents, priceMicros });
+  }
 
-    const lotsOf = (row: number) => {
-      const traded = nameAt(tradeDate, row);
-      const due = nameAt(settlementDate, row) || regular.get(traded);
+  /** The lot of each row, or -1 if it was skipped. */
+  private lotsOf(batch: TradeColumns, { skipped, regularWay, joinedThrough }: EventOf<'TradesAccepted'>): Int32Array {
+    const { tradeDate, settlementDate, special } = batch.columns;
+    const regular = new Map(regularWay.map((dates) => [dates.tradeDate, dates.settlementDate]));
+    const lotsFor = perDates(batch, (traded, named) => {
+      const due = named || regular.get(traded);
       if (due === undefined) throw new Error(`the trades of ${traded} were given no settlement date`);
-      const lot = (state: LotKey['state']): number =>
-        unposted.numberOf({ tradeDate: traded, settlementDate: due, state });
+      const lot = (state: LotKey['state']) => this.unposted.numberOf({ tradeDate: traded, settlementDate: due, state });
       return {
         pending: lot('pending'),
         special: lot('special'),
-        joined: joinedThrough !== undefined && due <= joinedThrough ? lot('joined') : undefined,
+        joined: due <= (joinedThrough ?? '') ? lot('joined') : undefined,
       };
-    };
-    const lotsByDates = new Map<number, ReturnType<typeof lotsOf>>();
-    let lastDates = -1;
-    let lots: ReturnType<typeof lotsOf> = { pending: 0, special: 0, joined: undefined };
-
-    let grossQuantity = 0;
-    let grossCents = 0;
-    for (let row = 0, skips = 0; row < batch.length; row++) {
-      if (skips < skipped.length && skipped[skips] === row) {
-        skips++;
-        continue;
-      }
-      const dates = tradeDate.codes[row] * settlementDate.names.length + settlementDate.codes[row];
-      if (dates !== lastDates) {
-        lots = lotsByDates.get(dates) ?? lotsOf(row);
-        lotsByDates.set(dates, lots);
-        lastDates = dates;
-      }
-      const security = securities[cusip.codes[row]];
-      if (special !== undefined && special[row] === 1) {
-        unposted.add(security, lots.special, 0, 0, 0, 0, priceMicros[row]);
-        continue;
-      }
-      const cents = contractCents(batch, row, reference.pricedPerAt(security));
-      const lot = lots.joined !== undefined && this.joinAtOnce(batch, row) ? lots.joined : lots.pending;
-      unposted.add(
-        security,
-        lot,
-        buyers[buyer.codes[row]],
-        sellers[seller.codes[row]],
-        quantity[row],
-        cents,
-        priceMicros[row],
-      );
-      grossQuantity += quantity[row];
-      grossCents += cents;
+    });
+    const lots = new Int32Array(batch.length);
+    const allAlike = tradeDate.names.length === 1 && settlementDate.names.length === 1 && !special;
+    if (allAlike && lotsFor(0).joined === undefined) lots.fill(lotsFor(0).pending);
+    for (const row of skipped) lots[row] = -1;
+    if (allAlike && lotsFor(0).joined === undefined) return lots;
+    for (let row = 0; row < lots.length; row++) {
+      if (lots[row] < 0) continue;
+      const { pending, joined, special: apart } = lotsFor(row);
+      lots[row] = special?.[row] === 1 ? apart : joined !== undefined && this.joinAtOnce(batch, row) ? joined : pending;
     }
-    this.addUnsettled(grossQuantity, grossCents);
+    return lots;
   }
 
   /** Posts a trade that is due already to both members' A, if its security settles there. */

@@ -3,23 +3,39 @@ import { type Lot, lotIn, type SecurityTrades } from './trade-lots.ts';
 /** Which lot of a security a trade belongs in. A Special Trade is in none, and only gives the last price. */
 export type LotKey = Pick<Lot, 'tradeDate' | 'settlementDate'> & { readonly state: 'pending' | 'joined' | 'special' };
 
+/** A column of codes, and the index in the reference that each code stands for. */
+interface Coded {
+  readonly codes: Uint16Array;
+  readonly indexes: Int32Array;
+}
+
+export interface TradeRows {
+  /** Each row's number from `numberOf`, or -1 for a row that does not count. */
+  readonly lots: Int32Array;
+  readonly securities: Coded;
+  readonly buyers: Coded;
+  readonly sellers: Coded;
+  readonly quantity: Float64Array;
+  readonly cents: Float64Array;
+  readonly priceMicros: Float64Array;
+}
+
 /** This many securities' ledgers fit the processor's cache together. */
-const BUCKET_BITS = 6;
+const BUCKET_BITS = 7;
 const BUCKET_SECURITIES = 1 << BUCKET_BITS;
 const BUCKET_ROWS = 8192;
 
+/** A row is four doubles wide. The first is read as two words: lot and security, then buyer and seller. */
 class Bucket {
   rows = 0;
-  /** A row is security, lot, buyer, seller; and quantity, cents, price. */
-  names = new Int32Array(4 * 16);
-  amounts = new Float64Array(3 * 16);
+  amounts = new Float64Array(4 * 16);
+  words = new Int32Array(this.amounts.buffer);
 
   grow(): void {
-    const { names, amounts } = this;
-    this.names = new Int32Array(8 * names.length);
-    this.amounts = new Float64Array(8 * amounts.length);
-    this.names.set(names);
-    this.amounts.set(amounts);
+    const { words } = this;
+    this.amounts = new Float64Array(8 * this.amounts.length);
+    this.words = new Int32Array(this.amounts.buffer);
+    this.words.set(words);
   }
 }
 
@@ -29,7 +45,7 @@ class Bucket {
  * securities instead, and posted a bucket at a time, in their order.
  */
 export class UnpostedTrades {
-  private buckets: (Bucket | undefined)[] = [];
+  private buckets: Bucket[] = [];
   private keys: LotKey[] = [];
   private readonly keyNumbers = new Map<string, number>();
 
@@ -42,77 +58,68 @@ export class UnpostedTrades {
     return number;
   }
 
-  add(
-    security: number,
-    lot: number,
-    buyer: number,
-    seller: number,
-    quantity: number,
-    cents: number,
-    priceMicros: number,
-  ): void {
-    const bucket = this.buckets[security >>> BUCKET_BITS] ?? this.open(security >>> BUCKET_BITS);
-    if (4 * bucket.rows === bucket.names.length) {
-      if (bucket.rows < BUCKET_ROWS) bucket.grow();
-      else this.postBucket(bucket);
+  add({ lots, securities, buyers, sellers, quantity, cents, priceMicros }: TradeRows): void {
+    const { buckets } = this;
+    const { codes: securityCodes, indexes: securityIndexes } = securities;
+    const { codes: buyerCodes, indexes: buyerIndexes } = buyers;
+    const { codes: sellerCodes, indexes: sellerIndexes } = sellers;
+    for (let row = 0; row < lots.length; row++) {
+      if (lots[row] < 0) continue;
+      const security = securityIndexes[securityCodes[row]];
+      const index = security >>> BUCKET_BITS;
+      while (buckets.length <= index) buckets.push(new Bucket());
+      const bucket = buckets[index];
+      if (4 * bucket.rows === bucket.amounts.length) this.makeRoom(index);
+      const { words, amounts } = bucket;
+      const at = 4 * bucket.rows++;
+      words[2 * at] = (lots[row] << BUCKET_BITS) | (security & (BUCKET_SECURITIES - 1));
+      words[2 * at + 1] = (buyerIndexes[buyerCodes[row]] << 16) | sellerIndexes[sellerCodes[row]];
+      amounts[at + 1] = quantity[row];
+      amounts[at + 2] = cents[row];
+      amounts[at + 3] = priceMicros[row];
     }
-    const { names, amounts } = bucket;
-    const row = bucket.rows++;
-    names[4 * row] = security;
-    names[4 * row + 1] = lot;
-    names[4 * row + 2] = buyer;
-    names[4 * row + 3] = seller;
-    amounts[3 * row] = quantity;
-    amounts[3 * row + 1] = cents;
-    amounts[3 * row + 2] = priceMicros;
   }
 
   post(): void {
     if (this.keys.length === 0) return;
-    for (const bucket of this.buckets) if (bucket) this.postBucket(bucket);
+    for (let index = 0; index < this.buckets.length; index++) this.postBucket(index);
     this.buckets = [];
     this.keys = [];
     this.keyNumbers.clear();
   }
 
-  private open(index: number): Bucket {
-    while (this.buckets.length < index) this.buckets.push(undefined);
-    this.buckets[index] = new Bucket();
-    return this.buckets[index];
+  private makeRoom(index: number): void {
+    if (this.buckets[index].rows < BUCKET_ROWS) this.buckets[index].grow();
+    else this.postBucket(index);
   }
 
-  private postBucket(bucket: Bucket): void {
-    const { names, amounts, rows } = bucket;
-    const targets = new Array<{ number: number; security: SecurityTrades; lot: Lot | undefined } | undefined>(
-      BUCKET_SECURITIES,
-    ).fill(undefined);
-    for (let row = 0; row < rows; row++) {
-      const index = names[4 * row];
-      const number = names[4 * row + 1];
-      let target = targets[index % BUCKET_SECURITIES];
-      if (target === undefined || target.number !== number) {
-        const { tradeDate, settlementDate, state } = this.keys[number];
-        const security = this.edit(index);
-        security.lastTradeDate = tradeDate;
-        if (state !== 'special' && (security.firstTradeDate || tradeDate) >= tradeDate)
-          security.firstTradeDate = tradeDate;
-        target = {
-          number,
-          security,
-          lot: state === 'special' ? undefined : lotIn(security, tradeDate, settlementDate, state === 'joined'),
-        };
-        targets[index % BUCKET_SECURITIES] = target;
+  private targetOf(security: number, { tradeDate, settlementDate, state }: LotKey) {
+    const trades = this.edit(security);
+    trades.lastTradeDate = tradeDate;
+    if (state === 'special') return { trades, lot: undefined };
+    if ((trades.firstTradeDate || tradeDate) >= tradeDate) trades.firstTradeDate = tradeDate;
+    return { trades, lot: lotIn(trades, tradeDate, settlementDate, state === 'joined') };
+  }
+
+  private postBucket(index: number): void {
+    const bucket = this.buckets[index];
+    const { words, amounts, rows } = bucket;
+    const targets: ReturnType<UnpostedTrades['targetOf']>[] = new Array(BUCKET_SECURITIES);
+    const targetWords = new Int32Array(BUCKET_SECURITIES).fill(-1);
+    for (let at = 0; at < 4 * rows; at += 4) {
+      const word = words[2 * at];
+      const offset = word & (BUCKET_SECURITIES - 1);
+      if (targetWords[offset] !== word) {
+        targetWords[offset] = word;
+        targets[offset] = this.targetOf((index << BUCKET_BITS) + offset, this.keys[word >>> BUCKET_BITS]);
       }
-      target.security.lastPriceMicros = amounts[3 * row + 2];
-      const { lot } = target;
+      const { trades, lot } = targets[offset];
+      trades.lastPriceMicros = amounts[at + 3];
       if (lot === undefined) continue;
-      const quantity = amounts[3 * row];
-      const cents = amounts[3 * row + 1];
-      lot.net.add(names[4 * row + 2], quantity, cents);
-      lot.net.add(names[4 * row + 3], -quantity, -cents);
+      lot.net.transfer(words[2 * at + 1] >>> 16, words[2 * at + 1] & 0xffff, amounts[at + 1], amounts[at + 2]);
       lot.trades++;
-      lot.grossQuantity += quantity;
-      lot.grossCents += cents;
+      lot.grossQuantity += amounts[at + 1];
+      lot.grossCents += amounts[at + 2];
     }
     bucket.rows = 0;
   }

@@ -37,6 +37,29 @@ export class ByteWriter {
     this.length = at;
   }
 
+  /** A whole column, each value over a scale that divides it. */
+  unsigneds(values: Float64Array, scale: number): void {
+    this.reserve(MAX_VARINT_BYTES * values.length);
+    const { bytes } = this;
+    let at = this.length;
+    for (let index = 0; index < values.length; index++) {
+      const value = values[index] / scale;
+      if (value >= 1 << 21) {
+        this.length = at;
+        this.unsigned(value);
+        at = this.length;
+        continue;
+      }
+      const second = (127 - value) >>> 31;
+      const third = (16383 - value) >>> 31;
+      bytes[at] = (value & 127) | (second << 7);
+      bytes[at + 1] = ((value >>> 7) & 127) | (third << 7);
+      bytes[at + 2] = value >>> 14;
+      at += 1 + second + third;
+    }
+    this.length = at;
+  }
+
   /** The first byte holds the sign and six bits, since doubling the value could pass 2^53. */
   signed(value: number): void {
     this.reserve(1);
@@ -103,6 +126,34 @@ export class ByteReader {
     const size = (first & 63) + (first > 127 ? this.unsigned() * 64 : 0);
     if (size > Number.MAX_SAFE_INTEGER) throw new MalformedBytes('a number is too large');
     return first & 64 ? 0 - size : size;
+  }
+
+  /** Fills a whole column, as `unsigned` would one value at a time, and gives a bound on its largest. */
+  unsigneds(values: Float64Array, scale: number): number {
+    const { bytes } = this;
+    let { at } = this;
+    let bits = 0;
+    let largest = 0;
+    for (let index = 0; index < values.length; index++) {
+      if (at + 4 <= bytes.length) {
+        // Up to three bytes without a branch, since the lengths in a column follow no pattern.
+        const second = bytes[at] >>> 7;
+        const third = second & (bytes[at + 1] >>> 7);
+        if ((third & (bytes[at + 2] >>> 7)) === 0) {
+          const value = (bytes[at] & 127) | (((bytes[at + 1] & 127) << 7) & -second) | ((bytes[at + 2] << 14) & -third);
+          at += 1 + second + third;
+          bits |= value;
+          values[index] = value * scale;
+          continue;
+        }
+      }
+      this.at = at;
+      values[index] = this.unsigned() * scale;
+      largest = Math.max(largest, values[index]);
+      at = this.at;
+    }
+    this.at = at;
+    return Math.max(largest, bits * scale);
   }
 
   raw(length: number): Uint8Array {

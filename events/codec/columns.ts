@@ -1,4 +1,5 @@
 import { type ByteReader, type ByteWriter, fromUtf8, MalformedBytes } from './bytes.ts';
+import { knownCusips } from './known-names.ts';
 
 /** The most rows in one event, so that a dictionary code fits 16 bits. */
 export const MAX_ROWS = 65_535;
@@ -7,6 +8,8 @@ export const MAX_ROWS = 65_535;
 export interface NameColumn {
   readonly names: readonly string[];
   readonly codes: Uint16Array;
+  /** Each name's number among the known CUSIPs, where it was decoded with them. */
+  readonly numbers?: Int32Array;
 }
 
 /** Text that does not repeat, as UTF-8: row `n` lies between `offsets[n]` and `offsets[n + 1]`. */
@@ -20,21 +23,18 @@ export const nameAt = (column: NameColumn, row: number): string => column.names[
 export const textAt = ({ bytes, offsets }: TextColumn, row: number): string =>
   fromUtf8(bytes.subarray(offsets[row], offsets[row + 1]));
 
-export function nameColumn(length: number, nameOf: (row: number) => string): NameColumn {
-  const known = new Map<string, number>();
-  const codes = new Uint16Array(length);
-  let last: string | undefined;
+export function nameColumn(cells: readonly unknown[]): NameColumn {
+  const known = new Map<unknown, number>();
+  const codes = new Uint16Array(cells.length);
   let code = 0;
-  for (let row = 0; row < length; row++) {
-    const name = nameOf(row);
-    if (name !== last) {
-      code = known.get(name) ?? known.size;
-      if (code === known.size) known.set(name, code);
-      last = name;
+  for (let row = 0; row < cells.length; row++) {
+    if (row === 0 || cells[row] !== cells[row - 1]) {
+      code = known.get(cells[row]) ?? known.size;
+      if (code === known.size) known.set(cells[row], code);
     }
     codes[row] = code;
   }
-  return { names: [...known.keys()], codes };
+  return { names: Array.from(known.keys(), String), codes };
 }
 
 export function textColumn(texts: readonly string[]): TextColumn {
@@ -47,24 +47,36 @@ export function textColumn(texts: readonly string[]): TextColumn {
   return { bytes, offsets };
 }
 
+function highBytes(codes: Uint16Array): Uint8Array {
+  const high = new Uint8Array(codes.length);
+  for (let row = 0; row < codes.length; row++) high[row] = codes[row] >>> 8;
+  return high;
+}
+
 /** Names hold no control characters, so a line feed can part them. One name needs no codes. */
 export function writeNames(out: ByteWriter, { names, codes }: NameColumn): void {
   out.text(names.join('\n'));
   if (names.length <= 1) return;
   out.raw(new Uint8Array(codes));
-  if (names.length > 256) out.raw(new Uint8Array(codes.map((code) => code >>> 8)));
+  if (names.length > 256) out.raw(highBytes(codes));
 }
 
-export function readNames(input: ByteReader, length: number): NameColumn {
-  const names = input.text().split('\n');
-  if (names.length === 1) return { names, codes: new Uint16Array(length) };
+/** Shared by every column with one name, as nothing writes to a column once it is made. */
+const ALL_ZERO = new Uint16Array(MAX_ROWS);
+
+export function readNames(input: ByteReader, length: number, holds?: 'cusips'): NameColumn {
+  const { names, numbers } = holds
+    ? knownCusips.read(input.block())
+    : { names: input.text().split('\n'), numbers: undefined };
+  if (names.length > MAX_ROWS) throw new MalformedBytes('too many names');
+  if (names.length === 1) return { names, numbers, codes: ALL_ZERO.subarray(0, length) };
   const codes = new Uint16Array(input.raw(length));
   const high = names.length > 256 ? input.raw(length) : undefined;
-  for (let row = 0; row < length; row++) {
-    if (high) codes[row] |= high[row] << 8;
-    if (codes[row] >= names.length) throw new MalformedBytes('a code lies outside its dictionary');
-  }
-  return { names, codes };
+  if (high) for (let row = 0; row < length; row++) codes[row] |= high[row] << 8;
+  let room = 0;
+  for (let row = 0, last = names.length - 1; row < length; row++) room |= last - codes[row];
+  if (room < 0) throw new MalformedBytes('a code lies outside its dictionary');
+  return { names, numbers, codes };
 }
 
 /** Ids in a file mostly start alike, so each row stores only what differs from the row before. */
@@ -110,22 +122,23 @@ export function writeIntegers(out: ByteWriter, values: Float64Array): void {
   for (let row = 0; row < values.length; row++) {
     const value = values[row];
     if (!Number.isSafeInteger(value)) throw new RangeError(`${value} is not an exact integer`);
-    while (scale > 1 && Math.round(value / scale) * scale !== value) scale /= 10;
+    while (scale > 1 && Math.floor(value / scale) * scale !== value) scale /= 10;
     if (value < 0) negative = true;
     if (value !== 0) zero = false;
   }
   out.signed(zero ? 0 : negative ? -scale : scale);
   if (zero) return;
   if (negative) for (let row = 0; row < values.length; row++) out.signed(values[row] / scale);
-  else for (let row = 0; row < values.length; row++) out.unsigned(values[row] / scale);
+  else out.unsigneds(values, scale);
 }
 
 export function readIntegers(input: ByteReader, length: number): Float64Array {
   const values = new Float64Array(length);
   const scale = input.signed();
   if (scale === 0) return values;
+  if (scale > 0 && input.unsigneds(values, scale) <= Number.MAX_SAFE_INTEGER) return values;
   for (let row = 0; row < length; row++) {
-    values[row] = scale < 0 ? input.signed() * -scale : input.unsigned() * scale;
+    if (scale < 0) values[row] = input.signed() * -scale;
     if (Math.abs(values[row]) > Number.MAX_SAFE_INTEGER) throw new MalformedBytes('a number is too large');
   }
   return values;

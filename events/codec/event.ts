@@ -27,9 +27,11 @@ export function encodeEvent(event: Event): Uint8Array {
   return out.finish();
 }
 
+const anyFields = z.record(z.string(), z.unknown());
+
 function parseFields(text: string): object {
   try {
-    return z.record(z.string(), z.unknown()).parse(JSON.parse(text));
+    return anyFields.parse(JSON.parse(text));
   } catch {
     throw new MalformedBytes('its fields are not a JSON object');
   }

@@ -16,35 +16,39 @@ export type Row = Readonly<Record<string, Cell>>;
 const KINDS = ['string', 'number', 'boolean'];
 const HAS_GAPS = 4;
 
+/** The bulkiest columns are read by name: a property that is looked up by a variable is several times slower. */
+function cellsOf(rows: readonly Row[], column: string): Cell[] {
+  if (column === 'cusip') return rows.map((row) => row.cusip);
+  if (column === 'member') return rows.map((row) => row.member);
+  if (column === 'quantity') return rows.map((row) => row.quantity);
+  return rows.map((row) => row[column]);
+}
+
+function numbersOf(cells: readonly Cell[]): Float64Array {
+  const numbers = new Float64Array(cells.length);
+  for (let index = 0; index < cells.length; index++) numbers[index] = Number(cells[index]);
+  return numbers;
+}
+
 /** Stores rows as self-describing columns. A column with no value at all is left out, so one can be added later. */
 export function writeRows(out: ByteWriter, columns: readonly string[], rows: readonly Row[]): void {
   if (rows.length > MAX_ROWS) throw new RangeError(`${rows.length} rows do not fit one event`);
   out.unsigned(rows.length);
   for (const column of columns) {
-    const cells: Cell[] = [];
-    for (const row of rows) {
-      const cell = row[column];
-      if (cell !== undefined) cells.push(cell);
-    }
-    if (cells.length === 0) continue;
-    const gaps = cells.length < rows.length;
+    const cells = cellsOf(rows, column);
+    const filled = cells.includes(undefined) ? cells.filter((cell) => cell !== undefined) : cells;
+    if (filled.length === 0) continue;
     out.text(column);
-    out.unsigned(KINDS.indexOf(typeof cells[0]) + (gaps ? HAS_GAPS : 0));
-    if (gaps) for (const row of rows) out.unsigned(row[column] === undefined ? 0 : 1);
-    if (typeof cells[0] === 'string') {
-      writeNames(
-        out,
-        nameColumn(cells.length, (index) => String(cells[index])),
-      );
-    } else {
-      writeIntegers(out, new Float64Array(cells.map(Number)));
-    }
+    out.unsigned(KINDS.indexOf(typeof filled[0]) + (filled === cells ? 0 : HAS_GAPS));
+    if (filled !== cells) for (const cell of cells) out.unsigned(cell === undefined ? 0 : 1);
+    if (typeof filled[0] === 'string') writeNames(out, nameColumn(filled));
+    else writeIntegers(out, numbersOf(filled));
   }
   out.text('');
 }
 
 export function readRows(input: ByteReader): Row[] {
-  const rows = Array.from({ length: readRowCount(input) }, (): Record<string, Cell> => ({}));
+  const rows = new Array(readRowCount(input)).fill(0).map((): Record<string, Cell> => ({}));
   for (let column = input.text(); column !== ''; column = input.text()) {
     const header = input.unsigned();
     const filled = header >= HAS_GAPS ? rows.filter(() => input.byte() === 1) : rows;

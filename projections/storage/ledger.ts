@@ -1,6 +1,7 @@
 import { exact } from '../../events/amounts.ts';
 import type { ByteReader, ByteWriter } from '../../events/codec/bytes.ts';
 import type { Codec } from './partitions.ts';
+import { float64s, uint16s } from './slabs.ts';
 
 const NO_ROWS = new Uint16Array();
 const NO_CELLS = new Float64Array();
@@ -35,6 +36,17 @@ export class Ledger {
     cells[at + 1] = exact(cells[at + 1] + second);
   }
 
+  /** Adds to one member and takes from another. The caller has kept the sums within what is exact. */
+  transfer(to: number, from: number, first: number, second: number): void {
+    const gains = this.place(to);
+    const loses = this.place(from);
+    const { cells } = this;
+    cells[gains] += first;
+    cells[gains + 1] += second;
+    cells[loses] -= first;
+    cells[loses + 1] -= second;
+  }
+
   /** Visits the members with anything but two zeros, by index: all of them, or only one. */
   forEach(visit: (member: number, first: number, second: number) => void, only?: number): void {
     const { rowOf, cells } = this;
@@ -52,8 +64,8 @@ export class Ledger {
 
   copy(): Ledger {
     const copy = new Ledger();
-    copy.rowOf = this.rowOf.slice();
-    copy.cells = this.cells.slice();
+    copy.rowOf = uint16s(this.rowOf.length, this.rowOf);
+    copy.cells = float64s(this.cells.length, this.cells);
     copy.rows = this.rows;
     return copy;
   }
@@ -84,15 +96,9 @@ export class Ledger {
   }
 
   private addRow(member: number): number {
-    if (member >= this.rowOf.length) {
-      const rowOf = new Uint16Array(member < 32 ? 32 : member + 160);
-      rowOf.set(this.rowOf);
-      this.rowOf = rowOf;
-    }
+    if (member >= this.rowOf.length) this.rowOf = uint16s(member + 160, this.rowOf);
     if (2 * this.rows === this.cells.length) {
-      const cells = new Float64Array(this.rows === 0 ? 8 : 2 * Math.min(8 * this.rows, this.rows + this.rowOf.length));
-      cells.set(this.cells);
-      this.cells = cells;
+      this.cells = float64s(2 * Math.min(Math.max(8, 5 * this.rows), this.rowOf.length), this.cells);
     }
     this.rowOf[member] = ++this.rows;
     return 2 * this.rows - 2;

@@ -63,7 +63,12 @@ class Replayer {
     if (first.position === 1 && event.type !== 'RulebookEdition')
       throw new DamagedLogError(1, 'the log has no rulebook');
     requireKnownRules(this.clerk.books);
-    const commit = await this.clerk.commit({ event, body: recorded[0].body, origin: first.origin });
+    const commit = await this.clerk.commit({
+      event,
+      body: recorded[0].body,
+      origin: first.origin,
+      checked: recorded[0],
+    });
     compare(recorded, commit.records);
     return commit;
   }

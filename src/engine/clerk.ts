@@ -16,6 +16,8 @@ import type { UsedIds } from './used-ids.ts';
 
 export interface Entry extends Packed {
   readonly origin?: Origin;
+  /** In a replay: the record that this body was read from, already shown to follow the chain so far. */
+  readonly checked?: LogRecord;
 }
 
 /** A submission and its outcomes, ready to append. */
@@ -55,7 +57,9 @@ export class Clerk {
     const records: LogRecord[] = [];
     const chain = ({ type, body }: Unchained, endsCommit: boolean, origin = ''): void => {
       const record = { position: position + records.length, type, origin, endsCommit, body };
-      this.tip = chainHash(this.tip, record);
+      const { checked } = handedIn;
+      const isChecked = checked?.body === body && checked.origin === origin && checked.endsCommit === endsCommit;
+      this.tip = isChecked ? checked.hash : chainHash(this.tip, record);
       records.push({ ...record, hash: this.tip });
     };
     chain({ type: event.type, body }, outcomes.length === 0, origin ? canonicalJson(origin) : '');

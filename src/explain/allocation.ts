@@ -78,7 +78,7 @@ export interface AllocationExplanation {
 
 function explainCycle(books: Books, cusip: string, cycle: Cycle): CycleExplanation {
   const terms = cycleTerms(books, cycle);
-  const { deliveries, places, loans } = planCycle(books, cusip, terms);
+  const { deliveries, places, loans } = planCycle(books, cusip, terms, true);
   const drawOf = allocationDraws(terms, cusip);
   const queue = ranked(places, drawOf).map(
     ({ claim, fromDeliveries, fromLoans }, index): QueuePlace => ({

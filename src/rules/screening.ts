@@ -40,9 +40,14 @@ export class Screening {
     this.accepted = new Map(precedents.accepted);
   }
 
+  /** Whether any row shares an id with another. If none does, rows that the rule accepts need not be shown here. */
+  get hasSuspects(): boolean {
+    return this.precedents.keysOfRow.size > 0;
+  }
+
   /** Whether the row counts: it repeats nothing, and the rule found no reason to refuse it. */
   admits(row: number, refusal: Refusal | undefined): boolean {
-    const keys = this.precedents.keysOfRow.size === 0 ? undefined : this.precedents.keysOfRow.get(row);
+    const keys = this.hasSuspects ? this.precedents.keysOfRow.get(row) : undefined;
     if (keys === undefined) return refusal === undefined || this.refuse(row, refusal);
     const submission = submissionAt(this.event, row);
     const met = keys.flatMap((key) => this.accepted.get(key) ?? []);

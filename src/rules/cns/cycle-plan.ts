@@ -34,7 +34,8 @@ export const allocationDraws =
   (member: string) =>
     draw(day, 'allocation', cusip, member);
 
-export function planCycle(books: Books, cusip: string, terms: CycleTerms): CyclePlan {
+/** Where no shares can move the queue does not matter, and is left out unless it is to be explained. */
+export function planCycle(books: Books, cusip: string, terms: CycleTerms, explained = false): CyclePlan {
   const deliveries: Delivery[] = [];
   const longs: Position[] = [];
   for (const position of books.accounts.positionsIn(cusip)) {
@@ -42,6 +43,9 @@ export function planCycle(books: Books, cusip: string, terms: CycleTerms): Cycle
     if (delivery) deliveries.push(delivery);
     else if (position.quantity > 0) longs.push(position);
   }
+
+  const isIdle = deliveries.length === 0 && books.instructions.inSecurity(cusip).availabilities.length === 0;
+  if (isIdle && !explained) return { cusip, deliveries, places: [], loans: [] };
 
   const drawOf = allocationDraws(terms, cusip);
   const places = claimsOf(books, cusip, longs, terms).map((claim) => ({ claim, fromDeliveries: 0, fromLoans: 0 }));

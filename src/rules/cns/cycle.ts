@@ -16,7 +16,7 @@ import { allocationDraws, type CyclePlan, cycleTerms, planCycle } from './cycle-
 type Allocation = RowOf<'SharesAllocated'>;
 
 /** Securities settle independently, so a cycle is planned and recorded this many at a time. */
-const BLOCK_SECURITIES = 256;
+const BLOCK_SECURITIES = 64;
 
 function allocations(books: Books, plan: CyclePlan, terms: CycleTerms, source: 'fromDeliveries' | 'fromLoans') {
   const { cusip } = plan;
