@@ -57,14 +57,14 @@ export function writeReference(path) {
   );
 }
 
-/** Sixteen venues each number their own trades, and the file interleaves them, so ids come in no overall order. */
-export function writeTrades(path, count) {
+/** Sixteen venues each number their own trades, and the file interleaves them, so ids come in no overall order. Random ids are of the same length. */
+export function writeTrades(path, count, randomIds = false) {
   const random = new Random('trades');
   const prices = priceCents();
   const [security, member] = [skewed(cusips.length, 0.6, random), skewed(members.length, 0.6, random)];
   const serials = new Array(16).fill(0);
   const net = new Float64Array(cusips.length * members.length);
-  writeLines(path, 'tradeId,tradeDate,cusip,buyer,seller,quantity,price', count, () => {
+  writeLines(path, 'tradeId,tradeDate,cusip,buyer,seller,quantity,price', count, (row) => {
     const [index, buyer, venue] = [security(), member(), random.integer(0, 15)];
     let seller = buyer;
     while (seller === buyer) seller = member();
@@ -72,7 +72,9 @@ export function writeTrades(path, count) {
     const price = dollars(Math.round(prices[index] * random.between(0.99, 1.01)));
     net[index * members.length + buyer] += quantity;
     net[index * members.length + seller] -= quantity;
-    const id = String.fromCharCode(65 + venue) + String(++serials[venue]).padStart(8, '0');
+    const id = randomIds
+      ? (Math.imul(row, 0x9e3779b1) >>> 0).toString(36).padStart(9, 'z')
+      : String.fromCharCode(65 + venue) + String(++serials[venue]).padStart(8, '0');
     return `${id},${TRADE_DATE},${cusips[index]},${members[buyer]},${members[seller]},${quantity},${price}\n`;
   });
   return net;

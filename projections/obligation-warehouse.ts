@@ -15,7 +15,7 @@ export const isLive = ({ status }: Item): boolean => status === 'open' || status
 export class ObligationWarehouse implements Projection {
   private readonly bySecurity: Partitions<SecurityItems>;
   private readonly settings: Records<{ pairingAccounts: string[]; announcements: Announcement[] }>;
-  /** Where an item was last seen. Only a hint, checked before use, so forks can share it. */
+  /** Where an item was last seen. Only a hint, checked before use, so branches can share it. */
   private readonly lastSeenIn: Map<string, number>;
 
   constructor(

@@ -1,5 +1,5 @@
 import type { NameColumn } from '../events/codec/columns.ts';
-import { MOST_KNOWN_NAMES } from '../events/codec/known-names.ts';
+import { MOST_KNOWN_CUSIPS } from '../events/codec/known-cusips.ts';
 import type { FieldsOf, Outcome } from '../events/vocabulary.ts';
 import type { InHand, Projection } from './projection.ts';
 import type { Codec, Partitions } from './storage/partitions.ts';
@@ -19,9 +19,9 @@ export const pricedPer = (security: Security): number => (isBond(security) ? 100
 /** Gives each name a lasting index, in order of arrival. */
 export class Directory {
   private readonly indexes: Map<string, number>;
-  private lastName: string | undefined;
+  private lastName = '';
   private lastIndex = 0;
-  /** Indexes, from 1, by the numbers of the known names. */
+  /** Indexes, from 1, by the numbers of the known CUSIPs. */
   private byNumber: Int32Array | undefined;
 
   constructor(readonly names: string[] = []) {
@@ -42,15 +42,17 @@ export class Directory {
   }
 
   /** The index of each of a column's names, or -1. */
-  indexesOf({ names, numbers }: NameColumn): Int32Array {
-    const indexes = new Int32Array(names.length);
-    if (numbers) this.byNumber ??= new Int32Array(MOST_KNOWN_NAMES);
+  indexesOf(column: NameColumn): Int32Array {
+    const { numbers } = column;
+    if (!numbers) return Int32Array.from(column.names, (name) => this.indexes.get(name) ?? -1);
+    this.byNumber ??= new Int32Array(MOST_KNOWN_CUSIPS);
     const { byNumber } = this;
-    for (let code = 0; code < names.length; code++) {
-      const number = numbers ? numbers[code] : 0;
-      indexes[code] =
-        number > 0 && byNumber && byNumber[number] > 0 ? byNumber[number] - 1 : (this.indexes.get(names[code]) ?? -1);
-      if (number > 0 && byNumber) byNumber[number] = indexes[code] + 1;
+    const indexes = new Int32Array(numbers.length);
+    for (let code = 0; code < numbers.length; code++) {
+      indexes[code] = byNumber[numbers[code]] - 1;
+      if (indexes[code] >= 0) continue;
+      indexes[code] = this.indexes.get(column.names[code]) ?? -1;
+      if (numbers[code] > 0) byNumber[numbers[code]] = indexes[code] + 1;
     }
     return indexes;
   }

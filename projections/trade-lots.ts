@@ -1,4 +1,5 @@
 import type { ByteReader, ByteWriter } from '../events/codec/bytes.ts';
+import { compareText } from '../events/dates.ts';
 import { Ledger } from './storage/ledger.ts';
 import type { Codec } from './storage/partitions.ts';
 
@@ -29,7 +30,10 @@ export function lotIn(security: SecurityTrades, tradeDate: string, settlementDat
     if (lot.tradeDate === tradeDate && lot.settlementDate === settlementDate && lot.joined === joined) return lot;
   }
   const lot = { tradeDate, settlementDate, joined, trades: 0, grossQuantity: 0, grossCents: 0, net: new Ledger() };
+  // Kept in order, so that the digest does not depend on when trades were posted.
+  const orderOf = (each: Lot): string => `${each.settlementDate}${each.tradeDate}${each.joined}`;
   security.lots.push(lot);
+  if (security.lots.length > 1) security.lots.sort((a, b) => compareText(orderOf(a), orderOf(b)));
   return lot;
 }
 

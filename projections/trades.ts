@@ -1,6 +1,6 @@
-import { divideRounded, exact, MICROS_PER_CENT, valueCents } from '../events/amounts.ts';
+import { divideRounded, exact, MICROS_PER_CENT } from '../events/amounts.ts';
 import { nameAt } from '../events/codec/columns.ts';
-import { NO_MONEY, perDates, type TradeColumns } from '../events/trade-columns.ts';
+import { perDates, type TradeColumns } from '../events/trade-columns.ts';
 import type { EventOf, Outcome } from '../events/vocabulary.ts';
 import type { CnsAccounts } from './cns-accounts.ts';
 import { convertedPrice } from './prices.ts';
@@ -12,6 +12,7 @@ import type { Partitions } from './storage/partitions.ts';
 import type { Records } from './storage/records.ts';
 import type { Shelf } from './storage/shelf.ts';
 import { type Lot, lotIn, type SecurityTrades, tradesCodec } from './trade-lots.ts';
+import { byRow, contractMoney, grossOf, SCRATCH } from './trade-rows.ts';
 import { type LotKey, UnpostedTrades } from './unposted-trades.ts';
 
 export interface NetTrade {
@@ -26,12 +27,6 @@ export interface NetTrade {
 export interface Unsettled {
   readonly quantity: number;
   readonly cents: number;
-}
-
-/** A trade's contract money: its own, or else its value. */
-export function contractCents({ columns }: TradeColumns, row: number, per: number): number {
-  const given = columns.moneyCents === undefined ? NO_MONEY : columns.moneyCents[row];
-  return given === NO_MONEY ? valueCents(columns.quantity[row], columns.priceMicros[row], per) : given;
 }
 
 function impliedPrice(moneyCents: number, quantity: number, per: number): number {
@@ -139,22 +134,16 @@ export class Trades implements Projection {
 
   /** The hot path: names are looked up once a batch, and each step is then one plain loop over numbers. */
   private accept(batch: TradeColumns, accepted: EventOf<'TradesAccepted'>): void {
-    const { cusip, buyer, seller, quantity, priceMicros, special } = batch.columns;
+    const { cusip, buyer, seller, quantity, priceMicros } = batch.columns;
     const { cusips, members } = this.reference;
-    const securities = { codes: cusip.codes, indexes: cusips.indexesOf(cusip) };
+    this.unposted.expect({ securities: cusips.names.length, members: members.names.length });
+    const indexes = cusips.indexesOf(cusip);
     const lots = this.lotsOf(batch, accepted);
-    const cents = new Float64Array(batch.length);
-    const per = this.reference.pricedPerOf(securities.indexes);
-    const gross = { quantity: 0, cents: 0 };
-    for (let row = 0; row < lots.length; row++) {
-      if (lots[row] < 0 || (special !== undefined && special[row] === 1)) continue;
-      cents[row] = contractCents(batch, row, per[cusip.codes[row]]);
-      gross.quantity += quantity[row];
-      gross.cents += cents[row];
-    }
-    this.addUnsettled(gross.quantity, gross.cents);
-    const buyers = { codes: buyer.codes, indexes: members.indexesOf(buyer) };
-    const sellers = { codes: seller.codes, indexes: members.indexesOf(seller) };
+    const cents = contractMoney(batch, this.reference.pricedPerOf(indexes), lots);
+    this.addUnsettled(grossOf(quantity, batch, lots), grossOf(cents, batch, lots));
+    const securities = byRow(cusip, indexes, SCRATCH.securities);
+    const buyers = byRow(buyer, members.indexesOf(buyer), SCRATCH.buyers);
+    const sellers = byRow(seller, members.indexesOf(seller), SCRATCH.sellers);
     this.unposted.add({ lots, securities, buyers, sellers, quantity, cents, priceMicros });
   }
 
@@ -172,7 +161,7 @@ export class Trades implements Projection {
         joined: due <= (joinedThrough ?? '') ? lot('joined') : undefined,
       };
     });
-    const lots = new Int32Array(batch.length);
+    const lots = SCRATCH.lots.subarray(0, batch.length).fill(0);
     const allAlike = tradeDate.names.length === 1 && settlementDate.names.length === 1 && !special;
     if (allAlike && lotsFor(0).joined === undefined) lots.fill(lotsFor(0).pending);
     for (const row of skipped) lots[row] = -1;

@@ -71,7 +71,7 @@ export const securityItemsCodec: Codec<SecurityItems> = {
   },
   read(input) {
     const security = new SecurityItems(input.unsigned());
-    while (input.remaining > 0) for (const row of readRows(input)) security.put(itemSchema.parse(row));
+    while (input.remaining > 0) for (const row of readRows(input).rows) security.put(itemSchema.parse(row));
     return security;
   },
 };

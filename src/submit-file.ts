@@ -64,6 +64,7 @@ export function submitFile(
     );
   }
   return withSource(input, async (source) => {
+    const hashing = options.anonymous ? undefined : source.hash();
     const { spool, notes } = await spoolFile(source, {
       ...options,
       as,
@@ -71,7 +72,7 @@ export function submitFile(
       onProgress: (done, total) => onProgress?.('reading', done, total),
     });
     try {
-      const identity = options.anonymous ? undefined : { hash: await source.hash(), name: source.name, cusip };
+      const identity = hashing && { hash: await hashing, name: source.name, cusip };
       const result = await importSpool(writer, log, spool, identity, {
         again,
         signal,

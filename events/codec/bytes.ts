@@ -84,7 +84,18 @@ export class ByteWriter {
   }
 
   text(text: string): void {
-    this.block(utf8(text));
+    // Most text is a short ASCII name, for which the encoder's own array would be the larger cost.
+    if (text.length > 127 || !/^[ -~]*$/.test(text)) {
+      this.block(utf8(text));
+      return;
+    }
+    this.unsigned(text.length);
+    this.reserve(text.length);
+    for (let at = 0; at < text.length; at++) this.bytes[this.length++] = text.charCodeAt(at);
+  }
+
+  clear(): void {
+    this.length = 0;
   }
 
   /** Returns what was written, and starts again. */

@@ -1,5 +1,5 @@
 import { type ByteReader, type ByteWriter, fromUtf8, MalformedBytes } from './bytes.ts';
-import { knownCusips } from './known-names.ts';
+import { CusipColumn, cusipNumbers } from './known-cusips.ts';
 
 /** The most rows in one event, so that a dictionary code fits 16 bits. */
 export const MAX_ROWS = 65_535;
@@ -64,19 +64,24 @@ export function writeNames(out: ByteWriter, { names, codes }: NameColumn): void 
 /** Shared by every column with one name, as nothing writes to a column once it is made. */
 const ALL_ZERO = new Uint16Array(MAX_ROWS);
 
-export function readNames(input: ByteReader, length: number, holds?: 'cusips'): NameColumn {
-  const { names, numbers } = holds
-    ? knownCusips.read(input.block())
-    : { names: input.text().split('\n'), numbers: undefined };
-  if (names.length > MAX_ROWS) throw new MalformedBytes('too many names');
-  if (names.length === 1) return { names, numbers, codes: ALL_ZERO.subarray(0, length) };
+function readCodes(input: ByteReader, length: number, names: number): Uint16Array {
+  if (names > MAX_ROWS) throw new MalformedBytes('too many names');
+  if (names === 1) return ALL_ZERO.subarray(0, length);
   const codes = new Uint16Array(input.raw(length));
-  const high = names.length > 256 ? input.raw(length) : undefined;
+  const high = names > 256 ? input.raw(length) : undefined;
   if (high) for (let row = 0; row < length; row++) codes[row] |= high[row] << 8;
   let room = 0;
-  for (let row = 0, last = names.length - 1; row < length; row++) room |= last - codes[row];
+  for (let row = 0; row < length; row++) room |= names - 1 - codes[row];
   if (room < 0) throw new MalformedBytes('a code lies outside its dictionary');
-  return { names, numbers, codes };
+  return codes;
+}
+
+export function readNames(input: ByteReader, length: number, holds?: 'cusips'): NameColumn {
+  const bytes = input.block();
+  const numbers = holds && cusipNumbers(bytes);
+  if (numbers) return new CusipColumn(bytes, numbers, readCodes(input, length, numbers.length));
+  const names = fromUtf8(bytes).split('\n');
+  return { names, codes: readCodes(input, length, names.length) };
 }
 
 /** Ids in a file mostly start alike, so each row stores only what differs from the row before. */

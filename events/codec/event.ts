@@ -18,9 +18,12 @@ export const rowColumns: ReadonlyMap<string, string[]> = new Map(
   eventSchemas.map((schema) => [schema.shape.type.value, columnsOf(schema)]),
 );
 
+const scratch = new ByteWriter();
+
 /** An event's body: its fields as JSON with sorted keys, then its rows as columns. Equal events give equal bytes. */
 export function encodeEvent(event: Event): Uint8Array {
-  const out = new ByteWriter('rows' in event ? 256 + 16 * event.rows.length : 256);
+  const out = scratch;
+  out.clear();
   out.text(canonicalJson({ ...event, type: undefined, rows: undefined }));
   if (event.type === 'TradeBatch') event.rows.write(out);
   else if ('rows' in event) writeRows(out, rowColumns.get(event.type) ?? [], event.rows);
@@ -40,9 +43,10 @@ function parseFields(text: string): object {
 export function decodeEvent(type: string, body: Uint8Array): Event {
   const input = new ByteReader(body);
   const fields = { ...parseFields(input.text()), type };
-  const rows = input.remaining === 0 ? undefined : type === 'TradeBatch' ? TradeColumns.read(input) : readRows(input);
+  const trades = type === 'TradeBatch' ? TradeColumns.read(input) : undefined;
+  const table = input.remaining > 0 && !trades ? readRows(input) : undefined;
   if (input.remaining > 0) throw new MalformedBytes('bytes follow its rows');
-  const parsed = eventSchema.safeParse(rows ? { ...fields, rows } : fields);
+  const parsed = eventSchema.safeParse(trades || table ? { ...fields, rows: trades ?? table?.samples } : fields);
   if (!parsed.success) throw new MalformedBytes(z.prettifyError(parsed.error));
-  return parsed.data;
+  return table ? Object.assign(parsed.data, { rows: table.rows }) : parsed.data;
 }

@@ -1,14 +1,5 @@
 import { type ByteReader, type ByteWriter, MalformedBytes } from './bytes.ts';
-import {
-  MAX_ROWS,
-  nameAt,
-  nameColumn,
-  readIntegers,
-  readNames,
-  readRowCount,
-  writeIntegers,
-  writeNames,
-} from './columns.ts';
+import { MAX_ROWS, nameColumn, readIntegers, readNames, readRowCount, writeIntegers, writeNames } from './columns.ts';
 
 export type Cell = string | number | boolean | undefined;
 export type Row = Readonly<Record<string, Cell>>;
@@ -47,22 +38,36 @@ export function writeRows(out: ByteWriter, columns: readonly string[], rows: rea
   out.text('');
 }
 
-export function readRows(input: ByteReader): Row[] {
+/** More than any column of choices has, so that a column with a wrong one shows it among so many. */
+const SAMPLED_NAMES = 16;
+
+/**
+ * A column is of one kind throughout, so a few rows stand for all: the samples hold each column's first value, its
+ * first gap, and its first names. Checking those against a schema is checking every row.
+ */
+export function readRows(input: ByteReader): { rows: Row[]; samples: Row[] } {
   const rows = new Array(readRowCount(input)).fill(0).map((): Record<string, Cell> => ({}));
+  const samples = new Set(rows.slice(0, 1));
   for (let column = input.text(); column !== ''; column = input.text()) {
     const header = input.unsigned();
     const filled = header >= HAS_GAPS ? rows.filter(() => input.byte() === 1) : rows;
     const kind = KINDS.at(header % HAS_GAPS);
     if (kind === undefined) throw new MalformedBytes('a column is of no known kind');
     if (kind === 'string') {
-      const names = readNames(input, filled.length);
-      for (let index = 0; index < filled.length; index++) filled[index][column] = nameAt(names, index);
+      const { names, codes } = readNames(input, filled.length);
+      for (let index = 0; index < filled.length; index++) filled[index][column] = names[codes[index]];
+      for (let code = 0; code < Math.min(names.length, SAMPLED_NAMES); code++) {
+        const index = codes.indexOf(code);
+        if (index < 0 && filled.length > 0) throw new MalformedBytes('a name is never used');
+        if (index >= 0) samples.add(filled[index]);
+      }
     } else {
       const values = readIntegers(input, filled.length);
-      for (let index = 0; index < filled.length; index++) {
+      for (let index = 0; index < filled.length; index++)
         filled[index][column] = kind === 'number' ? values[index] : values[index] !== 0;
-      }
     }
+    const gap = filled === rows ? undefined : rows.find((row) => row[column] === undefined);
+    for (const sample of [filled.at(0), gap]) if (sample) samples.add(sample);
   }
-  return rows;
+  return { rows, samples: [...samples] };
 }

@@ -36,15 +36,17 @@ export class Ledger {
     cells[at + 1] = exact(cells[at + 1] + second);
   }
 
-  /** Adds to one member and takes from another. The caller has kept the sums within what is exact. */
-  transfer(to: number, from: number, first: number, second: number): void {
-    const gains = this.place(to);
-    const loses = this.place(from);
-    const { cells } = this;
-    cells[gains] += first;
-    cells[gains + 1] += second;
-    cells[loses] -= first;
-    cells[loses + 1] -= second;
+  /** Adds a pair for each member in turn. */
+  addAll(pairs: Float64Array): void {
+    if (this.rows === 0) {
+      let rows = 0;
+      for (let at = 0; at < pairs.length; at += 2) if (pairs[at] !== 0 || pairs[at + 1] !== 0) rows++;
+      this.rowOf = uint16s(pairs.length / 2, NO_ROWS);
+      this.cells = float64s(2 * rows, NO_CELLS);
+    }
+    for (let at = 0; at < pairs.length; at += 2) {
+      if (pairs[at] !== 0 || pairs[at + 1] !== 0) this.add(at / 2, pairs[at], pairs[at + 1]);
+    }
   }
 
   /** Visits the members with anything but two zeros, by index: all of them, or only one. */

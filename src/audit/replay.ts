@@ -54,7 +54,7 @@ class Replayer {
   private readonly clerk: Clerk;
 
   constructor(log: Log, books: Books, tip: string) {
-    this.clerk = new Clerk(books, tip, new UsedIds(log, books.position));
+    this.clerk = new Clerk(books, tip, new UsedIds(log, books.position), (position) => booksAt(log, position));
   }
 
   async redo(recorded: readonly LogRecord[]): Promise<Commit> {

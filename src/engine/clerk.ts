@@ -1,17 +1,17 @@
 import { randomBytes } from 'node:crypto';
 import { AmountTooLarge } from '../../events/amounts.ts';
-import { type Packed, pack } from '../../events/batching.ts';
+import { type Packed, pack, rowCount } from '../../events/batching.ts';
 import { encodeEvent } from '../../events/codec/event.ts';
 import { canonicalJson } from '../../events/codec/json.ts';
 import type { Origin } from '../../events/published.ts';
-import { isBatch, type Outcome, type SubmissionEvent } from '../../events/vocabulary.ts';
+import type { Outcome } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
 import { chainHash, digestOf, sealOf } from '../log/chain.ts';
 import { Receipt } from '../log/receipt.ts';
 import type { LogRecord } from '../log/store.ts';
-import { decide, mayOverflow } from '../rules/decide.ts';
+import { decide } from '../rules/decide.ts';
 import { refuse } from '../rules/refusal.ts';
-import type { Precedents } from '../rules/screening.ts';
+import { type Precedents, Screening } from '../rules/screening.ts';
 import type { UsedIds } from './used-ids.ts';
 
 export interface Entry extends Packed {
@@ -43,6 +43,7 @@ export class Clerk {
     public books: Books,
     private tip: string,
     private readonly ids: UsedIds,
+    private readonly reopen: (position: number) => Promise<Books>,
   ) {}
 
   async commit(handedIn: Entry): Promise<Commit> {
@@ -52,7 +53,12 @@ export class Clerk {
     const receipt = new Receipt(position, event, origin);
     this.books.apply({ position, event });
 
-    const outcomes = this.decideWithinLimits(event, precedents, receipt);
+    let outcomes: Unchained[];
+    try {
+      outcomes = Array.from(decide(this.books, event, precedents), (outcome) => this.fold(outcome, receipt));
+    } catch (error) {
+      outcomes = await this.refuseAsTooLarge(receipt, precedents, error);
+    }
     const closed = outcomes.at(-1)?.type === 'DayClosed' ? this.books.day.latest : undefined;
     const records: LogRecord[] = [];
     const chain = ({ type, body }: Unchained, endsCommit: boolean, origin = ''): void => {
@@ -81,19 +87,15 @@ export class Clerk {
     return { records, receipt, snapshot };
   }
 
-  /** A sum that cannot be held may only show halfway through. The books then go back, and the submission is refused. */
-  private decideWithinLimits(event: SubmissionEvent, precedents: Precedents, receipt: Receipt): Unchained[] {
-    const before = !isBatch(event) && mayOverflow(this.books, event) ? this.books.fork() : undefined;
-    try {
-      return Array.from(decide(this.books, event, precedents), (outcome) => this.fold(outcome, receipt));
-    } catch (error) {
-      if (!before || !(error instanceof AmountTooLarge)) throw error;
-      this.books = before;
-      const concerning = { submission: receipt.position, submissionType: event.type };
-      return [
-        this.fold({ type: 'SubmissionRefused', ...concerning, ...refuse('amount-too-large', error.message) }, receipt),
-      ];
-    }
+  /** A sum that cannot be held may only show halfway through. The books are then opened again, and it is refused. */
+  private async refuseAsTooLarge(receipt: Receipt, precedents: Precedents, error: unknown): Promise<Unchained[]> {
+    if (!(error instanceof AmountTooLarge)) throw error;
+    const { position, event } = receipt;
+    this.books = await this.reopen(position - 1);
+    this.books.apply({ position, event });
+    const screening = new Screening(position, event, precedents);
+    for (let row = 0; row < rowCount(event); row++) screening.admits(row, refuse('amount-too-large', error.message));
+    return Array.from(screening.verdicts(), (outcome) => this.fold(outcome, receipt));
   }
 
   private fold(outcome: Outcome, receipt: Receipt): Unchained {

@@ -3,6 +3,7 @@ import { pack } from '../../events/batching.ts';
 import type { Books } from '../../projections/books.ts';
 import { DamagedLogError } from '../errors.ts';
 import { decodeRecord } from '../log/chain.ts';
+import { booksAt } from '../log/history.ts';
 import { asSubmission, type Log } from '../log/log.ts';
 import type { Receipt } from '../log/receipt.ts';
 import { inAppends, MAX_APPEND_BYTES, recordBytes } from '../log/store.ts';
@@ -41,7 +42,10 @@ export class OpenDesk implements Desk {
     private readonly onCommit?: (position: number) => void,
   ) {
     this.ids = new UsedIds(log, books.position, (position) => this.unsaved.get(position)?.receipt.event);
-    this.clerk = new Clerk(books, tip, this.ids);
+    this.clerk = new Clerk(books, tip, this.ids, async (position) => {
+      await this.flush();
+      return booksAt(log, position);
+    });
   }
 
   get books(): Books {

@@ -9,7 +9,7 @@ const CHUNK_BYTES = 1 << 20;
 /** An open file that can be read any number of times, from any offset. */
 export class DiskFile {
   size: number;
-  /** Where the last read ended, to show progress by. */
+  /** How far `chunks` has got, to show progress by. */
   cursor = 0;
 
   constructor(readonly descriptor: number) {
@@ -56,12 +56,14 @@ export class DiskFile {
     for (let read = 1; read > 0 && done < wanted; done += read) {
       read = readSync(this.descriptor, into, done, wanted - done, start + done);
     }
-    this.cursor = start + done;
     return into.subarray(0, done);
   }
 
   *chunks(from = 0, chunkBytes = CHUNK_BYTES): Generator<Buffer> {
-    for (let start = from; start < this.size; start += chunkBytes) yield this.read(start, chunkBytes);
+    for (let start = from; start < this.size; start += chunkBytes) {
+      this.cursor = start;
+      yield this.read(start, chunkBytes);
+    }
   }
 
   close(): void {

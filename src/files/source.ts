@@ -31,12 +31,13 @@ async function openPath(path: string): Promise<DiskFile> {
   throw new UnreadableError(path, 'it is a folder; name the files in it');
 }
 
-async function sha256(file: DiskFile): Promise<string> {
+/** Gives way every few megabytes, so that it can run while other threads parse the file. */
+async function sha256(file: DiskFile, isWanted: () => boolean): Promise<string> {
   const hash = createHash('sha256');
-  const buffer = Buffer.allocUnsafe(Math.min(file.size, 1 << 20));
-  for (let start = 0; start < file.size; start += buffer.length) {
+  const buffer = Buffer.allocUnsafe(Math.min(file.size, 1 << 18));
+  for (let start = 0; start < file.size && isWanted(); start += buffer.length) {
     hash.update(file.read(start, buffer.length, buffer));
-    await setImmediate();
+    if (start % (1 << 22) === 0) await setImmediate();
   }
   return hash.digest('hex');
 }
@@ -47,8 +48,12 @@ export async function withSource<T>(input: FileInput, work: (source: Source) => 
   const file = await (typeof input === 'string' ? openPath(input) : DiskFile.holding(input.content));
   const opened = [file];
   try {
-    return await work({ name, parts: await unpack(name, file, opened), hash: () => sha256(file) });
+    return await work({
+      name,
+      parts: await unpack(name, file, opened),
+      hash: () => sha256(file, () => opened.length > 0),
+    });
   } finally {
-    for (const each of opened) each.close();
+    for (const each of opened.splice(0)) each.close();
   }
 }

@@ -10,10 +10,10 @@ export const GENESIS = '0'.repeat(64);
 
 export function chainHash(previous: string, record: Omit<LogRecord, 'hash'>): string {
   const { position, type, origin, endsCommit, body } = record;
-  return createHash('sha256')
-    .update(`${previous}\n${position}\n${type}\n${origin}\n${endsCommit ? 1 : 0}\n`)
-    .update(body)
-    .digest('hex');
+  const header = `${previous}\n${position}\n${type}\n${origin}\n${endsCommit ? 1 : 0}\n`;
+  // For a small event, making a hash object costs more than the hashing.
+  if (body.length < 2048) return hash('sha256', Buffer.concat([Buffer.from(header), body]));
+  return createHash('sha256').update(header).update(body).digest('hex');
 }
 
 export const digestOf = (snapshot: Uint8Array): string => hash('sha256', snapshot);

@@ -80,6 +80,8 @@ export function beginWriting(db: Database.Database): void {
   }
   db.pragma('synchronous = FULL');
   db.pragma('fullfsync = ON');
+  db.pragma('wal_autocheckpoint = 512');
+  db.pragma('cache_size = -2000');
 }
 
 /** At rest the log is one plain file again, which can be archived and read from read-only media. */

@@ -82,24 +82,3 @@ export function* decide(books: Books, submission: SubmissionEvent, precedents: P
   }
   yield* screening.verdicts();
 }
-
-/** These only file what they say. Batches check their sums row by row. */
-const FILING_ONLY: ReadonlySet<Document['type']> = new Set([
-  'Member',
-  'Exemption',
-  'StandingPriorityRequest',
-  'PriorityOverride',
-  'IndexReceiptDesignation',
-  'BorrowAvailability',
-  'Obligation',
-  'AdvisoryResponse',
-  'PairOffDesignation',
-  'ObligationDelivery',
-  'WarehouseInstruction',
-]);
-
-/** Whether deciding a document adds up amounts, so that the engine must be ready to take it back. */
-export function mayOverflow(books: Books, document: Document): boolean {
-  if (document.type === 'Security') return books.reference.cusips.has(document.cusip) && !document.cnsEligible;
-  return !FILING_ONLY.has(document.type);
-}

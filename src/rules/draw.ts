@@ -11,5 +11,8 @@ export function draw(
   cusip: string,
   member: string,
 ): number {
-  return Number.parseInt(hash('sha256', `${seed}|${date}|${purpose}|${cusip}|${member}`).slice(0, 12), 16);
+  const digest = hash('sha256', `${seed}|${date}|${purpose}|${cusip}|${member}`, 'binary');
+  let number = 0;
+  for (let byte = 0; byte < 6; byte++) number = number * 256 + digest.charCodeAt(byte);
+  return number;
 }

@@ -1,11 +1,12 @@
 // Plain CSV bytes straight into columns. It accepts only what the general reader would read the same way, and gives up
 // on anything else, errors included, so that one reader alone explains them.
 import { BATCH_ROWS } from '../../../events/batching.ts';
+import { MAX_CELL_BYTES } from '../../../events/codec/cell-table.ts';
 import { encodeEvent, MAX_BODY_BYTES } from '../../../events/codec/event.ts';
 import { idColumn } from '../../../events/codec/ids.ts';
 import { NO_MONEY, TradeColumns } from '../../../events/trade-columns.ts';
 import * as v from '../../../events/values.ts';
-import { Dictionary, MAX_CELL_BYTES } from './dictionary.ts';
+import { Dictionary } from './dictionary.ts';
 
 /** A column's role. The first five are dictionary columns. */
 export const ROLES = [
@@ -46,6 +47,8 @@ const readers = [v.date, v.cusip, v.member, v.member, v.date].map((schema, role)
 
 export class PlainParser {
   private readonly dictionaries = readers.map((read) => new Dictionary(read));
+  private readonly spellings = new Int32Array(readers.length * BATCH_ROWS);
+  private view: DataView = new DataView(new ArrayBuffer(0));
   private readonly codes = readers.map(() => new Uint16Array(BATCH_ROWS));
   private readonly numbers = DECIMALS.map(() => new Float64Array(BATCH_ROWS));
   private readonly idBytes = new Uint8Array(BATCH_ROWS * v.MAX_ID_LENGTH + 1);
@@ -58,14 +61,14 @@ export class PlainParser {
     this.delimiter = delimiter;
   }
 
-  /** So many lines, each ended by a line feed, as the very batches that the general reader would make. */
+  /** So many lines, each ended by a line feed and the last followed by 16 spare bytes, as the very batches that the general reader would make. */
   batches(bytes: Buffer, rows: number): EncodedBatch[] | undefined {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     const made: EncodedBatch[] = [];
     const take = (start: number, count: number): number => {
       const end = this.parse(bytes, start, count);
-      const columns = this.columns(end < 0 ? 0 : count);
       if (end < 0) return end;
-      const body = encodeEvent({ type: 'TradeBatch', rows: columns });
+      const body = encodeEvent({ type: 'TradeBatch', rows: this.columns(count) });
       if (body.length <= MAX_BODY_BYTES) return made.push({ rows: count, body }) && end;
       return take(take(start, count >>> 1), count - (count >>> 1));
     };
@@ -92,20 +95,21 @@ export class PlainParser {
     return at;
   }
 
+  /** A known spelling holds no delimiter, so finding one at the usual length spares scanning for the cell's end. */
   private name(bytes: Buffer, start: number, role: number, row: number): number {
-    const { delimiter } = this;
-    let low = 0;
-    let middle = 0;
-    let high = 0;
-    let at = start;
-    for (let byte = bytes[at]; byte !== delimiter && byte > RETURN; byte = bytes[++at]) {
-      high = (high << 8) | (middle >>> 24);
-      middle = (middle << 8) | (low >>> 24);
-      low = (low << 8) | byte;
+    const { delimiter, view } = this;
+    const dictionary = this.dictionaries[role];
+    let length = dictionary.usualLength;
+    const after = bytes[start + length];
+    let spelling = after === delimiter || after <= RETURN ? dictionary.spellings.find(view, start, length, false) : 0;
+    if (spelling === 0) {
+      for (length = 0; bytes[start + length] !== delimiter && bytes[start + length] > RETURN; ) length++;
+      if (length > MAX_CELL_BYTES) return -1;
+      spelling = dictionary.spellings.find(view, start, length, false) || dictionary.learn(view, bytes, start, length);
+      dictionary.usualLength = length;
     }
-    const code = at - start > MAX_CELL_BYTES ? -1 : this.dictionaries[role].code(low, middle, high, bytes, start, at);
-    this.codes[role][row] = code;
-    return code < 0 ? -1 : at;
+    this.spellings[role * BATCH_ROWS + row] = spelling;
+    return spelling === 0 ? -1 : start + length;
   }
 
   private tradeId(bytes: Buffer, start: number, row: number): number {
@@ -149,14 +153,16 @@ export class PlainParser {
 
   /** Views of the parser's own arrays, good until the next parse. */
   private columns(rows: number): TradeColumns {
-    const [tradeDate, cusip, buyer, seller, settlementDate] = this.dictionaries.map((dictionary, role) =>
-      dictionary.column(this.codes[role].subarray(0, rows)),
-    );
+    const [tradeDate, cusip, buyer, seller, settlementDate] = this.dictionaries.map((dictionary, role) => {
+      const codes = this.codes[role].subarray(0, rows);
+      return this.roles.includes(role)
+        ? dictionary.column(this.spellings.subarray(role * BATCH_ROWS), codes)
+        : { names: [''], codes };
+    });
     const [quantity, priceMicros, moneyCents] = this.numbers.map((values) => values.subarray(0, rows));
     return new TradeColumns({
       tradeId: idColumn({ bytes: this.idBytes, offsets: this.idOffsets.subarray(0, rows + 1) }),
-      ...{ tradeDate, cusip, buyer, seller, quantity, priceMicros },
-      settlementDate: this.roles.includes(SETTLEMENT_DATE) ? settlementDate : { ...settlementDate, names: [''] },
+      ...{ tradeDate, cusip, buyer, seller, quantity, priceMicros, settlementDate },
       moneyCents: this.roles.includes(MONEY) && moneyCents.some((cents) => cents !== NO_MONEY) ? moneyCents : undefined,
     });
   }

@@ -54,7 +54,7 @@ export function stretchReader(file: DiskFile, layout: PlainLayout): (stretch: St
   const parser = new PlainParser(layout);
   let buffer = Buffer.alloc(0);
   return ({ start, end, rows }) => {
-    if (buffer.length <= end - start) buffer = Buffer.allocUnsafe(Math.ceil(1.2 * (end - start)) + 1);
+    if (buffer.length <= end - start + 16) buffer = Buffer.allocUnsafe(Math.ceil(1.2 * (end - start)) + 32);
     // The last line may lack its line feed.
     buffer[file.read(start, end - start, buffer).length] = 10;
     return parser.batches(buffer, rows);

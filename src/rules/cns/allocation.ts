@@ -17,6 +17,7 @@ const byPriority = ({ claim: a }: Place, { claim: b }: Place): number =>
 
 /** Then the random number, lowest first. One member's claims go by sub-account [A], and notices as filed. */
 function byDraw(places: readonly Place[], drawOf: DrawOf): Place[] {
+  if (places.length === 1) return [...places];
   return places
     .map((place) => ({ place, draw: drawOf(place.claim.member) }))
     .sort((a, b) => a.draw - b.draw || compareText(a.place.claim.subAccount, b.place.claim.subAccount))

@@ -3,7 +3,7 @@ import type { TradeColumns } from '../../../events/trade-columns.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { pricedPer } from '../../../projections/reference.ts';
-import { contractCents } from '../../../projections/trades.ts';
+import { contractCents } from '../../../projections/trade-rows.ts';
 import { lapse } from '../buy-ins/notices.ts';
 import { returnToA } from '../cns/transfers.ts';
 import { markOf } from '../marks.ts';
