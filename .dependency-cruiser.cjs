@@ -11,7 +11,9 @@ const LAYERS = [
   '^src/(explain|risk)/',
   '^src/what-if/',
   '^src/(?!errors)[^/]+\\.ts$',
+  '^src/client/',
   '^src/server/',
+  '^src/console/',
   '^src/cli/',
 ];
 

@@ -11,3 +11,7 @@ export const namesMembers = (fields: Fields): boolean => MEMBER_FIELDS.some((fie
 export const concerns = (fields: Fields, { member, cusip }: { member?: string; cusip?: string }): boolean =>
   (member === undefined || MEMBER_FIELDS.some((field) => fields[field] === member)) &&
   (cusip === undefined || CUSIP_FIELDS.some((field) => fields[field] === cusip));
+
+/** Whether it is the member's own. One side of an ex-clearing trade is only its submitter's, until it is an item. */
+export const isOwn = (fields: Fields, member: string): boolean =>
+  fields.type === 'Obligation' ? fields.submitter === member : concerns(fields, { member });

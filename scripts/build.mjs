@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
-import { chmodSync } from 'node:fs';
+import { chmodSync, cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { buildSync } from 'esbuild';
 
 function run(...script) {
   const { status } = spawnSync(process.execPath, script, { stdio: 'inherit' });
@@ -8,3 +9,21 @@ function run(...script) {
 
 run('node_modules/typescript/bin/tsc');
 chmodSync('dist/src/cli/main.js', 0o755);
+
+cpSync('src/console/static', 'dist/console', { recursive: true });
+buildSync({
+  entryPoints: [
+    { in: 'src/console/main.tsx', out: 'console' },
+    { in: 'src/console/console.css', out: 'console' },
+  ],
+  outdir: 'dist/console',
+  bundle: true,
+  minify: true,
+  format: 'esm',
+  target: 'es2022',
+  banner: { js: '/*! Includes Preact, uPlot and eventsource-parser; their licences are in licences.txt. */' },
+});
+const licences = ['preact', 'uplot', 'eventsource-parser'].map(
+  (name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`)}`,
+);
+writeFileSync('dist/console/licences.txt', licences.join('\n\n'));

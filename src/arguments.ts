@@ -32,6 +32,7 @@ export function checkedCusip(cusip: string): string {
 interface Common {
   readonly date?: string;
   readonly member?: string;
+  readonly viewer?: string;
   readonly cusip?: string;
   readonly at?: number;
   readonly after?: number;
@@ -45,6 +46,7 @@ export function checkedOptions<Options extends Common>(options: Options): Option
   return {
     ...options,
     ...(member !== undefined && { member: checked('member', v.member, member) }),
+    ...(options.viewer !== undefined && { viewer: checked('viewer', v.member, options.viewer) }),
     ...(cusip !== undefined && { cusip: checkedCusip(cusip) }),
   };
 }

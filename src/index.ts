@@ -1,4 +1,4 @@
-export type { PublishedEvent, SubmissionInput } from '../events/index.ts';
+export type { EventType, PublishedEvent, StreamEvent, SubmissionInput } from '../events/index.ts';
 export type { Marking } from '../projections/settlement-day.ts';
 export type { ExportResult } from './audit/export.ts';
 export type { ReplayOptions, ReplayResult } from './audit/replay.ts';
@@ -22,5 +22,6 @@ export type { Shock, StressOptions, StressResult } from './risk/stress.ts';
 export type { RefusalCode } from './rules/refusal.ts';
 export type { SimulateOptions, SimulateResult } from './simulation/simulate.ts';
 export type { SubmitFileOptions, SubmitFileResult } from './submit-file.ts';
+export { type SubscribeOptions, subscribe } from './subscribe.ts';
 export type { Scenario } from './what-if/scenario.ts';
 export type { WhatIfOptions, WhatIfResult } from './what-if/what-if.ts';

@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import type { PublishedEvent } from '../events/published.ts';
-import type { SubmissionInput } from '../events/vocabulary.ts';
+import type { EventType, StreamEvent, Typed } from '../events/stream-types.ts';
+import type { Submission, SubmissionInput } from '../events/vocabulary.ts';
 import type { Books } from '../projections/books.ts';
+import type { Marking } from '../projections/settlement-day.ts';
 import { checked, checkedDate, checkedOptions, checkedSubmissions } from './arguments.ts';
 import { type ExportResult, exportDay } from './audit/export.ts';
 import { type ReplayOptions, type ReplayResult, replay } from './audit/replay.ts';
@@ -61,9 +63,19 @@ export class Novate {
     return this.log.end();
   }
 
+  /** Whether the log is marked as simulated or hypothetical. */
+  markings(): Promise<Marking[]> {
+    return this.log.markings();
+  }
+
   /** Resolves once the submissions are durable. If one cannot be read, none is recorded. A refusal is a result. */
   async submit(submissions: readonly SubmissionInput[], options: Attribution = {}): Promise<SubmitResult> {
-    return this.groupCommit.submit(checkedSubmissions(submissions), originOf(options));
+    return this.record(checkedSubmissions(submissions), options);
+  }
+
+  /** @internal */
+  record(submissions: readonly Submission[], options: Attribution): Promise<SubmitResult> {
+    return this.groupCommit.submit(submissions, originOf(options));
   }
 
   /** Records a table or JSON file, plain or packed. A second run with the same file resumes it, and doubles nothing. */
@@ -147,6 +159,10 @@ export class Novate {
   }
 
   /** Events in order, each once. They are read only as fast as they are taken. */
+  events<Type extends EventType = EventType, Unfolded extends boolean = false>(
+    options?: Typed<FeedOptions, Type, Unfolded>,
+  ): AsyncGenerator<StreamEvent<Type, Unfolded>>;
+  events(options: FeedOptions): AsyncGenerator<PublishedEvent>;
   events(options: FeedOptions = {}): AsyncGenerator<PublishedEvent> {
     return feed(this.log, this.watcher, checkedOptions(options));
   }

@@ -1,4 +1,6 @@
+import { submissionsOf } from '../events/batching.ts';
 import type { Origin } from '../events/published.ts';
+import type { Submission } from '../events/vocabulary.ts';
 import { type ImportResult, importSpool } from './engine/import-file.ts';
 import type { Writer } from './engine/writer.ts';
 import { InputError } from './errors.ts';
@@ -21,6 +23,8 @@ export interface SubmitFileOptions {
   readonly again?: boolean;
   /** Never take this input for a repeat, and so never resume it: for standard input. */
   readonly anonymous?: boolean;
+  /** Sees every submission before any is recorded, and throws to refuse the whole file. */
+  readonly guard?: (submission: Submission) => void;
   readonly signal?: AbortSignal;
   readonly onProgress?: (stage: 'reading' | 'recording', done: number, total: number) => void;
 }
@@ -56,7 +60,7 @@ export function submitFile(
   options: SubmitFileOptions,
   origin?: Origin,
 ): Promise<SubmitFileResult> {
-  const { cusip, again, signal, onProgress } = options;
+  const { cusip, guard, again, signal, onProgress } = options;
   const as = options.as === undefined ? undefined : typeNamed(options.as);
   if (options.as !== undefined && !as) {
     throw new InputError(
@@ -72,6 +76,7 @@ export function submitFile(
       onProgress: (done, total) => onProgress?.('reading', done, total),
     });
     try {
+      if (guard) for (const { event } of spool.from(0)) submissionsOf(event).forEach(guard);
       const identity = hashing && { hash: await hashing, name: source.name, cusip };
       const result = await importSpool(writer, log, spool, identity, {
         again,

@@ -12,6 +12,8 @@ export const BuyInNotice = submission('BuyInNotice', 'Gives notice of a buy-in a
 
 export const BuyInExecution = submission('BuyInExecution', 'Reports shares bought in under an expiring notice.', {
   notice: v.id,
+  /** If given, the notice must be this member's. */
+  member: v.member.optional(),
   quantity: v.quantity,
   price: v.price,
 });

@@ -3,9 +3,10 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Marking } from '../../projections/settlement-day.ts';
 import { InputError } from '../errors.ts';
 import { Novate } from '../novate.ts';
+import { csvLines } from '../reports/csv.ts';
 import type { ColumnKind, ReportRow } from '../reports/report.ts';
 import { columnsOf } from '../reports/report.ts';
-import { csvLines, FORMATS, type Format, markingLines, tableLines } from './formats.ts';
+import { FORMATS, type Format, markingLines, tableLines } from './formats.ts';
 import { print, safeJson, warn } from './terminal.ts';
 
 export const EXIT = { done: 0, failed: 1, usage: 2, refused: 3, interrupted: 130 } as const;

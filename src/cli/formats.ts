@@ -1,23 +1,12 @@
-import { stringify } from 'csv-stringify/sync';
 import stringWidth from 'string-width';
 import type { Marking } from '../../projections/settlement-day.ts';
-import { grouped } from '../explain/words.ts';
-import type { Column, ReportCell, ReportRow } from '../reports/report.ts';
+import { isNumeric, shown } from '../reports/cells.ts';
+import { csvLines } from '../reports/csv.ts';
+import type { Column, ReportRow } from '../reports/report.ts';
 import { printable, safeJson } from './terminal.ts';
 
 export const FORMATS = ['table', 'csv', 'json'] as const;
 export type Format = (typeof FORMATS)[number];
-
-const isNumeric = ({ kind }: Column): boolean => kind !== 'text' && kind !== 'flag';
-
-/** Positions and draws are names, not quantities. */
-const UNGROUPED = new Set(['position', 'row', 'draw', 'earnedBy', 'exemptedBy', 'offeredAt']);
-
-function shown(column: Column, cell: ReportCell | undefined): string {
-  if (cell === null || cell === undefined) return '';
-  if (typeof cell === 'boolean') return cell ? 'yes' : 'no';
-  return isNumeric(column) && !UNGROUPED.has(column.name) ? grouped(cell) : printable(String(cell));
-}
 
 const widthOf = (text: string): number => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text));
 
@@ -38,25 +27,6 @@ export function* tableLines(columns: readonly Column[], rows: Iterable<ReportRow
   yield line(widths.map((width) => '-'.repeat(width)));
   for (const row of cells) yield line(row);
   if (cells.length === 0) yield '(no rows)';
-}
-
-/** An apostrophe keeps a spreadsheet from running text as a formula. Numbers, negative ones too, need none. */
-function csvCell(column: Column, cell: ReportCell | undefined): string {
-  const text = String(cell ?? '');
-  if (isNumeric(column)) return text;
-  return /^\s*[=+\-@＝＋－＠]/.test(text) ? `'${printable(text)}` : printable(text);
-}
-
-export function* csvLines(columns: readonly Column[], rows: Iterable<ReportRow>): Generator<string> {
-  let records = [columns.map(({ name }) => name)];
-  for (const row of rows) {
-    if (records.length === 1000) {
-      yield stringify(records, { eof: false });
-      records = [];
-    }
-    records.push(columns.map((column) => csvCell(column, row[column.name])));
-  }
-  yield stringify(records, { eof: false });
 }
 
 function* jsonLines(rows: Iterable<ReportRow>): Generator<string> {

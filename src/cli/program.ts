@@ -10,10 +10,12 @@ import { addExport } from './commands/export.ts';
 import { addReplay } from './commands/replay.ts';
 import { addReport } from './commands/report.ts';
 import { addRulebook } from './commands/rulebook.ts';
+import { addServe } from './commands/serve.ts';
 import { addSettle } from './commands/settle.ts';
 import { addSimulate } from './commands/simulate.ts';
 import { addStress } from './commands/stress.ts';
 import { addSubmit } from './commands/submit.ts';
+import { addToken } from './commands/token.ts';
 import { addWhatIf } from './commands/what-if.ts';
 
 const HELP = `
@@ -48,6 +50,8 @@ export function buildProgram(): Command {
   addCalibrate(program);
   addEvents(program);
   addExport(program);
+  addServe(program);
+  addToken(program);
   addSimulate(program);
   addRulebook(program);
   return program;

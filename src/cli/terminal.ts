@@ -1,12 +1,8 @@
 import { once } from 'node:events';
 import { SingleBar } from 'cli-progress';
+import { printable } from '../reports/cells.ts';
 
-/** Control and direction-changing characters in users' text are spelled out, so that they cannot drive a terminal. */
-export const printable = (text: string): string =>
-  text.replace(
-    /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+export { printable };
 
 /** JSON already escapes most of them, and means the same with the rest escaped. */
 export const safeJson = (value: unknown, indent?: number): string =>

@@ -1,6 +1,6 @@
-/** Puts commas in a whole number or a decimal string, the same in every locale. */
-export const grouped = (value: number | string): string =>
-  String(value).replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
+import { grouped } from '../reports/cells.ts';
+
+export { grouped };
 
 export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
   `${grouped(count)} ${count === 1 ? noun : plural}`;

@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises';
 import type { PublishedEvent } from '../../events/published.ts';
 import { eventSchemas, isOutcomeType, rowTypeOf, type SubmissionEvent } from '../../events/vocabulary.ts';
 import { InputError, NotFoundError } from '../errors.ts';
@@ -6,16 +7,21 @@ import { commitBoundary } from '../log/history.ts';
 import { asSubmission, type Log } from '../log/log.ts';
 import type { LogRecord } from '../log/store.ts';
 import type { HeadWatcher } from './head-watcher.ts';
-import { FOLLOWING_SUBMISSION, hasType, type Selection, select, testOf } from './selection.ts';
+import { redacted, visibleTo } from './member-view.ts';
+import { FOLLOWING_SUBMISSION, hasType, type Selection, select, type Test, testOf } from './selection.ts';
 
 export interface FeedOptions extends Selection {
   /** Start after this position. */
   readonly after?: number;
   /** Stay, and give new events as they are committed. */
   readonly follow?: boolean;
+  /** Give only what this member may see: public events, and its own rows of the rest. */
+  readonly viewer?: string;
   /** Ends the feed quietly. */
   readonly signal?: AbortSignal;
 }
+
+const PAUSE_BYTES = 1 << 17;
 
 const TYPES = new Set(eventSchemas.flatMap(({ shape }) => [shape.type.value, rowTypeOf(shape.type.value)]));
 
@@ -30,9 +36,12 @@ export function checkTypes(types: readonly string[] | undefined): void {
  * event could be missed or repeated, and a slow reader holds nothing but its page.
  */
 export async function* feed(log: Log, watcher: HeadWatcher, options: FeedOptions): AsyncGenerator<PublishedEvent> {
-  const { types, follow, signal } = options;
+  const { types, follow, signal, viewer } = options;
   checkTypes(types);
-  const test = testOf(options);
+  const tests = [testOf(options), viewer === undefined ? undefined : visibleTo(viewer)].filter(
+    (each) => each !== undefined,
+  );
+  const test: Test | undefined = tests.length === 0 ? undefined : (fields) => tests.every((each) => each(fields));
   let position = Math.max(options.after ?? 0, log.first);
   let end: number | undefined = await log.end();
   if (position > end) throw new NotFoundError(`position ${position} lies past the end of the log, ${end}`);
@@ -40,15 +49,22 @@ export async function* feed(log: Log, watcher: HeadWatcher, options: FeedOptions
   const start = test ? await commitBoundary(log, position) : position;
   let inHand: LogRecord | undefined = start < position ? await log.recordAt(start + 1) : undefined;
   let submission: SubmissionEvent | undefined;
+  let sincePause = 0;
 
   while (end !== undefined) {
     for await (const record of log.records(position, end)) {
-      if (signal?.aborted) return;
+      // Reading SQLite never waits, so a long catch-up would otherwise let nothing else run.
+      sincePause += record.body.length + 2048;
+      if (sincePause > PAUSE_BYTES) sincePause = await setImmediate(0);
+      if (signal?.aborted || watcher.isClosed) return;
       if (!isOutcomeType(record.type)) [inHand, submission] = [record, undefined];
       if (!hasType(types, record.type)) continue;
       if (test && inHand && FOLLOWING_SUBMISSION.includes(record.type))
         submission ??= asSubmission(decodeRecord(inHand));
-      yield* select(decodeRecord(record), submission, test, options.rows ?? false);
+      for (const event of select(decodeRecord(record), submission, test, options.rows ?? false)) {
+        if (signal?.aborted) return;
+        yield viewer === undefined ? event : await redacted(log, event);
+      }
     }
     position = end;
     end = follow ? await watcher.endAfter(position, signal) : undefined;

@@ -13,13 +13,13 @@ interface Waiter {
 export class HeadWatcher {
   private readonly waiters = new Set<Waiter>();
   private timer: NodeJS.Timeout | undefined;
-  private closed = false;
+  isClosed = false;
 
   constructor(private readonly log: Log) {}
 
   /** The end of the log, once it is past a position. Undefined if the wait was ended first. */
   endAfter(after: number, signal?: AbortSignal): Promise<number | undefined> {
-    if (this.closed || signal?.aborted) return Promise.resolve(undefined);
+    if (this.isClosed || signal?.aborted) return Promise.resolve(undefined);
     return new Promise((resolve, reject) => {
       const leave = (): void => {
         this.waiters.delete(waiter);
@@ -49,7 +49,7 @@ export class HeadWatcher {
   }
 
   close(): void {
-    this.closed = true;
+    this.isClosed = true;
     for (const waiter of this.waiters) waiter.wake(waiter.after);
   }
 

@@ -63,7 +63,7 @@ export function select(
   const rows: { row: number; data: Row }[] = [];
   let row = 0;
   for (const data of all) {
-    if (!test || test({ ...fields, ...data })) rows.push({ row, data: publishRow(data) });
+    if (!test || test({ ...fields, ...data, type })) rows.push({ row, data: publishRow(data) });
     row++;
   }
   const source = origin && { origin };

@@ -1,6 +1,6 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import Database from 'better-sqlite3';
-import { codeOf, InputError, messageOf } from '../errors.ts';
+import { codeOf, InputError, messageOf, StoreError } from '../errors.ts';
 import { FORMAT_VERSION } from './store.ts';
 
 /** "NOVT". */
@@ -21,29 +21,28 @@ const SCHEMA = `
   PRAGMA application_id = ${APPLICATION_ID};
   PRAGMA user_version = ${FORMAT_VERSION};`;
 
-function readHeader(path: string): Buffer {
-  const header = Buffer.alloc(100);
-  let file: number | undefined;
-  try {
-    file = openSync(path, 'r');
-    return header.subarray(0, readSync(file, header));
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT') return header.subarray(0, 0);
-    throw new InputError(`cannot open the log ${path}: ${messageOf(error)}`);
-  } finally {
-    if (file !== undefined) closeSync(file);
-  }
-}
-
-/** Whether the file holds a log yet. Reads the header itself, as SQLite may write to a file that it opens. */
+/**
+ * Whether the file holds a log yet. It looks read-only, so that a foreign file is never written to, and through SQLite,
+ * because closing any other descriptor of the file would drop the locks that this process holds on it.
+ */
 export function holdsLog(path: string): boolean {
-  const header = readHeader(path);
-  if (header.length === 0) return false;
-  const isSqlite = header.length === 100 && header.toString('latin1', 0, 16) === 'SQLite format 3\0';
-  if (!isSqlite || header.readUInt32BE(68) !== APPLICATION_ID) {
-    throw new InputError(`${path} is not a Novate log. It was left untouched.`);
+  let db: Database.Database | undefined;
+  let stamp: unknown[];
+  try {
+    if (!statSync(path, { throwIfNoEntry: false })?.size) return false;
+    db = new Database(path, { readonly: true, timeout: BUSY_MILLISECONDS });
+    stamp = [db.pragma('application_id', { simple: true }), db.pragma('user_version', { simple: true })];
+  } catch (error) {
+    // A crash left a journal to roll back, which only a connection that may write can do.
+    if (codeOf(error) === 'SQLITE_READONLY_ROLLBACK') return true;
+    const failure = codeOf(error) === 'SQLITE_CORRUPT' ? StoreError : InputError;
+    if (codeOf(error) !== 'SQLITE_NOTADB') throw new failure(`cannot open the log ${path}: ${messageOf(error)}`);
+    stamp = [];
+  } finally {
+    db?.close();
   }
-  checkFormat(path, header.readUInt32BE(60));
+  if (stamp[0] !== APPLICATION_ID) throw new InputError(`${path} is not a Novate log. It was left untouched.`);
+  checkFormat(path, Number(stamp[1]));
   return true;
 }
 

@@ -7,7 +7,7 @@ import { defineReport, type Query } from './report.ts';
 import type { View } from './view.ts';
 
 /** Settlement days since a date: 0 on it, or before it. */
-function ages({ books }: View): (settlementDate: string) => number {
+export function ages({ books }: View): (settlementDate: string) => number {
   const today = books.day.latest?.date ?? '';
   const known = new Map<string, number>();
   return (settlementDate) => {

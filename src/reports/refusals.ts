@@ -1,5 +1,5 @@
 import { submissionAt } from '../../events/batching.ts';
-import { concerns } from '../../events/parties.ts';
+import { concerns, isOwn } from '../../events/parties.ts';
 import { isBatch } from '../../events/vocabulary.ts';
 import { refusedRows } from '../engine/summary.ts';
 import { receiptOf } from '../log/log.ts';
@@ -15,7 +15,8 @@ export const refusals = defineReport({
       if (!commit.some(({ type }) => type === 'SubmissionRefused')) continue;
       const receipt = receiptOf(commit);
       for (const { position, index, type, id, code, message } of refusedRows(receipt)) {
-        if (!concerns(submissionAt(receipt.event, index), filter)) continue;
+        const submission = submissionAt(receipt.event, index);
+        if (!concerns(submission, filter) || (filter.member && !isOwn(submission, filter.member))) continue;
         rows.push({ position, row: isBatch(receipt.event) ? index : undefined, type, id, code, message });
       }
     }

@@ -13,6 +13,8 @@ import { refusals } from './refusals.ts';
 import { type Column, type Filter, Query, type Report, type ReportRow } from './report.ts';
 import { accountingSummary, tradeSummary } from './statements.ts';
 import { stockBorrow } from './stock-borrow.ts';
+import { obligationAges, subAccounts } from './summaries.ts';
+import { failHistory, steps } from './timelines.ts';
 import { type Point, View } from './view.ts';
 
 export const REPORTS = {
@@ -31,6 +33,10 @@ export const REPORTS = {
   'cash-reconciliation': cashReconciliation,
   'buy-ins': buyIns,
   'stock-borrow': stockBorrow,
+  'sub-accounts': subAccounts,
+  'obligation-ages': obligationAges,
+  'fail-history': failHistory,
+  steps,
   members,
   securities,
 } satisfies Record<string, Report>;

@@ -45,7 +45,7 @@ async function simulate({ log, format, ...options }: CommonOptions & SimulateOpt
           `${counted(result.members, 'member')}, ${counted(result.securities, 'security', 'securities')}, ` +
           `${counted(result.accepted + result.refused, 'submission')}.`,
       ],
-      markings: (await novate.books()).day.markings,
+      markings: await novate.markings(),
     });
   });
 }

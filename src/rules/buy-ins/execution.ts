@@ -31,7 +31,8 @@ function boughtInFrom(books: Books, notice: Notice, quantity: number): { member:
 export const buyInExecution: Rule<EventOf<'BuyInExecution'>> = {
   refusal(books, execution) {
     const notice = openNotice(books, execution.notice);
-    if (!notice) return refuse('unknown-notice', `no open Buy-In Notice has the id ${execution.notice}`);
+    if (!notice || notice.member !== (execution.member ?? notice.member))
+      return refuse('unknown-notice', `no open Buy-In Notice has the id ${execution.notice}`);
     return (
       noDayOpen(books) ??
       refuseIf(

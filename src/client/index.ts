@@ -1,0 +1,123 @@
+// A subscriber's client. It needs only fetch, so it runs in Node and in a browser.
+import { createParser } from 'eventsource-parser';
+import type { PublishedEvent } from '../../events/published.ts';
+import type { EventType, StreamEvent, Typed } from '../../events/stream-types.ts';
+
+export interface FollowOptions {
+  readonly token?: string;
+  /** Start after this position. */
+  readonly after?: number;
+  readonly types?: readonly string[];
+  readonly member?: string;
+  readonly cusip?: string;
+  /** Unfold batches into one plain event a row. */
+  readonly rows?: boolean;
+  /** Ends the stream quietly. */
+  readonly signal?: AbortSignal;
+  readonly onConnection?: (connected: boolean) => void;
+}
+
+/** The server refused in a way that trying again would not mend. */
+export class RefusedRequestError extends Error {
+  constructor(
+    readonly status: number,
+    detail: string,
+  ) {
+    super(detail);
+  }
+}
+
+const RETRY_MILLISECONDS = { first: 20, most: 5000 };
+/** The server sends a heartbeat every 15 seconds. */
+const SILENCE_MILLISECONDS = 45_000;
+
+function streamUrl(server: string, { after, types, member, cusip, rows }: FollowOptions): URL {
+  const url = new URL('v1/events/stream', server.replace(/\/?$/, '/'));
+  for (const [name, value] of Object.entries({ after, type: types?.join(), member, cusip, rows })) {
+    if (value !== undefined) url.searchParams.set(name, String(value));
+  }
+  return url;
+}
+
+async function refusal(response: Response): Promise<Error> {
+  const problem: unknown = await response.json().catch(() => undefined);
+  const detail =
+    typeof problem === 'object' && problem !== null && 'detail' in problem
+      ? String(problem.detail)
+      : response.statusText;
+  return response.status >= 500 || response.status === 429
+    ? new Error(detail)
+    : new RefusedRequestError(response.status, detail);
+}
+
+/** The whole messages of one connection. One that is cut off is dropped, and comes again on the next. */
+async function* messages(
+  url: URL,
+  lastId: string | undefined,
+  options: FollowOptions,
+): AsyncGenerator<{ id?: string; data: string }> {
+  const connection = new AbortController();
+  const hangUp = (): void => connection.abort();
+  async function unlessSilent<T>(answer: Promise<T>): Promise<T> {
+    const timer = setTimeout(hangUp, SILENCE_MILLISECONDS);
+    return answer.finally(() => clearTimeout(timer));
+  }
+  options.signal?.addEventListener('abort', hangUp);
+  try {
+    const headers = {
+      ...(options.token && { authorization: `Bearer ${options.token}` }),
+      ...(lastId && { 'last-event-id': lastId }),
+    };
+    const response = await unlessSilent(fetch(url, { headers, signal: connection.signal }));
+    if (!response.ok || !response.body) throw await refusal(response);
+    options.onConnection?.(true);
+    const parsed: { id?: string; data: string }[] = [];
+    const parser = createParser({ onEvent: (message) => parsed.push(message) });
+    const [reader, decoder] = [response.body.getReader(), new TextDecoder()];
+    for (let read = await unlessSilent(reader.read()); !read.done; read = await unlessSilent(reader.read())) {
+      parser.feed(decoder.decode(read.value, { stream: true }));
+      yield* parsed.splice(0);
+    }
+  } finally {
+    options.signal?.removeEventListener('abort', hangUp);
+    hangUp();
+  }
+}
+
+function wait(milliseconds: number, signal: AbortSignal | undefined): Promise<void> {
+  return new Promise((resolve) => {
+    const done = (): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', done);
+      resolve();
+    };
+    const timer = setTimeout(done, milliseconds);
+    signal?.addEventListener('abort', done);
+  });
+}
+
+/** Every event of a server's log, once and in order. It reconnects and resumes by itself, and reads only as fast as asked. */
+export function follow<Type extends EventType = EventType, Unfolded extends boolean = false>(
+  server: string,
+  options?: Typed<FollowOptions, Type, Unfolded>,
+): AsyncGenerator<StreamEvent<Type, Unfolded>>;
+export function follow(server: string, options: FollowOptions): AsyncGenerator<PublishedEvent>;
+export async function* follow(server: string, options: FollowOptions = {}): AsyncGenerator<PublishedEvent> {
+  const { signal } = options;
+  const url = streamUrl(server, options);
+  let lastId: string | undefined;
+  for (let delay = RETRY_MILLISECONDS.first; !signal?.aborted; delay = Math.min(2 * delay, RETRY_MILLISECONDS.most)) {
+    try {
+      for await (const { id, data } of messages(url, lastId, options)) {
+        const event: PublishedEvent = JSON.parse(data);
+        [lastId, delay] = [id, RETRY_MILLISECONDS.first];
+        if (!signal?.aborted) yield event;
+      }
+    } catch (error) {
+      if (error instanceof RefusedRequestError) throw error;
+    }
+    if (signal?.aborted) return;
+    options.onConnection?.(false);
+    await wait(delay * (0.5 + Math.random()), signal);
+  }
+}

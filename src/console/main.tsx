@@ -1,0 +1,108 @@
+import { type ComponentType, render } from 'preact';
+import { useEffect } from 'preact/hooks';
+import type { Session } from '../server/routes/operations.ts';
+import { ApiError, token } from './api.ts';
+import { Day } from './pages/day.tsx';
+import { Days } from './pages/days.tsx';
+import { Events } from './pages/events.tsx';
+import { Member } from './pages/member.tsx';
+import { Security } from './pages/security.tsx';
+import { Warehouse } from './pages/warehouse.tsx';
+import { WhatIf } from './pages/what-if.tsx';
+import { Card, Markings } from './parts/layout.tsx';
+import { Failure, Loaded, useAnswer } from './parts/loading.tsx';
+import { href, usePlace } from './place.ts';
+
+const PAGES = new Map<
+  string,
+  { title: string; View: ComponentType<{ session: Session }>; under?: string; roles?: string[] }
+>([
+  ['days', { title: 'Days', View: Days }],
+  ['day', { title: 'A day', View: Day, under: 'days' }],
+  ['security', { title: 'Securities', View: Security }],
+  ['member', { title: 'Members', View: Member }],
+  ['warehouse', { title: 'Warehouse', View: Warehouse }],
+  ['what-if', { title: 'What-if', View: WhatIf, roles: ['operator', 'analyst'] }],
+  ['events', { title: 'Events', View: Events }],
+]);
+
+function signInAs(value: string | undefined): void {
+  token.set(value);
+  location.reload();
+}
+
+function SignIn() {
+  function submit(event: Event & { currentTarget: HTMLFormElement }): void {
+    event.preventDefault();
+    signInAs(String(new FormData(event.currentTarget).get('token')).replace(/[^!-~]/g, ''));
+  }
+  return (
+    <main class="sign-in">
+      <Card>
+        <form class="stack" onSubmit={submit}>
+          <h1>Sign in to Novate</h1>
+          <label>
+            Token
+            <input name="token" type="password" size={32} required autocomplete="off" />
+          </label>
+          {token.get() && <Failure error={new Error('That token is not valid, or has been revoked.')} />}
+          <button type="submit" class="primary">
+            Sign in
+          </button>
+          <p class="muted">
+            The operator makes one with <code>novate token create</code>.
+          </p>
+        </form>
+      </Card>
+    </main>
+  );
+}
+
+function Console({ session }: { session: Session }) {
+  const { page: name } = usePlace();
+  const page = PAGES.get(name);
+  useEffect(() => {
+    document.title = `${page?.title ?? 'Not found'} · Novate`;
+    scrollTo(0, 0);
+  }, [name]);
+  return (
+    <>
+      <header class="masthead">
+        <strong>Novate</strong>
+        <nav>
+          {[...PAGES]
+            .filter(([, { under, roles }]) => !under && (roles?.includes(session.role) ?? true))
+            .map(([each, { title }]) => (
+              <a href={href(each)} aria-current={each === (page?.under ?? name) ? 'page' : undefined}>
+                {title}
+              </a>
+            ))}
+        </nav>
+        <span>
+          {session.name} ({session.role})
+        </span>
+        {token.get() && (
+          <button type="button" onClick={() => signInAs(undefined)}>
+            Sign out
+          </button>
+        )}
+      </header>
+      <Markings markings={session.markings} />
+      <main>{page ? <page.View session={session} /> : <Failure error={new Error('There is no such page.')} />}</main>
+    </>
+  );
+}
+
+function App() {
+  const session = useAnswer<Session>('session');
+  if (session.error instanceof ApiError && session.error.status === 401) return <SignIn />;
+  return session.value ? (
+    <Console session={session.value} />
+  ) : (
+    <main>
+      <Loaded load={session}>{() => null}</Loaded>
+    </main>
+  );
+}
+
+render(<App />, document.body);

@@ -1,0 +1,54 @@
+import type { ReportPage } from '../../server/jobs/report-pages.ts';
+import { Chart } from '../parts/chart.tsx';
+import { Card, datesOf, useDays } from '../parts/layout.tsx';
+import { Loaded } from '../parts/loading.tsx';
+import { ReportTable } from '../parts/table.tsx';
+import { href } from '../place.ts';
+
+const CHARTS = {
+  'Value traded against value settled, $': { grossValue: 'Traded', netValue: 'Netted', settledValue: 'Settled' },
+  'Fails at the close, $': { failValue: 'Failed' },
+  'Stock Borrow, $': { borrowedValue: 'Borrowed' },
+  'Clearing Fund, $': { fundRequired: 'Required' },
+};
+
+const pick = (date: string): void => location.assign(href('day', { date }));
+
+const Charts = ({ days }: { days: ReportPage }) => (
+  <div class="pair">
+    {Object.entries(CHARTS).map(([title, labels]) => {
+      const series = Object.entries(labels).map(([column, label]) => ({
+        label,
+        values: days.rows.map((row) => row[column]),
+      }));
+      const isNothing = series.every(({ values }) => values.every((value) => Number(value) === 0));
+      return isNothing ? (
+        <Card title={title}>
+          <p class="muted">None on any of these days.</p>
+        </Card>
+      ) : (
+        <Chart title={title} dates={datesOf(days)} series={series} onPick={pick} />
+      );
+    })}
+  </div>
+);
+
+export function Days() {
+  return (
+    <>
+      <div class="row">
+        <h1 class="grow">Settlement days</h1>
+        <a href={href('day')}>The books as they stand now</a>
+      </div>
+      <Loaded load={useDays()}>{(days) => days.rows[0]?.grossValue !== undefined && <Charts days={days} />}</Loaded>
+      <Card>
+        <ReportTable
+          id="days"
+          hide={['position']}
+          links={{ date: (date) => href('day', { date }) }}
+          empty="No day has closed yet. Submit trades and settle them, or run novate simulate."
+        />
+      </Card>
+    </>
+  );
+}

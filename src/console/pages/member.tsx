@@ -1,0 +1,140 @@
+import type { MarginExplanation } from '../../explain/margin.ts';
+import { grouped } from '../../reports/cells.ts';
+import type { ReportPage } from '../../server/jobs/report-pages.ts';
+import type { Session } from '../../server/routes/operations.ts';
+import { type Bar, Bars, Card, DayPicker, datesOf, Tabs, useDays } from '../parts/layout.tsx';
+import { Loaded, useAnswer } from '../parts/loading.tsx';
+import { DataTable, heading, ReportTable } from '../parts/table.tsx';
+import { href, usePlace } from '../place.ts';
+
+const TABS = ['positions', 'buy-ins', 'stock-borrow', 'obligations', 'activity', 'projection', 'margin-by-security'];
+
+function marginBars({ components, required, deposit, deficit }: MarginExplanation): Bar[] {
+  let before = 0;
+  const steps = components
+    .filter(({ amount }) => Number(amount) > 0)
+    .map(({ name, amount, why }): Bar => {
+      before += Number(amount);
+      return {
+        label: <span title={why}>{heading(name)}</span>,
+        figure: grouped(amount),
+        parts: [
+          ['blank', before - Number(amount)],
+          ['filled', Number(amount)],
+        ],
+      };
+    });
+  return [
+    ...steps,
+    { label: <strong>Required</strong>, figure: grouped(required), parts: [['plain', Number(required)]] },
+    {
+      label: <strong>Deposit</strong>,
+      figure: grouped(deposit),
+      parts: [
+        ['borrowed', Number(deposit)],
+        ['owed', Number(deficit)],
+      ],
+    },
+    ...(Number(deficit) > 0
+      ? [{ label: <strong class="bad">Deficit</strong>, figure: grouped(deficit), parts: [] }]
+      : []),
+  ];
+}
+
+function OneMember({ member }: { member: string }) {
+  const { date, tab: asked = '' } = usePlace().params;
+  const tab = TABS.includes(asked) ? asked : TABS[0];
+  const details = useAnswer<ReportPage>('reports/members', { member }).value?.rows.at(0);
+  const margin = useAnswer<MarginExplanation>('explanations/margin', { member, date });
+  const isWarehouse = tab === 'obligations';
+  return (
+    <>
+      <div class="row">
+        <h1 class="grow">
+          Member {member} <small>{details?.name}</small>
+        </h1>
+        <DayPicker dates={datesOf(useDays().value)} date={date} blank="Now" />
+      </div>
+      <div class="pair">
+        <Card title="Margin against deposit">
+          <Loaded load={margin}>
+            {(explanation) => (
+              <>
+                <p>{explanation.answer}</p>
+                <Bars bars={marginBars(explanation)} />
+                <details>
+                  <summary>Why each part is what it is</summary>
+                  <DataTable
+                    id="margin"
+                    kinds={{ name: 'text', amount: 'amount', why: 'text' }}
+                    rows={explanation.components.map((part) => ({ ...part, name: heading(part.name) }))}
+                  />
+                  {explanation.warnings.map((warning) => (
+                    <p class="muted">Warning: {warning}.</p>
+                  ))}
+                </details>
+              </>
+            )}
+          </Loaded>
+        </Card>
+        <Card title="Positions by sub-account">
+          <ReportTable id="sub-accounts" query={{ member, date }} />
+        </Card>
+      </div>
+      <Card title="Cash reconciliation (positive: the member pays)">
+        <ReportTable
+          id="cash-reconciliation"
+          query={{ member, date }}
+          hide={['member']}
+          empty="It has not been through a close."
+        />
+      </Card>
+      <Card>
+        <div class="stack">
+          <Tabs names={TABS} chosen={tab} />
+          {tab === 'margin-by-security' ? (
+            <Loaded load={margin}>
+              {({ securities }) => (
+                <DataTable
+                  id={tab}
+                  kinds={{
+                    cusip: 'text',
+                    symbol: 'text',
+                    quantity: 'integer',
+                    value: 'amount',
+                    class: 'text',
+                    contribution: 'amount',
+                    reason: 'text',
+                    flags: 'text',
+                  }}
+                  rows={securities.map((line) => ({ ...line, flags: line.flags.join('; ') }))}
+                />
+              )}
+            </Loaded>
+          ) : (
+            <ReportTable
+              key={tab}
+              id={tab}
+              query={{ member, date }}
+              hide={['member']}
+              links={isWarehouse ? { id: (item) => href('warehouse', { item, date }) } : {}}
+            />
+          )}
+        </div>
+      </Card>
+    </>
+  );
+}
+
+export function Member({ session }: { session: Session }) {
+  const member = usePlace().params.member ?? session.member;
+  if (member) return <OneMember key={member} member={member} />;
+  return (
+    <>
+      <h1>Members</h1>
+      <Card>
+        <ReportTable id="members" pageRows={50} empty="No member is registered." />
+      </Card>
+    </>
+  );
+}

@@ -1,0 +1,43 @@
+import type {
+  FastifyBaseLogger,
+  FastifyInstance,
+  RawReplyDefaultExpression,
+  RawRequestDefaultExpression,
+  RawServerDefault,
+} from 'fastify';
+import type { ZodTypeProvider } from 'fastify-type-provider-zod';
+import type { z } from 'zod';
+import type { Novate } from '../novate.ts';
+import type { Gate } from './access.ts';
+import type { Lane } from './jobs/lane.ts';
+import type { ServerLimits } from './limits.ts';
+import type { Metrics } from './metrics.ts';
+import { problemSchema } from './problems.ts';
+
+export type App = FastifyInstance<
+  RawServerDefault,
+  RawRequestDefaultExpression,
+  RawReplyDefaultExpression,
+  FastifyBaseLogger,
+  ZodTypeProvider
+>;
+
+/** What the routes work with. */
+export interface Context {
+  readonly novate: Novate;
+  readonly gate: Gate;
+  readonly limits: ServerLimits;
+  readonly metrics: Metrics;
+  readonly readOnly: boolean;
+  /** Reports and explanations have their own threads, so that they never wait behind a replay. */
+  readonly queries: Lane;
+  readonly jobs: Lane;
+  readonly stopping: AbortSignal;
+}
+
+const problem = { description: 'A problem.', content: { 'application/problem+json': { schema: problemSchema } } };
+
+export const answers = <Schema extends z.ZodType>(schema: Schema) => ({ 200: schema, default: problem });
+
+/** For a body that Novate's own reader checks, with better messages than the schema alone gives. */
+export const readByNovate = () => (value: unknown) => ({ value });

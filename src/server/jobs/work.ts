@@ -1,0 +1,71 @@
+import type { ReplayOptions } from '../../audit/replay.ts';
+import { messageOf } from '../../errors.ts';
+import type { AllocationQuestion } from '../../explain/allocation.ts';
+import type { MarginQuestion } from '../../explain/margin.ts';
+import { allocationAsSeenBy } from '../../explain/member-view.ts';
+import type { ObligationQuestion } from '../../explain/obligation.ts';
+import type { Novate } from '../../novate.ts';
+import type { ReportName, ReportOptions } from '../../reports/reports.ts';
+import type { BacktestOptions } from '../../risk/backtest.ts';
+import type { StressOptions } from '../../risk/stress.ts';
+import type { Scenario } from '../../what-if/scenario.ts';
+import { statusOf } from '../problems.ts';
+import { pageOf, type ReportRequest, writeReport } from './report-pages.ts';
+
+export type Job =
+  | { kind: 'report'; request: ReportRequest }
+  | { kind: 'report-file'; request: ReportRequest; path: string }
+  | { kind: 'rulebook'; date?: string }
+  | { kind: 'allocation'; question: AllocationQuestion; viewer?: string }
+  | { kind: 'margin'; question: MarginQuestion }
+  | { kind: 'obligation'; question: ObligationQuestion }
+  | { kind: 'replay'; date: string; options: ReplayOptions }
+  | { kind: 'export'; date: string; path: string }
+  | { kind: 'what-if'; scenario: Scenario; report?: { name: ReportName } & ReportOptions }
+  | { kind: 'stress'; options: StressOptions }
+  | { kind: 'backtest'; options: BacktestOptions };
+
+/** With no status, the failure is a defect. */
+export type Answer = { json: string } | { status: number | undefined; detail: string };
+
+async function work(novate: Novate, job: Job): Promise<unknown> {
+  switch (job.kind) {
+    case 'report':
+      return pageOf(novate, job.request);
+    case 'report-file':
+      return writeReport(novate, job.request, job.path);
+    case 'rulebook':
+      return novate.rulebook(job.date);
+    case 'allocation': {
+      const explanation = await novate.explainAllocation(job.question);
+      return job.viewer === undefined ? explanation : allocationAsSeenBy(job.viewer, explanation);
+    }
+    case 'margin':
+      return novate.explainMargin(job.question);
+    case 'obligation':
+      return novate.explainObligation(job.question);
+    case 'replay':
+      return novate.replay(job.date, job.options);
+    case 'export':
+      return novate.exportDay(job.date, job.path);
+    case 'what-if': {
+      const { result, branch } = await novate.whatIf(job.scenario);
+      if (!job.report) return result;
+      const { name, ...options } = job.report;
+      return { ...result, report: await branch.report(name, { date: result.through, ...options }) };
+    }
+    case 'stress':
+      return novate.stress(job.options);
+    case 'backtest':
+      return novate.backtest(job.options);
+  }
+}
+
+export async function answer(novate: Promise<Novate>, job: Job): Promise<Answer> {
+  try {
+    return { json: JSON.stringify(await work(await novate, job)) };
+  } catch (error) {
+    const status = statusOf(error);
+    return { status, detail: status === undefined && error instanceof Error ? String(error.stack) : messageOf(error) };
+  }
+}

@@ -1,0 +1,80 @@
+import { destination } from 'pino';
+import { InputError, messageOf } from '../errors.ts';
+import { IN_MEMORY } from '../log/open.ts';
+import { Novate } from '../novate.ts';
+import { Gate, isLoopback } from './access.ts';
+import { buildApp } from './app.ts';
+import { Lane } from './jobs/lane.ts';
+import { DEFAULT_LIMITS, DEFAULT_PORT, type ServerLimits } from './limits.ts';
+import { Metrics } from './metrics.ts';
+import { Tokens, tokensPathFor } from './tokens.ts';
+
+export interface ServeOptions {
+  readonly host?: string;
+  /** 0 takes a free one. */
+  readonly port?: number;
+  /** The file of tokens (default: beside the log). */
+  readonly tokens?: string;
+  /** Names under which the server may be addressed, beside localhost. */
+  readonly allowHosts?: readonly string[];
+  readonly readOnly?: boolean;
+  readonly limits?: Partial<ServerLimits>;
+  readonly logLevel?: string;
+}
+
+export interface Server {
+  readonly url: string;
+  readonly needsToken: boolean;
+  /** Ends streams and jobs, answers the submissions under way, and closes the log. */
+  stop(): Promise<void>;
+}
+
+const QUERIES = { threads: 2, waiting: 200 };
+const GRACE_MILLISECONDS = 5000;
+
+function gateFor(
+  location: string,
+  host: string,
+  { tokens: path, allowHosts = [], readOnly = false }: ServeOptions,
+): Gate {
+  const tokens = new Tokens(path ?? tokensPathFor(location));
+  const gate = new Gate(tokens, { allowHosts: [host, ...allowHosts].map((name) => name.toLowerCase()), readOnly });
+  tokens.list(); // a damaged file stops the server here, not at the first request
+  if (gate.needsToken) return gate;
+  if (path !== undefined) throw new InputError(`there are no tokens at ${path}; make one with novate token create`);
+  if ([host, ...allowHosts].every(isLoopback)) return gate;
+  throw new InputError('beyond loopback the server needs tokens; make one with novate token create');
+}
+
+/** The HTTP API and the console. */
+export async function serve(location: string, options: ServeOptions = {}): Promise<Server> {
+  const { host = '127.0.0.1', port = DEFAULT_PORT, readOnly = false, logLevel = 'info' } = options;
+  if (location === IN_MEMORY)
+    throw new InputError('the server reads the log from several threads, so it cannot be in memory');
+  const gate = gateFor(location, host, options);
+  const limits = { ...DEFAULT_LIMITS, ...options.limits };
+  const novate = await Novate.open(location);
+  const queries = new Lane(location, { ...QUERIES, seconds: limits.jobSeconds });
+  const jobs = new Lane(location, { threads: limits.jobs, waiting: 3 * limits.jobs, seconds: limits.jobSeconds });
+  const stopping = new AbortController();
+  const context = { novate, gate, limits, metrics: new Metrics(), readOnly, queries, jobs, stopping: stopping.signal };
+  const app = await buildApp(context, { level: logLevel, stream: destination({ dest: 2, sync: false }) });
+
+  async function stop(): Promise<void> {
+    stopping.abort();
+    const stragglers = setTimeout(() => app.server.closeAllConnections(), GRACE_MILLISECONDS);
+    const finished = setInterval(() => app.server.closeIdleConnections(), 20);
+    await Promise.all([jobs.stop(), app.close()]);
+    clearTimeout(stragglers);
+    clearInterval(finished);
+    await queries.stop();
+    await novate.close();
+  }
+
+  try {
+    return { url: await app.listen({ host, port }), needsToken: gate.needsToken, stop };
+  } catch (error) {
+    await stop();
+    throw new InputError(`cannot listen on ${host} port ${port}: ${messageOf(error)}`);
+  }
+}

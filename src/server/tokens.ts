@@ -1,0 +1,88 @@
+import { hash, randomBytes } from 'node:crypto';
+import { readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { z } from 'zod';
+import * as v from '../../events/values.ts';
+import { checked } from '../arguments.ts';
+import { InputError, messageOf, StoreError } from '../errors.ts';
+
+export const ROLES = ['operator', 'regulator', 'analyst', 'member'] as const;
+export type Role = (typeof ROLES)[number];
+
+const holderFields = {
+  name: z.string().regex(/^[\w.@-]{1,40}$/, 'expected up to 40 letters, digits, dots, dashes or @'),
+  role: z.enum(ROLES),
+  member: v.member.optional(),
+};
+const fitsRole = ({ role, member }: { role: Role; member?: string }): boolean =>
+  (role === 'member') === (member !== undefined);
+const holderSchema = z.strictObject(holderFields).refine(fitsRole, 'the role member, and only it, names a member');
+const fileSchema = z.array(z.strictObject({ ...holderFields, sha256: z.string() }).refine(fitsRole));
+
+export type Holder = z.infer<typeof holderSchema>;
+type Entry = z.infer<typeof fileSchema>[number];
+
+/** Bearer tokens, kept only as hashes. A token is 256 random bits, so a fast hash protects it as well as a slow one. */
+export class Tokens {
+  private loaded = { version: '', byHash: new Map<string, Holder>() };
+
+  constructor(readonly path: string) {}
+
+  /** Once the file exists tokens are required, even if all have been revoked. */
+  exist(): boolean {
+    return statSync(this.path, { throwIfNoEntry: false }) !== undefined;
+  }
+
+  list(): Holder[] {
+    return this.read().map(({ sha256: _, ...holder }) => holder);
+  }
+
+  /** The token itself is given out once, here. */
+  create(input: z.input<typeof holderSchema>): string {
+    const holder = checked('token', holderSchema, input);
+    const entries = this.read();
+    if (entries.some(({ name }) => name === holder.name))
+      throw new InputError(`a token named ${holder.name} exists; revoke it first`);
+    const token = `novate_${randomBytes(32).toString('base64url')}`;
+    this.write([...entries, { ...holder, sha256: hash('sha256', token) }]);
+    return token;
+  }
+
+  revoke(name: string): void {
+    const entries = this.read();
+    if (!entries.some((entry) => entry.name === name))
+      throw new InputError(`there is no token named ${JSON.stringify(name)}`);
+    this.write(entries.filter((entry) => entry.name !== name));
+  }
+
+  /** Looks at the file each time, so that a revocation holds from the next request. */
+  holderOf(token: string): Holder | undefined {
+    const stat = statSync(this.path, { throwIfNoEntry: false });
+    const version = `${stat?.ino} ${stat?.mtimeMs} ${stat?.size}`;
+    if (version !== this.loaded.version) {
+      this.loaded = { version, byHash: new Map(this.read().map(({ sha256, ...holder }) => [sha256, holder])) };
+    }
+    return this.loaded.byHash.get(hash('sha256', token));
+  }
+
+  private read(): Entry[] {
+    try {
+      return this.exist() ? fileSchema.parse(JSON.parse(readFileSync(this.path, 'utf8'))) : [];
+    } catch (error) {
+      throw new StoreError(
+        `${this.path} is not a file of tokens: ${error instanceof z.ZodError ? z.prettifyError(error) : messageOf(error)}`,
+      );
+    }
+  }
+
+  private write(entries: readonly Entry[]): void {
+    const partial = `${this.path}.${process.pid}.partial`;
+    try {
+      writeFileSync(partial, `${JSON.stringify(entries, undefined, 2)}\n`, { mode: 0o600, flush: true });
+      renameSync(partial, this.path);
+    } catch (error) {
+      throw new StoreError(`cannot write ${this.path}: ${messageOf(error)}`);
+    }
+  }
+}
+
+export const tokensPathFor = (log: string): string => (log.includes('://') ? 'novate.tokens' : `${log}.tokens`);
