@@ -103,5 +103,9 @@ export function answerFor(cycles: readonly CycleExplanation[], member?: string, 
   if (member === undefined)
     return cycles.map(({ cycle, summary }) => `${cycle === 'night' ? 'Night' : 'Day'} cycle: ${summary}`).join(' ');
   const sentences = cycles.flatMap((cycle) => memberIn(cycle, member, manner) ?? []).map(sentence);
-  return sentences.join(' ') || `${member} was not long in any cycle, so it was not in the queue.`;
+  const wasShort = cycles.some(({ shorts }) => shorts.some((short) => short.member === member));
+  return (
+    sentences.join(' ') ||
+    `${member} was ${wasShort ? 'short, and ' : ''}not long in any cycle, so it was not in the queue.`
+  );
 }

@@ -156,7 +156,7 @@ export async function explainMargin(log: Log, { member, ...point }: MarginQuesti
   ].map(formatCents);
   const leading = securities.at(0);
   const answer =
-    `${member} must keep ${grouped(required)} on deposit and has ${grouped(deposit)}. The largest part is ${largest.name}, ${grouped(largest.amount)}` +
+    `${member} must keep ${grouped(required)} on deposit and has ${grouped(deposit)}. The largest part is ${largest.name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`)}, ${grouped(largest.amount)}` +
     (leading
       ? `; the security that adds most is ${leading.symbol ?? leading.cusip}, ${grouped(leading.contribution)}.`
       : '.');

@@ -1,6 +1,6 @@
 import rateLimit from '@fastify/rate-limit';
 import swagger from '@fastify/swagger';
-import Fastify, { type FastifyServerOptions } from 'fastify';
+import Fastify, { type FastifyServerOptions, LogController } from 'fastify';
 import { jsonSchemaTransform, validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
 import { parseJson } from '../files/json-file.ts';
 import { manifest } from '../manifest.ts';
@@ -68,7 +68,7 @@ export async function buildApp(context: Context, logger: FastifyServerOptions['l
   const app = Fastify({
     logger,
     bodyLimit: context.limits.bodyBytes,
-    disableRequestLogging: true,
+    logController: new LogController({ disableRequestLogging: true }),
     exposeHeadRoutes: false,
     return503OnClosing: false,
     childLoggerFactory: (parent) => parent, // one line a request needs no logger of its own

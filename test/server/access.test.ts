@@ -159,7 +159,7 @@ function leaks(value, member, counterparties = []) {
       ? [value]
       : [];
   if (typeof value !== 'object' || value === null) return [];
-  const parties = [value.buyer, value.seller, value.deliverer, value.receiver];
+  const parties = [value.buyer, value.seller, value.deliverer, value.receiver, value.submitter];
   return Object.values(value).flatMap((each) =>
     leaks(each, member, parties.includes(member) ? parties : counterparties),
   );

@@ -43,14 +43,16 @@ function draw(into: HTMLElement, { dates, series }: ChartProps): uPlot {
       { grid, size: 52, values: (_plot, ticks) => ticks.map(compact.format) },
     ],
     series: [
-      { label: 'Day', value: (_plot, index) => dates[index] ?? '–' },
+      { label: 'Day', value: (_plot, index) => dates[index ?? dates.length - 1] },
       ...series.map(
-        ({ label, dashed }, index): uPlot.Series => ({
+        ({ label, dashed, values }, index): uPlot.Series => ({
           label,
           stroke: COLOURS[index],
           width: 2,
           dash: dashed ? [6, 4] : undefined,
-          value: (_plot, value) => (value === null ? '–' : full.format(value)),
+          // With the pointer elsewhere, the legend shows the last day.
+          value: (_plot, value, _series, day) =>
+            day !== null && value === null ? '–' : full.format(value ?? Number(values.at(-1))),
         }),
       ),
     ],

@@ -11,7 +11,7 @@ export function heading(name: string): string {
   const words = name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`).replaceAll('-', ' ');
   return (words.charAt(0).toUpperCase() + words.slice(1))
     .replace(/\b(cusip|cns|id)\b/gi, (word) => word.toUpperCase())
-    .replace(/^Sub /, 'Sub-')
+    .replace(/^(Sub|Buy) /, '$1-')
     .replace('What if', 'What-if');
 }
 

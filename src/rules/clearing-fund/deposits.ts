@@ -40,7 +40,7 @@ function belowRequirement(books: Books, member: string, amountCents: number): Re
   return refuseIf(
     depositCents + amountCents < requiredCents,
     'below-requirement',
-    `${member} has ${formatCents(depositCents)} on deposit and must keep ${formatCents(requiredCents)}`,
+    `${member} withdraws ${formatCents(-amountCents)} of ${formatCents(depositCents)} and must keep ${formatCents(requiredCents)}`,
   );
 }
 
