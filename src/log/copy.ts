@@ -1,6 +1,10 @@
 import { closeSync, openSync, renameSync, rmSync } from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
 import { codeOf, InputError, messageOf } from '../errors.ts';
+import { isUrl } from './esdb/address.ts';
 import type { Log } from './log.ts';
+import { MemoryStore } from './memory-store.ts';
+import { IN_MEMORY, nameOf, openLog } from './open.ts';
 import { SqliteStore } from './sqlite-store.ts';
 import { inAppends, type LogRecord, MAX_APPEND_BYTES, recordBytes, type Store } from './store.ts';
 
@@ -23,8 +27,69 @@ export async function copyRecords(
   }
 }
 
+export interface CopyOptions {
+  /** Stops the copy between two appends. A second run goes on from there. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (done: number, total: number) => void;
+}
+
+export interface CopyResult {
+  /** The target, without credentials. */
+  readonly to: string;
+  /** How many events this run wrote. The target already held the rest. */
+  readonly copied: number;
+  readonly through: number;
+  /** The chain hash at `through`, in both logs. It covers every event and seal before it. */
+  readonly hash: string;
+}
+
+/** The export of a log's first day starts at 0 too, so only its file can tell. */
+const isExport = ({ first, store }: Log): boolean =>
+  first > 0 || (store instanceof SqliteStore && store.opening() !== undefined);
+
+/** Whether a branch has a marking that its events lack, so that a copy would pass for real. */
+async function losesMarking(log: Log, end: number): Promise<boolean> {
+  if (!(log.store instanceof MemoryStore)) return false;
+  const recorded = await log.ask(end, (catalog) => catalog.markings(end));
+  return (await log.markings()).some(({ kind }) => !recorded.some((marking) => marking.kind === kind));
+}
+
+/** Copies all that is committed into another store, which must be empty or hold the start of the same log. */
+export async function copyLog(from: Log, location: string, options: CopyOptions = {}): Promise<CopyResult> {
+  const to = nameOf(location);
+  if (to === IN_MEMORY || to === '') throw new InputError('name a file or an esdb:// URL to copy to');
+  if (isExport(from)) throw new InputError("a day's export is not a whole log; copy it as a file");
+  const through = await from.end();
+  if (through === 0) throw new InputError('the log is empty, so there is nothing to copy');
+  if (await losesMarking(from, through)) {
+    throw new InputError("a copy of this branch would not be marked hypothetical; keep it with the what-if's `out`");
+  }
+
+  const target = await openLog(location);
+  try {
+    const refuse = (what: string): InputError => new InputError(`${to} ${what}. It was left untouched.`);
+    if (isExport(target)) throw refuse("is a day's export");
+    const { written: after } = await target.store.head();
+    const shared = Math.min(after, through);
+    if ((await target.tipAt(shared)).hash !== (await from.tipAt(shared)).hash) throw refuse('holds a different log');
+    if (after > through) throw refuse(`is ahead of this log, at position ${after} against ${through}`);
+
+    async function append(records: readonly LogRecord[]): Promise<void> {
+      // A file is written without a pause, in which no signal would be heard.
+      await setImmediate();
+      options.signal?.throwIfAborted();
+      await target.store.append(records);
+    }
+    await copyRecords(from, { append }, { after, through }, (done) => options.onProgress?.(done, through));
+    return { to, copied: through - after, through, hash: (await target.tipAt(through)).hash };
+  } finally {
+    await target.close();
+  }
+}
+
 /** Writes a file that did not exist, under another name until it is whole. So no log can be overwritten. */
 export async function writeNewFile<T>(path: string, write: (store: SqliteStore) => Promise<T>): Promise<T> {
+  if (isUrl(path)) throw new InputError('this can be written only to a file, not to a URL');
   try {
     closeSync(openSync(path, 'wx'));
   } catch (error) {

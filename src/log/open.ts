@@ -1,13 +1,26 @@
 import { Cache } from './cache.ts';
+import { isUrl, parseAddress } from './esdb/address.ts';
+import { cachePath } from './esdb/cache-path.ts';
 import { Log } from './log.ts';
 import { MemoryStore } from './memory-store.ts';
 import { SqliteStore } from './sqlite-store.ts';
 
 export const IN_MEMORY = ':memory:';
 
-/** Opens a log by its location. A file is created only by the first append. */
+/** A location as it may be shown: without the credentials of a URL. */
+export const nameOf = (location: string): string => (isUrl(location) ? parseAddress(location).name : location);
+
+async function openOnServer(location: string): Promise<Log> {
+  const address = parseAddress(location);
+  // The client and gRPC are slow to load, and a file needs neither.
+  const { EsdbStore } = await import('./esdb/esdb-store.ts');
+  return new Log(await EsdbStore.open(address), new Cache(cachePath(address)));
+}
+
+/** Opens a log by its location. A file or a stream is created only by the first append. */
 export async function openLog(location: string): Promise<Log> {
   if (location === IN_MEMORY) return new Log(new MemoryStore());
+  if (isUrl(location)) return openOnServer(location);
   const store = new SqliteStore(location);
   try {
     const opening = store.opening();

@@ -1,0 +1,53 @@
+import { basename, dirname, join } from 'node:path';
+import { expect, test } from '@jest/globals';
+import { InputError } from '../../src/errors.ts';
+import { parseAddress } from '../../src/log/esdb/address.ts';
+import { cachePath } from '../../src/log/esdb/cache-path.ts';
+import { scratch } from '../support/places.ts';
+
+const { path, file } = scratch();
+
+test('the client sees neither the stream nor the credentials', () => {
+  expect(parseAddress('esdb+discover://ann:p%2Fw@d@DB.test/?stream=a%20b&TLS=false&defaultDeadline=50')).toEqual({
+    name: 'esdb+discover://db.test:2113?stream=a%20b',
+    hosts: ['db.test:2113'],
+    stream: 'a b',
+    connectionString: 'esdb+discover://db.test:2113?tls=false&defaultDeadline=50',
+    credentials: { username: 'ann', password: 'p/w@d' },
+    tls: false,
+    deadline: 50,
+  });
+  expect(parseAddress('esdb://a')).toMatchObject({ stream: 'novate', tls: true, connectionString: 'esdb://a:2113' });
+});
+
+test.each([
+  'other://ann:secret@a',
+  'esdb://secret@a',
+  'esdb://ann:secret',
+  'esdb://ann:1?secret@a',
+  'esdb://ann:secret%@a',
+  'esdb://ann:secret@a:70000',
+  'esdb://ann:secret@a?steam=x',
+  'esdb://ann:secret@a?stream=',
+  'esdb://ann:secret@a?stream=$all',
+  'esdb://ann:secret@a?stream=x&stream=y',
+  'esdb://ann:secret@a?defaultDeadline=0',
+])('%s is refused without being quoted', (url) => {
+  expect(() => parseAddress(url)).toThrow(InputError);
+  expect(() => parseAddress(url)).not.toThrow(/secret/);
+});
+
+test('the cache is named by hosts and stream alone', () => {
+  const env = { NOVATE_CACHE_DIR: path('cache') };
+  const name = (url) => basename(cachePath(parseAddress(url), env));
+  expect(name('esdb://ann:secret@b,a:2113?tls=false')).toBe(name('esdb://a,b?stream=novate'));
+  expect(new Set(['esdb://a', 'esdb://b', 'esdb://a?stream=x'].map(name)).size).toBe(3);
+});
+
+test('the cache lies in the first folder named, or nowhere', () => {
+  const address = parseAddress('esdb://a');
+  const [own, xdg] = [path('own'), path('xdg')];
+  expect(dirname(cachePath(address, { NOVATE_CACHE_DIR: own, XDG_CACHE_HOME: xdg }))).toBe(own);
+  expect(dirname(cachePath(address, { XDG_CACHE_HOME: xdg }))).toBe(join(xdg, 'novate'));
+  expect(cachePath(address, { NOVATE_CACHE_DIR: join(file('plain', ''), 'below') })).toBeUndefined();
+});
