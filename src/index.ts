@@ -11,6 +11,7 @@ export type { ObligationExplanation, ObligationQuestion } from './explain/obliga
 export type { FeedOptions } from './feed/feed.ts';
 export type { FileInput } from './files/source.ts';
 export { UnreadableError } from './files/unreadable.ts';
+export type { CopyOptions, CopyResult } from './log/copy.ts';
 export { type Attribution, Novate } from './novate.ts';
 export type { Column, ReportRow } from './reports/report.ts';
 export type { ReportName, ReportOptions, ReportResult } from './reports/reports.ts';

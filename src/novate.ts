@@ -17,6 +17,7 @@ import { explainObligation, type ObligationExplanation, type ObligationQuestion 
 import { type FeedOptions, feed } from './feed/feed.ts';
 import { HeadWatcher } from './feed/head-watcher.ts';
 import type { FileInput } from './files/source.ts';
+import { type CopyOptions, type CopyResult, copyLog } from './log/copy.ts';
 import type { Log } from './log/log.ts';
 import { openLog } from './log/open.ts';
 import type { ReportRow } from './reports/report.ts';
@@ -138,6 +139,11 @@ export class Novate {
   /** One day as a new file, which opens like a log. */
   async exportDay(date: string, file: string): Promise<ExportResult> {
     return exportDay(this.log, checkedDate(date), file);
+  }
+
+  /** Copies the log to a file or an `esdb://` URL, with the same seals. A second run copies only what is missing. */
+  async copyTo(location: string, options: CopyOptions = {}): Promise<CopyResult> {
+    return copyLog(this.log, location, options);
   }
 
   /** Runs a scenario. `branch` is the changed history in memory, for any report or explanation. */

@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import { manifest } from '../manifest.ts';
 import { addBacktest } from './commands/backtest.ts';
 import { addCalibrate } from './commands/calibrate.ts';
+import { addCopy } from './commands/copy.ts';
 import { addEvents } from './commands/events.ts';
 import { addExplainAllocation } from './commands/explain-allocation.ts';
 import { addExplainMargin } from './commands/explain-margin.ts';
@@ -52,6 +53,7 @@ export function buildProgram(): Command {
   addExport(program);
   addServe(program);
   addToken(program);
+  addCopy(program);
   addSimulate(program);
   addRulebook(program);
   return program;

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { counted } from '../../explain/words.ts';
+import { nameOf } from '../../log/open.ts';
 import { MARKET_DEFAULTS, type SimulateOptions } from '../../simulation/simulate.ts';
 import {
   type CommonOptions,
@@ -41,7 +42,7 @@ async function simulate({ log, format, ...options }: CommonOptions & SimulateOpt
         rows: [result],
       },
       words: () => [
-        `Settled ${counted(result.days, 'day')}, ${result.from} to ${result.through}, into ${printable(log)}: ` +
+        `Settled ${counted(result.days, 'day')}, ${result.from} to ${result.through}, into ${printable(nameOf(log))}: ` +
           `${counted(result.members, 'member')}, ${counted(result.securities, 'security', 'securities')}, ` +
           `${counted(result.accepted + result.refused, 'submission')}.`,
       ],
