@@ -104,28 +104,21 @@ export class Instructions implements Projection {
         );
         break;
       }
-      case 'AvailabilitySet':
-        for (const cycle of outcome.cycles) this.setAvailability(outcome, cycle, position);
+      case 'AvailabilitySet': {
+        const { member, cusip, date, quantity } = outcome;
+        for (const cycle of outcome.cycles) this.setAvailability(cusip, { member, date, cycle, quantity, position });
         break;
+      }
       case 'LenderStatisticsSet': {
         const { type: _, ...lender } = outcome;
         this.update(outcome, (file) => Object.assign(file, { lender }));
         break;
       }
       case 'SharesAllocated':
-        for (const row of outcome.rows) {
-          if (row.indexReceipt) this.update(row, ({ designations }) => this.use(designations, row));
-        }
+        for (const row of outcome.rows) if (row.indexReceipt) this.use('designations', row);
         break;
       case 'SharesBorrowed':
-        for (const row of outcome.rows) {
-          this.update(row, ({ availabilities }) =>
-            this.use(
-              availabilities.filter(({ cycle }) => cycle === outcome.cycle),
-              row,
-            ),
-          );
-        }
+        for (const row of outcome.rows) this.use('availabilities', row, outcome.cycle);
         break;
       case 'SecurityConverted':
         this.convert(outcome);
@@ -151,25 +144,30 @@ export class Instructions implements Projection {
     );
   }
 
-  private setAvailability(
-    { member, cusip, date, quantity }: EventOf<'AvailabilitySet'>,
-    cycle: Cycle,
-    position: number,
-  ) {
-    this.update({ member, cusip }, ({ availabilities }) =>
-      replaceIn(availabilities, sameSlotAs({ member, date, cycle }), {
-        member,
-        date,
-        cycle,
-        quantity,
-        position,
-      }),
-    );
+  /** Offers come by the ten thousand, where a draft of each list would cost most of the fold. */
+  private setAvailability(cusip: string, offer: Availability): void {
+    const index = this.reference.cusips.indexOf(cusip);
+    const file = this.bySecurity.get(index);
+    const isReplaced = sameSlotAs(offer);
+    this.bySecurity.set(index, {
+      ...file,
+      availabilities: [...file.availabilities.filter((old) => !isReplaced(old)), offer],
+    });
   }
 
-  private use(offers: { member: string; date: string; quantity: number }[], row: { member: string; quantity: number }) {
-    const offer = offers.find(({ member, date }) => member === row.member && date === this.day.open?.date);
-    if (offer) offer.quantity -= row.quantity;
+  /** Draws down today's designation, or today's offer for a cycle. */
+  private use(
+    list: 'designations' | 'availabilities',
+    used: { cusip: string; member: string; quantity: number },
+    cycle?: Cycle,
+  ): void {
+    const index = this.reference.cusips.indexOf(used.cusip);
+    const file = this.bySecurity.get(index);
+    const isUsed = sameSlotAs({ member: used.member, date: this.day.open?.date, cycle });
+    const left = file[list].map((entry) =>
+      isUsed(entry) ? { ...entry, quantity: entry.quantity - used.quantity } : entry,
+    );
+    this.bySecurity.set(index, { ...file, [list]: left });
   }
 
   /** Standing exemptions were given in old shares. Dated instructions are taken to be in the shares of their date. */

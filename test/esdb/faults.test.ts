@@ -62,11 +62,11 @@ describe('an append', () => {
     expect(cluster.appends).toHaveLength(1);
   });
 
-  test('of the very same records succeeds twice and is written once, but a longer one conflicts', async () => {
+  test("of the very same records as another writer's conflicts, since they are two submissions", async () => {
     const [one, other] = [await open(), await open()];
     const written = records(1, 2);
-    await Promise.all([one.append(written), other.append(written)]);
-    await expect(other.append([...written, record(3)])).rejects.toBeInstanceOf(PositionConflict);
+    await one.append(written);
+    await expect(other.append(written)).rejects.toBeInstanceOf(PositionConflict);
     expect(await all(one)).toEqual(comparable(written));
   });
 

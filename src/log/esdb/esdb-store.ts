@@ -84,7 +84,7 @@ export class EsdbStore implements Store {
     const events = records.map(eventOf);
     const end = await this.connection.persist('write', (client) => appendEvents(client, this.address, after, events));
     // A conflict makes the writer decide its submissions again, so first be sure that no earlier try recorded them.
-    if (end === last.position || (await this.holds(last))) {
+    if (end === last.position || (await this.holds(last.position, events[events.length - 1].id))) {
       if (last.endsCommit) this.known = { written: last.position, committed: last.position };
       return;
     }
@@ -115,9 +115,11 @@ export class EsdbStore implements Store {
     return this.known;
   }
 
-  private async holds({ position, hash }: LogRecord): Promise<boolean> {
-    for await (const record of this.read({ after: position - 1, through: position })) return record.hash === hash;
-    return false;
+  private async holds(position: number, id: string): Promise<boolean> {
+    const request: PageRequest = { from: position, direction: 'forwards', maxCount: 1 };
+    let page = await this.page(request);
+    if (page.length === 0 && (await this.findHead()).written >= position) page = await this.filledPage(request);
+    return page.some((event) => event.id === id && positionOf(event) === position);
   }
 
   private async page(request: PageRequest, attempts?: number): Promise<RecordedEvent[]> {

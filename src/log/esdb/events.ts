@@ -1,4 +1,5 @@
 // How a record is laid out as an EventStoreDB event.
+import { randomUUID } from 'node:crypto';
 import type { BinaryEventData, RecordedEvent } from '@eventstore/db-client';
 import { z } from 'zod';
 import { checkFormat } from '../sqlite-file.ts';
@@ -8,15 +9,12 @@ import { FORMAT_VERSION, type LogRecord } from '../store.ts';
 const formatSchema = z.object({ novateFormat: z.int().min(1) });
 const metadataSchema = z.object({ hash: z.string(), origin: z.string(), endsCommit: z.boolean() });
 
-/** A version 8 UUID cut from the chain hash, so that the server knows a record that is sent again. */
-function idOf(hash: string): string {
-  const variant = (8 | (Number.parseInt(hash[16], 16) & 3)).toString(16);
-  return `${hash.slice(0, 8)}-${hash.slice(8, 12)}-8${hash.slice(13, 16)}-${variant}${hash.slice(17, 20)}-${hash.slice(20, 32)}`;
-}
-
-/** Not by the client's `binaryEvent`, which copies the body. */
+/**
+ * Made once for all tries of an append, so that the server knows a resend by its ids. They are random, so that another
+ * writer's identical submission is not taken for one. The client's `binaryEvent` would copy the body.
+ */
 export const eventOf = ({ type, origin, endsCommit, hash, body }: LogRecord): BinaryEventData => ({
-  id: idOf(hash),
+  id: randomUUID(),
   contentType: 'application/octet-stream',
   type,
   data: new Uint8Array(body.buffer, body.byteOffset, body.length),

@@ -1,0 +1,23 @@
+// The yardstick: a Fastify route that does nothing but group-commit each body to SQLite.
+import Database from 'better-sqlite3';
+import Fastify from 'fastify';
+
+const db = new Database(process.argv[2]);
+db.exec(
+  'PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE bodies (position INTEGER PRIMARY KEY, body TEXT)',
+);
+const insert = db.prepare('INSERT INTO bodies (body) VALUES (?)');
+const write = db.transaction((group) => group.map(({ body }) => insert.run(JSON.stringify(body)).lastInsertRowid));
+const waiting = [];
+
+function commit() {
+  const group = waiting.splice(0);
+  for (const [index, position] of write(group).entries()) group[index].resolve({ position });
+}
+
+const app = Fastify();
+app.post(
+  '/v1/submissions',
+  ({ body }) => new Promise((resolve) => waiting.push({ body, resolve }) === 1 && setImmediate(commit)),
+);
+console.log(await app.listen({ host: '127.0.0.1', port: 0 }));
