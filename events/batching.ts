@@ -19,8 +19,10 @@ export const pack = (event: SubmissionEvent): Packed => ({ event, body: encodeEv
 
 export const rowCount = (event: SubmissionEvent): number => (isBatch(event) ? event.rows.length : 1);
 
-function tradeRow({ type: _, price, money, ...trade }: SubmissionOf<'Trade'>): TradeRow {
-  return { ...trade, priceMicros: toMicros(price), moneyCents: money === undefined ? undefined : toCents(money) };
+function tradeRow(trade: SubmissionOf<'Trade'>): TradeRow {
+  const { id, tradeId, tradeDate, cusip, buyer, seller, quantity, price, settlementDate, money, special } = trade;
+  const [priceMicros, moneyCents] = [toMicros(price), money === undefined ? undefined : toCents(money)];
+  return { id, tradeId, tradeDate, cusip, buyer, seller, quantity, priceMicros, settlementDate, moneyCents, special };
 }
 
 /** One document, or a run of bulk submissions of one type, as one event. */

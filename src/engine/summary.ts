@@ -58,6 +58,15 @@ export class Summary {
     }
   }
 
+  /** For a submission that shared its batch with other callers'. */
+  addRow(receipt: Receipt, row: number): void {
+    const isSkipped = receipt.skipped.has(row);
+    const refused = isSkipped ? refusedRows(receipt).find(({ index }) => index === row) : undefined;
+    if (refused) this.refusals.push({ ...refused, index: this.handled });
+    this.counts[refused ? 'refused' : isSkipped ? 'repeated' : 'accepted']++;
+    this.counts.position = receipt.end.position;
+  }
+
   get handled(): number {
     return this.counts.accepted + this.counts.repeated + this.counts.refused;
   }

@@ -2,7 +2,7 @@ import { rmSync } from 'node:fs';
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { Novate } from '../../src/index.ts';
-import { deposit, House, XYZ } from '../support/house.ts';
+import { collect, deposit, House, XYZ } from '../support/house.ts';
 import { scratch } from '../support/places.ts';
 
 const { path, file } = scratch();
@@ -113,4 +113,41 @@ describe('a file', () => {
     expect(result.refusals).toMatchObject([{ line: 3, code: 'insufficient-inventory' }]);
     expect(await house.novate.position()).toBe(before);
   });
+});
+
+test('single trades that arrive together share a batch, and each caller gets its own verdict', async () => {
+  const novate = await Novate.open(':memory:');
+  await novate.submit([
+    { type: 'Member', member: '0001', name: 'One' },
+    { type: 'Member', member: '0002', name: 'Two' },
+    { type: 'Security', cusip: '990000101' },
+  ]);
+  const first = {
+    type: 'Trade',
+    tradeId: 'T1',
+    tradeDate: '2021-01-25',
+    cusip: '990000101',
+    buyer: '0001',
+    seller: '0002',
+    quantity: 5,
+    price: '10',
+  };
+  const results = await Promise.all([
+    ...[first, first, { ...first, quantity: 6 }, { ...first, tradeId: 'T2', buyer: '0009' }].map((trade) =>
+      novate.submit([trade], { by: 'a' }),
+    ),
+    novate.submit([{ ...first, tradeId: 'T3' }], { by: 'b' }),
+  ]);
+  expect(results).toMatchObject([
+    { accepted: 1, repeated: 0, refused: 0, refusals: [] },
+    { accepted: 0, repeated: 1, refused: 0, refusals: [] },
+    { accepted: 0, refused: 1, refusals: [{ index: 0, id: 'T1', code: 'id-conflict' }] },
+    { accepted: 0, refused: 1, refusals: [{ index: 0, id: 'T2', code: 'unknown-member' }] },
+    { accepted: 1, refused: 0 },
+  ]);
+  const batches = await collect(novate.events({ types: ['TradeBatch'] }));
+  expect(batches.map(({ origin, data }) => [origin.by, data.rows.length])).toEqual([
+    ['a', 4],
+    ['b', 1],
+  ]);
 });

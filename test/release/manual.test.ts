@@ -1,0 +1,78 @@
+// A reader's path: each page's `sh` and `js` blocks, in order, on the market that `npm start` makes.
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { beforeAll, expect, test } from '@jest/globals';
+import { BIN, novate, scratch } from '../support/places.ts';
+
+const { path } = scratch();
+const market = path();
+const pages = [
+  'README.md',
+  ...['docs', 'ADR'].flatMap((folder) => readdirSync(folder).map((name) => join(folder, name))),
+];
+const text = (page) => readFileSync(page, 'utf8');
+const blocksOf = (page) =>
+  [...text(page).matchAll(/^```(sh|js)\n(.*?)^```/gms)].map(([, language, code]) => ({ language, code }));
+const written = pages.filter((page) => page.endsWith('.md'));
+
+function readersFolder() {
+  const folder = path('reader');
+  mkdirSync(join(folder, 'node_modules'), { recursive: true });
+  symlinkSync(resolve('.'), join(folder, 'node_modules/novate'));
+  symlinkSync(resolve('node_modules/rxjs'), join(folder, 'node_modules/rxjs'));
+  cpSync('examples', join(folder, 'examples'), { recursive: true });
+  cpSync(market, join(folder, 'novate.db'));
+  return folder;
+}
+
+function run({ language, code }, cwd) {
+  const script = `set -euo pipefail; novate() { "${process.execPath}" "${BIN}" "$@"; }; npx() { "$@"; }\n${code}`;
+  const [program, ...args] =
+    language === 'js' ? [process.execPath, '--input-type=module', '-e', code] : ['bash', '-c', script];
+  return spawnSync(program, args, { cwd, encoding: 'utf8', maxBuffer: 1 << 28, timeout: 100_000 });
+}
+
+beforeAll(() => expect(novate(['simulate', '--log', market]).status).toBe(0));
+
+test.each(written.filter((page) => blocksOf(page).length > 0))('the examples of %s run', (page) => {
+  const folder = readersFolder();
+  for (const block of blocksOf(page)) {
+    const { status, stdout, stderr } = run(block, folder);
+    expect({ ...block, status, stderr }).toMatchObject({ status: 0 });
+    expect(stdout).not.toBe('');
+  }
+});
+
+test('every link within the manual leads somewhere', () => {
+  const anchorsOf = (page) =>
+    [...text(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const broken = written.flatMap((page) =>
+    [...text(page).matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].flatMap(([link, file, anchor]) => {
+      const target = file ? join(dirname(page), file) : page;
+      return existsSync(target) && (!anchor || anchorsOf(target).includes(anchor)) ? [] : `${page}: ${link}`;
+    }),
+  );
+  expect(broken).toEqual([]);
+});
+
+test('the reference is what `npm run reference` writes', () => {
+  const { stdout } = spawnSync(process.execPath, ['scripts/reference.mjs', '--print'], { encoding: 'utf8' });
+  expect(text('docs/reference.md')).toBe(stdout);
+});
+
+test('`npm start` makes its market, replays a day, and can be run again', () => {
+  const cwd = path('clone');
+  mkdirSync(cwd);
+  symlinkSync(resolve('dist'), join(cwd, 'dist'));
+  for (const simulates of [true, false]) {
+    const { status, stdout } = spawnSync(process.execPath, [resolve('scripts/tour.mjs')], { cwd, encoding: 'utf8' });
+    expect([status, stdout.includes('$ novate simulate')]).toEqual([0, simulates]);
+    expect(stdout).toMatch(/verified/i);
+  }
+});
