@@ -30,14 +30,14 @@ export function encodeEvent(event: Event): Uint8Array {
   return out.finish();
 }
 
-const anyFields = z.record(z.string(), z.unknown());
-
 function parseFields(text: string): object {
   try {
-    return anyFields.parse(JSON.parse(text));
+    const fields: unknown = JSON.parse(text);
+    if (typeof fields === 'object' && fields !== null && !Array.isArray(fields)) return fields;
   } catch {
-    throw new MalformedBytes('its fields are not a JSON object');
+    // Not JSON at all is the same fault.
   }
+  throw new MalformedBytes('its fields are not a JSON object');
 }
 
 export function decodeEvent(type: string, body: Uint8Array): Event {

@@ -14,8 +14,7 @@ function dateOf(text: string, yearText: string, month: number, day: number): str
   if (yearText.length === 2 && Number(yearText) >= 70)
     throw new BadValue(`${quoted(text)} needs its year in four digits`);
   const date = `${yearText.padStart(4, '20')}-${String(month).padStart(2, '0')}-${String(day).padStart(2, '0')}`;
-  if (Number.isNaN(Date.parse(date)) || addDays(date, 0) !== date)
-    throw new BadValue(`${quoted(text)} is no day of the calendar`);
+  if (new Date(date).getUTCDate() !== day || month < 1) throw new BadValue(`${quoted(text)} is no day of the calendar`);
   return date;
 }
 

@@ -26,6 +26,10 @@ function markInDoubt(text: string, digits: string, whole: boolean, reading: Read
 /** A number, as people and spreadsheets write it, as a plain decimal string. */
 export function readNumber(text: string, whole: boolean, reading: Reading): string {
   if (/^-?\d+$/.test(text)) return text;
+  if (/^[1-9]\d*\.\d\d?$/.test(text)) {
+    reading.conventions.decimalMark.observe('point', text);
+    return text;
+  }
   if (/^-?\d(\.\d+)?E[+-]?\d+$/i.test(text)) {
     if (/E-\d\d?$/i.test(text)) return new Decimal(text).toFixed();
     throw new BadValue(

@@ -52,7 +52,7 @@ async function guard(app: App, { gate, limits }: Context): Promise<void> {
     keyGenerator: ({ holder, ip }) => holder?.name ?? ` ${ip}`,
   });
   app.addHook('onRequest', async (request, reply) => {
-    reply.headers(HEADERS);
+    if (request.method === 'GET') reply.headers(HEADERS); // only these can be cached or embedded
     gate.checkSource(request);
     request.holder = gate.holderOf(request);
     const rate = await countRequest(request);

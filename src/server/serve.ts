@@ -58,7 +58,8 @@ export async function serve(location: string, options: ServeOptions = {}): Promi
   const jobs = new Lane(location, { threads: limits.jobs, waiting: 3 * limits.jobs, seconds: limits.jobSeconds });
   const stopping = new AbortController();
   const context = { novate, gate, limits, metrics: new Metrics(), readOnly, queries, jobs, stopping: stopping.signal };
-  const app = await buildApp(context, { level: logLevel, stream: destination({ dest: 2, sync: false }) });
+  const stream = destination({ dest: 2, sync: false, minLength: 8192, periodicFlush: 200 }); // a write for each line would slow requests
+  const app = await buildApp(context, { level: logLevel, stream });
 
   async function stop(): Promise<void> {
     stopping.abort();
@@ -69,6 +70,7 @@ export async function serve(location: string, options: ServeOptions = {}): Promi
     clearInterval(finished);
     await queries.stop();
     await novate.close();
+    stream.flush();
   }
 
   try {

@@ -25,6 +25,8 @@ type Entry = z.infer<typeof fileSchema>[number];
 export class Tokens {
   private loaded = { version: '', byHash: new Map<string, Holder>() };
 
+  private isFresh = false;
+
   constructor(readonly path: string) {}
 
   /** Once the file exists tokens are required, even if all have been revoked. */
@@ -54,14 +56,22 @@ export class Tokens {
     this.write(entries.filter((entry) => entry.name !== name));
   }
 
-  /** Looks at the file each time, so that a revocation holds from the next request. */
   holderOf(token: string): Holder | undefined {
+    if (!this.isFresh) this.refresh();
+    return this.loaded.byHash.get(hash('sha256', token));
+  }
+
+  /** Once a turn of the event loop, so that a revocation holds for any request sent after it. */
+  private refresh(): void {
     const stat = statSync(this.path, { throwIfNoEntry: false });
     const version = `${stat?.ino} ${stat?.mtimeMs} ${stat?.size}`;
     if (version !== this.loaded.version) {
       this.loaded = { version, byHash: new Map(this.read().map(({ sha256, ...holder }) => [sha256, holder])) };
     }
-    return this.loaded.byHash.get(hash('sha256', token));
+    this.isFresh = true;
+    setImmediate(() => {
+      this.isFresh = false;
+    });
   }
 
   private read(): Entry[] {
@@ -75,6 +85,7 @@ export class Tokens {
   }
 
   private write(entries: readonly Entry[]): void {
+    this.isFresh = false;
     const partial = `${this.path}.${process.pid}.partial`;
     try {
       writeFileSync(partial, `${JSON.stringify(entries, undefined, 2)}\n`, { mode: 0o600, flush: true });
