@@ -5,6 +5,8 @@ import type { Desk } from './desk.ts';
 import { type SubmitResult, Summary } from './summary.ts';
 import type { Writer } from './writer.ts';
 
+const MOST_TURNS = 16;
+
 interface Request {
   /** A trade that came alone, and can share a batch. Anything else comes as `events`. */
   readonly trade: Submission | undefined;
@@ -68,7 +70,11 @@ export class GroupCommit {
     const requests: Request[] = [];
     const done = this.writer
       .work(async (desk) => {
-        await new Promise(setImmediate); // lets the requests that are already on their way join
+        // Requests that are already on their way join, for as long as each turn brings more.
+        for (let turns = 0, joined = 0; turns < MOST_TURNS && requests.length > joined; turns++) {
+          joined = requests.length;
+          await new Promise(setImmediate);
+        }
         if (this.gathering?.requests === requests) this.gathering = undefined;
         for (const run of runsOf(requests)) await (run[0].trade ? enterTrades(desk, run) : enterEvents(desk, run[0]));
       })

@@ -72,7 +72,7 @@ function BooksAt({ at, tab, date }: { at: number; tab: string; date: string | un
   const isWarehouse = tab === 'obligations';
   return (
     <>
-      <div class="pair">
+      <div class="pair wide-first">
         <Card title="Sub-accounts">
           <ReportTable id="sub-accounts" query={{ at }} />
         </Card>

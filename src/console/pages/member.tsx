@@ -55,7 +55,7 @@ function OneMember({ member }: { member: string }) {
         </h1>
         <DayPicker dates={datesOf(useDays().value)} date={date} blank="Now" />
       </div>
-      <div class="pair">
+      <div class="pair wide-last">
         <Card title="Margin against deposit">
           <Loaded load={margin}>
             {(explanation) => (

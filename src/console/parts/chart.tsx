@@ -11,7 +11,11 @@ export interface Series {
 const COLOURS = ['#1f6fb2', '#c25e00', '#0f8a6a'];
 const HEIGHT = 190;
 const compact = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 3 });
-const full = new Intl.NumberFormat('en-US', { maximumFractionDigits: 2 });
+const full = new Intl.NumberFormat('en-US', {
+  minimumFractionDigits: 2,
+  maximumFractionDigits: 2,
+  trailingZeroDisplay: 'stripIfInteger',
+});
 
 interface ChartProps {
   readonly title: string;
