@@ -10,7 +10,7 @@ function isValidIsin(isin: string): boolean {
 
 /** A CUSIP, or a US ISIN, with what a spreadsheet did to it undone where that can be confirmed. */
 export function readCusip(text: string): string {
-  const upper = text.toUpperCase();
+  const upper = text.toUpperCase().replace(/^(\d+)\.0+$/, '$1');
   if (/^\d([.,]\d+)?E\+\d+$/.test(upper) || /^\d[.,]\d+E\d+$/.test(upper)) {
     throw new BadValue(
       `a spreadsheet turned this CUSIP into the number ${quoted(text)} and lost its digits; format the column as text and export it again`,

@@ -45,7 +45,16 @@ export function dailyReturns(
   let previous = next === 0 ? 0 : adjustedClose(history, next - 1);
   let closes = 0;
   let jumpOn: number | undefined;
-  for (let index = 1; index < window.length; index++) {
+  let index = 1;
+  // The usual run of one close a day, with no split or jump, needs no searching.
+  const runEnd = previous > 0 && splits.length === 0 ? Math.min(window.length, 1 + days.length - next) : 0;
+  for (; index < runEnd && days[next] === window[index]; index++, next++, closes++) {
+    const close = pricesMicros[next];
+    if (close >= JUMP * previous || previous >= JUMP * close) break;
+    returns[index - 1] = close / previous - 1;
+    previous = close;
+  }
+  for (; index < window.length; index++) {
     const day = window[index];
     while (next < days.length && days[next] <= day) next++;
     const close = next === 0 ? 0 : splits.length === 0 ? pricesMicros[next - 1] : adjustedClose(history, next - 1);
