@@ -59,6 +59,7 @@ test.each([
   { how: 'with Y and No', content: swap(['true', 'Y'], ['false', 'No']) },
   { how: 'with ISINs and lower case', content: swap(['037833100', 'US0378331005'], ['36467W109', '36467w109']) },
   { how: 'without leading zeros', content: swap(['037833100', '37833100'], [',0101,0022', ',101,22']) },
+  { how: 'with a CUSIP saved as a float', content: swap(['037833100', '37833100.0']) },
   { how: 'as JSON Lines', content: TRADES.map((trade) => JSON.stringify(trade)).join('\r\n') },
   {
     how: 'as a JSON array with numbers',
