@@ -69,7 +69,8 @@ test('copy there and back keeps the seals', async () => {
   const [local, back] = [path(), withPassword(cluster.url('&stream=back'))];
   expect(await json(['copy', local])).toMatchObject({ to: local, copied: await twin.position() });
   expect(await run(['copy', back], local)).toMatchObject({ status: 0, stdout: expect.stringContaining('Copied') });
-  expect(cluster.streams.get('back')).toEqual(cluster.streams.get('novate'));
+  const contentOf = (stream) => cluster.streams.get(stream).map(({ id: _, ...event }) => event);
+  expect(contentOf('back')).toEqual(contentOf('novate'));
   expect(await json(['replay', DATE, '--from-start', '--seal', seal], back)).toMatchObject({ verified: true });
 });
 

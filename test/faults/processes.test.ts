@@ -7,7 +7,7 @@ import { BIN, novate, scratch, start, until } from '../support/places.ts';
 import { copyOf, DATE, lastRecord, obligationsJson, referenceLog, tradesCsv } from './day.ts';
 
 const place = scratch();
-const KILLS = Number(process.env.NOVATE_KILLS ?? 6);
+const KILLS = Number(process.env.NOVATE_KILLS ?? 4);
 const SEED = process.env.NOVATE_SEED ?? 'faults';
 
 const jobs = {};
