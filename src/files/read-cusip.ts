@@ -1,4 +1,5 @@
 import { hasValidCheckDigit } from '../../events/cusip.ts';
+import { withoutZeroFraction } from './read-number.ts';
 import { BadValue, quoted } from './unreadable.ts';
 
 /** ISO 6166: letters count from 10, and the digits that result pass Luhn's test. */
@@ -10,7 +11,7 @@ function isValidIsin(isin: string): boolean {
 
 /** A CUSIP, or a US ISIN, with what a spreadsheet did to it undone where that can be confirmed. */
 export function readCusip(text: string): string {
-  const upper = text.toUpperCase().replace(/^(\d+)\.0+$/, '$1');
+  const upper = withoutZeroFraction(text.toUpperCase());
   if (/^\d([.,]\d+)?E\+\d+$/.test(upper) || /^\d[.,]\d+E\d+$/.test(upper)) {
     throw new BadValue(
       `a spreadsheet turned this CUSIP into the number ${quoted(text)} and lost its digits; format the column as text and export it again`,

@@ -8,6 +8,9 @@ const SHAPES: Record<DecimalMark, RegExp> = {
   comma: /^(?<whole>\d*|[1-9]\d{0,2}(?:[.'’\s]\d{3})+)(?:,(?<fraction>\d*))?$/,
 };
 
+/** A code of digits that was saved as a float, such as `101.0`. */
+export const withoutZeroFraction = (text: string): string => text.replace(/^(\d+)\.0+$/, '$1');
+
 function withoutSign(text: string): { negative: boolean; digits: string } {
   const bare = text.replace(/\s*(US\$|\$|USD)\s*/, '').replace('−', '-');
   const minus = /^\(\s*(.*?)\s*\)$/.exec(bare) ?? /^-\s*(.*)$/.exec(bare) ?? /^(.*)-$/.exec(bare);

@@ -4,7 +4,7 @@ import type { Reading } from './conventions.ts';
 import { FIELDS, type Field, squeezed, typeNamed } from './fields.ts';
 import { readCusip } from './read-cusip.ts';
 import { readDate } from './read-date.ts';
-import { numberText, readNumber } from './read-number.ts';
+import { numberText, readNumber, withoutZeroFraction } from './read-number.ts';
 import { BadValue, quoted } from './unreadable.ts';
 
 function readFlag(text: string): boolean {
@@ -39,7 +39,7 @@ function readText(field: Field, text: string, reading: Reading): unknown {
     case 'flag':
       return readFlag(text);
     case 'member':
-      return text.replace(/^(\d+)\.0+$/, '$1');
+      return withoutZeroFraction(text);
     case 'choice': {
       const key = (choice: string): string => squeezed(choice) + (/[+-]$/.exec(choice)?.[0] ?? '');
       return field.choices.find((choice) => key(choice) === key(text)) ?? text;

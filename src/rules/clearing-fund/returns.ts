@@ -23,6 +23,8 @@ export function windowOf(books: Books, date: string, returns: number): Int32Arra
 /** A move of this many times, up or down, is more likely a missing split or a bad price than a return. */
 const JUMP = 10;
 
+const isJump = (previous: number, close: number): boolean => close >= JUMP * previous || previous >= JUMP * close;
+
 export interface ReturnsFacts {
   /** How many of the days with a return have a close of their own. */
   readonly closes: number;
@@ -50,7 +52,7 @@ export function dailyReturns(
   const runEnd = previous > 0 && splits.length === 0 ? Math.min(window.length, 1 + days.length - next) : 0;
   for (; index < runEnd && days[next] === window[index]; index++, next++, closes++) {
     const close = pricesMicros[next];
-    if (close >= JUMP * previous || previous >= JUMP * close) break;
+    if (isJump(previous, close)) break;
     returns[index - 1] = close / previous - 1;
     previous = close;
   }
@@ -59,7 +61,7 @@ export function dailyReturns(
     while (next < days.length && days[next] <= day) next++;
     const close = next === 0 ? 0 : splits.length === 0 ? pricesMicros[next - 1] : adjustedClose(history, next - 1);
     if (next > 0 && days[next - 1] === day) closes++;
-    if (previous > 0 && (close >= JUMP * previous || previous >= JUMP * close)) jumpOn = day;
+    if (previous > 0 && isJump(previous, close)) jumpOn = day;
     returns[index - 1] = previous === 0 ? 0 : close / previous - 1;
     previous = close;
   }
