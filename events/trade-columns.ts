@@ -3,18 +3,17 @@ import {
   type NameColumn,
   nameAt,
   nameColumn,
-  readIntegers,
   readNames,
   readRowCount,
   readTexts,
   type TextColumn,
   textAt,
   textColumn,
-  writeIntegers,
   writeNames,
   writeTexts,
 } from './codec/columns.ts';
 import { type IdColumn, idAt, idColumn, readIds, writeIds } from './codec/ids.ts';
+import { readIntegers, writeIntegers } from './codec/integers.ts';
 
 export type TradeRow = {
   id?: string;

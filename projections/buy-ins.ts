@@ -1,6 +1,6 @@
 import { cutToNewShares, sum } from '../events/amounts.ts';
 import type { EventOf, FieldsOf, Outcome } from '../events/vocabulary.ts';
-import type { InHand, Projection } from './projection.ts';
+import { type InHand, type Projection, runsOf } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { Records } from './storage/records.ts';
 import type { Shelf } from './storage/shelf.ts';
@@ -59,10 +59,10 @@ export class BuyIns implements Projection {
         this.updateNotice(outcome, (notice) => notice.liabilities.push(...outcome.rows));
         break;
       case 'SharesDelivered':
-        for (const row of outcome.rows) {
-          if (row.subAccount !== 'A' || this.noticesIn(row.cusip).length === 0) continue;
-          this.update(row.cusip, (notices) => {
-            for (const notice of notices) discharge(notice, row);
+        for (const { cusip, rows } of runsOf(outcome.rows)) {
+          if (this.noticesIn(cusip).length === 0) continue;
+          this.update(cusip, (notices) => {
+            for (const row of rows) if (row.subAccount === 'A') for (const notice of notices) discharge(notice, row);
           });
         }
         break;

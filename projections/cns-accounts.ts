@@ -1,6 +1,6 @@
 import { SUB_ACCOUNTS, type SubAccount } from '../events/values.ts';
 import type { Outcome } from '../events/vocabulary.ts';
-import type { Projection } from './projection.ts';
+import { type Projection, runsOf } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { SettlementDay } from './settlement-day.ts';
 import { Ledger, ledgerCodec } from './storage/ledger.ts';
@@ -37,6 +37,21 @@ const accountsCodec: Codec<Accounts> = {
 };
 
 const isFlat = (accounts: Accounts): boolean => accounts.every((ledger) => !ledger || ledger.isEmpty());
+
+function ledgerIn(accounts: Accounts, subAccount: SubAccount): Ledger {
+  const index = subAccount === 'A' ? 0 : SUB_ACCOUNTS.indexOf(subAccount);
+  accounts[index] ??= new Ledger();
+  return accounts[index];
+}
+
+/** A position that takes a side, from flat or from the other side, counts its age from `since`. */
+function post(ledger: Ledger, member: number, change: number, since: number): void {
+  const before = ledger.first(member);
+  const after = before + change;
+  ledger.set(member, after, after === 0 ? 0 : before * after > 0 ? ledger.second(member) : since);
+}
+
+type Movement = { cusip: string; member: string; subAccount: SubAccount; quantity: number; acats?: number };
 
 /** Every member's CNS positions, by security and sub-account. */
 export class CnsAccounts implements Projection {
@@ -96,19 +111,27 @@ export class CnsAccounts implements Projection {
 
   evolve(outcome: Outcome): void {
     const today = this.day.ordinal;
+    const { members } = this.reference;
     switch (outcome.type) {
       case 'TradesNetted':
-        for (const row of outcome.rows) this.post(row, 'A', row.quantity, today);
-        break;
-      case 'SharesDelivered':
-        for (const row of outcome.rows) this.post(row, row.subAccount, row.quantity, today);
-        break;
-      case 'SharesAllocated':
-        for (const row of outcome.rows) {
-          this.post(row, row.subAccount, -row.quantity, today);
-          if (row.acats) this.postAcatsReceive(row, -row.acats);
+        for (const { cusip, rows } of runsOf(outcome.rows)) {
+          const ledger = ledgerIn(this.edit(cusip), 'A');
+          ledger.reserve(rows.length, members.names.length);
+          for (const { member, quantity } of rows) post(ledger, members.indexOf(member), quantity, today);
         }
         break;
+      case 'SharesDelivered':
+      case 'SharesAllocated': {
+        const sign = outcome.type === 'SharesDelivered' ? 1 : -1;
+        for (const { cusip, rows } of runsOf<Movement>(outcome.rows)) {
+          const accounts = this.edit(cusip);
+          for (const { member, subAccount, quantity, acats } of rows) {
+            post(ledgerIn(accounts, subAccount), members.indexOf(member), sign * quantity, today);
+            if (acats) this.postAcatsReceive({ cusip, member }, -acats);
+          }
+        }
+        break;
+      }
       case 'PositionsJournalled':
         for (const row of outcome.rows) {
           const since = row.continues === undefined ? today : this.sinceOf(row.continues, row.member, row.subAccount);
@@ -120,16 +143,12 @@ export class CnsAccounts implements Projection {
     }
   }
 
-  /** A position that takes a side, from flat or from the other side, counts its age from `since`. */
   post(at: { cusip: string; member: string }, subAccount: SubAccount, change: number, since: number): void {
-    const accounts = this.accounts.edit(this.reference.cusips.indexOf(at.cusip));
-    const index = subAccount === 'A' ? 0 : SUB_ACCOUNTS.indexOf(subAccount);
-    accounts[index] ??= new Ledger();
-    const ledger = accounts[index];
-    const member = this.reference.members.indexOf(at.member);
-    const before = ledger.first(member);
-    const after = before + change;
-    ledger.set(member, after, after === 0 ? 0 : before * after > 0 ? ledger.second(member) : since);
+    post(ledgerIn(this.edit(at.cusip), subAccount), this.reference.members.indexOf(at.member), change, since);
+  }
+
+  private edit(cusip: string): Accounts {
+    return this.accounts.edit(this.reference.cusips.indexOf(cusip));
   }
 
   private ledgerOf(cusip: string, subAccount: SubAccount): Ledger | undefined {

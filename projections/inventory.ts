@@ -1,6 +1,6 @@
 import { exact } from '../events/amounts.ts';
 import type { Outcome } from '../events/vocabulary.ts';
-import { acceptedRows, type InHand, type Projection } from './projection.ts';
+import { acceptedRows, type InHand, type Projection, runsOf } from './projection.ts';
 import type { Reference } from './reference.ts';
 import { Ledger } from './storage/ledger.ts';
 import type { Codec, Partitions } from './storage/partitions.ts';
@@ -30,8 +30,6 @@ const depositoryCodec: Codec<Depository> = {
   },
   read: (input) => ({ deposited: input.signed(), holdings: Ledger.read(input) }),
 };
-
-type Place = { cusip: string; member: string };
 
 /** Members' free shares at the depository. */
 export class Inventory implements Projection {
@@ -76,18 +74,28 @@ export class Inventory implements Projection {
     switch (outcome.type) {
       case 'MovementsAccepted':
         if (event.type !== 'DepositoryMovementBatch') break;
-        for (const row of acceptedRows(event.rows, outcome.skipped)) {
-          this.deposit(row, row.quantity, row.qualified && row.quantity > 0 ? row.quantity : 0);
+        for (const { cusip, rows } of runsOf(acceptedRows(event.rows, outcome.skipped))) {
+          const depository = this.edit(cusip);
+          for (const { member, quantity, qualified } of rows)
+            this.deposit(depository, member, quantity, qualified && quantity > 0 ? quantity : 0);
         }
         break;
       case 'InventoryAdjusted':
-        for (const row of outcome.rows) this.deposit(row, row.quantity, row.qualified);
+        for (const { cusip, member, quantity, qualified } of outcome.rows)
+          this.deposit(this.edit(cusip), member, quantity, qualified);
         break;
       case 'SharesDelivered':
-        for (const row of outcome.rows) this.move(row, -row.quantity, -(row.qualified ?? 0));
+        for (const { cusip, rows } of runsOf(outcome.rows)) {
+          const depository = this.edit(cusip);
+          for (const { member, quantity, qualified = 0 } of rows)
+            this.move(depository, member, -quantity, 0 - qualified);
+        }
         break;
       case 'SharesAllocated':
-        for (const row of outcome.rows) this.move(row, row.quantity, 0);
+        for (const { cusip, rows } of runsOf(outcome.rows)) {
+          const depository = this.edit(cusip);
+          for (const { member, quantity } of rows) this.move(depository, member, quantity, 0);
+        }
         break;
       case 'DayClosed':
         this.forgetQualified();
@@ -98,19 +106,20 @@ export class Inventory implements Projection {
     return this.depositories.get(this.reference.cusips.indexOf(cusip));
   }
 
-  private deposit(at: Place, quantity: number, qualified: number): void {
-    const depository = this.move(at, quantity, qualified);
+  private edit(cusip: string): Depository {
+    return this.depositories.edit(this.reference.cusips.indexOf(cusip));
+  }
+
+  private deposit(depository: Depository, member: string, quantity: number, qualified: number): void {
+    this.move(depository, member, quantity, qualified);
     depository.deposited = exact(depository.deposited + quantity);
   }
 
   /** Shares that leave are taken from the unqualified part first. */
-  private move(at: Place, quantity: number, qualified: number): Depository {
-    const depository = this.depositories.edit(this.reference.cusips.indexOf(at.cusip));
-    const { holdings } = depository;
-    const member = this.reference.members.indexOf(at.member);
-    const free = holdings.first(member) + quantity;
-    holdings.set(member, free, Math.max(0, Math.min(free, holdings.second(member) + qualified)));
-    return depository;
+  private move({ holdings }: Depository, member: string, quantity: number, qualified: number): void {
+    const index = this.reference.members.indexOf(member);
+    const free = holdings.first(index) + quantity;
+    holdings.set(index, free, Math.max(0, Math.min(free, holdings.second(index) + qualified)));
   }
 
   private forgetQualified(): void {

@@ -17,6 +17,17 @@ export function acceptedRows<Row>(rows: readonly Row[], skipped: readonly number
   return rows.filter((_, index) => !left.has(index));
 }
 
+/** Rows come security by security, so a fold finds each security once for a whole run. */
+export function runsOf<Row extends { cusip: string }>(rows: readonly Row[]): { cusip: string; rows: Row[] }[] {
+  const runs: { cusip: string; rows: Row[] }[] = [];
+  for (let from = 0, to = 1; from < rows.length; from = to++) {
+    const { cusip } = rows[from];
+    while (to < rows.length && rows[to].cusip === cusip) to++;
+    runs.push({ cusip, rows: rows.slice(from, to) });
+  }
+  return runs;
+}
+
 /** Puts an entry in a list, in place of the one that it replaces. */
 export function replaceIn<T>(list: T[], replaces: (entry: T) => boolean, entry: T | undefined): void {
   const index = list.findIndex(replaces);

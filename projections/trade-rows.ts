@@ -1,16 +1,26 @@
-// Plain loops over a batch's columns.
+// The batch of trades that is being folded, with every name replaced by its index in the reference.
 import { MICROS_PER_CENT, valueCents } from '../events/amounts.ts';
-import { MAX_ROWS, type NameColumn } from '../events/codec/columns.ts';
+import { MAX_ROWS } from '../events/codec/codes.ts';
+import type { NameColumn } from '../events/codec/columns.ts';
 import { NO_MONEY, type TradeColumns } from '../events/trade-columns.ts';
 
-/** Working columns, good until the next batch is folded. Fresh ones would cost more in page faults than the sums do. */
-export const SCRATCH = {
+/** Fixed arrays (see ADR 3), good until the next batch. */
+export const ROWS = {
+  /** Each row's lot, or -1 for a row that does not count. */
   lots: new Int32Array(MAX_ROWS),
   securities: new Int32Array(MAX_ROWS),
   buyers: new Int32Array(MAX_ROWS),
   sellers: new Int32Array(MAX_ROWS),
+  quantity: new Float64Array(MAX_ROWS),
   cents: new Float64Array(MAX_ROWS),
+  priceMicros: new Float64Array(MAX_ROWS),
 };
+
+const { lots, quantity, cents, priceMicros } = ROWS;
+const CODES = new Uint16Array(MAX_ROWS);
+const BY_CODE = new Int32Array(MAX_ROWS);
+const INDEXES = new Int32Array(MAX_ROWS);
+const CENT = MICROS_PER_CENT;
 
 /** A trade's contract money: its own, or else its value. */
 export function contractCents({ columns }: TradeColumns, row: number, per: number): number {
@@ -18,29 +28,34 @@ export function contractCents({ columns }: TradeColumns, row: number, per: numbe
   return given === NO_MONEY ? valueCents(columns.quantity[row], columns.priceMicros[row], per) : given;
 }
 
-/** `contractCents` of every row that counts, with the usual case of a small share trade worked out in line. */
-export function contractMoney(batch: TradeColumns, perByCode: Uint8Array, lots: Int32Array): Float64Array {
-  const { quantity, priceMicros, moneyCents } = batch.columns;
-  const { codes } = batch.columns.cusip;
-  const { cents } = SCRATCH;
-  const allShares = !moneyCents && !perByCode.includes(100);
-  for (let row = 0; row < lots.length; row++) {
-    const raised = quantity[row] * priceMicros[row] + MICROS_PER_CENT / 2;
-    if (allShares && raised <= 2 ** 52) cents[row] = Math.floor(raised / MICROS_PER_CENT);
-    else if (lots[row] >= 0) cents[row] = contractCents(batch, row, perByCode[codes[row]]);
+export function loadIndexes({ codes }: NameColumn, byCode: Int32Array, into: Int32Array): void {
+  const { length } = codes;
+  CODES.set(codes);
+  BY_CODE.set(byCode);
+  for (let row = 0; row < length; row++) INDEXES[row] = BY_CODE[CODES[row]];
+  into.set(INDEXES.subarray(0, length));
+}
+
+/**
+ * Loads the amounts of the rows that count, with the usual case of a small share trade worked out in line. Gives the
+ * totals of those that join a lot.
+ */
+export function loadAmounts(batch: TradeColumns, perByCode: Uint8Array): { quantity: number; cents: number } {
+  const { length, columns } = batch;
+  const { special } = columns;
+  const allShares = !columns.moneyCents && !perByCode.includes(100);
+  quantity.set(columns.quantity);
+  priceMicros.set(columns.priceMicros);
+  let grossQuantity = 0;
+  let grossCents = 0;
+  for (let row = 0; row < length; row++) {
+    if (lots[row] < 0) continue;
+    const raised = quantity[row] * priceMicros[row] + CENT / 2;
+    if (allShares && raised <= 2 ** 52) cents[row] = Math.floor(raised / CENT);
+    else cents[row] = contractCents(batch, row, perByCode[columns.cusip.codes[row]]);
+    if (special !== undefined && special[row] !== 0) continue;
+    grossQuantity += quantity[row];
+    grossCents += cents[row];
   }
-  return cents;
-}
-
-/** The total of the rows that join a lot. */
-export function grossOf(values: Float64Array, { columns: { special } }: TradeColumns, lots: Int32Array): number {
-  let total = 0;
-  for (let row = 0; row < lots.length; row++)
-    if (lots[row] >= 0 && (special === undefined || special[row] === 0)) total += values[row];
-  return total;
-}
-
-export function byRow({ codes }: NameColumn, byCode: Int32Array, into: Int32Array): Int32Array {
-  for (let row = 0; row < codes.length; row++) into[row] = byCode[codes[row]];
-  return into;
+  return { quantity: grossQuantity, cents: grossCents };
 }

@@ -12,7 +12,7 @@ import type { Partitions } from './storage/partitions.ts';
 import type { Records } from './storage/records.ts';
 import type { Shelf } from './storage/shelf.ts';
 import { type Lot, lotIn, type SecurityTrades, tradesCodec } from './trade-lots.ts';
-import { byRow, contractMoney, grossOf, SCRATCH } from './trade-rows.ts';
+import { loadAmounts, loadIndexes, ROWS } from './trade-rows.ts';
 import { type LotKey, UnpostedTrades } from './unposted-trades.ts';
 
 export interface NetTrade {
@@ -75,18 +75,29 @@ export class Trades implements Projection {
 
   /** Each member's net of the security's lots that pass the test. */
   netIn(cusip: string, test: (lot: Lot) => boolean, only?: string): NetTrade[] {
-    const lots = this.lotsIn(cusip).filter(test);
-    if (lots.length === 0) return [];
-    const onlyIndex = only === undefined ? undefined : this.reference.members.indexOf(only);
-    const net = lots.length === 1 ? lots[0].net : new Ledger();
-    if (lots.length > 1)
-      for (const lot of lots) lot.net.forEach((member, ...pair) => void net.add(member, ...pair), onlyIndex);
+    const { members } = this.reference;
+    const onlyIndex = only === undefined ? undefined : members.indexOf(only);
     const trades: NetTrade[] = [];
-    const members = this.reference.members.names;
-    net.forEach((member, quantity, moneyCents) => {
-      trades.push({ cusip, member: members[member], quantity, moneyCents });
-    }, onlyIndex);
+    this.netOf(cusip, test, onlyIndex)?.forEach(
+      (member, quantity, moneyCents) =>
+        void trades.push({ cusip, member: members.names[member], quantity, moneyCents }),
+      onlyIndex,
+    );
     return trades;
+  }
+
+  /** Over all securities, for the lots that pass the test: each member's contract money, and what net buyers owe. */
+  moneyOf(test: (lot: Lot) => boolean): { byMember: Map<string, number>; netBuysCents: number } {
+    const members = this.reference.members.names;
+    // The limit on unsettled trades keeps these sums exact.
+    const sums = new Float64Array(members.length + 1);
+    const add = (member: number, _quantity: number, cents: number): void => {
+      sums[member] += cents;
+      sums[members.length] += (cents + Math.abs(cents)) / 2;
+    };
+    for (const cusip of this.cusips(test)) this.netOf(cusip, test)?.forEach(add);
+    const byMember = new Map(members.map((member, index) => [member, sums[index]]));
+    return { byMember, netBuysCents: sums[members.length] };
   }
 
   lastPriceMicros(cusip: string): number | undefined {
@@ -128,27 +139,34 @@ export class Trades implements Projection {
     }
   }
 
+  private netOf(cusip: string, test: (lot: Lot) => boolean, only?: number): Ledger | undefined {
+    const lots = this.lotsIn(cusip).filter(test);
+    if (lots.length <= 1) return lots.at(0)?.net;
+    const net = new Ledger();
+    for (const lot of lots) lot.net.forEach((member, quantity, cents) => void net.add(member, quantity, cents), only);
+    return net;
+  }
+
   private edit(cusip: string): SecurityTrades {
     return this.securities.edit(this.reference.cusips.indexOf(cusip));
   }
 
   /** The hot path: names are looked up once a batch, and each step is then one plain loop over numbers. */
   private accept(batch: TradeColumns, accepted: EventOf<'TradesAccepted'>): void {
-    const { cusip, buyer, seller, quantity, priceMicros } = batch.columns;
+    const { cusip, buyer, seller } = batch.columns;
     const { cusips, members } = this.reference;
     this.unposted.expect({ securities: cusips.names.length, members: members.names.length });
     const indexes = cusips.indexesOf(cusip);
-    const lots = this.lotsOf(batch, accepted);
-    const cents = contractMoney(batch, this.reference.pricedPerOf(indexes), lots);
-    this.addUnsettled(grossOf(quantity, batch, lots), grossOf(cents, batch, lots));
-    const securities = byRow(cusip, indexes, SCRATCH.securities);
-    const buyers = byRow(buyer, members.indexesOf(buyer), SCRATCH.buyers);
-    const sellers = byRow(seller, members.indexesOf(seller), SCRATCH.sellers);
-    this.unposted.add({ lots, securities, buyers, sellers, quantity, cents, priceMicros });
+    this.loadLots(batch, accepted);
+    const gross = loadAmounts(batch, this.reference.pricedPerOf(indexes));
+    this.addUnsettled(gross.quantity, gross.cents);
+    loadIndexes(cusip, indexes, ROWS.securities);
+    loadIndexes(buyer, members.indexesOf(buyer), ROWS.buyers);
+    loadIndexes(seller, members.indexesOf(seller), ROWS.sellers);
+    this.unposted.add(batch.length);
   }
 
-  /** The lot of each row, or -1 if it was skipped. */
-  private lotsOf(batch: TradeColumns, { skipped, regularWay, joinedThrough }: EventOf<'TradesAccepted'>): Int32Array {
+  private loadLots(batch: TradeColumns, { skipped, regularWay, joinedThrough }: EventOf<'TradesAccepted'>): void {
     const { tradeDate, settlementDate, special } = batch.columns;
     const regular = new Map(regularWay.map((dates) => [dates.tradeDate, dates.settlementDate]));
     const lotsFor = perDates(batch, (traded, named) => {
@@ -161,17 +179,16 @@ export class Trades implements Projection {
         joined: due <= (joinedThrough ?? '') ? lot('joined') : undefined,
       };
     });
-    const lots = SCRATCH.lots.subarray(0, batch.length).fill(0);
+    const lots = ROWS.lots.subarray(0, batch.length).fill(0);
     const allAlike = tradeDate.names.length === 1 && settlementDate.names.length === 1 && !special;
     if (allAlike && lotsFor(0).joined === undefined) lots.fill(lotsFor(0).pending);
     for (const row of skipped) lots[row] = -1;
-    if (allAlike && lotsFor(0).joined === undefined) return lots;
+    if (allAlike && lotsFor(0).joined === undefined) return;
     for (let row = 0; row < lots.length; row++) {
       if (lots[row] < 0) continue;
       const { pending, joined, special: apart } = lotsFor(row);
       lots[row] = special?.[row] === 1 ? apart : joined !== undefined && this.joinAtOnce(batch, row) ? joined : pending;
     }
-    return lots;
   }
 
   /** Posts a trade that is due already to both members' A, if its security settles there. */

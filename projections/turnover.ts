@@ -1,6 +1,6 @@
-import { exact } from '../events/amounts.ts';
+import { exact, sum } from '../events/amounts.ts';
 import type { Outcome } from '../events/vocabulary.ts';
-import type { Projection } from './projection.ts';
+import { type Projection, runsOf } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { Partitions } from './storage/partitions.ts';
 import type { Shelf } from './storage/shelf.ts';
@@ -48,7 +48,8 @@ export class Turnover implements Projection {
 
   evolve(outcome: Outcome): void {
     if (outcome.type === 'SharesAllocated') {
-      for (const { cusip, quantity } of outcome.rows) {
+      for (const { cusip, rows } of runsOf(outcome.rows)) {
+        const quantity = sum(rows, (row) => row.quantity);
         const moved = this.bySecurity.edit(this.reference.cusips.indexOf(cusip));
         moved.allocated = exact(moved.allocated + quantity);
         if (outcome.source === 'stock-borrow') moved.borrowed += quantity;

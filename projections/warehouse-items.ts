@@ -1,4 +1,4 @@
-import { MAX_ROWS } from '../events/codec/columns.ts';
+import { MAX_ROWS } from '../events/codec/codes.ts';
 import { readRows, writeRows } from '../events/codec/rows.ts';
 import { type Item, itemSchema } from '../events/outcomes/warehouse.ts';
 import type { Codec } from './storage/partitions.ts';

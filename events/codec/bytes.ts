@@ -37,29 +37,6 @@ export class ByteWriter {
     this.length = at;
   }
 
-  /** A whole column, each value over a scale that divides it. */
-  unsigneds(values: Float64Array, scale: number): void {
-    this.reserve(MAX_VARINT_BYTES * values.length);
-    const { bytes } = this;
-    let at = this.length;
-    for (let index = 0; index < values.length; index++) {
-      const value = values[index] / scale;
-      if (value >= 1 << 21) {
-        this.length = at;
-        this.unsigned(value);
-        at = this.length;
-        continue;
-      }
-      const second = (127 - value) >>> 31;
-      const third = (16383 - value) >>> 31;
-      bytes[at] = (value & 127) | (second << 7);
-      bytes[at + 1] = ((value >>> 7) & 127) | (third << 7);
-      bytes[at + 2] = value >>> 14;
-      at += 1 + second + third;
-    }
-    this.length = at;
-  }
-
   /** The first byte holds the sign and six bits, since doubling the value could pass 2^53. */
   signed(value: number): void {
     this.reserve(1);
@@ -68,7 +45,8 @@ export class ByteWriter {
     if (size > 63) this.unsigned(Math.floor(size / 64));
   }
 
-  raw(bytes: Uint8Array, start = 0, end = bytes.length): void {
+  /** Of wider values, it takes the low bytes. */
+  raw(bytes: Uint8Array | Uint16Array, start = 0, end = bytes.length): void {
     this.reserve(end - start);
     if (end - start > 32) {
       this.bytes.set(bytes.subarray(start, end), this.length);
@@ -98,6 +76,15 @@ export class ByteWriter {
     this.length = 0;
   }
 
+  get size(): number {
+    return this.length;
+  }
+
+  /** What has been written, good until the next write. */
+  view(): Uint8Array {
+    return this.bytes.subarray(0, this.length);
+  }
+
   /** Returns what was written, and starts again. */
   finish(): Uint8Array {
     const written = this.bytes.slice(0, this.length);
@@ -110,6 +97,10 @@ export class ByteReader {
   private at = 0;
 
   constructor(private readonly bytes: Uint8Array) {}
+
+  get offset(): number {
+    return this.at;
+  }
 
   get remaining(): number {
     return this.bytes.length - this.at;
@@ -125,6 +116,7 @@ export class ByteReader {
     if (byte < 128) return byte;
     let value = byte & 127;
     for (let weight = 128; byte > 127; weight *= 128) {
+      if (weight > 2 ** 49) throw new MalformedBytes('a number is too large');
       byte = this.byte();
       value += (byte & 127) * weight;
     }
@@ -139,37 +131,18 @@ export class ByteReader {
     return first & 64 ? 0 - size : size;
   }
 
-  /** Fills a whole column, as `unsigned` would one value at a time, and gives a bound on its largest. */
-  unsigneds(values: Float64Array, scale: number): number {
-    const { bytes } = this;
-    let { at } = this;
-    let bits = 0;
-    let largest = 0;
-    for (let index = 0; index < values.length; index++) {
-      if (at + 4 <= bytes.length) {
-        // Up to three bytes without a branch, since the lengths in a column follow no pattern.
-        const second = bytes[at] >>> 7;
-        const third = second & (bytes[at + 1] >>> 7);
-        if ((third & (bytes[at + 2] >>> 7)) === 0) {
-          const value = (bytes[at] & 127) | (((bytes[at + 1] & 127) << 7) & -second) | ((bytes[at + 2] << 14) & -third);
-          at += 1 + second + third;
-          bits |= value;
-          values[index] = value * scale;
-          continue;
-        }
-      }
-      this.at = at;
-      values[index] = this.unsigned() * scale;
-      largest = Math.max(largest, values[index]);
-      at = this.at;
-    }
-    this.at = at;
-    return Math.max(largest, bits * scale);
+  skip(length: number): void {
+    if (length > this.remaining) throw new MalformedBytes('the bytes end early');
+    this.at += length;
+  }
+
+  /** Up to so many of the next bytes, which stay to be read. */
+  peek(length: number): Uint8Array {
+    return this.bytes.subarray(this.at, this.at + length);
   }
 
   raw(length: number): Uint8Array {
-    if (length > this.remaining) throw new MalformedBytes('the bytes end early');
-    this.at += length;
+    this.skip(length);
     return this.bytes.subarray(this.at - length, this.at);
   }
 

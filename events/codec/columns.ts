@@ -1,8 +1,6 @@
 import { type ByteReader, type ByteWriter, fromUtf8, MalformedBytes } from './bytes.ts';
+import { MAX_ROWS, readCodes, writeCodes } from './codes.ts';
 import { CusipColumn, cusipNumbers } from './known-cusips.ts';
-
-/** The most rows in one event, so that a dictionary code fits 16 bits. */
-export const MAX_ROWS = 65_535;
 
 /** Text that repeats: each row holds a code into `names`. */
 export interface NameColumn {
@@ -23,18 +21,21 @@ export const nameAt = (column: NameColumn, row: number): string => column.names[
 export const textAt = ({ bytes, offsets }: TextColumn, row: number): string =>
   fromUtf8(bytes.subarray(offsets[row], offsets[row + 1]));
 
+const CODES = new Uint16Array(MAX_ROWS);
+
 export function nameColumn(cells: readonly unknown[]): NameColumn {
   const known = new Map<unknown, number>();
-  const codes = new Uint16Array(cells.length);
   let code = 0;
-  for (let row = 0; row < cells.length; row++) {
-    if (row === 0 || cells[row] !== cells[row - 1]) {
-      code = known.get(cells[row]) ?? known.size;
-      if (code === known.size) known.set(cells[row], code);
+  for (let row = 0, last: unknown = known; row < cells.length; row++) {
+    const cell = cells[row];
+    if (cell !== last) {
+      code = known.get(cell) ?? known.size;
+      if (code === known.size) known.set(cell, code);
+      last = cell;
     }
-    codes[row] = code;
+    CODES[row] = code;
   }
-  return { names: Array.from(known.keys(), String), codes };
+  return { names: Array.from(known.keys(), String), codes: CODES.slice(0, cells.length) };
 }
 
 export function textColumn(texts: readonly string[]): TextColumn {
@@ -47,33 +48,10 @@ export function textColumn(texts: readonly string[]): TextColumn {
   return { bytes, offsets };
 }
 
-function highBytes(codes: Uint16Array): Uint8Array {
-  const high = new Uint8Array(codes.length);
-  for (let row = 0; row < codes.length; row++) high[row] = codes[row] >>> 8;
-  return high;
-}
-
 /** Names hold no control characters, so a line feed can part them. One name needs no codes. */
 export function writeNames(out: ByteWriter, { names, codes }: NameColumn): void {
   out.text(names.join('\n'));
-  if (names.length <= 1) return;
-  out.raw(new Uint8Array(codes));
-  if (names.length > 256) out.raw(highBytes(codes));
-}
-
-/** Shared by every column with one name, as nothing writes to a column once it is made. */
-const ALL_ZERO = new Uint16Array(MAX_ROWS);
-
-function readCodes(input: ByteReader, length: number, names: number): Uint16Array {
-  if (names > MAX_ROWS) throw new MalformedBytes('too many names');
-  if (names === 1) return ALL_ZERO.subarray(0, length);
-  const codes = new Uint16Array(input.raw(length));
-  const high = names > 256 ? input.raw(length) : undefined;
-  if (high) for (let row = 0; row < length; row++) codes[row] |= high[row] << 8;
-  let room = 0;
-  for (let row = 0; row < length; row++) room |= names - 1 - codes[row];
-  if (room < 0) throw new MalformedBytes('a code lies outside its dictionary');
-  return codes;
+  writeCodes(out, codes, names.length);
 }
 
 export function readNames(input: ByteReader, length: number, holds?: 'cusips'): NameColumn {
@@ -117,36 +95,6 @@ export function readTexts(input: ByteReader, length: number): TextColumn {
     offsets[row + 1] = at;
   }
   return { bytes, offsets };
-}
-
-/** Prices are mostly whole cents and quantities round lots, so a shared power of ten is stored once. */
-export function writeIntegers(out: ByteWriter, values: Float64Array): void {
-  let scale = 1_000_000;
-  let negative = false;
-  let zero = true;
-  for (let row = 0; row < values.length; row++) {
-    const value = values[row];
-    if (!Number.isSafeInteger(value)) throw new RangeError(`${value} is not an exact integer`);
-    while (scale > 1 && Math.floor(value / scale) * scale !== value) scale /= 10;
-    if (value < 0) negative = true;
-    if (value !== 0) zero = false;
-  }
-  out.signed(zero ? 0 : negative ? -scale : scale);
-  if (zero) return;
-  if (negative) for (let row = 0; row < values.length; row++) out.signed(values[row] / scale);
-  else out.unsigneds(values, scale);
-}
-
-export function readIntegers(input: ByteReader, length: number): Float64Array {
-  const values = new Float64Array(length);
-  const scale = input.signed();
-  if (scale === 0) return values;
-  if (scale > 0 && input.unsigneds(values, scale) <= Number.MAX_SAFE_INTEGER) return values;
-  for (let row = 0; row < length; row++) {
-    if (scale < 0) values[row] = input.signed() * -scale;
-    if (Math.abs(values[row]) > Number.MAX_SAFE_INTEGER) throw new MalformedBytes('a number is too large');
-  }
-  return values;
 }
 
 export function readRowCount(input: ByteReader): number {

@@ -1,5 +1,6 @@
 // Trade ids. Most feeds number their trades, so most ids are stored as a stem and a step from that stem's last serial.
-import { type ByteReader, type ByteWriter, fromUtf8, MalformedBytes } from './bytes.ts';
+import { type ByteReader, type ByteWriter, fromUtf8, MAX_VARINT_BYTES, MalformedBytes } from './bytes.ts';
+import { MAX_ROWS } from './codes.ts';
 import {
   type NameColumn,
   readNames,
@@ -30,51 +31,74 @@ export function idAt(ids: IdColumn, row: number): string {
   return stem.slice(0, -1) + (digits === 0 ? '' : String(ids.serials[row]).padStart(digits, '0'));
 }
 
+// Fixed arrays: see ADR 3.
+const CODES = new Uint16Array(MAX_ROWS);
+const SERIALS = new Int32Array(MAX_ROWS);
+const OFFSETS = new Int32Array(MAX_ROWS + 1);
+/** Enough for ASCII ids of the greatest length. A batch with more is left as text. */
+const BYTES = new Uint8Array(64 * MAX_ROWS);
+/** By hash: a stem's code, from 1. */
+const KNOWN = new Uint16Array(4 * MOST_STEMS);
+/** By code: where the first id with that stem starts, and the lengths of that id and of its stem. */
+const STEMS = new Int32Array(3 * MOST_STEMS);
+/** By code: the serial before, and the first that has too many digits. */
+const LAST = new Int32Array(MAX_ROWS);
+const BOUNDS = new Int32Array(MAX_ROWS);
+
+function hasStem(code: number, start: number, length: number, stemLength: number): boolean {
+  if (STEMS[3 * code + 1] !== length || STEMS[3 * code + 2] !== stemLength) return false;
+  for (let at = 0; at < stemLength; at++) if (BYTES[start + at] !== BYTES[STEMS[3 * code] + at]) return false;
+  return true;
+}
+
+/** Gives the number of stems, or -1 if there are too many. */
+function splitIds(rows: number): number {
+  let stems = 0;
+  KNOWN.fill(0);
+  for (let row = 0; row < rows; row++) {
+    const start = OFFSETS[row];
+    const end = OFFSETS[row + 1];
+    const earliest = Math.max(start, end - MOST_DIGITS);
+    let stemEnd = end;
+    let serial = 0;
+    for (let weight = 1; stemEnd > earliest; stemEnd--, weight = Math.imul(weight, 10)) {
+      const digit = BYTES[stemEnd - 1] ^ ZERO;
+      if (digit > 9) break;
+      serial = (serial + Math.imul(digit, weight)) | 0;
+    }
+    let hash = end - start;
+    for (let at = start; at < stemEnd; at++) hash = (Math.imul(hash, 31) + BYTES[at]) | 0;
+
+    let slot = Math.imul(hash, 0x9e3779b1) >>> 22;
+    while (KNOWN[slot] !== 0 && !hasStem(KNOWN[slot] - 1, start, end - start, stemEnd - start))
+      slot = (slot + 1) % KNOWN.length;
+    if (KNOWN[slot] === 0) {
+      if (stems === MOST_STEMS) return -1;
+      STEMS[3 * stems] = start;
+      STEMS[3 * stems + 1] = end - start;
+      STEMS[3 * stems + 2] = stemEnd - start;
+      KNOWN[slot] = ++stems;
+    }
+    CODES[row] = KNOWN[slot] - 1;
+    SERIALS[row] = serial;
+  }
+  return stems;
+}
+
 /** Numbered, unless the ids have too many stems, as random ones do. */
 export function idColumn(text: TextColumn): IdColumn {
   const { bytes, offsets } = text;
   const rows = offsets.length - 1;
-  const codes = new Uint16Array(rows);
-  const serials = new Int32Array(rows);
-  const names: string[] = [];
-  /** By hash: a stem's code from 1. By code: the first row that has it. */
-  const known = new Uint16Array(4 * MOST_STEMS);
-  const firstRows = new Uint32Array(MOST_STEMS);
-  const stemEnds = new Uint32Array(MOST_STEMS);
-
-  for (let row = 0; row < rows; row++) {
-    const start = offsets[row];
-    const end = offsets[row + 1];
-    let stemEnd = end;
-    let serial = 0;
-    for (
-      let weight = 1;
-      stemEnd > start && end - stemEnd < MOST_DIGITS && (bytes[stemEnd - 1] - ZERO) >>> 0 < 10;
-      weight *= 10
-    ) {
-      serial += (bytes[--stemEnd] - ZERO) * weight;
-    }
-    let hash = end - start;
-    for (let at = start; at < stemEnd; at++) hash = Math.imul(hash, 31) + bytes[at];
-
-    let slot = Math.imul(hash, 0x9e3779b1) >>> 22;
-    for (; known[slot] !== 0; slot = (slot + 1) % known.length) {
-      const first = firstRows[known[slot] - 1];
-      const theirs = offsets[first];
-      let same = offsets[first + 1] - theirs === end - start && stemEnds[known[slot] - 1] - theirs === stemEnd - start;
-      for (let at = 0; same && at < stemEnd - start; at++) same = bytes[start + at] === bytes[theirs + at];
-      if (same) break;
-    }
-    if (known[slot] === 0) {
-      if (names.length === MOST_STEMS) return text;
-      firstRows[names.length] = row;
-      stemEnds[names.length] = stemEnd;
-      known[slot] = names.push(fromUtf8(bytes.subarray(start, stemEnd)) + (end - stemEnd));
-    }
-    codes[row] = known[slot] - 1;
-    serials[row] = serial;
-  }
-  return { stems: { names, codes }, serials };
+  if (offsets[rows] > BYTES.length) return text;
+  BYTES.set(bytes.subarray(0, offsets[rows]));
+  OFFSETS.set(offsets);
+  const stems = splitIds(rows);
+  if (stems < 0) return text;
+  const names = Array.from({ length: stems }, (_, code) => {
+    const [start, length, stemLength] = STEMS.subarray(3 * code);
+    return fromUtf8(bytes.subarray(start, start + stemLength)) + (length - stemLength);
+  });
+  return { stems: { names, codes: CODES.slice(0, rows) }, serials: SERIALS.slice(0, rows) };
 }
 
 /** The ids as UTF-8, whichever way they are held. */
@@ -107,12 +131,47 @@ export function writeIds(out: ByteWriter, ids: IdColumn): void {
     return;
   }
   const { stems, serials } = ids;
-  const last = new Int32Array(stems.names.length);
   writeNames(out, stems);
-  for (let row = 0; row < serials.length; row++) {
-    out.signed(serials[row] - last[stems.codes[row]]);
-    last[stems.codes[row]] = serials[row];
+  CODES.set(stems.codes);
+  SERIALS.set(serials);
+  LAST.fill(0, 0, stems.names.length);
+  writeSteps(out, serials.length);
+}
+
+/** Each serial as the step from its stem's last. A small step up is the one byte that `signed` would write. */
+function writeSteps(out: ByteWriter, rows: number): void {
+  let waiting = 0;
+  for (let row = 0; row < rows; row++) {
+    const step = SERIALS[row] - LAST[CODES[row]];
+    LAST[CODES[row]] = SERIALS[row];
+    if (step >>> 6 === 0) {
+      BYTES[waiting++] = step;
+      continue;
+    }
+    out.raw(BYTES, 0, waiting);
+    out.signed(step);
+    waiting = 0;
   }
+  out.raw(BYTES, 0, waiting);
+}
+
+function readSteps(input: ByteReader, rows: number): void {
+  const { offset } = input;
+  BYTES.set(input.peek((1 + MAX_VARINT_BYTES) * rows));
+  let at = 0;
+  for (let row = 0; row < rows; row++) {
+    const code = CODES[row];
+    let serial = LAST[code] + BYTES[at];
+    if (BYTES[at] < 64) at++;
+    else {
+      input.skip(offset + at - input.offset);
+      serial = LAST[code] + input.signed();
+      at = input.offset - offset;
+    }
+    if (serial < 0 || serial >= BOUNDS[code]) throw new MalformedBytes("an id's serial does not fit its digits");
+    LAST[code] = SERIALS[row] = serial;
+  }
+  input.skip(offset + at - input.offset);
 }
 
 export function readIds(input: ByteReader, rows: number): IdColumn {
@@ -120,14 +179,9 @@ export function readIds(input: ByteReader, rows: number): IdColumn {
   const stems = readNames(input, rows);
   if (rows > 0 && stems.names.some((stem) => !/\d$/.test(stem) || stem.length > 65))
     throw new MalformedBytes('an id has no proper stem');
-  const bounds = Int32Array.from(stems.names, (stem) => 10 ** Number(stem.at(-1)));
-  const last = new Int32Array(stems.names.length);
-  const serials = new Int32Array(rows);
-  for (let row = 0; row < rows; row++) {
-    const code = stems.codes[row];
-    const serial = last[code] + input.signed();
-    if (serial < 0 || serial >= bounds[code]) throw new MalformedBytes("an id's serial does not fit its digits");
-    last[code] = serials[row] = serial;
-  }
-  return { stems, serials };
+  BOUNDS.set(stems.names.map((stem) => 10 ** Number(stem.at(-1))));
+  LAST.fill(0, 0, stems.names.length);
+  CODES.set(stems.codes);
+  readSteps(input, rows);
+  return { stems, serials: SERIALS.slice(0, rows) };
 }

@@ -1,5 +1,7 @@
 import { type ByteReader, type ByteWriter, MalformedBytes } from './bytes.ts';
-import { MAX_ROWS, nameColumn, readIntegers, readNames, readRowCount, writeIntegers, writeNames } from './columns.ts';
+import { MAX_ROWS } from './codes.ts';
+import { nameColumn, readNames, readRowCount, writeNames } from './columns.ts';
+import { readIntegers, writeIntegers } from './integers.ts';
 
 export type Cell = string | number | boolean | undefined;
 export type Row = Readonly<Record<string, Cell>>;
@@ -7,18 +9,28 @@ export type Row = Readonly<Record<string, Cell>>;
 const KINDS = ['string', 'number', 'boolean'];
 const HAS_GAPS = 4;
 
-/** The bulkiest columns are read by name: a property that is looked up by a variable is several times slower. */
+/** The bulkiest columns are reached by name: a property that is looked up by a variable is several times slower. */
 function cellsOf(rows: readonly Row[], column: string): Cell[] {
   if (column === 'cusip') return rows.map((row) => row.cusip);
   if (column === 'member') return rows.map((row) => row.member);
+  if (column === 'subAccount') return rows.map((row) => row.subAccount);
   if (column === 'quantity') return rows.map((row) => row.quantity);
-  return rows.map((row) => row[column]);
+  if (column === 'moneyCents') return rows.map((row) => row.moneyCents);
+  return rows.some((row) => row[column] !== undefined) ? rows.map((row) => row[column]) : [];
 }
 
+function setCell(row: Record<string, Cell>, column: string, cell: Cell): void {
+  if (column === 'cusip') row.cusip = cell;
+  else if (column === 'member') row.member = cell;
+  else if (column === 'quantity') row.quantity = cell;
+  else row[column] = cell;
+}
+
+const NUMBERS = new Float64Array(MAX_ROWS);
+
 function numbersOf(cells: readonly Cell[]): Float64Array {
-  const numbers = new Float64Array(cells.length);
-  for (let index = 0; index < cells.length; index++) numbers[index] = Number(cells[index]);
-  return numbers;
+  for (let index = 0; index < cells.length; index++) NUMBERS[index] = Number(cells[index]);
+  return NUMBERS.subarray(0, cells.length);
 }
 
 /** Stores rows as self-describing columns. A column with no value at all is left out, so one can be added later. */
@@ -55,7 +67,7 @@ export function readRows(input: ByteReader): { rows: Row[]; samples: Row[] } {
     if (kind === undefined) throw new MalformedBytes('a column is of no known kind');
     if (kind === 'string') {
       const { names, codes } = readNames(input, filled.length);
-      for (let index = 0; index < filled.length; index++) filled[index][column] = names[codes[index]];
+      for (let index = 0; index < filled.length; index++) setCell(filled[index], column, names[codes[index]]);
       for (let code = 0; code < Math.min(names.length, SAMPLED_NAMES); code++) {
         const index = codes.indexOf(code);
         if (index < 0 && filled.length > 0) throw new MalformedBytes('a name is never used');
@@ -64,7 +76,7 @@ export function readRows(input: ByteReader): { rows: Row[]; samples: Row[] } {
     } else {
       const values = readIntegers(input, filled.length);
       for (let index = 0; index < filled.length; index++)
-        filled[index][column] = kind === 'number' ? values[index] : values[index] !== 0;
+        setCell(filled[index], column, kind === 'number' ? values[index] : values[index] !== 0);
     }
     const gap = filled === rows ? undefined : rows.find((row) => row[column] === undefined);
     for (const sample of [filled.at(0), gap]) if (sample) samples.add(sample);

@@ -36,13 +36,18 @@ export class Ledger {
     cells[at + 1] = exact(cells[at + 1] + second);
   }
 
+  /** Spares growing step by step to so many rows, out of so many members. */
+  reserve(rows: number, members: number): void {
+    if (members > this.rowOf.length) this.rowOf = uint16s(members, this.rowOf);
+    if (2 * rows > this.cells.length) this.cells = float64s(2 * rows, this.cells);
+  }
+
   /** Adds a pair for each member in turn. */
   addAll(pairs: Float64Array): void {
     if (this.rows === 0) {
       let rows = 0;
       for (let at = 0; at < pairs.length; at += 2) if (pairs[at] !== 0 || pairs[at + 1] !== 0) rows++;
-      this.rowOf = uint16s(pairs.length / 2, NO_ROWS);
-      this.cells = float64s(2 * rows, NO_CELLS);
+      this.reserve(rows, pairs.length / 2);
     }
     for (let at = 0; at < pairs.length; at += 2) {
       if (pairs[at] !== 0 || pairs[at + 1] !== 0) this.add(at / 2, pairs[at], pairs[at + 1]);

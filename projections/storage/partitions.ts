@@ -75,16 +75,20 @@ export class Partitions<T> {
   save(): Uint8Array {
     const out = new ByteWriter();
     const scratch = new ByteWriter();
-    this.slots.forEach((slot, index) => {
-      if (slot?.value !== undefined && slot.bytes === undefined) {
-        this.codec.write(scratch, slot.value);
-        slot.bytes = scratch.finish();
+    const ends = this.slots.map((slot, index) => {
+      scratch.clear();
+      if (slot?.value !== undefined && slot.bytes === undefined) this.codec.write(scratch, slot.value);
+      const bytes = slot?.bytes ?? scratch.view();
+      if (bytes.length > 0) {
+        out.unsigned(index);
+        out.block(bytes);
       }
-      if (!slot?.bytes?.length) return;
-      out.unsigned(index);
-      out.block(slot.bytes);
+      return { slot, length: bytes.length, end: out.size };
     });
-    return out.finish();
+    // All values share the one buffer, as after a load.
+    const saved = out.finish();
+    for (const { slot, length, end } of ends) if (slot) slot.bytes = saved.subarray(end - length, end);
+    return saved;
   }
 
   load(saved: Uint8Array): this {

@@ -67,7 +67,7 @@ class Replayer {
       event,
       body: recorded[0].body,
       origin: first.origin,
-      checked: recorded[0],
+      recorded,
     });
     compare(recorded, commit.records);
     return commit;

@@ -16,8 +16,8 @@ import type { UsedIds } from './used-ids.ts';
 
 export interface Entry extends Packed {
   readonly origin?: Origin;
-  /** In a replay: the record that this body was read from, already shown to follow the chain so far. */
-  readonly checked?: LogRecord;
+  /** In a replay: the commit on record, already shown to follow the chain so far. */
+  readonly recorded?: readonly LogRecord[];
 }
 
 /** A submission and its outcomes, ready to append. */
@@ -29,6 +29,13 @@ export interface Commit {
 }
 
 type Unchained = Pick<LogRecord, 'type' | 'body'>;
+
+/** Equal records after an equal chain have equal hashes, and comparing costs far less than hashing. */
+const isSame = (recorded: LogRecord | undefined, decided: LogRecord): recorded is LogRecord =>
+  recorded?.type === decided.type &&
+  recorded.origin === decided.origin &&
+  recorded.endsCommit === decided.endsCommit &&
+  (recorded.body === decided.body || Buffer.compare(recorded.body, decided.body) === 0);
 
 /** The one source of chance in the engine. A repeat under the same id keeps the seed that it was first given. */
 function seeded(entry: Entry, { accepted }: Precedents): Entry {
@@ -62,13 +69,17 @@ export class Clerk {
     const closed = outcomes.at(-1)?.type === 'DayClosed' ? this.books.day.latest : undefined;
     const records: LogRecord[] = [];
     const chain = ({ type, body }: Unchained, endsCommit: boolean, origin = ''): void => {
-      const record = { position: position + records.length, type, origin, endsCommit, body };
-      const { checked } = handedIn;
-      const isChecked = checked?.body === body && checked.origin === origin && checked.endsCommit === endsCommit;
-      this.tip = isChecked ? checked.hash : chainHash(this.tip, record);
-      records.push({ ...record, hash: this.tip });
+      const record = { position: position + records.length, type, origin, endsCommit, hash: '', body };
+      const recorded = handedIn.recorded?.[records.length];
+      const agreesSoFar = records.at(-1)?.hash === handedIn.recorded?.[records.length - 1]?.hash;
+      this.tip = record.hash = agreesSoFar && isSame(recorded, record) ? recorded.hash : chainHash(this.tip, record);
+      records.push(record);
     };
-    chain({ type: event.type, body }, outcomes.length === 0, origin ? canonicalJson(origin) : '');
+    chain(
+      { type: event.type, body },
+      outcomes.length === 0,
+      handedIn.recorded?.[0].origin ?? (origin ? canonicalJson(origin) : ''),
+    );
     for (const outcome of outcomes) chain(outcome, !closed && outcome === outcomes.at(-1));
 
     const snapshot = closed && this.books.snapshot();

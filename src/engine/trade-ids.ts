@@ -1,3 +1,4 @@
+import { MAX_ROWS } from '../../events/codec/codes.ts';
 import { spelledOut } from '../../events/codec/ids.ts';
 import type { TradeColumns } from '../../events/trade-columns.ts';
 import type { RowPlace, TradeBatchPlace } from '../log/catalog.ts';
@@ -13,6 +14,12 @@ function hashesOf(batch: TradeColumns): Int32Array {
   hashed.set(batch, hashes);
   return hashes;
 }
+
+// Fixed arrays: see ADR 3.
+const DATES = new Uint16Array(MAX_ROWS);
+const STEMS = new Uint16Array(MAX_ROWS);
+const SERIALS = new Int32Array(MAX_ROWS);
+const HIGHEST = new Int32Array(MAX_ROWS);
 
 export type Suspect = (row: number, earlier?: RowPlace) => void;
 
@@ -68,14 +75,18 @@ export class TradeIds {
   private rises({ columns: { tradeId, tradeDate } }: TradeColumns): boolean {
     if (!('stems' in tradeId) || this.highest.size > MOST_STEMS) return false;
     const { stems, serials } = tradeId;
+    const { length } = serials;
     const code = tradeDate.names.indexOf(this.date);
-    const highest = Int32Array.from(stems.names, (stem) => this.highest.get(stem) ?? -1);
-    for (let row = 0; row < serials.length; row++) {
-      if (tradeDate.codes[row] !== code) continue;
-      if (serials[row] <= highest[stems.codes[row]]) return false;
-      highest[stems.codes[row]] = serials[row];
+    DATES.set(tradeDate.codes);
+    STEMS.set(stems.codes);
+    SERIALS.set(serials);
+    HIGHEST.set(stems.names.map((stem) => this.highest.get(stem) ?? -1));
+    for (let row = 0; row < length; row++) {
+      if (DATES[row] !== code) continue;
+      if (SERIALS[row] <= HIGHEST[STEMS[row]]) return false;
+      HIGHEST[STEMS[row]] = SERIALS[row];
     }
-    for (const [index, stem] of stems.names.entries()) this.highest.set(stem, highest[index]);
+    for (const [index, stem] of stems.names.entries()) this.highest.set(stem, HIGHEST[index]);
     return true;
   }
 

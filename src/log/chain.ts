@@ -1,4 +1,4 @@
-import { createHash, hash } from 'node:crypto';
+import { createHash, hash, subtle } from 'node:crypto';
 import { MalformedBytes } from '../../events/codec/bytes.ts';
 import { decodeEvent } from '../../events/codec/event.ts';
 import { originSchema, type RecordedEvent } from '../../events/published.ts';
@@ -8,12 +8,19 @@ import type { LogRecord } from './store.ts';
 /** What position 1 is chained to. */
 export const GENESIS = '0'.repeat(64);
 
+const headerOf = (previous: string, { position, type, origin, endsCommit }: Omit<LogRecord, 'hash'>): Buffer =>
+  Buffer.from(`${previous}\n${position}\n${type}\n${origin}\n${endsCommit ? 1 : 0}\n`);
+
 export function chainHash(previous: string, record: Omit<LogRecord, 'hash'>): string {
-  const { position, type, origin, endsCommit, body } = record;
-  const header = `${previous}\n${position}\n${type}\n${origin}\n${endsCommit ? 1 : 0}\n`;
   // For a small event, making a hash object costs more than the hashing.
-  if (body.length < 2048) return hash('sha256', Buffer.concat([Buffer.from(header), body]));
-  return createHash('sha256').update(header).update(body).digest('hex');
+  if (record.body.length < 2048) return hash('sha256', Buffer.concat([headerOf(previous, record), record.body]));
+  return createHash('sha256').update(headerOf(previous, record)).update(record.body).digest('hex');
+}
+
+/** The same, on another core. */
+async function chainHashAside(previous: string, record: LogRecord): Promise<string> {
+  const digest = await subtle.digest('SHA-256', Buffer.concat([headerOf(previous, record), record.body]));
+  return Buffer.from(digest).toString('hex');
 }
 
 export const digestOf = (snapshot: Uint8Array): string => hash('sha256', snapshot);
@@ -22,27 +29,57 @@ export const digestOf = (snapshot: Uint8Array): string => hash('sha256', snapsho
 export const sealOf = (chain: string, date: string, digest: string): string =>
   hash('sha256', `${chain}\n${date}\n${digest}`);
 
-export function checkLink(last: { position: number; hash: string }, record: LogRecord): void {
+interface Link {
+  readonly position: number;
+  readonly hash: string;
+}
+
+export function checkLink(last: Link, record: LogRecord, expected = chainHash(last.hash, record)): void {
   const position = last.position + 1;
   if (record.position !== position) {
     throw new DamagedLogError(position, `the event is missing, and the next is at position ${record.position}`);
   }
-  if (chainHash(last.hash, record) !== record.hash) {
+  if (expected !== record.hash) {
     throw new DamagedLogError(position, `the ${record.type} there does not match its hash: it was changed or moved`);
   }
+}
+
+/** Records from this size on are hashed while the reader works on earlier ones. */
+const ASIDE_FROM_BYTES = 1 << 15;
+const AHEAD = 4;
+
+type Hashing = { readonly record: LogRecord; readonly expected: Promise<string> | undefined };
+
+async function* hashedAhead(records: AsyncIterable<LogRecord>, from: Link): AsyncGenerator<Hashing[]> {
+  const waiting: Hashing[] = [];
+  let last = from;
+  try {
+    for await (const record of records) {
+      const isLarge = record.body.length >= ASIDE_FROM_BYTES;
+      waiting.push({ record, expected: isLarge ? chainHashAside(last.hash, record) : undefined });
+      last = record;
+      if (waiting.length === 2 * AHEAD) yield waiting.splice(0, AHEAD);
+    }
+  } catch (error) {
+    yield waiting; // what came before a failure is still good
+    throw error;
+  }
+  yield waiting;
 }
 
 /** Passes records on, and stops at the first that is missing or does not follow from the one before. */
 export async function* checked(
   records: AsyncIterable<LogRecord>,
-  from: { position: number; hash: string },
+  from: Link,
   through: number,
 ): AsyncGenerator<LogRecord> {
   let last = from;
-  for await (const record of records) {
-    checkLink(last, record);
-    last = record;
-    yield record;
+  for await (const hashing of hashedAhead(records, from)) {
+    for (const { record, expected } of hashing) {
+      checkLink(last, record, expected && (await expected));
+      last = record;
+      yield record;
+    }
   }
   if (last.position < through) throw new DamagedLogError(last.position + 1, 'the event is missing');
 }

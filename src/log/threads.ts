@@ -52,15 +52,7 @@ export class Thread<Job, Answer> {
 }
 
 /** The other end, for a worker's script. */
-export function answerJobs<Job, Answer>(
-  answerOf: (job: Job) => Answer,
-  transferOf: (answer: Answer) => ArrayBufferLike[],
-): void {
-  parentPort?.on('message', (job: Job) => {
-    const answer = answerOf(job);
-    parentPort?.postMessage(
-      answer,
-      transferOf(answer).filter((buffer) => buffer instanceof ArrayBuffer),
-    );
-  });
+export function answerJobs<Job, Answer>(answerOf: (job: Job) => Answer): void {
+  // Copied, not transferred: once a thread has given one buffer away, V8 checks every read of every other.
+  parentPort?.on('message', (job: Job) => parentPort?.postMessage(answerOf(job)));
 }

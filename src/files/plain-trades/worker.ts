@@ -6,4 +6,4 @@ import { stretchReader } from './stretches.ts';
 
 const { descriptor, layout }: { descriptor: number; layout: PlainLayout } = workerData;
 
-answerJobs(stretchReader(new DiskFile(descriptor), layout), (batches) => batches?.map(({ body }) => body.buffer) ?? []);
+answerJobs(stretchReader(new DiskFile(descriptor), layout));

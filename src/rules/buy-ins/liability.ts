@@ -5,11 +5,11 @@ import type { Notice } from '../../../projections/buy-ins.ts';
 import type { Position } from '../../../projections/cns-accounts.ts';
 import { calendarOf } from '../calendar/calendar.ts';
 import { today } from '../day/today.ts';
-import { draw } from '../draw.ts';
+import { draws } from '../draw.ts';
 
 /** Oldest first, then by draw. */
 export function shortsInOrder(books: Books, cusip: string): Position[] {
-  const drawOf = ({ member }: Position): number => draw(today(books), 'allocation', cusip, member);
+  const drawOf = ({ member }: Position): number => draws(today(books), 'allocation', cusip)(member);
   return books.accounts
     .positionsIn(cusip)
     .filter(({ quantity }) => quantity < 0)

@@ -4,7 +4,7 @@ import type { Books } from '../../../projections/books.ts';
 import type { Position } from '../../../projections/cns-accounts.ts';
 import { calendarOf } from '../calendar/calendar.ts';
 import { today } from '../day/today.ts';
-import { draw } from '../draw.ts';
+import { draws } from '../draw.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
 import { borrow, type Loan } from '../stock-borrow/borrowing.ts';
 import { allocate, need, type Place } from './allocation.ts';
@@ -29,10 +29,7 @@ export function cycleTerms(books: Books, cycle: Cycle): CycleTerms {
   };
 }
 
-export const allocationDraws =
-  ({ day }: CycleTerms, cusip: string) =>
-  (member: string) =>
-    draw(day, 'allocation', cusip, member);
+export const allocationDraws = ({ day }: CycleTerms, cusip: string) => draws(day, 'allocation', cusip);
 
 /** Where no shares can move the queue does not matter, and is left out unless it is to be explained. */
 export function planCycle(books: Books, cusip: string, terms: CycleTerms, explained = false): CyclePlan {

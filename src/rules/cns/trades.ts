@@ -53,7 +53,9 @@ function refusalOfSecurity(books: Books, cusip: string, tradeDate: string): Refu
 function screen(books: Books, batch: TradeColumns, screening: Screening): void {
   const { cusip, buyer, seller, tradeDate, settlementDate, quantity, priceMicros, moneyCents, special } = batch.columns;
   const securities = books.reference.cusips.indexesOf(cusip);
-  const needsALook = securities.map((index) => Number(index < 0 || books.corporateActions.hasBeenConverted(index)));
+  const needsALook = new Uint8Array(securities.length);
+  for (let code = 0; code < securities.length; code++)
+    if (securities[code] < 0 || books.corporateActions.hasBeenConverted(securities[code])) needsALook[code] = 1;
   const ofBuyer = buyer.names.map((name) => unknownMember(books, name));
   const ofSeller = seller.names.map((name) => unknownMember(books, name));
   const ofDates = perDates(batch, (traded, named) => refusalOfDates(books, traded, named));

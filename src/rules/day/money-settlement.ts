@@ -24,24 +24,15 @@ function valuePositions(books: Books, date: string) {
   return { valued, longFree, roundingCents };
 }
 
-function contractMoney(books: Books): Tally {
-  const contracts = new Tally(books);
-  for (const cusip of books.trades.cusips((lot) => lot.joined)) {
-    for (const { member, moneyCents } of books.trades.netIn(cusip, (lot) => lot.joined))
-      contracts.add(member, moneyCents);
-  }
-  return contracts;
-}
-
 /** What each member pays (or, if negative, receives) if the day closes as the books now stand. */
 export function settleMoney(books: Books, date: string): EventOf<'MoneySettled'> {
   const { money } = books;
   const { valued, longFree, roundingCents } = valuePositions(books, date);
-  const contracts = contractMoney(books);
+  const contracts = books.trades.moneyOf((lot) => lot.joined).byMember;
 
   const rows = books.reference.members.names.map((member): Settlement => {
     const openingValueCents = money.lastSettlement(member)?.closingValueCents ?? 0;
-    const contractsCents = contracts.of(member);
+    const contractsCents = contracts.get(member) ?? 0;
     const dividendsCents = money.postedCents(member, 'dividends', date);
     const miscellaneousCents = money.postedCents(member, 'miscellaneous', date);
     const closingValueCents = valued.of(member);

@@ -12,11 +12,6 @@ function failCents(books: Books, cusip: string, date: string): number {
 export function dayTotals(books: Books, date: string): EventOf<'DayClosed'> {
   const traded = books.trades.cusips((lot) => lot.joined);
   const lots = traded.flatMap((cusip) => books.trades.lotsIn(cusip).filter((lot) => lot.joined));
-  const netCents = (cusip: string): number =>
-    sum(
-      books.trades.netIn(cusip, (lot) => lot.joined),
-      ({ moneyCents }) => Math.max(0, moneyCents),
-    );
 
   let settledCents = 0;
   let borrowedCents = 0;
@@ -31,7 +26,7 @@ export function dayTotals(books: Books, date: string): EventOf<'DayClosed'> {
     date,
     trades: sum(lots, (lot) => lot.trades),
     grossValue: formatCents(sum(lots, (lot) => lot.grossCents)),
-    netValue: formatCents(sum(traded, netCents)),
+    netValue: formatCents(books.trades.moneyOf((lot) => lot.joined).netBuysCents),
     settledValue: formatCents(settledCents),
     borrowedValue: formatCents(borrowedCents),
     failValue: formatCents(sum(books.accounts.cusips(), (cusip) => failCents(books, cusip, date))),

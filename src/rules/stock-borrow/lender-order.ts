@@ -3,7 +3,7 @@ import { Decimal } from '../../../events/amounts.ts';
 import type { Books } from '../../../projections/books.ts';
 import type { Availability } from '../../../projections/instructions.ts';
 import type { CycleTerms } from '../cns/claims.ts';
-import { draw } from '../draw.ts';
+import { draws } from '../draw.ts';
 
 export interface Lender extends Availability {
   readonly draw: number;
@@ -35,7 +35,7 @@ export function lendersInOrder(
   return offers
     .map((offer) => ({
       ...offer,
-      draw: draw(terms.day, 'borrow', cusip, offer.member),
+      draw: draws(terms.day, 'borrow', cusip)(offer.member),
       factor: factorOf(offer.member),
     }))
     .sort((a, b) => a.factor.times(a.draw).comparedTo(b.factor.times(b.draw)) || a.draw - b.draw);
