@@ -1,5 +1,5 @@
 import type { RecordedEvent } from '../events/published.ts';
-import { isOutcome } from '../events/vocabulary.ts';
+import { isBatch, isOutcome } from '../events/vocabulary.ts';
 import { BuyIns } from './buy-ins.ts';
 import { ClearingFund } from './clearing-fund.ts';
 import { CnsAccounts } from './cns-accounts.ts';
@@ -33,6 +33,8 @@ export class Books {
   readonly money: Money;
   readonly fund: ClearingFund;
   readonly turnover: Turnover;
+  /** @internal The rows handed in since the last snapshot, which is what opening these books again would cost. */
+  rowsSinceSnapshot = 0;
   private readonly projections: Projection[] = [];
   private inHand: InHand | undefined;
 
@@ -84,6 +86,7 @@ export class Books {
   /** The same books always give the same bytes. A day's digest is their SHA-256. */
   snapshot(): Uint8Array {
     this.trades.post();
+    this.rowsSinceSnapshot = 0;
     return this.shelf.save();
   }
 
@@ -94,6 +97,7 @@ export class Books {
     if (!isOutcome(event)) this.inHand = { position, event };
     else if (!this.inHand) throw new RangeError(`the outcome at position ${position} follows no submission`);
     else for (const projection of this.projections) projection.evolve(event, this.inHand);
+    if (isBatch(event)) this.rowsSinceSnapshot += event.rows.length;
     this.lastPosition = position;
   }
 }

@@ -19,6 +19,8 @@ export const pricedPer = (security: Security): number => (isBond(security) ? 100
 /** Gives each name a lasting index, in order of arrival. */
 export class Directory {
   private readonly indexes: Map<string, number>;
+  private lastName = '';
+  private lastIndex = 0;
   /** Indexes, from 1, by the numbers of the known CUSIPs. */
   private byNumber: Int32Array | undefined;
 
@@ -31,8 +33,11 @@ export class Directory {
   }
 
   indexOf(name: string): number {
+    if (name === this.lastName) return this.lastIndex; // rows come in runs of one security
     const index = this.indexes.get(name);
     if (index === undefined) throw new Error(`${name} is not in the reference data`);
+    this.lastName = name;
+    this.lastIndex = index;
     return index;
   }
 

@@ -11,6 +11,8 @@ import { builtInEdition } from '../rules/rulebook/edition.ts';
 import { Clerk, type Commit, type Entry } from './clerk.ts';
 import { UsedIds } from './used-ids.ts';
 
+const WAYPOINT_FROM_ROWS = 250_000;
+
 /** The writer's books and pen, lent to one piece of work at a time. */
 export interface Desk {
   /** Includes what has been entered but is not durable yet. */
@@ -54,6 +56,7 @@ export class OpenDesk implements Desk {
 
   async enter(entry: Entry, acknowledge?: Unsaved['acknowledge']): Promise<Receipt> {
     if (this.books.position === 0 && entry.event.type !== 'RulebookEdition') await this.enter(pack(builtInEdition()));
+    if (entry.event.type === 'OpenDay' || entry.event.type === 'RunCycle') await this.leaveWaypoint();
     const commit = await this.clerk.commit(entry);
     this.unsaved.set(commit.receipt.position, { ...commit, acknowledge });
     for (const record of commit.records) this.unsavedBytes += recordBytes(record);
@@ -102,6 +105,13 @@ export class OpenDesk implements Desk {
       if (snapshot && receipt.sealed) this.log.keepSnapshot(receipt.sealed.digest, snapshot);
       acknowledge?.(receipt);
     }
+  }
+
+  /** Between a large day's trades and their settlement, a replay can be shared between two threads. */
+  private async leaveWaypoint(): Promise<void> {
+    if (!this.log.location || this.books.rowsSinceSnapshot < WAYPOINT_FROM_ROWS) return;
+    await this.flush();
+    await this.log.keepWaypoint(this.books.position, this.books.snapshot());
   }
 }
 

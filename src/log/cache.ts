@@ -4,12 +4,13 @@ import Database from 'better-sqlite3';
 import { codeOf } from '../errors.ts';
 import { digestOf } from './chain.ts';
 
-const CACHE_VERSION = 1;
+const CACHE_VERSION = 2;
 
 const SCHEMA = `
   CREATE TABLE IF NOT EXISTS snapshots (digest TEXT PRIMARY KEY, bytes BLOB NOT NULL);
   CREATE TABLE IF NOT EXISTS indexed (position INTEGER NOT NULL, hash TEXT NOT NULL);
   CREATE TABLE IF NOT EXISTS days (position INTEGER PRIMARY KEY, date TEXT NOT NULL, digest TEXT NOT NULL);
+  CREATE TABLE IF NOT EXISTS waypoints (position INTEGER PRIMARY KEY, digest TEXT NOT NULL);
   CREATE TABLE IF NOT EXISTS files (file TEXT, position INTEGER, rows INTEGER NOT NULL, PRIMARY KEY (file, position)) WITHOUT ROWID;
   CREATE TABLE IF NOT EXISTS markings (position INTEGER PRIMARY KEY, kind TEXT NOT NULL, note TEXT NOT NULL);
   CREATE TABLE IF NOT EXISTS ids (id TEXT PRIMARY KEY, position INTEGER NOT NULL, row INTEGER NOT NULL) WITHOUT ROWID;

@@ -7,6 +7,7 @@ import type { Receipt } from './receipt.ts';
 
 const tips = z.array(z.object({ position: z.int(), hash: z.string() }));
 const closes = z.array(z.object({ position: z.int(), date: z.string(), digest: z.string() }));
+const waypoints = z.array(z.object({ position: z.int(), digest: z.string(), isClose: z.coerce.boolean() }));
 const progress = z.array(z.object({ rows: z.int() }));
 const places = z.array(z.object({ position: z.int(), row: z.int() }));
 const batches = z.array(z.object({ position: z.int(), skipped: z.string() }));
@@ -16,6 +17,8 @@ const markings = z.array(z.object(provenanceFields));
 export type Tip = z.infer<typeof tips>[number];
 /** A closed day, at the position of its `DaySealed`. */
 export type Close = z.infer<typeof closes>[number];
+/** A position for which the cache has the books. */
+export type Waypoint = z.infer<typeof waypoints>[number];
 export type RowPlace = z.infer<typeof places>[number];
 
 export interface TradeBatchPlace {
@@ -56,7 +59,7 @@ export class Catalog {
 
   clear(): void {
     this.cache.db.exec(`BEGIN IMMEDIATE; DELETE FROM indexed; DELETE FROM days; DELETE FROM files; DELETE FROM ids; DELETE FROM markings;
-      DELETE FROM trade_batches; DELETE FROM snapshots; COMMIT`);
+      DELETE FROM trade_batches; DELETE FROM waypoints; DELETE FROM snapshots; COMMIT`);
   }
 
   closes(upTo: number): Close[] {
@@ -64,6 +67,18 @@ export class Catalog {
       ...(this.trunk?.catalog.closes(this.inTrunk(upTo)) ?? []),
       ...closes.parse(this.cache.rows('SELECT * FROM days WHERE position <= ? ORDER BY position', upTo)),
     ];
+  }
+
+  /** Those after a position and before the close of a date, in order. */
+  waypoints(after: number, date: string): Waypoint[] {
+    const sql = `SELECT * FROM (SELECT position, digest, 1 AS isClose FROM days UNION ALL SELECT *, 0 FROM waypoints)
+      WHERE position > ? AND position < (SELECT position FROM days WHERE date = ?)
+        AND digest IN (SELECT digest FROM snapshots) ORDER BY position`;
+    return waypoints.safeParse(this.cache.rows(sql, after, date)).data ?? [];
+  }
+
+  addWaypoint(position: number, digest: string): void {
+    this.cache.run('INSERT OR REPLACE INTO waypoints VALUES (?, ?)', position, digest);
   }
 
   markings(upTo: number): Marking[] {

@@ -15,6 +15,7 @@ const INDEX_BYTES = 4 * 1024 * 1024;
 
 /** A store with its cache. Reads through here check the hash chain as they go. */
 export class Log {
+  location: string | undefined;
   private readonly catalog: Catalog;
   /** How far the catalog is known to agree with this log, and in which generation of the cache. */
   private known = { position: 0, generation: -1 };
@@ -30,6 +31,13 @@ export class Log {
     private readonly trunk?: { log: Log; position: number },
   ) {
     this.catalog = new Catalog(cache, trunk && { catalog: trunk.log.catalog, position: trunk.position });
+  }
+
+  /** A log with a lasting cache, which another thread can open by its location. */
+  static at(location: string, store: Store, cachePath: string | undefined): Log {
+    const log = new Log(store, new Cache(cachePath));
+    log.location = location;
+    return log;
   }
 
   /** Its precedents are filed under negative positions, where no event can lie. */
@@ -92,8 +100,11 @@ export class Log {
     return { position, hash: position === 0 ? GENESIS : (await this.recordAt(position)).hash };
   }
 
-  async *records(after: number, through: number): AsyncGenerator<LogRecord> {
-    if (after < through) yield* checked(this.store.read({ after, through }), await this.tipAt(after), through);
+  /** They must follow from `tip`, which is the hash on record at `after` unless the caller has its own. */
+  async *records(after: number, through: number, tip?: string): AsyncGenerator<LogRecord> {
+    if (after >= through) return;
+    const from = tip === undefined ? await this.tipAt(after) : { position: after, hash: tip };
+    yield* checked(this.store.read({ after, through }), from, through);
   }
 
   /** Events in order. With `types`, the others are not read, and each is held only to the hash before it. */
@@ -111,9 +122,9 @@ export class Log {
   }
 
   /** The records of each commit. An unfinished one at the end is left out. */
-  async *commits(after: number, through: number): AsyncGenerator<LogRecord[]> {
+  async *commits(after: number, through: number, tip?: string): AsyncGenerator<LogRecord[]> {
     let commit: LogRecord[] = [];
-    for await (const record of this.records(after, through)) {
+    for await (const record of this.records(after, through, tip)) {
       commit.push(record);
       if (!record.endsCommit) continue;
       yield commit;
@@ -165,6 +176,13 @@ export class Log {
 
   keepSnapshot(digest: string, snapshot: Uint8Array): void {
     this.cache.keepSnapshot(digest, snapshot);
+  }
+
+  /** Keeps the books at the end of a commit within a day, from which another thread can take up a replay. */
+  async keepWaypoint(position: number, snapshot: Uint8Array): Promise<void> {
+    const digest = digestOf(snapshot);
+    this.keepSnapshot(digest, snapshot);
+    await this.ask(position, (catalog) => catalog.addWaypoint(position, digest));
   }
 
   async close(): Promise<void> {

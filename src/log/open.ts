@@ -1,4 +1,3 @@
-import { Cache } from './cache.ts';
 import { isUrl, parseAddress } from './esdb/address.ts';
 import { cachePath } from './esdb/cache-path.ts';
 import { Log } from './log.ts';
@@ -14,7 +13,7 @@ async function openOnServer(location: string): Promise<Log> {
   const address = parseAddress(location);
   // The client and gRPC are slow to load, and a file needs neither.
   const { EsdbStore } = await import('./esdb/esdb-store.ts');
-  return new Log(await EsdbStore.open(address), new Cache(cachePath(address)));
+  return Log.at(location, await EsdbStore.open(address), cachePath(address));
 }
 
 /** Opens a log by its location. A file or a stream is created only by the first append. */
@@ -24,7 +23,7 @@ export async function openLog(location: string): Promise<Log> {
   const store = new SqliteStore(location);
   try {
     const opening = store.opening();
-    return opening ? await Log.ofExport(store, opening) : new Log(store, new Cache(`${location}.cache`));
+    return opening ? await Log.ofExport(store, opening) : Log.at(location, store, `${location}.cache`);
   } catch (error) {
     await store.close();
     throw error;

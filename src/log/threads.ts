@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { parentPort, type TransferListItem, Worker } from 'node:worker_threads';
+import { parentPort, Worker } from 'node:worker_threads';
 import { InputError } from '../errors.ts';
 
 const MOST_THREADS = 8;
@@ -31,11 +31,11 @@ export class Thread<Job, Answer> {
     return this.waiting.length;
   }
 
-  run(job: Job, transfer: TransferListItem[] = []): Promise<Answer> {
+  run(job: Job): Promise<Answer> {
     const answer = new Promise<Answer>((resolve, reject) => {
       if (this.failure) return reject(this.failure);
       this.waiting.push({ resolve, reject });
-      this.worker.postMessage(job, transfer);
+      this.worker.postMessage(job);
     });
     answer.catch(() => {}); // answers that were asked for ahead may never be awaited
     return answer;
@@ -52,7 +52,7 @@ export class Thread<Job, Answer> {
 }
 
 /** The other end, for a worker's script. */
-export function answerJobs<Job, Answer>(answerOf: (job: Job) => Answer): void {
+export function answerJobs<Job, Answer>(answerOf: (job: Job) => Answer | Promise<Answer>): void {
   // Copied, not transferred: once a thread has given one buffer away, V8 checks every read of every other.
-  parentPort?.on('message', (job: Job) => parentPort?.postMessage(answerOf(job)));
+  parentPort?.on('message', async (job: Job) => parentPort?.postMessage(await answerOf(job)));
 }

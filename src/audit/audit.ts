@@ -1,0 +1,94 @@
+import { setImmediate } from 'node:timers/promises';
+import { rowCount } from '../../events/batching.ts';
+import type { Books } from '../../projections/books.ts';
+import { Clerk, type Commit } from '../engine/clerk.ts';
+import { UsedIds } from '../engine/used-ids.ts';
+import { DamagedLogError } from '../errors.ts';
+import { decodeRecord, digestOf } from '../log/chain.ts';
+import { booksAt, notClosed, requireKnownRules } from '../log/history.ts';
+import { asSubmission, type Log } from '../log/log.ts';
+import type { LogRecord } from '../log/store.ts';
+import { describeDifference } from './difference.ts';
+import type { Findings, Relay } from './relay.ts';
+
+export interface AuditOptions {
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (done: number, total: number) => void;
+}
+
+/** Names the first difference in content. A commit that merely ends elsewhere shows at the record that follows. */
+function compare(recorded: readonly LogRecord[], decided: readonly LogRecord[]): void {
+  if (recorded.at(-1)?.hash === decided.at(-1)?.hash) return;
+  for (let index = 0; ; index++) {
+    const [was, is] = [recorded.at(index), decided.at(index)];
+    if (was && is && was.type === is.type && was.origin === is.origin && Buffer.compare(was.body, is.body) === 0)
+      continue;
+    throw new DamagedLogError(recorded[0].position + index, describeDifference(was, is));
+  }
+}
+
+async function redo(clerk: Clerk, recorded: readonly LogRecord[]): Promise<Commit> {
+  const first = decodeRecord(recorded[0]);
+  const event = asSubmission(first);
+  if (first.position === 1 && event.type !== 'RulebookEdition') throw new DamagedLogError(1, 'the log has no rulebook');
+  requireKnownRules(clerk.books);
+  const commit = await clerk.commit({ event, body: recorded[0].body, origin: first.origin, recorded });
+  compare(recorded, commit.records);
+  return commit;
+}
+
+/** Feeds recorded submissions through the rules again, up to a day's close, and holds the outcomes to the record. */
+export class Audit {
+  /** As far as it has got, also when it fails. */
+  readonly found: Findings = { seal: null, previousSeal: null, through: 0, submissions: 0, outcomes: 0 };
+
+  constructor(
+    private readonly log: Log,
+    private readonly date: string,
+    private readonly options: AuditOptions = {},
+  ) {}
+
+  /** `tip` is the hash of the record that the books have got to. */
+  async run(books: Books, tip: string, through: number, relay?: Relay): Promise<void> {
+    const { log, date, options, found } = this;
+    const after = books.position;
+    const clerk = new Clerk(books, tip, new UsedIds(log, after), (position) => booksAt(log, position));
+    const closed: string[] = [];
+    for await (const recorded of log.commits(after, through, tip)) {
+      const { receipt } = await redo(clerk, recorded);
+      const { end, sealed } = receipt;
+      found.through = end.position;
+      found.submissions += rowCount(receipt.event);
+      found.outcomes += recorded.length - 1;
+      if (sealed?.date === date) {
+        found.seal = sealed.seal;
+        return;
+      }
+      if (sealed) {
+        found.previousSeal = sealed.seal;
+        closed.push(sealed.date);
+      }
+      if (relay?.position === end.position) {
+        const rest = await relay.handOver(end.hash, sealed?.digest ?? digestOf(clerk.books.snapshot()));
+        if (rest) return this.adopt(rest);
+      }
+      if (recorded.length === 2 && rowCount(receipt.event) === 1) continue;
+      options.onProgress?.(
+        end.position - after,
+        (relay && end.position <= relay.position ? relay.position : through) - after,
+      );
+      await setImmediate();
+      options.signal?.throwIfAborted();
+    }
+    throw notClosed(date, closed);
+  }
+
+  private adopt(rest: Findings): void {
+    const { previousSeal, submissions, outcomes } = this.found;
+    Object.assign(this.found, rest, {
+      previousSeal: rest.previousSeal ?? previousSeal,
+      submissions: submissions + rest.submissions,
+      outcomes: outcomes + rest.outcomes,
+    });
+  }
+}
