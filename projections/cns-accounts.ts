@@ -1,5 +1,5 @@
 import { SUB_ACCOUNTS, type SubAccount } from '../events/values.ts';
-import type { Outcome } from '../events/vocabulary.ts';
+import type { Outcome, RowOf } from '../events/vocabulary.ts';
 import { type Projection, runsOf } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { SettlementDay } from './settlement-day.ts';
@@ -51,7 +51,7 @@ function post(ledger: Ledger, member: number, change: number, since: number): vo
   ledger.set(member, after, after === 0 ? 0 : before * after > 0 ? ledger.second(member) : since);
 }
 
-type Movement = { cusip: string; member: string; subAccount: SubAccount; quantity: number; acats?: number };
+type Movement = { member: string; subAccount: SubAccount; quantity: number; acats?: number };
 
 /** Every member's CNS positions, by security and sub-account. */
 export class CnsAccounts implements Projection {
@@ -111,27 +111,16 @@ export class CnsAccounts implements Projection {
 
   evolve(outcome: Outcome): void {
     const today = this.day.ordinal;
-    const { members } = this.reference;
     switch (outcome.type) {
       case 'TradesNetted':
-        for (const { cusip, rows } of runsOf(outcome.rows)) {
-          const ledger = ledgerIn(this.edit(cusip), 'A');
-          ledger.reserve(rows.length, members.names.length);
-          for (const { member, quantity } of rows) post(ledger, members.indexOf(member), quantity, today);
-        }
+        for (const { cusip, rows } of runsOf(outcome.rows)) this.postNetted(cusip, rows, today);
         break;
       case 'SharesDelivered':
-      case 'SharesAllocated': {
-        const sign = outcome.type === 'SharesDelivered' ? 1 : -1;
-        for (const { cusip, rows } of runsOf<Movement>(outcome.rows)) {
-          const accounts = this.edit(cusip);
-          for (const { member, subAccount, quantity, acats } of rows) {
-            post(ledgerIn(accounts, subAccount), members.indexOf(member), sign * quantity, today);
-            if (acats) this.postAcatsReceive({ cusip, member }, -acats);
-          }
-        }
+        for (const { cusip, rows } of runsOf(outcome.rows)) this.postMoved(cusip, rows, 1, today);
         break;
-      }
+      case 'SharesAllocated':
+        for (const { cusip, rows } of runsOf(outcome.rows)) this.postMoved(cusip, rows, -1, today);
+        break;
       case 'PositionsJournalled':
         for (const row of outcome.rows) {
           const since = row.continues === undefined ? today : this.sinceOf(row.continues, row.member, row.subAccount);
@@ -145,6 +134,21 @@ export class CnsAccounts implements Projection {
 
   post(at: { cusip: string; member: string }, subAccount: SubAccount, change: number, since: number): void {
     post(ledgerIn(this.edit(at.cusip), subAccount), this.reference.members.indexOf(at.member), change, since);
+  }
+
+  private postNetted(cusip: string, rows: readonly RowOf<'TradesNetted'>[], today: number): void {
+    const { members } = this.reference;
+    const ledger = ledgerIn(this.edit(cusip), 'A');
+    ledger.reserve(rows.length, members.names.length);
+    for (const { member, quantity } of rows) post(ledger, members.indexOf(member), quantity, today);
+  }
+
+  private postMoved(cusip: string, rows: readonly Movement[], sign: 1 | -1, today: number): void {
+    const accounts = this.edit(cusip);
+    for (const { member, subAccount, quantity, acats } of rows) {
+      post(ledgerIn(accounts, subAccount), this.reference.members.indexOf(member), sign * quantity, today);
+      if (acats) this.postAcatsReceive({ cusip, member }, -acats);
+    }
   }
 
   private edit(cusip: string): Accounts {

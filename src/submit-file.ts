@@ -68,6 +68,7 @@ export function submitFile(
     );
   }
   return withSource(input, async (source) => {
+    writer.prepare();
     const hashing = options.anonymous ? undefined : source.hash();
     const { spool, notes } = await spoolFile(source, {
       ...options,

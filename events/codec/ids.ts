@@ -37,6 +37,7 @@ const SERIALS = new Int32Array(MAX_ROWS);
 const OFFSETS = new Int32Array(MAX_ROWS + 1);
 /** Enough for ASCII ids of the greatest length. A batch with more is left as text. */
 const BYTES = new Uint8Array(64 * MAX_ROWS);
+const VIEW = new DataView(BYTES.buffer);
 /** By hash: a stem's code, from 1. */
 const KNOWN = new Uint16Array(4 * MOST_STEMS);
 /** By code: where the first id with that stem starts, and the lengths of that id and of its stem. */
@@ -44,6 +45,14 @@ const STEMS = new Int32Array(3 * MOST_STEMS);
 /** By code: the serial before, and the first that has too many digits. */
 const LAST = new Int32Array(MAX_ROWS);
 const BOUNDS = new Int32Array(MAX_ROWS);
+
+/** Their value, or -1 unless all four bytes are digits. */
+function fourDigits(start: number): number {
+  const digits = VIEW.getInt32(start, true) ^ 0x30303030;
+  if (((digits | (digits + 0x06060606)) & 0xf0f0f0f0) !== 0) return -1;
+  const pairs = (Math.imul(digits, 10) + (digits >>> 8)) & 0x00ff00ff;
+  return (pairs & 0xff) * 100 + (pairs >>> 16);
+}
 
 function hasStem(code: number, start: number, length: number, stemLength: number): boolean {
   if (STEMS[3 * code + 1] !== length || STEMS[3 * code + 2] !== stemLength) return false;
@@ -61,7 +70,13 @@ function splitIds(rows: number): number {
     const earliest = Math.max(start, end - MOST_DIGITS);
     let stemEnd = end;
     let serial = 0;
-    for (let weight = 1; stemEnd > earliest; stemEnd--, weight = Math.imul(weight, 10)) {
+    let weight = 1;
+    for (; stemEnd - 4 >= earliest; stemEnd -= 4, weight = Math.imul(weight, 10_000)) {
+      const digits = fourDigits(stemEnd - 4);
+      if (digits < 0) break;
+      serial = (serial + Math.imul(digits, weight)) | 0;
+    }
+    for (; stemEnd > earliest; stemEnd--, weight = Math.imul(weight, 10)) {
       const digit = BYTES[stemEnd - 1] ^ ZERO;
       if (digit > 9) break;
       serial = (serial + Math.imul(digit, weight)) | 0;

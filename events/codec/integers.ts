@@ -89,18 +89,31 @@ function takeRest(start: number, row: number, scale: number): number {
   return at;
 }
 
-export function readIntegers(input: ByteReader, length: number): Float64Array {
-  const scale = input.signed();
-  if (scale === 0) return new Float64Array(length);
-  if (Math.abs(scale) > LARGEST_SCALE) throw new MalformedBytes('a scale is too large');
-  if (scale > 0) {
-    BYTES.set(input.peek(MAX_VARINT_BYTES * length));
-    input.skip(takeUnsigned(length, scale));
-    return VALUES.slice(0, length);
-  }
+/** As `ByteReader.signed`. Gives the number of bytes taken. */
+function takeSigned(length: number, scale: number): number {
+  let at = 0;
   for (let row = 0; row < length; row++) {
-    VALUES[row] = input.signed() * -scale;
-    if (Math.abs(VALUES[row]) > Number.MAX_SAFE_INTEGER) throw new MalformedBytes('a number is too large');
+    const first = BYTES[at++];
+    let size = first & 63;
+    for (let weight = 64, byte = first; byte > 127; weight *= 128) {
+      if (weight > 2 ** 48) throw new MalformedBytes('a number is too large');
+      byte = BYTES[at++];
+      size += (byte & 127) * weight;
+    }
+    if (size * scale > Number.MAX_SAFE_INTEGER) throw new MalformedBytes('a number is too large');
+    VALUES[row] = size * scale * (1 - ((first & 64) >>> 5)) + 0;
   }
-  return VALUES.slice(0, length);
+  return at;
 }
+
+/** The values are good until the next column is read or written. */
+export function viewIntegers(input: ByteReader, length: number): Float64Array {
+  const scale = input.signed();
+  if (Math.abs(scale) > LARGEST_SCALE) throw new MalformedBytes('a scale is too large');
+  BYTES.set(input.peek(MAX_VARINT_BYTES * length));
+  if (scale === 0) VALUES.fill(0, 0, length);
+  else input.skip(scale < 0 ? takeSigned(length, -scale) : takeUnsigned(length, scale));
+  return VALUES.subarray(0, length);
+}
+
+export const readIntegers = (input: ByteReader, length: number): Float64Array => viewIntegers(input, length).slice();

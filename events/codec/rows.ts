@@ -1,7 +1,7 @@
 import { type ByteReader, type ByteWriter, MalformedBytes } from './bytes.ts';
 import { MAX_ROWS } from './codes.ts';
 import { nameColumn, readNames, readRowCount, writeNames } from './columns.ts';
-import { readIntegers, writeIntegers } from './integers.ts';
+import { viewIntegers, writeIntegers } from './integers.ts';
 
 export type Cell = string | number | boolean | undefined;
 export type Row = Readonly<Record<string, Cell>>;
@@ -74,7 +74,7 @@ export function readRows(input: ByteReader): { rows: Row[]; samples: Row[] } {
         if (index >= 0) samples.add(filled[index]);
       }
     } else {
-      const values = readIntegers(input, filled.length);
+      const values = viewIntegers(input, filled.length);
       for (let index = 0; index < filled.length; index++)
         setCell(filled[index], column, kind === 'number' ? values[index] : values[index] !== 0);
     }

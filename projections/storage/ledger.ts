@@ -1,10 +1,13 @@
 import { exact } from '../../events/amounts.ts';
 import type { ByteReader, ByteWriter } from '../../events/codec/bytes.ts';
+import { MAX_ROWS } from '../../events/codec/codes.ts';
+import { viewIntegers, writeIntegers } from '../../events/codec/integers.ts';
 import type { Codec } from './partitions.ts';
 import { float64s, uint16s } from './slabs.ts';
 
 const NO_ROWS = new Uint16Array();
 const NO_CELLS = new Float64Array();
+const TRIPLES = new Float64Array(MAX_ROWS);
 
 /** Two exact integers for each member that has any, in typed arrays. Members go by their index in the reference. */
 export class Ledger {
@@ -44,13 +47,16 @@ export class Ledger {
 
   /** Adds a pair for each member in turn. */
   addAll(pairs: Float64Array): void {
+    const members = pairs.length / 2;
     if (this.rows === 0) {
       let rows = 0;
       for (let at = 0; at < pairs.length; at += 2) if (pairs[at] !== 0 || pairs[at + 1] !== 0) rows++;
-      this.reserve(rows, pairs.length / 2);
+      this.reserve(rows, members);
     }
-    for (let at = 0; at < pairs.length; at += 2) {
-      if (pairs[at] !== 0 || pairs[at + 1] !== 0) this.add(at / 2, pairs[at], pairs[at + 1]);
+    for (let member = 0; member < members; member++) {
+      const first = pairs[2 * member];
+      const second = pairs[2 * member + 1];
+      if (first !== 0 || second !== 0) this.add(member, first, second);
     }
   }
 
@@ -77,23 +83,37 @@ export class Ledger {
     return copy;
   }
 
+  /** For each member in order: the step from the one before, and its pair. */
   write(out: ByteWriter): void {
-    let last = -1;
-    this.forEach((member, first, second) => {
-      out.unsigned(member - last);
-      out.signed(first);
-      out.signed(second);
+    const { rowOf, cells } = this;
+    let length = 0;
+    for (let member = 0, last = 0; member < rowOf.length; member++) {
+      const at = 2 * rowOf[member] - 2;
+      if (at < 0 || (cells[at] === 0 && cells[at + 1] === 0)) continue;
+      TRIPLES[length++] = member - last;
+      TRIPLES[length++] = cells[at];
+      TRIPLES[length++] = cells[at + 1];
       last = member;
-    });
-    out.unsigned(0);
+    }
+    out.unsigned(length / 3);
+    writeIntegers(out, TRIPLES.subarray(0, length));
   }
 
   static read(input: ByteReader): Ledger {
     const ledger = new Ledger();
-    for (let member = -1, step = input.unsigned(); step > 0; step = input.unsigned()) {
-      member += step;
-      ledger.set(member, input.signed(), input.signed());
+    const rows = input.unsigned();
+    TRIPLES.set(viewIntegers(input, 3 * rows));
+    let last = 0;
+    for (let row = 0; row < rows; row++) last += TRIPLES[3 * row];
+    ledger.reserve(rows, last + 1);
+    const { rowOf, cells } = ledger;
+    for (let row = 0, member = 0; row < rows; row++) {
+      member += TRIPLES[3 * row];
+      rowOf[member] = row + 1;
+      cells[2 * row] = TRIPLES[3 * row + 1];
+      cells[2 * row + 1] = TRIPLES[3 * row + 2];
     }
+    ledger.rows = rows;
     return ledger;
   }
 

@@ -6,7 +6,7 @@ import { canonicalJson } from '../../events/codec/json.ts';
 import type { Origin } from '../../events/published.ts';
 import type { Outcome } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
-import { chainHash, digestOf, sealOf } from '../log/chain.ts';
+import { chainHash, chainHashAside, digestOf, sealOf } from '../log/chain.ts';
 import { Receipt } from '../log/receipt.ts';
 import type { LogRecord } from '../log/store.ts';
 import { decide } from '../rules/decide.ts';
@@ -58,6 +58,9 @@ export class Clerk {
     const { event, body, origin } = seeded(handedIn, precedents);
     const position = this.books.position + 1;
     const receipt = new Receipt(position, event, origin);
+    const originText = handedIn.recorded?.[0].origin ?? (origin ? canonicalJson(origin) : '');
+    const first = { position, type: event.type, origin: originText, endsCommit: false, hash: '', body };
+    const hashing = handedIn.recorded ? undefined : chainHashAside(this.tip, first);
     this.books.apply({ position, event });
 
     let outcomes: Unchained[];
@@ -75,11 +78,10 @@ export class Clerk {
       this.tip = record.hash = agreesSoFar && isSame(recorded, record) ? recorded.hash : chainHash(this.tip, record);
       records.push(record);
     };
-    chain(
-      { type: event.type, body },
-      outcomes.length === 0,
-      handedIn.recorded?.[0].origin ?? (origin ? canonicalJson(origin) : ''),
-    );
+    if (hashing && outcomes.length > 0) {
+      this.tip = await hashing;
+      records.push({ ...first, hash: this.tip });
+    } else chain(first, outcomes.length === 0, originText);
     for (const outcome of outcomes) chain(outcome, !closed && outcome === outcomes.at(-1));
 
     const snapshot = closed && this.books.snapshot();

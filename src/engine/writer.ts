@@ -28,6 +28,11 @@ export class Writer {
     return result;
   }
 
+  /** Opens the books ahead of work that is coming, which will meet any failure itself. */
+  prepare(): void {
+    this.work(async () => {}).catch(() => {});
+  }
+
   /** Resolves when all work so far has ended. */
   async idle(): Promise<void> {
     await this.turn;

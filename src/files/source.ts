@@ -37,7 +37,7 @@ async function sha256(file: DiskFile, isWanted: () => boolean): Promise<string> 
   const buffer = Buffer.allocUnsafe(Math.min(file.size, 1 << 18));
   for (let start = 0; start < file.size && isWanted(); start += buffer.length) {
     hash.update(file.read(start, buffer.length, buffer));
-    if (start % (1 << 22) === 0) await setImmediate();
+    if (start % (1 << 24) === 0) await setImmediate();
   }
   return hash.digest('hex');
 }

@@ -17,10 +17,12 @@ export function chainHash(previous: string, record: Omit<LogRecord, 'hash'>): st
   return createHash('sha256').update(headerOf(previous, record)).update(record.body).digest('hex');
 }
 
-/** The same, on another core. */
-async function chainHashAside(previous: string, record: LogRecord): Promise<string> {
-  const digest = await subtle.digest('SHA-256', Buffer.concat([headerOf(previous, record), record.body]));
-  return Buffer.from(digest).toString('hex');
+/** The same on another core, while this one does other work. Undefined for a record too small to be worth it. */
+export function chainHashAside(previous: string, record: LogRecord): Promise<string> | undefined {
+  if (record.body.length < 1 << 15) return undefined;
+  return subtle
+    .digest('SHA-256', Buffer.concat([headerOf(previous, record), record.body]))
+    .then((digest) => Buffer.from(digest).toString('hex'));
 }
 
 export const digestOf = (snapshot: Uint8Array): string => hash('sha256', snapshot);
@@ -44,8 +46,7 @@ export function checkLink(last: Link, record: LogRecord, expected = chainHash(la
   }
 }
 
-/** Records from this size on are hashed while the reader works on earlier ones. */
-const ASIDE_FROM_BYTES = 1 << 15;
+/** So many records are hashed while the reader works on earlier ones. */
 const AHEAD = 4;
 
 type Hashing = { readonly record: LogRecord; readonly expected: Promise<string> | undefined };
@@ -55,8 +56,7 @@ async function* hashedAhead(records: AsyncIterable<LogRecord>, from: Link): Asyn
   let last = from;
   try {
     for await (const record of records) {
-      const isLarge = record.body.length >= ASIDE_FROM_BYTES;
-      waiting.push({ record, expected: isLarge ? chainHashAside(last.hash, record) : undefined });
+      waiting.push({ record, expected: chainHashAside(last.hash, record) });
       last = record;
       if (waiting.length === 2 * AHEAD) yield waiting.splice(0, AHEAD);
     }

@@ -1,4 +1,5 @@
 // Finding days and books in the log.
+import { setImmediate } from 'node:timers/promises';
 import { Books } from '../../projections/books.ts';
 import { DamagedLogError, InputError, NotFoundError } from '../errors.ts';
 import { editionOf } from '../rules/calendar/calendar.ts';
@@ -28,6 +29,7 @@ async function restore(log: Log, close: Close): Promise<Books | undefined> {
 export async function foldTo(log: Log, books: Books, position: number): Promise<Books> {
   for await (const recorded of log.events(books.position, position)) {
     books.apply(recorded);
+    if (recorded.position % 512 === 0) await setImmediate(); // other work goes on meanwhile
     if (recorded.event.type !== 'DaySealed') continue;
     const snapshot = books.snapshot();
     if (digestOf(snapshot) !== recorded.event.digest) {

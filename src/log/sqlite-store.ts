@@ -4,14 +4,7 @@ import { decodeOpening, type Opening } from './excerpt.ts';
 import { beginWriting, connect, endWriting, holdsLog } from './sqlite-file.ts';
 import { checkAppend, type Head, type LogRecord, PositionConflict, type Range, type Store } from './store.ts';
 
-interface Row {
-  position: number;
-  type: string;
-  origin: string;
-  ends_commit: number;
-  hash: Buffer;
-  body: Buffer;
-}
+type Row = [position: number, type: string, origin: string, endsCommit: number, hash: string, body: Buffer];
 
 /** A page ends at this size, so that no read holds a lock or much memory for long. */
 const PAGE_BYTES = 2 * 1024 * 1024;
@@ -26,10 +19,13 @@ function prepare(db: Database.Database) {
     head: db.prepare<[], Head>(`SELECT
       (SELECT coalesce(max(position), 0) FROM events) AS written,
       coalesce((SELECT position FROM events WHERE ends_commit ORDER BY position DESC LIMIT 1), 0) AS committed`),
-    page: db.prepare<{ after: number; through: number; types: string | null }, Row>(`SELECT * FROM events
+    page: db
+      .prepare<{ after: number; through: number; types: string | null }, Row>(`
+      SELECT position, type, origin, ends_commit, lower(hex(hash)), body FROM events
       WHERE position > :after AND position <= :through
         AND (:types IS NULL OR type IN (SELECT value FROM json_each(:types)))
-      ORDER BY position`),
+      ORDER BY position`)
+      .raw(),
     append: db.transaction((records: readonly LogRecord[]) => {
       if (written.get() !== records[0].position - 1) throw new PositionConflict();
       for (const record of records) insert(record);
@@ -126,8 +122,8 @@ export class SqliteStore implements Store {
     const page: LogRecord[] = [];
     let bytes = 0;
     const rows = this.opened()?.page.iterate({ after, through, types: types ? JSON.stringify(types) : null });
-    for (const { position, type, origin, ends_commit, hash, body } of rows ?? []) {
-      page.push({ position, type, origin, endsCommit: ends_commit === 1, hash: hash.toString('hex'), body });
+    for (const [position, type, origin, endsCommit, hash, body] of rows ?? []) {
+      page.push({ position, type, origin, endsCommit: endsCommit === 1, hash, body });
       bytes += body.length + 1024;
       if (bytes >= PAGE_BYTES) break;
     }

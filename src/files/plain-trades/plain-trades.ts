@@ -11,7 +11,7 @@ import { type Stretch, stretchesOf, stretchReader } from './stretches.ts';
 /** Below this, starting a thread costs more than it saves. */
 const THREADED_FROM_BYTES = 24 * 2 ** 20;
 /** Jobs given to a thread in advance, so that it is not left idle while this one parses. */
-const JOBS_AHEAD = 3;
+const JOBS_AHEAD = 6;
 
 export interface PlainOptions {
   readonly as?: string;
@@ -72,7 +72,7 @@ export async function spoolPlainTrades(part: Part, options: PlainOptions, spool:
     for (const stretch of stretchesOf(file, header.end)) {
       const idle = threads.find(({ backlog }) => backlog < JOBS_AHEAD);
       underWay.push({ end: stretch.end, batches: idle?.run(stretch) ?? Promise.resolve(readHere(stretch)) });
-      await setImmediate();
+      if (!idle) await setImmediate();
       options.signal?.throwIfAborted();
       if (!(await collect(8 * JOBS_AHEAD * threads.length))) return reached;
     }
