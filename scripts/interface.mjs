@@ -65,7 +65,7 @@ async function listRoutes() {
 }
 
 listExports();
-listCommands(buildProgram(), ['novate']);
+listCommands(await buildProgram(), ['novate']);
 await listRoutes();
 for (const [type, fields] of FIELDS) {
   list(

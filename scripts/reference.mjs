@@ -55,7 +55,7 @@ routes at \`/openapi.json\`.
 Every command takes \`--log <file or esdb://...>\` (or \`NOVATE_LOG\`; default \`novate.db\`), and \`--help\` explains its flags.
 Results go to standard output; progress, warnings and, beside CSV or JSON, the mark of simulated data go to standard error.
 
-${table(['Command', 'Does', 'Flags'], commandRows(buildProgram()))}
+${table(['Command', 'Does', 'Flags'], commandRows(await buildProgram()))}
 
 ${table(
   ['Exit', 'Meaning'],

@@ -11,9 +11,9 @@ import { type SettleOptions, type SettleResult, settle } from './engine/settle.t
 import { GroupCommit } from './engine/submit.ts';
 import type { SubmitResult } from './engine/summary.ts';
 import { Writer } from './engine/writer.ts';
-import { type AllocationExplanation, type AllocationQuestion, explainAllocation } from './explain/allocation.ts';
-import { explainMargin, type MarginExplanation, type MarginQuestion } from './explain/margin.ts';
-import { explainObligation, type ObligationExplanation, type ObligationQuestion } from './explain/obligation.ts';
+import type { AllocationExplanation, AllocationQuestion } from './explain/allocation.ts';
+import type { MarginExplanation, MarginQuestion } from './explain/margin.ts';
+import type { ObligationExplanation, ObligationQuestion } from './explain/obligation.ts';
 import { type FeedOptions, feed } from './feed/feed.ts';
 import { HeadWatcher } from './feed/head-watcher.ts';
 import type { FileInput } from './files/source.ts';
@@ -21,15 +21,15 @@ import { type CopyOptions, type CopyResult, copyLog } from './log/copy.ts';
 import type { Log } from './log/log.ts';
 import { openLog } from './log/open.ts';
 import type { ReportRow } from './reports/report.ts';
-import { type ReportName, type ReportOptions, type ReportResult, reportNamed, runReport } from './reports/reports.ts';
+import type { ReportName, ReportOptions, ReportResult } from './reports/reports.ts';
 import { type Parameter, rulebookOn } from './reports/rulebook.ts';
 import { type Point, View } from './reports/view.ts';
-import { type BacktestOptions, type BacktestResult, backtest } from './risk/backtest.ts';
-import { type StressOptions, type StressResult, shocksSchema, stress } from './risk/stress.ts';
-import { type SimulateOptions, type SimulateResult, simulate } from './simulation/simulate.ts';
-import { type SubmitFileOptions, type SubmitFileResult, submitFile } from './submit-file.ts';
-import { readScenario, type Scenario } from './what-if/scenario.ts';
-import { type WhatIfOptions, type WhatIfResult, whatIf } from './what-if/what-if.ts';
+import type { BacktestOptions, BacktestResult } from './risk/backtest.ts';
+import type { StressOptions, StressResult } from './risk/stress.ts';
+import type { SimulateOptions, SimulateResult } from './simulation/simulate.ts';
+import type { SubmitFileOptions, SubmitFileResult } from './submit-file.ts';
+import type { Scenario } from './what-if/scenario.ts';
+import type { WhatIfOptions, WhatIfResult } from './what-if/what-if.ts';
 
 /** Who handed something in, for the log to record. */
 export interface Attribution {
@@ -38,7 +38,7 @@ export interface Attribution {
 
 const originOf = ({ by }: Attribution) => (by === undefined ? undefined : { by });
 
-/** One log, and all that can be done with it. The command line is a thin face over this. */
+/** One log, and all that can be done with it. The command line is a thin face over this. Larger parts load on first use. */
 export class Novate {
   private readonly watcher: HeadWatcher;
   private readonly writer: Writer;
@@ -81,6 +81,7 @@ export class Novate {
 
   /** Records a table or JSON file, plain or packed. A second run with the same file resumes it, and doubles nothing. */
   async submitFile(file: FileInput, options: SubmitFileOptions & Attribution = {}): Promise<SubmitFileResult> {
+    const { submitFile } = await import('./submit-file.ts');
     return submitFile(this.writer, this.log, file, checkedOptions(options), originOf(options));
   }
 
@@ -92,6 +93,7 @@ export class Novate {
   /** Writes a seeded market history into a new log. */
   async simulate(options: SimulateOptions = {}): Promise<SimulateResult> {
     if (options.from !== undefined) checkedDate(options.from);
+    const { simulate } = await import('./simulation/simulate.ts');
     return simulate(this.writer, options);
   }
 
@@ -107,6 +109,7 @@ export class Novate {
 
   /** A report whose rows are made as they are read, once: for those too large to hold. */
   async streamReport(name: ReportName, options: ReportOptions = {}): Promise<ReportResult<Iterable<ReportRow>>> {
+    const { reportNamed, runReport } = await import('./reports/reports.ts');
     return runReport(this.log, reportNamed(name), checkedOptions(options));
   }
 
@@ -125,14 +128,17 @@ export class Novate {
   }
 
   async explainAllocation(question: AllocationQuestion): Promise<AllocationExplanation> {
+    const { explainAllocation } = await import('./explain/allocation.ts');
     return explainAllocation(this.log, checkedOptions(question));
   }
 
   async explainMargin(question: MarginQuestion): Promise<MarginExplanation> {
+    const { explainMargin } = await import('./explain/margin.ts');
     return explainMargin(this.log, checkedOptions(question));
   }
 
   async explainObligation(question: ObligationQuestion): Promise<ObligationExplanation> {
+    const { explainObligation } = await import('./explain/obligation.ts');
     return explainObligation(this.log, checkedOptions(question));
   }
 
@@ -148,6 +154,8 @@ export class Novate {
 
   /** Runs a scenario. `branch` is the changed history in memory, for any report or explanation. */
   async whatIf(scenario: Scenario, options: WhatIfOptions = {}): Promise<{ result: WhatIfResult; branch: Novate }> {
+    const { readScenario } = await import('./what-if/scenario.ts');
+    const { whatIf } = await import('./what-if/what-if.ts');
     const { result, branch } = await whatIf(this.log, readScenario(scenario), options);
     return { result, branch: new Novate(branch) };
   }
@@ -155,12 +163,14 @@ export class Novate {
   /** Every member's default under price shocks. */
   async stress({ shocks = [], worst, ...point }: StressOptions = {}): Promise<StressResult> {
     const count = checked('worst', z.int().min(0).max(100).optional(), worst);
+    const { shocksSchema, stress } = await import('./risk/stress.ts');
     return stress(this.log, checkedOptions(point), checked('shocks', shocksSchema, shocks), count);
   }
 
   /** How often the loss over the margin's horizon exceeded the margin. */
   async backtest(options: BacktestOptions = {}): Promise<BacktestResult> {
     for (const date of [options.from, options.through]) if (date !== undefined) checkedDate(date);
+    const { backtest } = await import('./risk/backtest.ts');
     return backtest(this.log, checkedOptions(options));
   }
 

@@ -10,13 +10,12 @@ const KINDS = ['string', 'number', 'boolean'];
 const HAS_GAPS = 4;
 
 /** The bulkiest columns are reached by name: a property that is looked up by a variable is several times slower. */
-function cellsOf(rows: readonly Row[], column: string): Cell[] {
-  if (column === 'cusip') return rows.map((row) => row.cusip);
-  if (column === 'member') return rows.map((row) => row.member);
-  if (column === 'subAccount') return rows.map((row) => row.subAccount);
-  if (column === 'quantity') return rows.map((row) => row.quantity);
-  if (column === 'moneyCents') return rows.map((row) => row.moneyCents);
-  return rows.some((row) => row[column] !== undefined) ? rows.map((row) => row[column]) : [];
+function cellOf(row: Row, column: string): Cell {
+  if (column === 'cusip') return row.cusip;
+  if (column === 'member') return row.member;
+  if (column === 'quantity') return row.quantity;
+  if (column === 'moneyCents') return row.moneyCents;
+  return row[column];
 }
 
 function setCell(row: Record<string, Cell>, column: string, cell: Cell): void {
@@ -28,9 +27,24 @@ function setCell(row: Record<string, Cell>, column: string, cell: Cell): void {
 
 const NUMBERS = new Float64Array(MAX_ROWS);
 
-function numbersOf(cells: readonly Cell[]): Float64Array {
-  for (let index = 0; index < cells.length; index++) NUMBERS[index] = Number(cells[index]);
-  return NUMBERS.subarray(0, cells.length);
+function numbersOf(rows: readonly Row[], column: string): Float64Array {
+  let filled = 0;
+  for (const row of rows) {
+    const cell = cellOf(row, column);
+    if (cell !== undefined) NUMBERS[filled++] = typeof cell === 'number' ? cell : Number(cell);
+  }
+  return NUMBERS.subarray(0, filled);
+}
+
+function namesOf(rows: readonly Row[], column: string): Cell[] {
+  const names = new Array<Cell>(rows.length);
+  let filled = 0;
+  for (const row of rows) {
+    const cell = cellOf(row, column);
+    if (cell !== undefined) names[filled++] = cell;
+  }
+  names.length = filled;
+  return names;
 }
 
 /** Stores rows as self-describing columns. A column with no value at all is left out, so one can be added later. */
@@ -38,14 +52,15 @@ export function writeRows(out: ByteWriter, columns: readonly string[], rows: rea
   if (rows.length > MAX_ROWS) throw new RangeError(`${rows.length} rows do not fit one event`);
   out.unsigned(rows.length);
   for (const column of columns) {
-    const cells = cellsOf(rows, column);
-    const filled = cells.includes(undefined) ? cells.filter((cell) => cell !== undefined) : cells;
-    if (filled.length === 0) continue;
+    const first = rows.find((row) => row[column] !== undefined)?.[column];
+    if (first === undefined) continue;
+    const cells = typeof first === 'string' ? namesOf(rows, column) : numbersOf(rows, column);
+    const hasGaps = cells.length < rows.length;
     out.text(column);
-    out.unsigned(KINDS.indexOf(typeof filled[0]) + (filled === cells ? 0 : HAS_GAPS));
-    if (filled !== cells) for (const cell of cells) out.unsigned(cell === undefined ? 0 : 1);
-    if (typeof filled[0] === 'string') writeNames(out, nameColumn(filled));
-    else writeIntegers(out, numbersOf(filled));
+    out.unsigned(KINDS.indexOf(typeof first) + (hasGaps ? HAS_GAPS : 0));
+    if (hasGaps) for (const row of rows) out.unsigned(row[column] === undefined ? 0 : 1);
+    if (Array.isArray(cells)) writeNames(out, nameColumn(cells));
+    else writeIntegers(out, cells);
   }
   out.text('');
 }

@@ -48,7 +48,8 @@ function exitCodeFor(error: unknown): number {
 }
 
 try {
-  await buildProgram().parseAsync(withLogLast(process.argv.slice(2)), { from: 'user' });
+  const words = withLogLast(process.argv.slice(2));
+  await (await buildProgram(words[0])).parseAsync(words, { from: 'user' });
 } catch (error) {
   process.exitCode = exitCodeFor(error);
 }

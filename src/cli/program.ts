@@ -1,23 +1,5 @@
 import { Command } from 'commander';
 import { manifest } from '../manifest.ts';
-import { addBacktest } from './commands/backtest.ts';
-import { addCalibrate } from './commands/calibrate.ts';
-import { addCopy } from './commands/copy.ts';
-import { addEvents } from './commands/events.ts';
-import { addExplainAllocation } from './commands/explain-allocation.ts';
-import { addExplainMargin } from './commands/explain-margin.ts';
-import { addExplainObligation } from './commands/explain-obligation.ts';
-import { addExport } from './commands/export.ts';
-import { addReplay } from './commands/replay.ts';
-import { addReport } from './commands/report.ts';
-import { addRulebook } from './commands/rulebook.ts';
-import { addServe } from './commands/serve.ts';
-import { addSettle } from './commands/settle.ts';
-import { addSimulate } from './commands/simulate.ts';
-import { addStress } from './commands/stress.ts';
-import { addSubmit } from './commands/submit.ts';
-import { addToken } from './commands/token.ts';
-import { addWhatIf } from './commands/what-if.ts';
 
 const HELP = `
 Examples:
@@ -27,34 +9,50 @@ Examples:
 
 Exit codes: 0 done; 1 an audit or the store failed; 2 wrong usage or unreadable input; 3 recorded, with refusals.`;
 
-export function buildProgram(): Command {
+async function explain() {
+  const subjects = [
+    (await import('./commands/explain-allocation.ts')).addExplainAllocation,
+    (await import('./commands/explain-margin.ts')).addExplainMargin,
+    (await import('./commands/explain-obligation.ts')).addExplainObligation,
+  ];
+  return (program: Command) => {
+    const parent = program
+      .command('explain')
+      .description('Say why, citing the rule.')
+      .addHelpText('after', '\nExamples:\n  novate explain allocation --date 2021-01-28 --cusip 36467W109');
+    for (const add of subjects) add(parent);
+  };
+}
+
+/** In the order of the help. Loading only the command that is asked for shortens every start. */
+const COMMANDS = new Map<string, () => Promise<(program: Command) => void>>([
+  ['submit', async () => (await import('./commands/submit.ts')).addSubmit],
+  ['settle', async () => (await import('./commands/settle.ts')).addSettle],
+  ['report', async () => (await import('./commands/report.ts')).addReport],
+  ['replay', async () => (await import('./commands/replay.ts')).addReplay],
+  ['explain', explain],
+  ['what-if', async () => (await import('./commands/what-if.ts')).addWhatIf],
+  ['stress', async () => (await import('./commands/stress.ts')).addStress],
+  ['backtest', async () => (await import('./commands/backtest.ts')).addBacktest],
+  ['calibrate', async () => (await import('./commands/calibrate.ts')).addCalibrate],
+  ['events', async () => (await import('./commands/events.ts')).addEvents],
+  ['export', async () => (await import('./commands/export.ts')).addExport],
+  ['serve', async () => (await import('./commands/serve.ts')).addServe],
+  ['token', async () => (await import('./commands/token.ts')).addToken],
+  ['copy', async () => (await import('./commands/copy.ts')).addCopy],
+  ['simulate', async () => (await import('./commands/simulate.ts')).addSimulate],
+  ['rulebook', async () => (await import('./commands/rulebook.ts')).addRulebook],
+]);
+
+/** With every command, unless `only` names one. */
+export async function buildProgram(only = ''): Promise<Command> {
   const { version, description } = manifest;
   const program = new Command('novate')
     .description(description)
     .version(version)
     .exitOverride()
     .addHelpText('after', HELP);
-  addSubmit(program);
-  addSettle(program);
-  addReport(program);
-  addReplay(program);
-  const explain = program
-    .command('explain')
-    .description('Say why, citing the rule.')
-    .addHelpText('after', '\nExamples:\n  novate explain allocation --date 2021-01-28 --cusip 36467W109');
-  addExplainAllocation(explain);
-  addExplainMargin(explain);
-  addExplainObligation(explain);
-  addWhatIf(program);
-  addStress(program);
-  addBacktest(program);
-  addCalibrate(program);
-  addEvents(program);
-  addExport(program);
-  addServe(program);
-  addToken(program);
-  addCopy(program);
-  addSimulate(program);
-  addRulebook(program);
+  const named = COMMANDS.get(only);
+  for (const load of named ? [named] : COMMANDS.values()) (await load())(program);
   return program;
 }

@@ -29,7 +29,7 @@ async function restore(log: Log, close: Close): Promise<Books | undefined> {
 export async function foldTo(log: Log, books: Books, position: number): Promise<Books> {
   for await (const recorded of log.events(books.position, position)) {
     books.apply(recorded);
-    if (recorded.position % 512 === 0) await setImmediate(); // other work goes on meanwhile
+    if (recorded.position % 4096 === 0) await setImmediate(); // other work goes on meanwhile
     if (recorded.event.type !== 'DaySealed') continue;
     const snapshot = books.snapshot();
     if (digestOf(snapshot) !== recorded.event.digest) {

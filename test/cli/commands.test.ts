@@ -150,7 +150,7 @@ test('| head causes no stack trace', () => {
 
 test('every help has an example', () => {
   const all = (command) => [command, ...command.commands.flatMap(all)];
-  for (const command of all(buildProgram())) {
+  for (const command of all(await buildProgram())) {
     let help = '';
     command.configureOutput({ writeOut: (text) => (help += text) }).outputHelp();
     expect(help).toMatch(/Examples:\n {2}novate /);
