@@ -77,9 +77,9 @@ export class Cache {
     }
   }
 
-  keepSnapshot(digest: string, snapshot: Uint8Array): void {
+  keepSnapshot(digest: string, snapshot: Uint8Array, packed = this.path !== undefined): void {
     try {
-      const bytes = deflateSync(snapshot, { level: this.path === undefined ? 0 : 1, chunkSize: 1 << 20 });
+      const bytes = deflateSync(snapshot, { level: packed ? 1 : 0, chunkSize: 1 << 20 });
       this.run('INSERT OR REPLACE INTO snapshots VALUES (?, ?)', digest, bytes);
     } catch (error) {
       this.abandon(error);

@@ -1,28 +1,33 @@
-import { createHash, hash, subtle } from 'node:crypto';
+import { hash, subtle } from 'node:crypto';
 import { MalformedBytes } from '../../events/codec/bytes.ts';
 import { decodeEvent } from '../../events/codec/event.ts';
 import { originSchema, type RecordedEvent } from '../../events/published.ts';
 import { DamagedLogError } from '../errors.ts';
-import type { LogRecord } from './store.ts';
+import { type LogRecord, MAX_APPEND_BYTES } from './store.ts';
 
 /** What position 1 is chained to. */
 export const GENESIS = '0'.repeat(64);
 
-const headerOf = (previous: string, { position, type, origin, endsCommit }: Omit<LogRecord, 'hash'>): Buffer =>
-  Buffer.from(`${previous}\n${position}\n${type}\n${origin}\n${endsCommit ? 1 : 0}\n`);
+/** Any record that fits an append is put together here, which spares making a buffer for each. */
+const SCRATCH = Buffer.allocUnsafeSlow(MAX_APPEND_BYTES);
 
-export function chainHash(previous: string, record: Omit<LogRecord, 'hash'>): string {
-  // For a small event, making a hash object costs more than the hashing.
-  if (record.body.length < 2048) return hash('sha256', Buffer.concat([headerOf(previous, record), record.body]));
-  return createHash('sha256').update(headerOf(previous, record)).update(record.body).digest('hex');
+/** What a record's hash is of. Good until the next call. */
+function linkBytes(previous: string, { position, type, origin, endsCommit, body }: Omit<LogRecord, 'hash'>): Buffer {
+  const header = `${previous}\n${position}\n${type}\n${origin}\n${endsCommit ? 1 : 0}\n`;
+  if (3 * header.length + body.length > SCRATCH.length) return Buffer.concat([Buffer.from(header), body]);
+  const length = SCRATCH.write(header);
+  SCRATCH.set(body, length);
+  return SCRATCH.subarray(0, length + body.length);
 }
+
+export const chainHash = (previous: string, record: Omit<LogRecord, 'hash'>): string =>
+  hash('sha256', linkBytes(previous, record));
 
 /** The same on another core, while this one does other work. Undefined for a record too small to be worth it. */
 export function chainHashAside(previous: string, record: LogRecord): Promise<string> | undefined {
   if (record.body.length < 1 << 15) return undefined;
-  return subtle
-    .digest('SHA-256', Buffer.concat([headerOf(previous, record), record.body]))
-    .then((digest) => Buffer.from(digest).toString('hex'));
+  // `digest` takes its own copy before it returns.
+  return subtle.digest('SHA-256', linkBytes(previous, record)).then((digest) => Buffer.from(digest).toString('hex'));
 }
 
 export const digestOf = (snapshot: Uint8Array): string => hash('sha256', snapshot);

@@ -181,7 +181,7 @@ export class Log {
   /** Keeps the books at the end of a commit within a day, from which another thread can take up a replay. */
   async keepWaypoint(position: number, snapshot: Uint8Array): Promise<void> {
     const digest = digestOf(snapshot);
-    this.keepSnapshot(digest, snapshot);
+    this.cache.keepSnapshot(digest, snapshot, false); // net trades hardly shrink
     await this.ask(position, (catalog) => catalog.addWaypoint(position, digest));
   }
 

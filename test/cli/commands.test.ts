@@ -148,7 +148,7 @@ test('| head causes no stack trace', () => {
   expect([JSON.parse(stdout).position, stderr]).toEqual([1, '']);
 });
 
-test('every help has an example', () => {
+test('every help has an example', async () => {
   const all = (command) => [command, ...command.commands.flatMap(all)];
   for (const command of all(await buildProgram())) {
     let help = '';
