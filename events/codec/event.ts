@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { hotByType } from '../hot-schemas.ts';
 import { TradeColumns } from '../trade-columns.ts';
 import { type Event, eventSchema, eventSchemas } from '../vocabulary.ts';
 import { ByteReader, ByteWriter, MalformedBytes } from './bytes.ts';
@@ -17,6 +18,8 @@ function columnsOf(schema: z.ZodObject): string[] {
 export const rowColumns: ReadonlyMap<string, string[]> = new Map(
   eventSchemas.map((schema) => [schema.shape.type.value, columnsOf(schema)]),
 );
+
+const schemaOf = hotByType(eventSchema, eventSchemas);
 
 const scratch = new ByteWriter();
 
@@ -46,7 +49,7 @@ export function decodeEvent(type: string, body: Uint8Array): Event {
   const trades = type === 'TradeBatch' ? TradeColumns.read(input) : undefined;
   const table = input.remaining > 0 && !trades ? readRows(input) : undefined;
   if (input.remaining > 0) throw new MalformedBytes('bytes follow its rows');
-  const parsed = eventSchema.safeParse(trades || table ? { ...fields, rows: trades ?? table?.samples } : fields);
+  const parsed = schemaOf(type).safeParse(trades || table ? { ...fields, rows: trades ?? table?.samples } : fields);
   if (!parsed.success) throw new MalformedBytes(z.prettifyError(parsed.error));
   return table ? Object.assign(parsed.data, { rows: table.rows }) : parsed.data;
 }

@@ -1,11 +1,14 @@
 import type { z } from 'zod';
-import { type Submission, submissionSchema } from '../../events/vocabulary.ts';
+import { hotByType } from '../../events/hot-schemas.ts';
+import { type Submission, submissionSchema, submissionSchemas } from '../../events/vocabulary.ts';
 import type { Reading } from './conventions.ts';
 import { FIELDS, type Field, squeezed, typeNamed } from './fields.ts';
 import { readCusip } from './read-cusip.ts';
 import { readDate } from './read-date.ts';
 import { numberText, readNumber, withoutZeroFraction } from './read-number.ts';
 import { BadValue, quoted } from './unreadable.ts';
+
+const schemaOf = hotByType(submissionSchema, submissionSchemas);
 
 function readFlag(text: string): boolean {
   if (/^(y|yes|true|t|1)$/i.test(text)) return true;
@@ -99,7 +102,7 @@ export function readSubmission(
       throw error instanceof BadValue ? new BadValue(error.message, field.name) : error;
     }
   }
-  const parsed = submissionSchema.safeParse(values);
+  const parsed = schemaOf(type).safeParse(values);
   if (parsed.success) return parsed.data;
   throw explain(parsed.error.issues[0], { ...given, ...alreadyRead });
 }

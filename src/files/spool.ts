@@ -3,7 +3,7 @@ import { decodeEvent } from '../../events/codec/event.ts';
 import { isOutcome, type Submission } from '../../events/vocabulary.ts';
 import { DiskFile } from './disk-file.ts';
 
-const IN_MEMORY_BYTES = 64 * 2 ** 20;
+const IN_MEMORY_BYTES = 192 * 2 ** 20;
 
 /** The first line of a run of consecutive ones, or else every row's line. */
 export type Lines = number | Uint32Array;

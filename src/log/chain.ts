@@ -1,6 +1,7 @@
 import { hash, subtle } from 'node:crypto';
 import { MalformedBytes } from '../../events/codec/bytes.ts';
 import { decodeEvent } from '../../events/codec/event.ts';
+import { hot } from '../../events/hot-schemas.ts';
 import { originSchema, type RecordedEvent } from '../../events/published.ts';
 import { DamagedLogError } from '../errors.ts';
 import { type LogRecord, MAX_APPEND_BYTES } from './store.ts';
@@ -89,12 +90,14 @@ export async function* checked(
   if (last.position < through) throw new DamagedLogError(last.position + 1, 'the event is missing');
 }
 
+const hotOrigin = hot(originSchema);
+
 export function decodeRecord({ position, type, origin, body }: LogRecord): RecordedEvent {
   try {
     return {
       position,
       event: decodeEvent(type, body),
-      origin: origin ? originSchema.parse(JSON.parse(origin)) : undefined,
+      origin: origin ? hotOrigin().parse(JSON.parse(origin)) : undefined,
     };
   } catch (error) {
     const cause = error instanceof MalformedBytes ? error.message : 'its origin is malformed';

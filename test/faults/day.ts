@@ -9,8 +9,8 @@ export const DATE = '2021-01-28';
 const members = Array.from({ length: 100 }, (_, index) => String(1000 + index));
 const cusips = Array.from({ length: 100 }, (_, index) => inventedCusip(index));
 
-/** Long random ids make the trades fill many appends. */
-export function tradesCsv(count, seed) {
+/** Unless others are given, long random ids make the trades fill many appends. */
+export function tradesCsv(count, seed, idOf) {
   const random = new Random(seed);
   const id = (row) =>
     `${seed}${random
@@ -18,7 +18,7 @@ export function tradesCsv(count, seed) {
       .toString(36)
       .repeat(5)}${row}x`;
   const row = (_, index) => [
-    id(index),
+    (idOf ?? id)(index),
     '2021-01-26',
     random.pick(cusips),
     random.pick(members.slice(0, 50)),

@@ -2,6 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from '@jest/globals';
+import { z } from 'zod';
+import { unpublish } from '../../events/published.ts';
 import { eventSchemas } from '../../events/vocabulary.ts';
 import { Novate } from '../../src/index.ts';
 import { collect } from '../support/house.ts';
@@ -11,14 +13,20 @@ const { file } = scratch();
 const stored = (name) => readFileSync(`test/release/format-1/${name}`);
 const open = (name) => Novate.open(file(name, gunzipSync(stored(`${name}.gz`))));
 const seals = Object.entries(JSON.parse(stored('seals.json').toString()));
+const published = () =>
+  gunzipSync(stored('events.jsonl.gz'))
+    .toString()
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+const EVERY_TYPE = new Set(eventSchemas.map(({ shape }) => shape.type.value));
 
 describe('format 1', () => {
   test('a log opens whole, and holds every type of event', async () => {
     const novate = await open('log.db');
     const events = await collect(novate.events());
-    const published = gunzipSync(stored('events.jsonl.gz')).toString().trim().split('\n');
-    expect(events).toMatchObject(published.map((line) => JSON.parse(line)));
-    expect(new Set(events.map(({ type }) => type))).toEqual(new Set(eventSchemas.map(({ shape }) => shape.type.value)));
+    expect(events).toMatchObject(published());
+    expect(new Set(events.map(({ type }) => type))).toEqual(EVERY_TYPE);
     await novate.close();
   });
 
@@ -31,13 +39,29 @@ describe('format 1', () => {
     await novate.close();
   });
 
-  test("a day's export replays alone, ties to the day before, and reports what the log does", async () => {
-    const [day, whole] = [await open('day.novate'), await open('log.db')];
-    const [[, previousSeal], [date, seal]] = seals.slice(4);
-    expect(await day.replay(date, { seal })).toMatchObject({ verified: true, previousSeal });
-    const { rows } = await whole.report('positions', { date });
-    expect(rows.length).toBeGreaterThan(0);
-    expect((await day.report('positions', { date })).rows).toEqual(rows);
-    await Promise.all([day.close(), whole.close()]);
+  // No one day can hold every type: the rulebook is adopted on the first, and a buy-in takes days to expire.
+  test("each day's export replays alone, ties to the day before, and reports what the log does", async () => {
+    const whole = await open('log.db');
+    const types = new Set();
+    for (const [index, [date, seal]] of seals.entries()) {
+      const day = await open(`${date}.novate`);
+      const previousSeal = index === 0 ? null : seals[index - 1][1];
+      expect(await day.replay(date, { seal })).toMatchObject({ verified: true, previousSeal });
+      const { rows } = await whole.report('money', { date });
+      expect(rows.length).toBeGreaterThan(0);
+      expect((await day.report('money', { date })).rows).toEqual(rows);
+      for (const { type } of await collect(day.events())) types.add(type);
+      await day.close();
+    }
+    expect(types).toEqual(EVERY_TYPE);
+    await whole.close();
+  });
+
+  test('a schema reads an event alike before and after it is compiled', () => {
+    const schemas = new Map(eventSchemas.map((schema) => [schema.shape.type.value, [schema, z.compile(schema)]]));
+    for (const { event } of published().map(unpublish)) {
+      const [plain, compiled] = schemas.get(event.type);
+      expect(compiled.parse(event)).toStrictEqual(plain.parse(event));
+    }
   });
 });

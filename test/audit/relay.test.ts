@@ -1,0 +1,82 @@
+// Through the built command, since only that has threads.
+import { copyFileSync } from 'node:fs';
+import { deflateSync } from 'node:zlib';
+import { beforeAll, expect, test } from '@jest/globals';
+import Database from 'better-sqlite3';
+import { Relay } from '../../dist/src/audit/relay.js';
+import { Books } from '../../projections/index.ts';
+import { digestOf } from '../../src/log/chain.ts';
+import { DATE, referenceLog, tradesCsv } from '../faults/day.ts';
+import { novate, scratch } from '../support/places.ts';
+import { recomputeChain, rewriteEvent, tamper } from '../support/tamper.ts';
+
+const place = scratch();
+const NEXT = '2021-01-29';
+let honest;
+
+const query = (file, sql) => tamper(file, (db) => db.prepare(sql).get());
+
+beforeAll(() => {
+  const log = referenceLog(place);
+  const trades = tradesCsv(250_000, 'r', (row) => `T${row}`);
+  novate(['submit', place.file('trades.csv', trades), '--log', log]);
+  novate(['settle', DATE, '--log', log]);
+  // The first trade again, which a later leg knows for a repeat only by the earlier days.
+  novate(['submit', place.file('again.csv', trades.split('\n', 2).join('\n')), '--log', log]);
+  novate(['settle', NEXT, '--log', log]);
+  honest = { log, waypoint: query(`${log}.cache`, 'SELECT * FROM waypoints'), result: replay(log, 1) };
+});
+
+function copy() {
+  const log = place.path();
+  for (const suffix of ['', '.cache']) copyFileSync(honest.log + suffix, log + suffix);
+  return log;
+}
+
+function replay(log, threads) {
+  const env = { ...process.env, NOVATE_THREADS: String(threads) };
+  return novate(['replay', NEXT, '--from-start', '--format', 'json', '--log', log], { env }).json();
+}
+
+test('any number of threads finds the same', () => {
+  expect(honest.result).toMatchObject({ verified: true, from: 1, submissions: 1 + 200 + 250_000 + 4 + 1 + 4 });
+  expect([replay(honest.log, 2), replay(honest.log, 3)]).toEqual([honest.result, honest.result]);
+});
+
+test('a leg counts only after the same chain and the same books, and trusts no index', async () => {
+  const log = copy();
+  tamper(`${log}.cache`, (db) => db.exec('DELETE FROM trade_batches'));
+  const { position, digest } = honest.waypoint;
+  const { tip } = query(log, `SELECT lower(hex(hash)) AS tip FROM events WHERE position = ${position}`);
+  const { through, seal, previousSeal } = honest.result;
+  const leg = { location: log, date: NEXT, through, fromStart: true, waypoints: [honest.waypoint] };
+  const handOver = (...arrivedAt) => new Relay(leg).handOver(...arrivedAt);
+
+  expect(await handOver(tip, digest)).toMatchObject({ seal, previousSeal, through, submissions: 4 + 1 + 4 });
+  expect([await handOver(tip, 'other books'), await handOver('another chain', digest)]).toEqual([undefined, undefined]);
+});
+
+test('false books in the cache change nothing', () => {
+  const log = copy();
+  const snapshot = Books.empty().snapshot();
+  const cache = new Database(`${log}.cache`);
+  cache.prepare('INSERT INTO snapshots VALUES (?, ?)').run(digestOf(snapshot), deflateSync(snapshot));
+  cache.prepare('UPDATE waypoints SET digest = ?').run(digestOf(snapshot));
+  cache.close();
+  expect(replay(log, 3)).toEqual(honest.result);
+});
+
+test('a forgery in a later leg is named as one thread would name it', () => {
+  const log = copy();
+  const { position } = query(log, "SELECT min(position) AS position FROM events WHERE type = 'TradesNetted'");
+  tamper(log, (db) => {
+    rewriteEvent(db, position, (event) => ({ ...event, rows: event.rows.slice(1) }));
+    recomputeChain(db);
+  });
+  // The forger mends the cache too, so that it is still taken for this log's.
+  const { hash } = query(log, 'SELECT lower(hex(hash)) AS hash FROM events ORDER BY position DESC LIMIT 1');
+  tamper(`${log}.cache`, (db) => db.prepare('UPDATE indexed SET hash = ?').run(hash));
+  const found = replay(log, 3);
+  expect(found).toMatchObject({ verified: false, failure: { position } });
+  expect(found).toEqual(replay(log, 1));
+});
