@@ -16,7 +16,7 @@ const { values: flags } = parseArgs({
 });
 const trades = Number(flags.trades);
 const path = scratch();
-const [csv, base, log] = ['trades.csv', 'base.db', 'day.db'].map(path);
+const [csv, base, log, bare] = ['trades.csv', 'base.db', 'day.db', 'bare.db'].map(path);
 
 async function prepare(count) {
   writeReference(path);
@@ -35,7 +35,10 @@ async function runNovate() {
   const submit = await command(['submit', csv, '--log', log]);
   const settle = await command(['settle', SETTLEMENT_DATE, '--seed', 'bench', '--log', log]);
   const replay = await command(['replay', SETTLEMENT_DATE, '--from-start', '--log', log]);
-  return { submit, settle, replay };
+  copyFileSync(log, bare);
+  rmSync(`${bare}.cache`, { force: true });
+  const uncached = await command(['replay', SETTLEMENT_DATE, '--from-start', '--log', bare]);
+  return { submit, settle, replay, 'replay with no cache': uncached };
 }
 
 async function checkAgreement(duck) {
@@ -72,7 +75,7 @@ const row = (step, rival) => [
 ];
 printTable(
   ['Command', 'Novate, s', 'DuckDB, s', 'Speed against DuckDB', 'Peak MiB'],
-  [row('submit', 'fromCsv'), row('settle'), row('replay', 'fromTable')],
+  [row('submit', 'fromCsv'), row('settle'), row('replay', 'fromTable'), row('replay with no cache', 'fromTable')],
 );
 const megabytes = (file) => statSync(file).size / 1e6;
 const share = (file) => `${number(megabytes(file))} MB, ${number((100 * megabytes(file)) / megabytes(csv), 1)}%`;

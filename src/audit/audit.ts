@@ -7,6 +7,7 @@ import { DamagedLogError } from '../errors.ts';
 import { decodeRecord, digestOf } from '../log/chain.ts';
 import { booksAt, notClosed, requireKnownRules } from '../log/history.ts';
 import { asSubmission, type Log } from '../log/log.ts';
+import type { Receipt } from '../log/receipt.ts';
 import type { LogRecord } from '../log/store.ts';
 import { describeDifference } from './difference.ts';
 import type { Findings, Relay } from './relay.ts';
@@ -54,9 +55,13 @@ export class Audit {
     const after = books.position;
     const clerk = new Clerk(books, tip, new UsedIds(log, after), (position) => booksAt(log, position));
     const closed: string[] = [];
+    const unindexed: Receipt[] = [];
     for await (const recorded of log.commits(after, through, tip)) {
       const { receipt } = await redo(clerk, recorded);
       const { end, sealed } = receipt;
+      const isSmall = recorded.length === 2 && rowCount(receipt.event) === 1;
+      // Where the cache is missing, this spares reading the log a second time to build it.
+      if (unindexed.push(receipt) === 1024 || !isSmall) log.index(unindexed.splice(0));
       found.through = end.position;
       found.submissions += rowCount(receipt.event);
       found.outcomes += recorded.length - 1;
@@ -72,7 +77,7 @@ export class Audit {
         const rest = await relay.handOver(end.hash, sealed?.digest ?? digestOf(clerk.books.snapshot()));
         if (rest) return this.adopt(rest);
       }
-      if (recorded.length === 2 && rowCount(receipt.event) === 1) continue;
+      if (isSmall) continue;
       options.onProgress?.(
         end.position - after,
         (relay && end.position <= relay.position ? relay.position : through) - after,

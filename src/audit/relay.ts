@@ -53,7 +53,7 @@ export class Relay {
 /** Evenly spaced waypoints, one for each spare thread. */
 export async function waypointsFor(log: Log, date: string, after: number): Promise<Waypoint[]> {
   const threads = spareThreads();
-  const known = threads === 0 ? [] : await log.ask(0, (catalog) => catalog.waypoints(after, date));
+  const known = await log.ask(0, (catalog) => catalog.waypoints(after, date));
   if (!known.some(({ position, isClose }) => !isClose || position - after >= RELAY_FROM_POSITIONS)) return [];
   const spaced = Array.from({ length: threads }, (_, leg) => Math.floor(((leg + 1) * known.length) / (threads + 1)));
   return [...new Set(spaced)].map((index) => known[index]);

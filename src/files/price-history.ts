@@ -40,7 +40,7 @@ async function cusipOfHeader(symbol: string, cusipsOf: SymbolLookup): Promise<st
     throw new BadValue(`the symbol is shared by ${cusips.join(' and ')}; head the column with one`, symbol);
   if (/^(US)?[0-9A-Z]{8}\d\d?$/i.test(symbol)) return symbol;
   throw new BadValue(
-    'no listed security has this symbol. Submit the securities first, or for one series pass --cusip',
+    'no listed security has this symbol. Submit the securities first; or for one series, pass --cusip and head its column Close',
     symbol,
   );
 }

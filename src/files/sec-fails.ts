@@ -22,6 +22,10 @@ export interface FailsRecord {
   readonly warnings: readonly string[];
 }
 
+const HEADER = /^SETTLEMENTDATE\|CUSIP\|SYMBOL\|QUANTITY(FAILS)?\|DESCRIPTION\|PRICE\|?$/i;
+/** A description may hold pipes, so only the header can tell that one more ends each line. */
+const LAST_PIPE = /\|\s*$/;
+
 function field(name: string, text: string, valid: boolean, expected: string): string {
   if (valid) return text;
   throw new BadValue(`expected ${expected}, but found ${quoted(text)}`, name);
@@ -56,19 +60,24 @@ class FailsReader {
   read(part: Part): void {
     let line = 0;
     let headers = 0;
-    for (const text of linesOf(textOf(part, encodingOf(part)))) {
+    let endsInPipe = false;
+    const encoding = encodingOf(part);
+    if (encoding === 'windows-1252') this.warnings.push(`${part.name} is not UTF-8, and was read as Windows-1252`);
+    for (const text of linesOf(textOf(part, encoding))) {
       line++;
       if (/^[\s|]*$/.test(text)) continue;
-      if (/^\s*SETTLEMENT DATE\s*\|/i.test(text)) {
+      if (HEADER.test(text.replace(/[^a-z|]/gi, ''))) {
+        endsInPipe = LAST_PIPE.test(text);
         if (headers++ > 0) this.endSection(part.name);
       } else if (headers === 0) {
         throw new UnreadableError(
           part.name,
-          "expected the header of the SEC's fails files, SETTLEMENT DATE|CUSIP|...",
+          "expected the header of the SEC's fails files, SETTLEMENT DATE|CUSIP|SYMBOL|QUANTITY (FAILS)|DESCRIPTION|PRICE",
           line,
         );
       } else {
-        atLine(part.name, line, () => (/^Trailer/i.test(text) ? this.checkTrailer(text) : this.add(text)));
+        const row = endsInPipe ? text.replace(LAST_PIPE, '') : text;
+        atLine(part.name, line, () => (/^Trailer/i.test(row) ? this.checkTrailer(row) : this.add(row)));
       }
     }
     this.endSection(part.name);

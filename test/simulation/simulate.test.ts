@@ -84,6 +84,14 @@ describe("files in the SEC's layout", () => {
     expect((await closure.novate.report('fails', { date: '2018-12-07' })).rows[0].quantity).toBe(50);
   });
 
+  test('keep their prices if every line has gained a last pipe, and are refused with columns in another order', async () => {
+    const { novate } = await fit(sec([row(20210114)]).replaceAll('\r', '|\r'));
+    expect((await novate.report('fails')).rows).toMatchObject([{ description: 'XYZ INC', price: '10.00' }]);
+    await expect(fit(sec([row(20210114)]).replace('CUSIP|SYMBOL', 'SYMBOL|CUSIP'))).rejects.toThrow(
+      'expected the header',
+    );
+  });
+
   test('are refused if they leave a gap, which is named', async () => {
     await expect(fit(sec([row(20210114)]), sec([row(20210120)]))).rejects.toThrow('Missing: 2021-01-15, 2021-01-19');
   });
