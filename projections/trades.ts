@@ -89,15 +89,15 @@ export class Trades implements Projection {
   /** Over all securities, for the lots that pass the test: each member's contract money, and what net buyers owe. */
   moneyOf(test: (lot: Lot) => boolean): { byMember: Map<string, number>; netBuysCents: number } {
     const members = this.reference.members.names;
-    // The limit on unsettled trades keeps these sums exact.
-    const sums = new Float64Array(members.length + 1);
+    const sums = new Float64Array(members.length);
+    let netBuysCents = 0;
     const add = (member: number, _quantity: number, cents: number): void => {
-      sums[member] += cents;
-      sums[members.length] += (cents + Math.abs(cents)) / 2;
+      sums[member] = exact(sums[member] + cents);
+      netBuysCents = exact(netBuysCents + Math.max(0, cents));
     };
     for (const cusip of this.cusips(test)) this.netOf(cusip, test)?.forEach(add);
     const byMember = new Map(members.map((member, index) => [member, sums[index]]));
-    return { byMember, netBuysCents: sums[members.length] };
+    return { byMember, netBuysCents };
   }
 
   lastPriceMicros(cusip: string): number | undefined {

@@ -35,6 +35,9 @@ export interface SubmitFileResult extends ImportResult {
   readonly notes: readonly string[];
 }
 
+/** While a file of this size is read, mostly by other threads, this one opens the books. */
+const LARGE_BYTES = 24 * 2 ** 20;
+
 function symbolLookup(log: Log): SymbolLookup {
   let bySymbol: Promise<Map<string, string[]>> | undefined;
   async function load(): Promise<Map<string, string[]>> {
@@ -68,7 +71,7 @@ export function submitFile(
     );
   }
   return withSource(input, async (source) => {
-    writer.prepare();
+    if (source.parts.some(({ file }) => file.size >= LARGE_BYTES)) writer.prepare();
     const hashing = options.anonymous ? undefined : source.hash();
     const { spool, notes } = await spoolFile(source, {
       ...options,

@@ -32,11 +32,13 @@ const REFUSALS_LISTED = 100_000;
 export const nameOf = (submission: Submission): string | undefined =>
   submission.type === 'Trade' ? submission.tradeId : submission.id;
 
-/** The refused rows of a receipt, in order. */
-export function refusedRows({ position, event, refusals }: Receipt): RefusedSubmission[] {
+/** The refused rows of a receipt, in order: all of them, or only one. */
+export function refusedRows({ position, event, refusals }: Receipt, only?: number): RefusedSubmission[] {
   return refusals
     .flatMap(({ batchRows = [0], submissionType: type, code, message }) =>
-      batchRows.map((index) => ({ position, index, type, id: nameOf(submissionAt(event, index)), code, message })),
+      batchRows
+        .filter((index) => index === (only ?? index))
+        .map((index) => ({ position, index, type, id: nameOf(submissionAt(event, index)), code, message })),
     )
     .sort((a, b) => a.index - b.index);
 }
@@ -61,7 +63,7 @@ export class Summary {
   /** For a submission that shared its batch with other callers'. */
   addRow(receipt: Receipt, row: number): void {
     const isSkipped = receipt.skipped.has(row);
-    const refused = isSkipped ? refusedRows(receipt).find(({ index }) => index === row) : undefined;
+    const refused = isSkipped ? refusedRows(receipt, row).at(0) : undefined;
     if (refused) this.refusals.push({ ...refused, index: this.handled });
     this.counts[refused ? 'refused' : isSkipped ? 'repeated' : 'accepted']++;
     this.counts.position = receipt.end.position;
