@@ -6,12 +6,13 @@ import { canonicalJson } from '../../events/codec/json.ts';
 import type { Origin } from '../../events/published.ts';
 import type { Outcome } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
-import { chainHash, chainHashAside, digestOf, sealOf } from '../log/chain.ts';
+import { chainHashAside, digestOf, sealOf } from '../log/chain.ts';
 import { Receipt } from '../log/receipt.ts';
 import type { LogRecord } from '../log/store.ts';
 import { decide } from '../rules/decide.ts';
 import { refuse } from '../rules/refusal.ts';
 import { type Precedents, Screening } from '../rules/screening.ts';
+import { Links, type Unchained } from './links.ts';
 import type { UsedIds } from './used-ids.ts';
 
 export interface Entry extends Packed {
@@ -27,15 +28,6 @@ export interface Commit {
   /** The books that a close sealed. */
   readonly snapshot?: Uint8Array;
 }
-
-type Unchained = Pick<LogRecord, 'type' | 'body'>;
-
-/** Equal records after an equal chain have equal hashes, and comparing costs far less than hashing. */
-const isSame = (recorded: LogRecord | undefined, decided: LogRecord): recorded is LogRecord =>
-  recorded?.type === decided.type &&
-  recorded.origin === decided.origin &&
-  recorded.endsCommit === decided.endsCommit &&
-  (recorded.body === decided.body || Buffer.compare(recorded.body, decided.body) === 0);
 
 /** The one source of chance in the engine. A repeat under the same id keeps the seed that it was first given. */
 function seeded(entry: Entry, { accepted }: Precedents): Entry {
@@ -58,9 +50,8 @@ export class Clerk {
     const { event, body, origin } = seeded(handedIn, precedents);
     const position = this.books.position + 1;
     const receipt = new Receipt(position, event, origin);
-    const originText = handedIn.recorded?.[0].origin ?? (origin ? canonicalJson(origin) : '');
-    const first = { position, type: event.type, origin: originText, endsCommit: false, hash: '', body };
-    const hashing = handedIn.recorded ? undefined : chainHashAside(this.tip, first);
+    const first = { type: event.type, body, origin: origin ? canonicalJson(origin) : '' };
+    const hashing = handedIn.recorded ? undefined : chainHashAside(this.tip, { ...first, position, endsCommit: false });
     this.books.apply({ position, event });
 
     let outcomes: Unchained[];
@@ -70,34 +61,20 @@ export class Clerk {
       outcomes = await this.refuseAsTooLarge(receipt, precedents, error);
     }
     const closed = outcomes.at(-1)?.type === 'DayClosed' ? this.books.day.latest : undefined;
-    const records: LogRecord[] = [];
-    const chain = ({ type, body }: Unchained, endsCommit: boolean, origin = ''): void => {
-      const record = { position: position + records.length, type, origin, endsCommit, hash: '', body };
-      const recorded = handedIn.recorded?.[records.length];
-      const agreesSoFar = records.at(-1)?.hash === handedIn.recorded?.[records.length - 1]?.hash;
-      this.tip = record.hash = agreesSoFar && isSame(recorded, record) ? recorded.hash : chainHash(this.tip, record);
-      records.push(record);
-    };
-    if (hashing && outcomes.length > 0) {
-      this.tip = await hashing;
-      records.push({ ...first, hash: this.tip });
-    } else chain(first, outcomes.length === 0, originText);
-    for (const outcome of outcomes) chain(outcome, !closed && outcome === outcomes.at(-1));
+    const links = new Links(this.tip, position, handedIn.recorded);
+    links.add(first, outcomes.length === 0, hashing && outcomes.length > 0 ? await hashing : undefined);
+    for (const outcome of outcomes) links.add(outcome, !closed && outcome === outcomes.at(-1));
 
     const snapshot = closed && this.books.snapshot();
     if (closed && snapshot) {
+      const { date } = closed;
       const digest = digestOf(snapshot);
-      chain(
-        this.fold(
-          { type: 'DaySealed', date: closed.date, digest, seal: sealOf(this.tip, closed.date, digest) },
-          receipt,
-        ),
-        true,
-      );
+      links.add(this.fold({ type: 'DaySealed', date, digest, seal: sealOf(links.tip, date, digest) }, receipt), true);
     }
+    this.tip = links.tip;
     receipt.end = { position: this.books.position, hash: this.tip };
     this.ids.note(receipt);
-    return { records, receipt, snapshot };
+    return { records: links.records, receipt, snapshot };
   }
 
   /** A sum that cannot be held may only show halfway through. The books are then opened again, and it is refused. */

@@ -25,7 +25,7 @@ export const chainHash = (previous: string, record: Omit<LogRecord, 'hash'>): st
   hash('sha256', linkBytes(previous, record));
 
 /** The same on another core, while this one does other work. Undefined for a record too small to be worth it. */
-export function chainHashAside(previous: string, record: LogRecord): Promise<string> | undefined {
+export function chainHashAside(previous: string, record: Omit<LogRecord, 'hash'>): Promise<string> | undefined {
   if (record.body.length < 1 << 15) return undefined;
   // `digest` takes its own copy before it returns.
   return subtle.digest('SHA-256', linkBytes(previous, record)).then((digest) => Buffer.from(digest).toString('hex'));
