@@ -8,6 +8,6 @@ const installed = existsSync('node_modules/.package-lock.json') && existsSync('n
 if (installed) {
   await import('./build.mjs');
 } else {
-  console.error('Installing and building. SQLite compiles for about a minute where no prebuilt binary can be had.');
+  console.error('Installing and building. SQLite compiles for a few minutes where no prebuilt binary can be had.');
   execSync('npm ci --include=dev', { stdio: 'inherit' });
 }
