@@ -21,7 +21,8 @@ export class Thread<Job, Answer> {
   private failure: unknown;
 
   constructor(script: URL, workerData?: unknown) {
-    this.worker = new Worker(script, { workerData })
+    // The program's own flags, such as --input-type, could keep the script from starting.
+    this.worker = new Worker(script, { workerData, execArgv: [] })
       .on('message', (answer: Answer) => this.waiting.shift()?.resolve(answer))
       .on('error', (error) => this.fail(error))
       .on('exit', () => this.fail(new Error('a worker thread stopped')));

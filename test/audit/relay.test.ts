@@ -1,4 +1,5 @@
 // Through the built command, since only that has threads.
+import { spawnSync } from 'node:child_process';
 import { copyFileSync } from 'node:fs';
 import { deflateSync } from 'node:zlib';
 import { beforeAll, expect, test } from '@jest/globals';
@@ -54,6 +55,15 @@ test('a leg counts only after the same chain and the same books, and trusts no i
 
   expect(await handOver(tip, digest)).toMatchObject({ seal, previousSeal, through, submissions: 4 + 1 + 4 });
   expect([await handOver(tip, 'other books'), await handOver('another chain', digest)]).toEqual([undefined, undefined]);
+});
+
+test('threads start in a program that Node was given as text', () => {
+  const script = `import { Thread } from './dist/src/log/threads.js';
+    const thread = new Thread('./dist/src/audit/worker.js');
+    console.log(await thread.run({ location: ':memory:', waypoints: [{ digest: 'none' }] }));
+    await thread.stop();`;
+  const { status, stderr } = spawnSync(process.execPath, ['--input-type=module', '-e', script], { encoding: 'utf8' });
+  expect([status, stderr]).toEqual([0, '']);
 });
 
 test('false books in the cache change nothing', () => {
