@@ -5,7 +5,7 @@ import { DamagedLogError, InputError, NotFoundError } from '../errors.ts';
 import { editionOf } from '../rules/calendar/calendar.ts';
 import { REVISION } from '../rules/rulebook/edition.ts';
 import type { Close } from './catalog.ts';
-import { decodeRecord, digestOf, sealOf } from './chain.ts';
+import { digestOf, sealOf } from './chain.ts';
 import type { Log } from './log.ts';
 
 /** A day's events are those after the previous close, up to and including its own. */
@@ -27,8 +27,7 @@ async function restore(log: Log, close: Close): Promise<Books | undefined> {
 
 /** Folds the recorded events into the books, holding each close to its digest and keeping its snapshot. */
 export async function foldTo(log: Log, books: Books, position: number): Promise<Books> {
-  for await (const record of log.records(books.position, position)) {
-    const recorded = decodeRecord({ ...record, origin: '' }); // the books have no use for it
+  for await (const recorded of log.events(books.position, position)) {
     books.apply(recorded);
     if (recorded.position % 1024 === 0) await setImmediate(); // other work goes on meanwhile
     if (recorded.event.type !== 'DaySealed') continue;

@@ -50,6 +50,9 @@ describe('format 1', () => {
       const { rows } = await whole.report('money', { date });
       expect(rows.length).toBeGreaterThan(0);
       expect((await day.report('money', { date })).rows).toEqual(rows);
+      const { rows: positions } = await whole.report('positions', { date });
+      expect(positions.length).toBeGreaterThan(0);
+      expect((await day.report('positions', { date })).rows).toEqual(positions);
       for (const { type } of await collect(day.events())) types.add(type);
       await day.close();
     }
