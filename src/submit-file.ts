@@ -6,6 +6,7 @@ import type { Writer } from './engine/writer.ts';
 import { InputError } from './errors.ts';
 import type { DateOrder, DecimalMark } from './files/conventions.ts';
 import { FIELDS, typeNamed } from './files/fields.ts';
+import { THREADED_FROM_BYTES } from './files/plain-trades/plain-trades.ts';
 import type { SymbolLookup } from './files/price-history.ts';
 import { spoolFile } from './files/reader.ts';
 import { type FileInput, withSource } from './files/source.ts';
@@ -34,9 +35,6 @@ export interface SubmitFileResult extends ImportResult {
   /** How the file was read. */
   readonly notes: readonly string[];
 }
-
-/** While a file of this size is read, mostly by other threads, this one opens the books. */
-const LARGE_BYTES = 24 * 2 ** 20;
 
 function symbolLookup(log: Log): SymbolLookup {
   let bySymbol: Promise<Map<string, string[]>> | undefined;
@@ -71,7 +69,8 @@ export function submitFile(
     );
   }
   return withSource(input, async (source) => {
-    if (source.parts.some(({ file }) => file.size >= LARGE_BYTES)) writer.prepare();
+    // While other threads read a large file, this one opens the books.
+    if (source.parts.some(({ file }) => file.size >= THREADED_FROM_BYTES)) writer.prepare();
     const hashing = options.anonymous ? undefined : source.hash();
     const { spool, notes } = await spoolFile(source, {
       ...options,

@@ -21,21 +21,18 @@ export const nameAt = (column: NameColumn, row: number): string => column.names[
 export const textAt = ({ bytes, offsets }: TextColumn, row: number): string =>
   fromUtf8(bytes.subarray(offsets[row], offsets[row + 1]));
 
-const CODES = new Uint16Array(MAX_ROWS);
-
 export function nameColumn(cells: readonly unknown[]): NameColumn {
   const known = new Map<unknown, number>();
+  const codes = new Uint16Array(cells.length);
   let code = 0;
-  for (let row = 0, last: unknown = known; row < cells.length; row++) {
-    const cell = cells[row];
-    if (cell !== last) {
-      code = known.get(cell) ?? known.size;
-      if (code === known.size) known.set(cell, code);
-      last = cell;
+  for (let row = 0; row < cells.length; row++) {
+    if (row === 0 || cells[row] !== cells[row - 1]) {
+      code = known.get(cells[row]) ?? known.size;
+      if (code === known.size) known.set(cells[row], code);
     }
-    CODES[row] = code;
+    codes[row] = code;
   }
-  return { names: Array.from(known.keys(), String), codes: CODES.slice(0, cells.length) };
+  return { names: Array.from(known.keys(), String), codes };
 }
 
 export function textColumn(texts: readonly string[]): TextColumn {

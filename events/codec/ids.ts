@@ -1,4 +1,5 @@
 // Trade ids. Most feeds number their trades, so most ids are stored as a stem and a step from that stem's last serial.
+import { MAX_ID_LENGTH } from '../values.ts';
 import { type ByteReader, type ByteWriter, fromUtf8, MAX_VARINT_BYTES, MalformedBytes } from './bytes.ts';
 import { MAX_ROWS } from './codes.ts';
 import {
@@ -36,7 +37,7 @@ const CODES = new Uint16Array(MAX_ROWS);
 const SERIALS = new Int32Array(MAX_ROWS);
 const OFFSETS = new Int32Array(MAX_ROWS + 1);
 /** Enough for ASCII ids of the greatest length. A batch with more is left as text. */
-const BYTES = new Uint8Array(64 * MAX_ROWS);
+const BYTES = new Uint8Array(MAX_ID_LENGTH * MAX_ROWS);
 const VIEW = new DataView(BYTES.buffer);
 /** By hash: a stem's code, from 1. */
 const KNOWN = new Uint16Array(4 * MOST_STEMS);

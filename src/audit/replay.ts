@@ -2,16 +2,14 @@ import type { Marking } from '../../projections/settlement-day.ts';
 import { DamagedLogError, NotFoundError } from '../errors.ts';
 import { booksAt, closedDay, sealAt } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
-import { Audit } from './audit.ts';
+import { Audit, type AuditOptions } from './audit.ts';
 import { waypointsFor, withRelay } from './relay.ts';
 
-export interface ReplayOptions {
+export interface ReplayOptions extends AuditOptions {
   /** Decide every day from the first again, trusting no snapshot and no index. */
   readonly fromStart?: boolean;
   /** A seal kept elsewhere, which the day must match. */
   readonly seal?: string;
-  readonly signal?: AbortSignal;
-  readonly onProgress?: (done: number, total: number) => void;
 }
 
 export interface ReplayResult {

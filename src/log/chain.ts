@@ -4,6 +4,7 @@ import { decodeEvent } from '../../events/codec/event.ts';
 import { hot } from '../../events/hot-schemas.ts';
 import { originSchema, type RecordedEvent } from '../../events/published.ts';
 import { DamagedLogError } from '../errors.ts';
+import type { Tip } from './catalog.ts';
 import { type LogRecord, MAX_APPEND_BYTES } from './store.ts';
 
 /** What position 1 is chained to. */
@@ -37,12 +38,7 @@ export const digestOf = (snapshot: Uint8Array): string => hash('sha256', snapsho
 export const sealOf = (chain: string, date: string, digest: string): string =>
   hash('sha256', `${chain}\n${date}\n${digest}`);
 
-interface Link {
-  readonly position: number;
-  readonly hash: string;
-}
-
-export function checkLink(last: Link, record: LogRecord, expected = chainHash(last.hash, record)): void {
+export function checkLink(last: Tip, record: LogRecord, expected = chainHash(last.hash, record)): void {
   const position = last.position + 1;
   if (record.position !== position) {
     throw new DamagedLogError(position, `the event is missing, and the next is at position ${record.position}`);
@@ -57,7 +53,7 @@ const AHEAD = 4;
 
 type Hashing = { readonly record: LogRecord; readonly expected: Promise<string> | undefined };
 
-async function* hashedAhead(records: AsyncIterable<LogRecord>, from: Link): AsyncGenerator<Hashing[]> {
+async function* hashedAhead(records: AsyncIterable<LogRecord>, from: Tip): AsyncGenerator<Hashing[]> {
   const waiting: Hashing[] = [];
   let last = from;
   try {
@@ -76,7 +72,7 @@ async function* hashedAhead(records: AsyncIterable<LogRecord>, from: Link): Asyn
 /** Passes records on, and stops at the first that is missing or does not follow from the one before. */
 export async function* checked(
   records: AsyncIterable<LogRecord>,
-  from: Link,
+  from: Tip,
   through: number,
 ): AsyncGenerator<LogRecord> {
   let last = from;

@@ -9,7 +9,7 @@ import { type EncodedBatch, IGNORED, type PlainLayout, ROLES } from './parser.ts
 import { type Stretch, stretchesOf, stretchReader } from './stretches.ts';
 
 /** Below this, starting a thread costs more than it saves. */
-const THREADED_FROM_BYTES = 24 * 2 ** 20;
+export const THREADED_FROM_BYTES = 24 * 2 ** 20;
 /** Jobs given to a thread in advance, so that it is not left idle while this one parses. */
 const JOBS_AHEAD = 8;
 
