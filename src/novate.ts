@@ -149,6 +149,7 @@ export class Novate {
 
   /** Copies the log to a file or an `esdb://` URL, with the same seals. A second run copies only what is missing. */
   async copyTo(location: string, options: CopyOptions = {}): Promise<CopyResult> {
+    if (options.through !== undefined) checkedDate(options.through);
     return copyLog(this.log, location, options);
   }
 

@@ -2,6 +2,7 @@ import { closeSync, openSync, renameSync, rmSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { codeOf, InputError, messageOf } from '../errors.ts';
 import { isUrl } from './esdb/address.ts';
+import { closedDay } from './history.ts';
 import type { Log } from './log.ts';
 import { MemoryStore } from './memory-store.ts';
 import { IN_MEMORY, nameOf, openLog } from './open.ts';
@@ -28,6 +29,8 @@ export async function copyRecords(
 }
 
 export interface CopyOptions {
+  /** Copy only up to the close of this settlement day. The copy is a log that can go on from there. */
+  readonly through?: string;
   /** Stops the copy between two appends. A second run goes on from there. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (done: number, total: number) => void;
@@ -59,7 +62,7 @@ export async function copyLog(from: Log, location: string, options: CopyOptions 
   const to = nameOf(location);
   if (to === IN_MEMORY || to === '') throw new InputError('name a file or an esdb:// URL to copy to');
   if (isExport(from)) throw new InputError("a day's export is not a whole log; copy it as a file");
-  const through = await from.end();
+  const through = options.through === undefined ? await from.end() : (await closedDay(from, options.through)).through;
   if (through === 0) throw new InputError('the log is empty, so there is nothing to copy');
   if (await losesMarking(from, through)) {
     throw new InputError("a copy of this branch would not be marked hypothetical; keep it with the what-if's `out`");
@@ -72,7 +75,8 @@ export async function copyLog(from: Log, location: string, options: CopyOptions 
     const { written: after } = await target.store.head();
     const shared = Math.min(after, through);
     if ((await target.tipAt(shared)).hash !== (await from.tipAt(shared)).hash) throw refuse('holds a different log');
-    if (after > through) throw refuse(`is ahead of this log, at position ${after} against ${through}`);
+    if (after > through)
+      throw refuse(`is ahead of ${options.through ?? 'this log'}, at position ${after} against ${through}`);
 
     async function append(records: readonly LogRecord[]): Promise<void> {
       // A file is written without a pause, in which no signal would be heard.

@@ -62,6 +62,11 @@ export class Log {
     return this.opening?.position ?? this.trunk?.log.first ?? 0;
   }
 
+  /** The log that this one branched from, in the end, or else itself. */
+  get root(): Log {
+    return this.trunk?.log.root ?? this;
+  }
+
   /** Whether any part of the log, up to its very end, is marked as simulated or hypothetical. */
   async markings(): Promise<Marking[]> {
     const upTo = (position: number) =>
