@@ -82,6 +82,12 @@ export interface Ratio {
   readonly oldShares: number;
 }
 
+/** Splits one after another, as one. */
+export const together = (ratios: readonly Ratio[]): Ratio => ({
+  newShares: ratios.reduce((product, { newShares }) => exact(product * newShares), 1),
+  oldShares: ratios.reduce((product, { oldShares }) => exact(product * oldShares), 1),
+});
+
 /** A quantity after a split, cut towards zero to whole shares. */
 export const cutToNewShares = (quantity: number, { newShares, oldShares }: Ratio): number =>
   exact(Number((BigInt(quantity) * BigInt(newShares)) / BigInt(oldShares)));

@@ -56,10 +56,18 @@ export const moneyOrZero = decimal('an amount', 2, 'zero');
 export const positiveMoney = decimal('an amount', 2, 'above zero');
 export const price = decimal('a price', 6, 'above zero');
 export const rate = decimal('a rate', 6, 'zero');
+export const percentage = decimal('a percentage', 6, 'zero').refine(
+  (text) => Number(text) <= 100,
+  'expected at most 100',
+);
 
-export const SUB_ACCOUNTS = ['A', 'C', 'D', 'E', 'G', 'H'] as const;
-export const subAccount = z.enum(SUB_ACCOUNTS);
-export type SubAccount = z.infer<typeof subAccount>;
+/** Snapshots store a sub-account by its place here, so a new one goes last. */
+export const SUB_ACCOUNTS = ['A', 'C', 'D', 'E', 'G', 'H', 'R', 'S'] as const;
+export const anySubAccount = z.enum(SUB_ACCOUNTS);
+export type SubAccount = z.infer<typeof anySubAccount>;
+
+/** Those that an instruction can name. R and S are ACATS's own. */
+export const subAccount = anySubAccount.exclude(['R', 'S']);
 
 export const cycle = z.enum(['night', 'day']);
 export type Cycle = z.infer<typeof cycle>;

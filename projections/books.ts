@@ -10,6 +10,7 @@ import { Money } from './money.ts';
 import { ObligationWarehouse } from './obligation-warehouse.ts';
 import { Prices } from './prices.ts';
 import type { InHand, Projection } from './projection.ts';
+import { Reclaims } from './reclaims.ts';
 import { Reference } from './reference.ts';
 import { Rulebook } from './rulebook.ts';
 import { SettlementDay } from './settlement-day.ts';
@@ -30,6 +31,7 @@ export class Books {
   readonly buyIns: BuyIns;
   readonly corporateActions: CorporateActions;
   readonly warehouse: ObligationWarehouse;
+  readonly reclaims: Reclaims;
   readonly money: Money;
   readonly fund: ClearingFund;
   readonly turnover: Turnover;
@@ -59,6 +61,7 @@ export class Books {
     this.buyIns = keep(new BuyIns(shelf, this.reference, parent?.buyIns));
     this.corporateActions = keep(new CorporateActions(shelf, this.reference, parent?.corporateActions));
     this.warehouse = keep(new ObligationWarehouse(shelf, this.reference, parent?.warehouse));
+    this.reclaims = keep(new Reclaims(shelf, this.reference, parent?.reclaims));
     this.money = keep(new Money(shelf, this.reference, parent?.money));
     this.fund = keep(new ClearingFund(shelf, this.reference, parent?.fund));
     this.turnover = keep(new Turnover(shelf, this.reference, parent?.turnover));

@@ -5,23 +5,24 @@ import type { Reference } from './reference.ts';
 import type { Records } from './storage/records.ts';
 import type { Shelf } from './storage/shelf.ts';
 
-interface Liability {
+export interface Liability {
   member: string;
   quantity: number;
 }
 
 export interface Notice extends FieldsOf<'BuyInNoticed'> {
   position: number;
-  /** What the notice still claims. The rest of its quantity went one of the four ways below. */
+  /** What the notice still claims. The rest of its quantity went one of the ways below. */
   unfilled: number;
   filled: number;
   executed: number;
   reduced: number;
   lapsed: number;
+  exited?: number;
   liabilities: Liability[];
 }
 
-type Ending = 'filled' | 'executed' | 'reduced' | 'lapsed';
+type Ending = 'filled' | 'executed' | 'reduced' | 'lapsed' | 'exited';
 
 /** Buy-In Notices in the order filed. One that has ended stays until the next day opens, for that day's statement. */
 export class BuyIns implements Projection {
@@ -56,7 +57,12 @@ export class BuyIns implements Projection {
         break;
       }
       case 'BuyInLiabilityAssigned':
-        this.updateNotice(outcome, (notice) => notice.liabilities.push(...outcome.rows));
+        this.updateNotice(outcome, (notice) => {
+          notice.liabilities = [
+            ...(outcome.restated ? [] : notice.liabilities),
+            ...outcome.rows.map((row) => ({ ...row })),
+          ];
+        });
         break;
       case 'SharesDelivered':
         for (const { cusip, rows } of runsOf(outcome.rows)) {
@@ -85,6 +91,9 @@ export class BuyIns implements Projection {
       case 'BuyInLapsed':
         this.end(outcome, 'lapsed', outcome.quantity);
         break;
+      case 'BuyInExited':
+        this.end(outcome, 'exited', outcome.quantity);
+        break;
       case 'SecurityConverted':
         this.convert(outcome);
         break;
@@ -112,7 +121,7 @@ export class BuyIns implements Projection {
 
   private end(at: { cusip: string; notice: string }, ending: Ending, quantity: number): void {
     this.updateNotice(at, (notice) => {
-      notice[ending] += quantity;
+      notice[ending] = (notice[ending] ?? 0) + quantity;
       notice.unfilled -= quantity;
     });
   }

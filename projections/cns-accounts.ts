@@ -68,9 +68,12 @@ export class CnsAccounts implements Projection {
     this.acatsReceives = shelf.partitions('acats-receives', ledgerCodec, parent?.acatsReceives);
   }
 
-  /** The securities with an open position. */
-  cusips(): string[] {
-    return this.reference.cusipsAt(this.accounts.where((accounts) => !isFlat(accounts)));
+  /** The securities with an open position: in any sub-account, or in one. */
+  cusips(subAccount?: SubAccount): string[] {
+    const only = subAccount && SUB_ACCOUNTS.indexOf(subAccount);
+    return this.reference.cusipsAt(
+      this.accounts.where((accounts) => (only === undefined ? !isFlat(accounts) : accounts[only]?.isEmpty() === false)),
+    );
   }
 
   hasPositions(cusip: string): boolean {

@@ -1,10 +1,13 @@
+import { formatMicros, toMicros } from '../events/amounts.ts';
 import type { FieldsOf, Outcome } from '../events/vocabulary.ts';
+import { convertedPrice } from './prices.ts';
 import { type InHand, type Projection, replaceIn } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { Records } from './storage/records.ts';
 import type { Shelf } from './storage/shelf.ts';
 
-export type Offer = FieldsOf<'OfferAnnounced'>;
+export type Offer = FieldsOf<'OfferAnnounced'> & { frozen?: true };
+export type Entitlements = FieldsOf<'EntitlementsSet'>;
 export type Dividend = FieldsOf<'DividendAnnounced'>;
 export type Conversion = FieldsOf<'ConversionAnnounced'>;
 
@@ -13,14 +16,21 @@ export interface Actions {
   /** Who elected into G or H under the offer, and at which log position. */
   readonly elections: readonly { member: string; subAccount: string; position: number }[];
   readonly dividends: readonly Dividend[];
+  /** The dividends whose record date has passed. */
+  readonly entitlements: readonly Entitlements[];
   readonly conversions: readonly (Conversion & { position: number })[];
   /** The effective date of the latest split carried out. */
   readonly splitOn?: string;
   /** The CUSIP under which the security now continues. */
   readonly successor?: string;
+  /** The effective date of that change, if the successor was live already and kept its own prices. */
+  readonly mergedOn?: string;
 }
 
-const NONE: Actions = { elections: [], dividends: [], conversions: [] };
+const NONE: Actions = { elections: [], dividends: [], entitlements: [], conversions: [] };
+
+export const sameDates = (a: Dividend, b: Dividend): boolean =>
+  a.recordDate === b.recordDate && a.payableDate === b.payableDate;
 
 export const isSplit = (conversion: Conversion): boolean => conversion.newCusip === conversion.cusip;
 const sameEvent = (a: Conversion, b: Conversion): boolean => a.effective === b.effective && isSplit(a) === isSplit(b);
@@ -41,10 +51,9 @@ export class CorporateActions implements Projection {
     return this.bySecurity.get(this.reference.cusips.indexOf(cusip));
   }
 
-  /** Whether the security at an index of the reference has been split, or has changed its CUSIP. */
-  hasBeenConverted(index: number): boolean {
-    const { splitOn, successor } = this.bySecurity.get(index);
-    return splitOn !== undefined || successor !== undefined;
+  /** By the security's index in the reference. Undefined for the many that never had one. */
+  at(index: number): Actions | undefined {
+    return this.bySecurity.partitions.get(index);
   }
 
   all(): Actions[] {
@@ -58,6 +67,9 @@ export class CorporateActions implements Projection {
         this.update(offer.cusip, (actions) => Object.assign(actions, { offer }));
         break;
       }
+      case 'OfferFrozen':
+        this.update(outcome.cusip, ({ offer }) => Object.assign(offer ?? {}, { frozen: true }));
+        break;
       case 'OfferEnded':
         this.update(outcome.cusip, (actions) => Object.assign(actions, { offer: undefined, elections: [] }));
         break;
@@ -74,9 +86,27 @@ export class CorporateActions implements Projection {
       }
       case 'DividendAccrued':
         this.update(outcome.cusip, ({ dividends }) =>
-          replaceIn(dividends, ({ recordDate }) => recordDate === outcome.recordDate, undefined),
+          replaceIn(
+            dividends,
+            ({ recordDate, payableDate }) =>
+              recordDate === outcome.recordDate && payableDate === (outcome.payableDate ?? payableDate),
+            undefined,
+          ),
         );
         break;
+      case 'EntitlementsSet': {
+        const { type: _, ...set } = outcome;
+        this.update(set.cusip, ({ entitlements }) => replaceIn(entitlements, (old) => sameDates(old, set), set));
+        break;
+      }
+      case 'DayClosed': {
+        const isKept = ({ keptThrough }: Entitlements): boolean => keptThrough > outcome.date;
+        this.bySecurity.updateWhere(
+          ({ entitlements }) => !entitlements.every(isKept),
+          (actions) => Object.assign(actions, { entitlements: actions.entitlements.filter(isKept) }),
+        );
+        break;
+      }
       case 'ConversionAnnounced': {
         const { type: _, ...conversion } = outcome;
         this.update(conversion.cusip, ({ conversions }) =>
@@ -93,15 +123,21 @@ export class CorporateActions implements Projection {
     this.bySecurity.update(this.reference.cusips.indexOf(cusip), change);
   }
 
-  private convert(done: Conversion): void {
+  private convert(done: FieldsOf<'SecurityConverted'>): void {
     this.update(done.cusip, (actions) => {
       replaceIn(actions.conversions, (old) => sameEvent(old, done), undefined);
       if (isSplit(done) && done.newShares !== done.oldShares) actions.splitOn = done.effective;
+      if (actions.offer?.price) actions.offer.price = formatMicros(convertedPrice(toMicros(actions.offer.price), done));
     });
     if (isSplit(done)) return;
     const { offer, elections, dividends, conversions } = this.in(done.cusip);
     const cusip = done.newCusip;
-    this.bySecurity.set(this.reference.cusips.indexOf(done.cusip), { ...NONE, successor: cusip });
+    this.bySecurity.set(this.reference.cusips.indexOf(done.cusip), {
+      ...NONE,
+      entitlements: this.in(done.cusip).entitlements,
+      successor: cusip,
+      mergedOn: done.merges && done.effective,
+    });
     this.update(cusip, (actions) => {
       actions.offer ??= offer && { ...offer, cusip };
       actions.elections.push(...elections);

@@ -1,7 +1,7 @@
 import { cutToNewShares } from '../events/amounts.ts';
 import type { Cycle, SubAccount } from '../events/values.ts';
 import type { EventOf, FieldsOf, Outcome } from '../events/vocabulary.ts';
-import { type InHand, type Projection, replaceIn } from './projection.ts';
+import type { InHand, Projection } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { SettlementDay } from './settlement-day.ts';
 import type { Records } from './storage/records.ts';
@@ -13,7 +13,7 @@ interface Filed {
   readonly position: number;
 }
 
-export type Exemption = Filed & FieldsOf<'ExemptionSet'>;
+export type Exemption = Filed & Omit<FieldsOf<'ExemptionSet'>, 'alongside'>;
 
 export interface Priority extends Filed {
   readonly subAccount: SubAccount;
@@ -54,6 +54,16 @@ type Slotted = {
 const sameSlotAs = (a: Slotted) => (b: Slotted) =>
   a.member === b.member && a.date === b.date && a.cycle === b.cycle && a.subAccount === b.subAccount;
 
+function without<Entry extends Slotted>(list: readonly Entry[], slot: Slotted): Entry[] {
+  const isReplaced = sameSlotAs(slot);
+  return list.filter((old) => !isReplaced(old));
+}
+
+const filedIn = <Entry extends Slotted>(list: readonly Entry[], entry: Entry): Entry[] => [
+  ...without(list, entry),
+  entry,
+];
+
 /** Members' exemptions, priorities, index-receipt designations and offers to lend. */
 export class Instructions implements Projection {
   private readonly byMember: Records<OnFile>;
@@ -77,16 +87,21 @@ export class Instructions implements Projection {
     return this.bySecurity.get(this.reference.cusips.indexOf(cusip));
   }
 
+  /** The members that have any exemption for the date, in any security. */
+  exemptingOn(date: string): Set<string> {
+    const exemptions = [...this.byMember.all(), ...this.bySecurity.all()].flatMap((file) => file.exemptions);
+    return new Set(exemptions.flatMap((exemption) => (exemption.date === date ? exemption.member : [])));
+  }
+
   evolve(outcome: Outcome, { position }: InHand): void {
     switch (outcome.type) {
       case 'ExemptionSet': {
-        const { type: _, ...exemption } = outcome;
-        this.update(outcome, ({ exemptions }) =>
-          replaceIn(exemptions, sameSlotAs(exemption), {
-            ...exemption,
-            position,
-          }),
-        );
+        const { type: _, alongside, ...exemption } = outcome;
+        const stays = (old: Exemption): boolean =>
+          !sameSlotAs(exemption)(old) || (alongside === true && old.level !== 0 && old.level !== exemption.level);
+        this.update(outcome, ({ exemptions }) => ({
+          exemptions: [...exemptions.filter(stays), { ...exemption, position }],
+        }));
         break;
       }
       case 'PrioritySet':
@@ -94,24 +109,23 @@ export class Instructions implements Projection {
         break;
       case 'IndexReceiptDesignated': {
         const { member, date, quantity } = outcome;
-        this.update(outcome, ({ designations }) =>
-          replaceIn(designations, sameSlotAs({ member, date }), {
-            member,
-            date,
-            quantity,
-            position,
-          }),
-        );
+        this.update(outcome, (file) => ({
+          designations: filedIn(file.designations, { member, date, quantity, position }),
+        }));
         break;
       }
       case 'AvailabilitySet': {
-        const { member, cusip, date, quantity } = outcome;
-        for (const cycle of outcome.cycles) this.setAvailability(cusip, { member, date, cycle, quantity, position });
+        const { member, date, quantity } = outcome;
+        for (const cycle of outcome.cycles) {
+          this.update(outcome, (file) => ({
+            availabilities: filedIn(file.availabilities, { member, date, cycle, quantity, position }),
+          }));
+        }
         break;
       }
       case 'LenderStatisticsSet': {
         const { type: _, ...lender } = outcome;
-        this.update(outcome, (file) => Object.assign(file, { lender }));
+        this.update(outcome, () => ({ lender }));
         break;
       }
       case 'SharesAllocated':
@@ -128,31 +142,19 @@ export class Instructions implements Projection {
     }
   }
 
-  private update(at: { member: string; cusip?: string }, change: Parameters<Records<OnFile>['update']>[1]): void {
-    if (at.cusip === undefined) this.byMember.update(this.reference.members.indexOf(at.member), change);
-    else this.bySecurity.update(this.reference.cusips.indexOf(at.cusip), change);
+  /** Instructions come by the hundred thousand, where a draft of each list would cost most of the fold. */
+  private update(at: { member: string; cusip?: string }, change: (file: OnFile) => Partial<OnFile>): void {
+    const { members, cusips } = this.reference;
+    const files = at.cusip === undefined ? this.byMember : this.bySecurity;
+    const index = at.cusip === undefined ? members.indexOf(at.member) : cusips.indexOf(at.cusip);
+    files.set(index, { ...files.get(index), ...change(files.get(index)) });
   }
 
   private setPriority({ member, subAccount, level, override }: EventOf<'PrioritySet'>, cycle: Cycle, position: number) {
-    const date = override?.date;
-    this.update({ member, cusip: override?.cusip }, ({ priorities }) =>
-      replaceIn(
-        priorities,
-        sameSlotAs({ member, subAccount, cycle, date }),
-        level === undefined ? undefined : { member, subAccount, cycle, level, date, position },
-      ),
-    );
-  }
-
-  /** Offers come by the ten thousand, where a draft of each list would cost most of the fold. */
-  private setAvailability(cusip: string, offer: Availability): void {
-    const index = this.reference.cusips.indexOf(cusip);
-    const file = this.bySecurity.get(index);
-    const isReplaced = sameSlotAs(offer);
-    this.bySecurity.set(index, {
-      ...file,
-      availabilities: [...file.availabilities.filter((old) => !isReplaced(old)), offer],
-    });
+    const slot = { member, subAccount, cycle, date: override?.date };
+    this.update({ member, cusip: override?.cusip }, ({ priorities }) => ({
+      priorities: level === undefined ? without(priorities, slot) : filedIn(priorities, { ...slot, level, position }),
+    }));
   }
 
   /** Draws down today's designation, or today's offer for a cycle. */

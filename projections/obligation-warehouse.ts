@@ -97,7 +97,7 @@ export class ObligationWarehouse implements Projection {
 
   private put(item: Item, cause: Outcome['type']): void {
     const index = this.reference.cusips.indexOf(item.cusip);
-    const before = cause === 'ObligationsAdjusted' ? this.item(item.id) : undefined;
+    const before = cause === 'ObligationsAdjusted' || cause === 'ObligationReclaimed' ? this.item(item.id) : undefined;
     if (before && before.cusip !== item.cusip)
       this.bySecurity.edit(this.reference.cusips.indexOf(before.cusip)).remove(before);
     const security = this.bySecurity.edit(index);

@@ -6,7 +6,7 @@ import type { Reference } from './reference.ts';
 import type { Codec, Partitions } from './storage/partitions.ts';
 import type { Shelf } from './storage/shelf.ts';
 
-interface Split {
+export interface Split {
   readonly day: number;
   readonly newShares: number;
   readonly oldShares: number;
@@ -164,7 +164,7 @@ export class Prices implements Projection {
     }
   }
 
-  private convert({ cusip, newCusip, effective, newShares, oldShares }: EventOf<'SecurityConverted'>): void {
+  private convert({ cusip, newCusip, effective, newShares, oldShares, merges }: EventOf<'SecurityConverted'>): void {
     const day = dayNumber(effective);
     if (newCusip === cusip) {
       const history = this.edit(cusip);
@@ -172,7 +172,7 @@ export class Prices implements Projection {
       return;
     }
     const old = this.historyOf(cusip);
-    if (!old) return;
+    if (!old || merges) return;
     // The old closes replace any placeholder that the new CUSIP carried before it traded.
     const history = this.edit(newCusip);
     const carried = closesBefore(old, day);

@@ -114,6 +114,10 @@ export class Reference implements Projection {
     return this.securityDetails.get(this.cusips.indexOf(cusip));
   }
 
+  securityAt(index: number): Security {
+    return this.securityDetails.get(index);
+  }
+
   /** `pricedPer` of the securities at some indexes, without a trip to each one's details. 1 where there is none. */
   pricedPerOf(indexes: Int32Array): Uint8Array {
     if (this.knownPricedPer.length === 0) this.knownPricedPer = new Uint8Array(this.cusips.names.length);

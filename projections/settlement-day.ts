@@ -12,6 +12,8 @@ export interface Day {
   readonly phase: Phase;
   /** 1 for the log's first day. */
   readonly ordinal: number;
+  /** The when-issued securities whose trades did not join it. */
+  readonly held?: string[];
 }
 
 /** Says that a log is simulated or hypothetical. */
@@ -64,7 +66,13 @@ export class SettlementDay implements Projection {
     switch (outcome.type) {
       case 'DayOpened':
         this.state.update(0, (state) => {
-          state.day = { date: outcome.date, seed: outcome.seed, phase: 'opened', ordinal: this.ordinal };
+          state.day = {
+            date: outcome.date,
+            seed: outcome.seed,
+            phase: 'opened',
+            ordinal: this.ordinal,
+            held: outcome.held,
+          };
           state.firstDate ??= outcome.date;
         });
         break;

@@ -2,6 +2,7 @@ import { divideRounded, exact, MICROS_PER_CENT } from '../events/amounts.ts';
 import { nameAt } from '../events/codec/columns.ts';
 import { perDates, type TradeColumns } from '../events/trade-columns.ts';
 import type { EventOf, Outcome } from '../events/vocabulary.ts';
+import { asBooked } from './booked-trades.ts';
 import type { CnsAccounts } from './cns-accounts.ts';
 import { convertedPrice } from './prices.ts';
 import type { InHand, Projection } from './projection.ts';
@@ -112,10 +113,11 @@ export class Trades implements Projection {
   evolve(outcome: Outcome, { event }: InHand): void {
     switch (outcome.type) {
       case 'TradesAccepted':
-        if (event.type === 'TradeBatch') this.accept(event.rows, outcome);
+        if (event.type === 'TradeBatch') this.accept(asBooked(this.reference, event.rows, outcome), outcome);
         break;
       case 'DayOpened':
         for (const cusip of this.cusips((lot) => lot.settlementDate <= outcome.date)) {
+          if (outcome.held?.includes(cusip)) continue;
           for (const lot of this.edit(cusip).lots) lot.joined = lot.settlementDate <= outcome.date;
         }
         break;
@@ -166,7 +168,7 @@ export class Trades implements Projection {
     this.unposted.add(batch.length);
   }
 
-  private loadLots(batch: TradeColumns, { skipped, regularWay, joinedThrough }: EventOf<'TradesAccepted'>): void {
+  private loadLots(batch: TradeColumns, { skipped, regularWay, joinedThrough, held }: EventOf<'TradesAccepted'>): void {
     const { tradeDate, settlementDate, special } = batch.columns;
     const regular = new Map(regularWay.map((dates) => [dates.tradeDate, dates.settlementDate]));
     const lotsFor = perDates(batch, (traded, named) => {
@@ -187,18 +189,19 @@ export class Trades implements Projection {
     for (let row = 0; row < lots.length; row++) {
       if (lots[row] < 0) continue;
       const { pending, joined, special: apart } = lotsFor(row);
-      lots[row] = special?.[row] === 1 ? apart : joined !== undefined && this.joinAtOnce(batch, row) ? joined : pending;
+      lots[row] =
+        special?.[row] === 1 ? apart : joined !== undefined && this.joinAtOnce(batch, row, held) ? joined : pending;
     }
   }
 
   /** Posts a trade that is due already to both members' A, if its security settles there. */
-  private joinAtOnce({ columns }: TradeColumns, row: number): boolean {
+  private joinAtOnce({ columns }: TradeColumns, row: number, held?: readonly string[]): boolean {
     const [cusip, buyer, seller] = [
       nameAt(columns.cusip, row),
       nameAt(columns.buyer, row),
       nameAt(columns.seller, row),
     ];
-    if (!this.reference.security(cusip).cnsEligible) return false;
+    if (!this.reference.security(cusip).cnsEligible || held?.includes(cusip)) return false;
     if (buyer === seller) return true;
     this.accounts.post({ cusip, member: buyer }, 'A', columns.quantity[row], this.day.ordinal);
     this.accounts.post({ cusip, member: seller }, 'A', -columns.quantity[row], this.day.ordinal);

@@ -10,6 +10,8 @@ import { type ReplayOptions, type ReplayResult, replay } from './audit/replay.ts
 import { type SettleOptions, type SettleResult, settle } from './engine/settle.ts';
 import { GroupCommit } from './engine/submit.ts';
 import type { SubmitResult } from './engine/summary.ts';
+import type { UpgradeResult } from './engine/upgrade.ts';
+import { upgrade } from './engine/upgrade.ts';
 import { Writer } from './engine/writer.ts';
 import type { AllocationExplanation, AllocationQuestion } from './explain/allocation.ts';
 import type { MarginExplanation, MarginQuestion } from './explain/margin.ts';
@@ -22,7 +24,8 @@ import type { Log } from './log/log.ts';
 import { openLog } from './log/open.ts';
 import type { ReportRow } from './reports/report.ts';
 import type { ReportName, ReportOptions, ReportResult } from './reports/reports.ts';
-import { type Parameter, rulebookOn } from './reports/rulebook.ts';
+import type { RulebookInForce } from './reports/rulebook.ts';
+import { rulebookOn } from './reports/rulebook.ts';
 import { type Point, View } from './reports/view.ts';
 import type { BacktestOptions, BacktestResult } from './risk/backtest.ts';
 import type { StressOptions, StressResult } from './risk/stress.ts';
@@ -90,6 +93,11 @@ export class Novate {
     return settle(this.writer, checkedDate(date), options, originOf(options));
   }
 
+  /** Adopts this release's revision of the rules, from the next day to open. A log that has it is left as it is. */
+  upgrade(options: Attribution = {}): Promise<UpgradeResult> {
+    return upgrade(this.writer, originOf(options));
+  }
+
   /** Writes a seeded market history into a new log. */
   async simulate(options: SimulateOptions = {}): Promise<SimulateResult> {
     if (options.from !== undefined) checkedDate(options.from);
@@ -118,7 +126,7 @@ export class Novate {
     return (await View.at(this.log, checkedOptions(point))).books;
   }
 
-  async rulebook(date?: string): Promise<{ date: string; parameters: Parameter[] }> {
+  async rulebook(date?: string): Promise<RulebookInForce> {
     return rulebookOn(this.log, date === undefined ? undefined : checkedDate(date));
   }
 

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { count, name, outcome, rowsOf } from '../define.ts';
 import * as v from '../values.ts';
 
@@ -5,7 +6,7 @@ const about = { notice: name, member: name, cusip: name };
 
 export const BuyInNoticed = outcome('BuyInNoticed', 'A Buy-In Notice is open.', {
   ...about,
-  subAccount: v.subAccount,
+  subAccount: v.anySubAccount,
   quantity: count,
   retransmittal: v.flag,
   filed: v.date,
@@ -15,6 +16,8 @@ export const BuyInNoticed = outcome('BuyInNoticed', 'A Buy-In Notice is open.', 
 export const BuyInLiabilityAssigned = outcome('BuyInLiabilityAssigned', 'These shorts answer for the notice.', {
   notice: name,
   cusip: name,
+  /** Set where the rows stand in place of those assigned before. */
+  restated: z.literal(true).optional(),
   rows: rowsOf({ member: name, quantity: count }),
 });
 
@@ -29,6 +32,15 @@ export const BuyInExecuted = outcome('BuyInExecuted', 'Shares were bought in aga
   price: v.price,
   rows: rowsOf({ member: name, quantity: count }),
 });
+
+export const BuyInExited = outcome(
+  'BuyInExited',
+  'This much of a municipal bond left CNS, to be closed out directly.',
+  {
+    ...about,
+    quantity: count,
+  },
+);
 
 export const BuyInLapsed = outcome('BuyInLapsed', 'The notice ended with this much unfilled.', {
   ...about,

@@ -10,6 +10,12 @@ export const TradesAccepted = outcome('TradesAccepted', 'The batch of trades cou
   regularWay: z.array(z.strictObject({ tradeDate: v.date, settlementDate: v.date })),
   /** The open day, if any: trades in CNS-eligible securities that are due by then joined A at once. */
   joinedThrough: v.date.optional(),
+  /** The when-issued securities, whose trades stay pending. */
+  held: z.array(name).optional(),
+  /** The rows that go to the warehouse like Special Trades. */
+  tradeForTrade: z.array(count).optional(),
+  /** Splits already carried out, for which the trades made before them are converted. */
+  splits: z.array(z.strictObject({ cusip: name, effective: v.date, newShares: count, oldShares: count })).optional(),
 });
 
 export const MovementsAccepted = outcome(
@@ -27,7 +33,7 @@ export const SharesDelivered = outcome('SharesDelivered', 'Shorts were covered f
   rows: rowsOf({
     cusip: name,
     member: name,
-    subAccount: v.subAccount,
+    subAccount: v.anySubAccount,
     quantity: count,
     /** How much of it passed a Level 2 exemption. */
     qualified: count.optional(),
@@ -43,7 +49,7 @@ export const SharesAllocated = outcome('SharesAllocated', 'Longs received shares
   rows: rowsOf({
     cusip: name,
     member: name,
-    subAccount: v.subAccount,
+    subAccount: v.anySubAccount,
     quantity: count,
     group: priorityGroup,
     /** The Buy-In Notice that this filled. */
@@ -61,6 +67,7 @@ export const journalReason = z.enum([
   'cusip-change',
   'exit',
   'long-free',
+  'offer',
   'reorganization',
   'split',
   'stock-borrow',
@@ -72,7 +79,7 @@ export const PositionsJournalled = outcome('PositionsJournalled', 'Positions cha
   rows: rowsOf({
     cusip: name,
     member: name,
-    subAccount: v.subAccount,
+    subAccount: v.anySubAccount,
     quantity: count,
     /** The CUSIP whose position this one continues, with its age. */
     continues: name.optional(),
@@ -83,14 +90,18 @@ export const AcatsReceivesChanged = outcome('AcatsReceivesChanged', 'ACATS recei
   rows: rowsOf({ cusip: name, member: name, quantity: count }),
 });
 
-export const ExemptionSet = outcome('ExemptionSet', 'An exemption is on file.', exemptionFields);
+export const ExemptionSet = outcome('ExemptionSet', 'An exemption is on file.', {
+  ...exemptionFields,
+  /** Set where one of the other level stays beside it. */
+  alongside: z.literal(true).optional(),
+});
 
 export const PrioritySet = outcome(
   'PrioritySet',
   'A standing priority, or with cusip and date an override, is on file. No level cancels it.',
   {
     member: name,
-    subAccount: v.subAccount,
+    subAccount: v.anySubAccount,
     cycles: z.array(v.cycle),
     level: z.union([z.enum(['high', 'normal']), count]).optional(),
     override: z.strictObject({ cusip: name, date: v.date }).optional(),

@@ -1,3 +1,4 @@
+import { z } from 'zod';
 import { count, name, outcome, rowsOf } from '../define.ts';
 import { dividendFields } from '../submissions/corporate-actions.ts';
 import * as v from '../values.ts';
@@ -6,16 +7,35 @@ export const OfferAnnounced = outcome('OfferAnnounced', 'The security is under a
   cusip: name,
   expiration: v.date,
   protectEnd: v.date,
+  price: v.price.optional(),
 });
 
-export const OfferEnded = outcome('OfferEnded', 'The protect period is over.', { cusip: name });
+export const OfferFrozen = outcome('OfferFrozen', "The positions in G and H await the offer's result.", {
+  cusip: name,
+});
+
+export const OfferEnded = outcome('OfferEnded', 'The security is no longer under the offer.', { cusip: name });
 
 export const DividendAnnounced = outcome('DividendAnnounced', 'A dividend awaits its record date.', dividendFields);
 
 export const DividendAccrued = outcome('DividendAccrued', 'The record date passed, and the money was posted.', {
   cusip: name,
   recordDate: v.date,
+  /** Given where another payment with that record date is still to come. */
+  payableDate: v.date.optional(),
 });
+
+export const EntitlementsSet = outcome(
+  'EntitlementsSet',
+  'The positions on which a dividend is paid, from here on. They are kept for late trades and corrections.',
+  {
+    ...dividendFields,
+    /** The day whose closing positions they started from. */
+    accrued: v.date,
+    keptThrough: v.date,
+    rows: rowsOf({ member: name, subAccount: v.anySubAccount, quantity: count }),
+  },
+);
 
 /** A split keeps the CUSIP; a CUSIP change is one for one. */
 const conversion = { cusip: name, newCusip: name, effective: v.date, newShares: count, oldShares: count };
@@ -25,7 +45,8 @@ export const ConversionAnnounced = outcome('ConversionAnnounced', 'A split or CU
 export const SecurityConverted = outcome(
   'SecurityConverted',
   "A split or CUSIP change took effect on the security's prices, notices and instructions.",
-  conversion,
+  /** `merges` is set where the new CUSIP was live already, and keeps its own prices. */
+  { ...conversion, merges: z.literal(true).optional() },
 );
 
 export const PendingTradesAdjusted = outcome('PendingTradesAdjusted', 'A split changed net trades not yet netted.', {

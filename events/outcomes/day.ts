@@ -5,6 +5,8 @@ import * as v from '../values.ts';
 export const DayOpened = outcome('DayOpened', 'A settlement day opened, and the trades due by then fell due.', {
   date: v.date,
   seed: name,
+  /** The when-issued securities, whose trades stay pending. */
+  held: z.array(name).optional(),
 });
 
 export const CycleCompleted = outcome('CycleCompleted', 'A cycle ended.', { cycle: v.cycle });

@@ -32,6 +32,9 @@ const item = {
   receiverPairsOff: z.boolean().optional(),
   /** A split or CUSIP change passed it by, so its terms are in the old shares. */
   unadjusted: z.boolean().optional(),
+  /** The effective date of the first that did. */
+  passedBy: name.optional(),
+  excludeFromRecaps: z.boolean().optional(),
 };
 
 export const itemSchema = z.object(item);
@@ -44,14 +47,21 @@ export const itemOutcomes = [
   outcome('ObligationCompared', 'The other party affirmed the item, or submitted the same terms.', { rows }),
   outcome('ObligationDenied', 'The other party does not know the item (DK).', { rows }),
   outcome('ObligationInstructed', 'A party marked, designated, closed or cancelled the item.', { rows }),
-  outcome('ObligationDelivered', 'The item settled, in whole or in part.', { rows }),
+  outcome('ObligationDelivered', 'The item settled, in whole or in part.', {
+    /** What was delivered, in the shares that stood before `passedBy`, and the last day on which to reclaim it. */
+    reclaimable: z.strictObject({ quantity: count, money: v.money, passedBy: v.date, through: v.date }).optional(),
+    rows,
+  }),
+  outcome('ObligationReclaimed', 'Both parties reclaimed the latest delivery, and the item is open again.', { rows }),
   outcome('ObligationsAdjusted', 'A split or CUSIP change adjusted items, or passed them by.', { rows }),
   outcome('ObligationsSentToCns', 'The daily review closed items, which join A on `joins`.', {
     date: v.date,
     joins: v.date,
     rows,
   }),
-  outcome('ObligationsReconfirmed', 'RECAPS closed items to net them anew, or re-dated them.', { rows }),
+  outcome('ObligationsReconfirmed', 'RECAPS closed items to net them anew, or re-dated and perhaps repriced them.', {
+    rows,
+  }),
   outcome('ObligationsPairedOff', 'Pair Off closed or reduced items. Each pairing gives two rows.', {
     rows: rowsOf({ ...item, against: name, pass: count, paired: count }),
   }),
@@ -62,6 +72,14 @@ export type ItemOutcome = z.infer<(typeof itemOutcomes)[number]>;
 export const ITEM_OUTCOMES: readonly string[] = itemOutcomes.map((schema) => schema.shape.type.value);
 
 export const isItemOutcome = (event: { type: string }): event is ItemOutcome => ITEM_OUTCOMES.includes(event.type);
+
+export const ReclaimRequested = outcome('ReclaimRequested', "One party reclaims an item's latest delivery.", {
+  obligation: name,
+  cusip: name,
+  submitter: name,
+  deliverer: name,
+  receiver: name,
+});
 
 export const BalanceOrdersNetted = outcome(
   'BalanceOrdersNetted',

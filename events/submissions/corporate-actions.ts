@@ -4,8 +4,19 @@ import * as v from '../values.ts';
 
 export const VoluntaryOffer = submission(
   'VoluntaryOffer',
-  'Announces a voluntary offer, with a protect period of so many settlement days after its expiration.',
-  { cusip: v.cusip, expiration: v.date, protectDays: v.quantityOrZero.max(60, 'expected at most 60 days') },
+  'Announces a voluntary offer, with a protect period of so many settlement days after its expiration. A cash price protects those who elect.',
+  {
+    cusip: v.cusip,
+    expiration: v.date,
+    protectDays: v.quantityOrZero.max(60, 'expected at most 60 days'),
+    price: v.price.optional(),
+  },
+);
+
+export const OfferResult = submission(
+  'OfferResult',
+  'Concludes a cash offer: the accepted part of the frozen positions closes at its price.',
+  { cusip: v.cusip, acceptedPercent: v.percentage },
 );
 
 export const ReorganizationElection = submission(
@@ -14,7 +25,13 @@ export const ReorganizationElection = submission(
   { member: v.member, cusip: v.cusip, quantity: v.quantity, subAccount: z.enum(['G', 'H']).default('G') },
 );
 
-export const dividendFields = { cusip: v.cusip, recordDate: v.date, payableDate: v.date, rate: v.price };
+export const dividendFields = {
+  cusip: v.cusip,
+  recordDate: v.date,
+  payableDate: v.date,
+  rate: v.price,
+  exDate: v.date.optional(),
+};
 
 export const CashDividend = submission(
   'CashDividend',

@@ -25,6 +25,12 @@ export const RulebookEdition = submission(
   editionFields,
 );
 
+export const RulebookRevision = submission(
+  'RulebookRevision',
+  'The edition of a later revision of the rules, between two days. `novate upgrade` hands this in.',
+  editionFields,
+);
+
 export const amendmentFields = { effective: v.date, set: z.record(v.text, z.json()) };
 
 export const RulebookAmendment = submission(

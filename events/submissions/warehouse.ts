@@ -38,11 +38,19 @@ export const ObligationDelivery = submission(
 
 export const WarehouseInstruction = submission(
   'WarehouseInstruction',
-  "Marks an item for delivery, closure or cancellation, withdraws the member's mark, or excludes the item from CNS.",
+  "Marks an item for delivery, closure or cancellation, withdraws the member's mark, excludes the item from CNS or RECAPS, or reclaims its latest delivery.",
   {
     member: v.member,
     obligation: v.id,
-    instruction: z.enum(['deliver', 'close', 'cancel', 'withdraw', 'exclude-from-cns']),
+    instruction: z.enum([
+      'deliver',
+      'close',
+      'cancel',
+      'withdraw',
+      'exclude-from-cns',
+      'exclude-from-recaps',
+      'reclaim',
+    ]),
   },
 );
 

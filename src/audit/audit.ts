@@ -3,12 +3,14 @@ import { rowCount } from '../../events/batching.ts';
 import type { Books } from '../../projections/books.ts';
 import { Clerk, type Commit } from '../engine/clerk.ts';
 import { UsedIds } from '../engine/used-ids.ts';
-import { DamagedLogError } from '../errors.ts';
+import { DamagedLogError, InputError } from '../errors.ts';
 import { decodeRecord, digestOf } from '../log/chain.ts';
 import { booksAt, notClosed, requireKnownRules } from '../log/history.ts';
 import { asSubmission, type Log } from '../log/log.ts';
 import type { Receipt } from '../log/receipt.ts';
 import type { LogRecord } from '../log/store.ts';
+import { REVISION } from '../rules/rulebook/edition.ts';
+import { revisionOf } from '../rules/superseded/revised.ts';
 import { describeDifference } from './difference.ts';
 import type { Findings, Relay } from './relay.ts';
 
@@ -33,6 +35,11 @@ async function redo(clerk: Clerk, recorded: readonly LogRecord[]): Promise<Commi
   const event = asSubmission(first);
   if (first.position === 1 && event.type !== 'RulebookEdition') throw new DamagedLogError(1, 'the log has no rulebook');
   requireKnownRules(clerk.books);
+  // A later release adopted it, where this one would refuse. That is no damage.
+  if (event.type === 'RulebookRevision' && recorded.at(1)?.type === 'RulebookAdopted' && event.revision > REVISION)
+    throw new InputError(
+      `the log goes on under revision ${event.revision} of the rules; upgrade Novate to decide on it`,
+    );
   const commit = await clerk.commit({ event, body: recorded[0].body, origin: first.origin, recorded });
   compare(recorded, commit.records);
   return commit;
@@ -41,7 +48,14 @@ async function redo(clerk: Clerk, recorded: readonly LogRecord[]): Promise<Commi
 /** Feeds recorded submissions through the rules again, up to a day's close, and holds the outcomes to the record. */
 export class Audit {
   /** As far as it has got, also when it fails. */
-  readonly found: Findings = { seal: null, previousSeal: null, through: 0, submissions: 0, outcomes: 0 };
+  readonly found: Findings = {
+    seal: null,
+    previousSeal: null,
+    revision: null,
+    through: 0,
+    submissions: 0,
+    outcomes: 0,
+  };
 
   constructor(
     private readonly log: Log,
@@ -67,6 +81,7 @@ export class Audit {
       found.outcomes += recorded.length - 1;
       if (sealed?.date === date) {
         found.seal = sealed.seal;
+        found.revision = revisionOf(clerk.books);
         return;
       }
       if (sealed) {

@@ -11,6 +11,7 @@ const RELAY_FROM_POSITIONS = 10_000;
 export interface Findings {
   seal: string | null;
   previousSeal: string | null;
+  revision: number | null;
   through: number;
   submissions: number;
   outcomes: number;

@@ -19,6 +19,8 @@ export interface ReplayResult {
   readonly seal: string | null;
   /** The seal of the day before, to which this day ties. Null for a log's first day. */
   readonly previousSeal: string | null;
+  /** The revision of the rules that the day ran under. Null if the replay did not get that far. */
+  readonly revision: number | null;
   /** The positions that were checked and decided again. */
   readonly from: number;
   readonly through: number;

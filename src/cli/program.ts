@@ -42,6 +42,7 @@ const COMMANDS = new Map<string, () => Promise<(program: Command) => void>>([
   ['copy', async () => (await import('./commands/copy.ts')).addCopy],
   ['simulate', async () => (await import('./commands/simulate.ts')).addSimulate],
   ['rulebook', async () => (await import('./commands/rulebook.ts')).addRulebook],
+  ['upgrade', async () => (await import('./commands/upgrade.ts')).addUpgrade],
 ]);
 
 /** With every command, unless `only` names one. */

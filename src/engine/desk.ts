@@ -8,8 +8,10 @@ import { asSubmission, type Log } from '../log/log.ts';
 import type { Receipt } from '../log/receipt.ts';
 import { inAppends, MAX_APPEND_BYTES, recordBytes } from '../log/store.ts';
 import { builtInEdition } from '../rules/rulebook/edition.ts';
+import { invalidEdition } from '../rules/rulebook/editions.ts';
 import { Clerk, type Commit, type Entry } from './clerk.ts';
 import { UsedIds } from './used-ids.ts';
+import { revisionWarnings } from './warnings.ts';
 
 const WAYPOINT_FROM_ROWS = 250_000;
 
@@ -55,9 +57,12 @@ export class OpenDesk implements Desk {
   }
 
   async enter(entry: Entry, acknowledge?: Unsaved['acknowledge']): Promise<Receipt> {
-    if (this.books.position === 0 && entry.event.type !== 'RulebookEdition') await this.enter(pack(builtInEdition()));
+    const bringsEdition =
+      this.books.position === 0 && entry.event.type === 'RulebookEdition' && !invalidEdition(entry.event);
+    if (this.books.position === 0 && !bringsEdition) await this.enter(pack(builtInEdition()));
     if (entry.event.type === 'OpenDay' || entry.event.type === 'RunCycle') await this.leaveWaypoint();
     const commit = await this.clerk.commit(entry);
+    commit.receipt.warnings.push(...revisionWarnings(this.books));
     this.unsaved.set(commit.receipt.position, { ...commit, acknowledge });
     for (const record of commit.records) this.unsavedBytes += recordBytes(record);
     if (this.unsavedBytes >= MAX_APPEND_BYTES / 2 || commit.snapshot) await this.flush();

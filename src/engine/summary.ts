@@ -23,11 +23,14 @@ export interface SubmitResult {
   readonly refused: number;
   /** The first 100,000. The `refusals` report has them all. */
   readonly refusals: readonly RefusedSubmission[];
+  /** Things that were done as asked, but may not have been meant: each once, and the first thousand. */
+  readonly warnings: readonly string[];
   /** The last log position written for them; 0 if nothing was. */
   readonly position: number;
 }
 
 const REFUSALS_LISTED = 100_000;
+const WARNINGS_LISTED = 1000;
 
 export const nameOf = (submission: Submission): string | undefined =>
   submission.type === 'Trade' ? submission.tradeId : submission.id;
@@ -46,6 +49,7 @@ export function refusedRows({ position, event, refusals }: Receipt, only?: numbe
 export class Summary {
   private readonly counts = { accepted: 0, repeated: 0, refused: 0, position: 0 };
   private readonly refusals: RefusedSubmission[] = [];
+  private readonly warnings = new Set<string>();
 
   /** `first` is the place of the event's first row among what was handed in. */
   add(receipt: Receipt, first = this.handled, lineOf?: (row: number) => number): void {
@@ -53,7 +57,7 @@ export class Summary {
     counts.accepted += receipt.accepted;
     counts.repeated += receipt.repeated;
     counts.refused += rowCount(receipt.event) - receipt.accepted - receipt.repeated;
-    counts.position = receipt.end.position;
+    this.noteEnd(receipt);
     const room = REFUSALS_LISTED - this.refusals.length;
     for (const refused of room > 0 ? refusedRows(receipt).slice(0, room) : []) {
       this.refusals.push({ ...refused, index: first + refused.index, ...(lineOf && { line: lineOf(refused.index) }) });
@@ -66,7 +70,12 @@ export class Summary {
     const refused = isSkipped ? refusedRows(receipt, row).at(0) : undefined;
     if (refused) this.refusals.push({ ...refused, index: this.handled });
     this.counts[refused ? 'refused' : isSkipped ? 'repeated' : 'accepted']++;
-    this.counts.position = receipt.end.position;
+    this.noteEnd(receipt);
+  }
+
+  private noteEnd({ end, warnings }: Receipt): void {
+    this.counts.position = end.position;
+    for (const warning of warnings) if (this.warnings.size < WARNINGS_LISTED) this.warnings.add(warning);
   }
 
   get handled(): number {
@@ -74,6 +83,6 @@ export class Summary {
   }
 
   get result(): SubmitResult {
-    return { ...this.counts, refusals: this.refusals };
+    return { ...this.counts, refusals: this.refusals, warnings: [...this.warnings] };
   }
 }

@@ -1,6 +1,6 @@
 import { sum } from '../../events/amounts.ts';
 import type { Basis } from '../rules/cns/claims.ts';
-import type { CycleExplanation, QueuePlace } from './allocation.ts';
+import type { CycleExplanation, QueuePlace } from './queue.ts';
 import { counted, grouped, sentence } from './words.ts';
 
 type Facts = Omit<CycleExplanation, 'summary'>;
@@ -17,6 +17,7 @@ export const RULES: Record<Basis, string> = {
   'standing-priority': 'VII.E.1, E.4(e)',
   'no-request': 'VII.E.4(e)',
   'loan-return': 'Addendum C step 5',
+  acats: 'XVIII',
 };
 
 function standing({ basis, group, level }: QueuePlace): string {
@@ -37,6 +38,8 @@ function standing({ basis, group, level }: QueuePlace): string {
       return `no priority request (level ${level})`;
     case 'loan-return':
       return 'a loan, which is repaid last';
+    case 'acats':
+      return 'an ACATS receive';
   }
 }
 
@@ -57,8 +60,21 @@ const available = ({ delivered, borrowed }: Facts): string =>
     : `${counted(delivered, 'share')} delivered and ${grouped(borrowed)} borrowed`;
 
 export function summaryOf(facts: Facts): string {
+  const delivered = sum(facts.apart, ({ subAccount, moved }) => (subAccount === 'S' ? moved : 0));
+  return [
+    facts.apart.some(({ subAccount }) => subAccount === 'S') &&
+      `ACATS, which settles first and apart, moved ${counted(delivered, 'share')}.`,
+    facts.apart.some(({ subAccount }) => subAccount === 'G' || subAccount === 'H') &&
+      'What is frozen under the offer took no part.',
+    queueSummary(facts),
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
+
+function queueSummary(facts: Facts): string {
   const { queue, ranOutAt, delivered, borrowed } = facts;
-  if (queue.length === 0) return 'Nobody was long.';
+  if (queue.length === 0) return facts.apart.length > 0 ? 'Nobody else was long.' : 'Nobody was long.';
   if (delivered + borrowed === 0)
     return `No short delivered, so all ${counted(
       sum(queue, ({ wanted }) => wanted),
@@ -97,12 +113,27 @@ function memberIn(cycle: Facts, member: string, manner: Manner): string | undefi
   return `in the ${cycle.cycle} cycle ${member} received ${received === 0 ? 'none' : grouped(received)} of its ${wanted}: ${whyShort(cycle, missed, manner)}`;
 }
 
+function apartIn({ cycle, apart }: Facts, member: string): string[] {
+  return apart
+    .filter((place) => place.member === member)
+    .map(({ subAccount, quantity, moved }) => {
+      const shares = counted(Math.abs(quantity), 'share');
+      if (subAccount === 'R')
+        return `in the ${cycle} cycle ${member} received ${grouped(moved)} of its ${shares} under ACATS, which only ACATS deliveries fill`;
+      if (subAccount === 'S')
+        return `in the ${cycle} cycle ${member} delivered ${grouped(moved)} of its ${shares} under ACATS, ahead of any other short`;
+      return `in the ${cycle} cycle its ${shares} in ${subAccount} were frozen, awaiting the offer's result`;
+    });
+}
+
 /** "Why did they get shares and we did not?", a sentence for each cycle in which the member was long. */
 export function answerFor(cycles: readonly CycleExplanation[], member?: string, manner: Manner = 'openly'): string {
   if (cycles.length === 0) return 'No cycle has run.';
   if (member === undefined)
     return cycles.map(({ cycle, summary }) => `${cycle === 'night' ? 'Night' : 'Day'} cycle: ${summary}`).join(' ');
-  const sentences = cycles.flatMap((cycle) => memberIn(cycle, member, manner) ?? []).map(sentence);
+  const sentences = cycles
+    .flatMap((cycle) => [...apartIn(cycle, member), memberIn(cycle, member, manner) ?? []].flat())
+    .map(sentence);
   const wasShort = cycles.some(({ shorts }) => shorts.some((short) => short.member === member));
   return (
     sentences.join(' ') ||

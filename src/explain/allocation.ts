@@ -1,7 +1,7 @@
 // Why a cycle allocated as it did. The queue is the cycle's own plan, made again on the books as they stood.
+
 import { sum } from '../../events/amounts.ts';
-import type { PriorityGroup } from '../../events/outcomes/cns.ts';
-import type { Cycle, SubAccount } from '../../events/values.ts';
+import type { Cycle } from '../../events/values.ts';
 import type { Books } from '../../projections/books.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
 import { NotFoundError } from '../errors.ts';
@@ -9,76 +9,17 @@ import { decodeRecord } from '../log/chain.ts';
 import { booksAt, dayAnywhere, requireKnownRules } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
 import { ranked } from '../rules/cns/allocation.ts';
-import { AFTER_EVERY_LEVEL, type Basis } from '../rules/cns/claims.ts';
+import { AFTER_EVERY_LEVEL } from '../rules/cns/claims.ts';
 import { allocationDraws, cycleTerms, planCycle } from '../rules/cns/cycle-plan.ts';
-import { exemptionOf } from '../rules/cns/delivery.ts';
+import { exemptionsIn } from '../rules/cns/delivery.ts';
+import { poolOf } from '../rules/cns/transfers.ts';
 import { answerFor, RULES, summaryOf } from './allocation-words.ts';
-
-export interface QueuePlace {
-  readonly rank: number;
-  readonly member: string;
-  readonly subAccount: SubAccount;
-  readonly group: PriorityGroup;
-  /** The priority code in group e. Null in other groups, and for a loan, which ranks after every level. */
-  readonly level: number | null;
-  readonly age: number;
-  readonly draw: number;
-  readonly wanted: number;
-  readonly received: number;
-  /** The part of `received` that came from Stock Borrow. */
-  readonly borrowed: number;
-  readonly basis: Basis;
-  /** The log position of the submission that earned the place. */
-  readonly earnedBy: number | null;
-  readonly rule: string;
-}
-
-export interface ShortPlace {
-  readonly member: string;
-  readonly owed: number;
-  readonly free: number;
-  readonly delivered: number;
-  /** The log position of the exemption that applied. */
-  readonly exemptedBy: number | null;
-}
-
-export interface CycleExplanation {
-  readonly cycle: Cycle;
-  /** The log position of its RunCycle. */
-  readonly position: number;
-  readonly delivered: number;
-  readonly borrowed: number;
-  /** The rank of the first place that was not filled, other than a loan that borrowed shares passed over. */
-  readonly ranOutAt: number | null;
-  readonly summary: string;
-  readonly queue: readonly QueuePlace[];
-  readonly shorts: readonly ShortPlace[];
-  /** In the order in which the lenders were used. */
-  readonly loans: readonly {
-    member: string;
-    quantity: number;
-    offered: number;
-    draw: number;
-    factor: string;
-    offeredAt: number;
-  }[];
-}
-
-export interface AllocationExplanation {
-  readonly date: string;
-  readonly cusip: string;
-  readonly symbol: string | null;
-  readonly member: string | null;
-  /** The short answer: for the member, if one was named. */
-  readonly answer: string;
-  readonly rule: string;
-  readonly cycles: readonly CycleExplanation[];
-  readonly markings: readonly Marking[];
-}
+import type { CycleExplanation, QueuePlace, ShortPlace } from './queue.ts';
 
 function explainCycle(books: Books, cusip: string, cycle: Cycle): CycleExplanation {
   const terms = cycleTerms(books, cycle);
-  const { deliveries, places, loans } = planCycle(books, cusip, terms, true);
+  const { acats, deliveries, places, loans } = planCycle(books, cusip, terms, true);
+  const positions = books.accounts.positionsIn(cusip);
   const drawOf = allocationDraws(terms, cusip);
   const queue = ranked(places, drawOf).map(
     ({ claim, fromDeliveries, fromLoans }, index): QueuePlace => ({
@@ -97,19 +38,29 @@ function explainCycle(books: Books, cusip: string, cycle: Cycle): CycleExplanati
       rule: RULES[claim.basis],
     }),
   );
-  const shorts = books.accounts
-    .positionsIn(cusip)
-    .filter(({ quantity }) => quantity < 0)
-    .map(({ member, quantity }): ShortPlace => {
-      const exemption = exemptionOf(books, cusip, member, terms.day.date);
-      return {
+  const shorts = positions
+    .filter(({ quantity, subAccount }) => quantity < 0 && subAccount === 'A')
+    .map(
+      ({ member, quantity }): ShortPlace => ({
         member,
         owed: -quantity,
         free: books.inventory.free(cusip, member),
         delivered: deliveries.find((delivery) => delivery.member === member)?.quantity ?? 0,
-        exemptedBy: exemption?.level ? exemption.position : null,
-      };
-    });
+        exemptedBy: exemptionsIn(books, cusip, member, terms).find(({ level }) => level > 0)?.position ?? null,
+      }),
+    );
+  const moved = [
+    ...acats.deliveries,
+    ...acats.places.map(({ claim, fromDeliveries }) => ({ ...claim, quantity: fromDeliveries })),
+  ];
+  const apart = positions
+    .filter((position) => poolOf(books, cusip, position) !== 'general')
+    .map(({ member, subAccount, quantity }) => ({
+      member,
+      subAccount,
+      quantity,
+      moved: moved.find((each) => each.member === member && each.subAccount === subAccount)?.quantity ?? 0,
+    }));
   const facts = {
     cycle,
     position: books.position,
@@ -120,6 +71,7 @@ function explainCycle(books: Books, cusip: string, cycle: Cycle): CycleExplanati
         ?.rank ?? null,
     queue,
     shorts,
+    apart,
     loans: loans.map(({ member, quantity, lender }) => ({
       member,
       quantity,
@@ -130,6 +82,18 @@ function explainCycle(books: Books, cusip: string, cycle: Cycle): CycleExplanati
     })),
   };
   return { ...facts, summary: summaryOf(facts) };
+}
+
+export interface AllocationExplanation {
+  readonly date: string;
+  readonly cusip: string;
+  readonly symbol: string | null;
+  readonly member: string | null;
+  /** The short answer: for the member, if one was named. */
+  readonly answer: string;
+  readonly rule: string;
+  readonly cycles: readonly CycleExplanation[];
+  readonly markings: readonly Marking[];
 }
 
 export interface AllocationQuestion {

@@ -13,6 +13,7 @@ export function allocationAsSeenBy(member: string, explanation: AllocationExplan
       summary: answerFor([cycle], member, 'discreetly'),
       queue: own(cycle.queue),
       shorts: own(cycle.shorts),
+      apart: own(cycle.apart),
       loans: own(cycle.loans),
     })),
   };

@@ -1,7 +1,11 @@
+import { formatCents } from '../../events/amounts.ts';
 import type { Item, ItemOutcome } from '../../events/outcomes/warehouse.ts';
+import type { Books } from '../../projections/books.ts';
 import type { View } from '../reports/view.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
+import { changesNothing } from '../rules/corporate-actions/standing.ts';
 import { comingDate } from '../rules/day/today.ts';
+import { revisionOf } from '../rules/superseded/revised.ts';
 import { PASSES, whyNoPairOff } from '../rules/warehouse/pair-off.ts';
 import { type Bar, barsIn } from '../rules/warehouse/pair-off-eligibility.ts';
 import { mayPair } from '../rules/warehouse/pair-off-limits.ts';
@@ -13,7 +17,7 @@ const SOURCES: Record<Item['source'], string> = {
   'cns-exit': 'an exit from CNS',
   acats: 'an ACATS transfer',
   'balance-order': 'a Balance Order',
-  'special-trade': 'a Special Trade',
+  'special-trade': 'a Special Trade, which settles trade for trade',
   recaps: 'the result of RECAPS',
 };
 
@@ -31,6 +35,7 @@ function describeInstruction(item: Item, before: Item | undefined): string {
     if (pairs !== before?.[`${side}PairsOff`])
       return `${pairs ? 'designated for' : 'opted out of'} Pair Off by ${item[side]}`;
   }
+  if (item.excludeFromRecaps !== before?.excludeFromRecaps) return 'excluded from RECAPS';
   return item.excludeFromCns === before?.excludeFromCns ? 'instructed again, with no change' : 'excluded from CNS';
 }
 
@@ -48,20 +53,44 @@ export function describeStep(event: ItemOutcome, item: ItemOutcome['rows'][numbe
       return "DK'd by the other party";
     case 'ObligationDelivered':
       return item.status === 'settled' ? 'delivered in full' : 'delivered in part';
+    case 'ObligationReclaimed':
+      return 'reopened, as both parties reclaimed its latest delivery';
     case 'ObligationsAdjusted':
       return item.unadjusted ? 'left in the old shares by a corporate action' : 'adjusted for a corporate action';
     case 'ObligationsSentToCns':
       return `sent to CNS by the daily review, to net on ${event.joins}`;
     case 'ObligationsReconfirmed':
-      return item.status === 'open'
-        ? `re-dated by RECAPS to ${item.settlementDate}, as there was no close`
-        : 'netted into new items by RECAPS';
+      if (item.status !== 'open') return 'netted into new items by RECAPS';
+      return item.moneyCents === before?.moneyCents
+        ? `re-dated by RECAPS to ${item.settlementDate}, at the same money`
+        : `repriced by RECAPS between its own parties, and re-dated to ${item.settlementDate}`;
     default:
       return describeInstruction(item, before);
   }
 }
 
-function describeBar(bar: Bar, item: Item): string {
+/** What the deliverer pays through money settlement for a step: negative if it receives. Null where none moves. */
+export function cashOfStep(event: ItemOutcome, index: number, before: Item | undefined): number | null {
+  const item = event.rows[index];
+  if (event.type === 'ObligationsPairedOff') {
+    // A pairing's two rows lie side by side.
+    const other = event.rows[index % 2 === 0 ? index + 1 : index - 1];
+    return item.status === 'closed' && other.status === 'closed' ? other.moneyCents - item.moneyCents : 0;
+  }
+  if (event.type === 'ObligationsReconfirmed' && item.status === 'open' && before)
+    return item.moneyCents - before.moneyCents;
+  return event.type === 'ObligationsEntered' && item.source === 'acats' ? item.moneyCents : null;
+}
+
+export function describeCash(cents: number, { deliverer, receiver }: Item): string {
+  const [payer, payee] = cents > 0 ? [deliverer, receiver] : [receiver, deliverer];
+  return cents === 0 ? 'no cash moved' : `${payer} pays ${payee} ${grouped(formatCents(Math.abs(cents)))} in cash`;
+}
+
+function describeBar(books: Books, bar: Bar, item: Item): string {
+  const { offer, conversions } = books.corporateActions.in(item.cusip);
+  if (bar === 'corporate-action' && !offer && conversions.length > 0 && conversions.every(changesNothing))
+    return `its security has a split of one for one on file, which revision ${revisionOf(books)} of the rules takes for a corporate action`;
   const words: Record<Bar, string> = {
     'not-open': `it is ${item.status}, and only open items take part`,
     'deliverer-not-designated': `the deliverer, ${item.deliverer}, has not designated it`,
@@ -79,12 +108,16 @@ function describeBar(bar: Bar, item: Item): string {
 }
 
 const DAYS_OFF = {
-  'not-in-force': 'was not yet in force',
+  'not-in-force': 'is not in force',
   recaps: 'gives way to RECAPS',
   'no-pair-off': 'is suspended',
 };
 
-function whyNotWithOpposites({ books }: View, item: Item, date: string): string {
+/** The review runs before Pair Off, at the same close. */
+const leavesFirst = (books: Books, item: Item, date: string): boolean =>
+  goesToCns(books, item, calendarOf(books).settlementDay(date, 1) ?? date);
+
+function whyNotWithOpposites(books: Books, item: Item, date: string): string {
   const barOf = barsIn(books, item.cusip, date);
   const opposites = books.warehouse
     .itemsIn(item.cusip)
@@ -97,7 +130,8 @@ function whyNotWithOpposites({ books }: View, item: Item, date: string): string 
   const isMunicipal = books.reference.security(item.cusip).class === 'municipal-bond';
   const obstacles = opposites.map((other) => {
     const bar = barOf(other);
-    if (bar) return `${other.id} cannot pair, as ${describeBar(bar, other)}`;
+    if (bar) return `${other.id} cannot pair, as ${describeBar(books, bar, other)}`;
+    if (leavesFirst(books, other, date)) return `the daily review will send ${other.id} to CNS first`;
     if (isMunicipal && other.quantity !== item.quantity)
       return `${other.id} differs in quantity, which a municipal bond may not`;
     return mayPair(item, other)
@@ -109,18 +143,22 @@ function whyNotWithOpposites({ books }: View, item: Item, date: string): string 
   return `It is eligible, but of ${counted(opposites.length, 'opposite item')} none will do: ${obstacles.slice(0, 3).join('; ')}.`;
 }
 
-/** Asks the rules themselves, on the books as they stand. */
+/** Asks the rules themselves, on the books as they stand: why it did not pair at this close, and what the next will do. */
 export function whyPairedOrNot(view: View, item: Item): string[] {
   const { books } = view;
   if (item.reason === 'pair-off') return [];
   if (item.reason === 'sent-to-cns') return ['The daily review, which runs before Pair Off, sent it to CNS.'];
   if (item.reason === 'recaps') return ['RECAPS netted it into new items, on a day when Pair Off does not run.'];
-  const date = view.isClose ? view.date : comingDate(books);
-  const bar = barsIn(books, item.cusip, date)(item);
-  const dayOff = whyNoPairOff(books, date);
-  if (bar) return [`It does not pair: ${describeBar(bar, item)}.`];
-  if (!view.isClose && books.day.latest && goesToCns(books, item, calendarOf(books).settlementDay(date, 1) ?? date)) {
-    return [`At the close of ${date} the daily review will send it to CNS, before Pair Off runs.`];
-  }
-  return [...(dayOff ? [`On ${date} Pair Off ${DAYS_OFF[dayOff]}.`] : []), whyNotWithOpposites(view, item, date)];
+  const next = books.day.latest ? comingDate(books) : item.settlementDate;
+  const dates = view.isClose ? [view.date, next] : [next];
+  const bar = barsIn(books, item.cusip, dates[0])(item);
+  const leaving = leavesFirst(books, item, next)
+    ? [`At the close of ${next} the daily review will send it to CNS, before Pair Off runs.`]
+    : undefined;
+  if (bar) return [`It does not pair: ${describeBar(books, bar, item)}.`, ...(leaving ?? [])];
+  const daysOff = dates.flatMap((date) => {
+    const dayOff = whyNoPairOff(books, date);
+    return dayOff ? `On ${date} Pair Off ${DAYS_OFF[dayOff]}.` : [];
+  });
+  return [...daysOff, ...(leaving ?? [whyNotWithOpposites(books, item, next)])];
 }

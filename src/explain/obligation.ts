@@ -1,4 +1,5 @@
 // An item's history, and why it did or did not pair.
+
 import { formatCents } from '../../events/amounts.ts';
 import { ITEM_OUTCOMES, type Item, isItemOutcome } from '../../events/outcomes/warehouse.ts';
 import { concerns } from '../../events/parties.ts';
@@ -6,7 +7,7 @@ import type { Marking } from '../../projections/settlement-day.ts';
 import { NotFoundError } from '../errors.ts';
 import type { Log } from '../log/log.ts';
 import { type Point, View } from '../reports/view.ts';
-import { describeStep, whyPairedOrNot } from './obligation-words.ts';
+import { cashOfStep, describeCash, describeStep, whyPairedOrNot } from './obligation-words.ts';
 
 export interface ObligationStep {
   readonly position: number;
@@ -17,6 +18,8 @@ export interface ObligationStep {
   readonly status: Item['status'];
   readonly quantity: number;
   readonly money: string;
+  /** What the deliverer pays for the step through money settlement; negative if it receives. Null if it involves none. */
+  readonly cash: string | null;
 }
 
 export interface ObligationExplanation {
@@ -53,9 +56,12 @@ export async function explainObligation(
   let last: Item | undefined;
   for await (const { position, event } of log.events(0, view.position, ITEM_OUTCOMES)) {
     if (!isItemOutcome(event)) continue;
-    for (const row of event.rows.filter((each) => each.id === id)) {
+    for (const [index, row] of event.rows.entries()) {
+      if (row.id !== id) continue;
       const date = closes.find((close) => close.position > position)?.date ?? view.books.day.open?.date ?? null;
-      const what = describeStep(event, row, last);
+      const cash = cashOfStep(event, index, last);
+      const moved = cash !== null && (cash !== 0 || event.type === 'ObligationsPairedOff');
+      const what = describeStep(event, row, last) + (moved ? `; ${describeCash(cash, row)}` : '');
       history.push({
         position,
         date,
@@ -64,6 +70,7 @@ export async function explainObligation(
         status: row.status,
         quantity: row.quantity,
         money: formatCents(row.moneyCents),
+        cash: cash === null ? null : formatCents(cash),
       });
       if (event.type === 'ObligationsPairedOff') pairings.push(`On ${date} it was ${what}.`);
       last = row;

@@ -6,7 +6,7 @@ import type { Test } from './selection.ts';
 
 /** A list of what is allowed, so that a new type of event is private until someone decides otherwise. */
 const PUBLIC = new Set(
-  `RulebookEdition RulebookAdopted RulebookAmendment RulebookAmended ExchangeClosure ExchangeClosed Provenance LogMarked
+  `RulebookEdition RulebookRevision OfferResult OfferFrozen RulebookAdopted RulebookAmendment RulebookAmended ExchangeClosure ExchangeClosed Provenance LogMarked
   Security SecurityListed ClosingPrice ClosingPriceBatch PricesRetired OpenDay DayOpened RunCycle CycleCompleted CloseDay DaySealed
   VoluntaryOffer OfferAnnounced OfferEnded CashDividend DividendAnnounced DividendAccrued StockSplit CusipChange
   ConversionAnnounced SecurityConverted RecapsDay PairOffSuspension WarehouseDayAnnounced`.split(/\s+/),

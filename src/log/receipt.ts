@@ -9,6 +9,8 @@ export class Receipt {
   /** The rows that did not count: refused or repeated. */
   readonly skipped = new Set<number>();
   repeated = 0;
+  /** What whoever handed it in should hear. These are not in the log. */
+  readonly warnings: string[] = [];
   sealed: EventOf<'DaySealed'> | undefined;
   /** The position and hash of the commit's last record. */
   end = { position: 0, hash: '' };

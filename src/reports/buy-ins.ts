@@ -1,9 +1,12 @@
 import type { Notice } from '../../projections/buy-ins.ts';
+import { foldTo } from '../log/history.ts';
 import { liabilityOf } from '../rules/buy-ins/liability.ts';
 import { defineReport } from './report.ts';
+import type { View } from './view.ts';
 
-function statusOf({ unfilled, executed, lapsed, filled }: Notice): string {
+function statusOf({ unfilled, executed, lapsed, filled, exited }: Notice): string {
   if (unfilled > 0) return 'open';
+  if (exited) return 'exited';
   return executed > 0 ? 'executed' : lapsed > 0 ? 'lapsed' : filled > 0 ? 'filled' : 'reduced';
 }
 
@@ -13,7 +16,20 @@ const NO_PROGRESS = {
   reduced: undefined,
   lapsed: undefined,
   unfilled: undefined,
+  exited: undefined,
 };
+
+/** The books drop ended notices as a day opens, but those that ended since the last close are still that day's. */
+async function endedBeforeOpening(view: View): Promise<Notice[]> {
+  const opening = await view.openingBooks();
+  const [wasOpen, kept] = [opening.buyIns.open(), view.books.buyIns.all()].map(
+    (all) => new Set(all.map(({ notice }) => notice)),
+  );
+  const isMissing = ({ notice }: Notice): boolean => wasOpen.has(notice) && !kept.has(notice);
+  if (!opening.buyIns.open().some(isMissing)) return [];
+  for await (const { position } of view.dayEvents(['DayOpened'])) await foldTo(view.log, opening, position - 1);
+  return opening.buyIns.all().filter(isMissing);
+}
 
 export const buyIns = defineReport({
   description:
@@ -33,15 +49,15 @@ export const buyIns = defineReport({
     reduced: 'integer',
     lapsed: 'integer',
     unfilled: 'integer',
+    exited: 'integer',
   },
   filters: ['member', 'cusip'],
-  rows(query) {
+  async rows(query) {
     const { books } = query.view;
-    return books.buyIns
-      .all()
+    return [...(await endedBeforeOpening(query.view)), ...books.buyIns.all()]
       .sort((a, b) => a.position - b.position)
       .flatMap((notice) => {
-        const filed = { ...notice, role: 'originator', status: statusOf(notice) };
+        const filed = { ...notice, exited: notice.exited ?? 0, role: 'originator', status: statusOf(notice) };
         const liable = notice.liabilities
           .map(({ member }) => ({ member, quantity: liabilityOf(books, notice, member) }))
           .filter(({ quantity }) => quantity > 0)

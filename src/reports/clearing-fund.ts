@@ -5,9 +5,8 @@ import { deficitCents, marginDate } from '../rules/clearing-fund/deposits.ts';
 import { exposedCusips, exposuresIn } from '../rules/clearing-fund/exposures.ts';
 import { requirementsOn } from '../rules/clearing-fund/margin.ts';
 import { parametersOn } from '../rules/rulebook/in-force.ts';
+import { firstFew } from './marks.ts';
 import { defineReport, type Query } from './report.ts';
-
-const JUMPS_NAMED = 5;
 
 function warnOfJumps({ view: { books }, filter, notes }: Query, date: string): void {
   const model = new RiskModel(books, date);
@@ -16,11 +15,7 @@ function warnOfJumps({ view: { books }, filter, notes }: Query, date: string): v
       exposuresIn(books, cusip, date, filter.member).net.length > 0 ? model.riskOf(cusip) : { jumpOn: undefined };
     return jumpOn === undefined ? [] : `${cusip} on ${dateOfDay(jumpOn)}`;
   });
-  const more = jumps.length > JUMPS_NAMED ? ` and ${jumps.length - JUMPS_NAMED} more` : '';
-  if (jumps.length > 0)
-    notes.push(
-      `Warning: no recorded split explains a tenfold price jump in ${jumps.slice(0, JUMPS_NAMED).join(', ')}${more}.`,
-    );
+  if (jumps.length > 0) notes.push(`Warning: no recorded split explains a tenfold price jump in ${firstFew(jumps)}.`);
 }
 
 export const clearingFund = defineReport({

@@ -23,6 +23,7 @@ export const money = defineReport({
     segregated: 'amount',
   },
   filters: ['member'],
+  atMarks: true,
   rows: (query) =>
     settlements(query).map((row) => ({
       member: row.member,
@@ -52,6 +53,7 @@ export const cashReconciliation = defineReport({
     final: 'amount',
   },
   filters: ['member'],
+  atMarks: true,
   rows: (query) =>
     settlements(query).map((row) => ({
       member: row.member,

@@ -3,6 +3,7 @@ import { ITEM_OUTCOMES, type Item, isItemOutcome } from '../../events/outcomes/w
 import { concerns } from '../../events/parties.ts';
 import { isLive } from '../../projections/obligation-warehouse.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
+import { firstFew } from './marks.ts';
 import { defineReport, type Query } from './report.ts';
 import type { View } from './view.ts';
 
@@ -43,7 +44,8 @@ async function itemsAt({ view, filter }: Query): Promise<Item[]> {
 }
 
 export const obligations = defineReport({
-  description: 'Warehouse items. Age is the settlement days that a live item is past its date.',
+  description:
+    'Warehouse items. Age is the settlement days that a live item is past its date. An unadjusted item is still in the shares from before a split or CUSIP change.',
   columns: {
     id: 'text',
     deliverer: 'text',
@@ -56,6 +58,7 @@ export const obligations = defineReport({
     reason: 'text',
     source: 'text',
     age: 'integer',
+    unadjusted: 'flag',
   },
   filters: ['member', 'cusip', 'status', 'minAge', 'maxAge'],
   async rows(query) {
@@ -63,15 +66,22 @@ export const obligations = defineReport({
     const ageOf = ages(query.view);
     const inRange = (age: number | undefined): boolean =>
       age === undefined ? minAge === undefined && maxAge === undefined : age >= (minAge ?? 0) && age <= (maxAge ?? age);
-    return (await itemsAt(query))
+    const rows = (await itemsAt(query))
       .filter((item) => concerns(item, query.filter) && (status === undefined || item.status === status))
       .sort((a, b) => compareText(a.cusip, b.cusip) || compareText(a.id, b.id))
       .map((item) => ({
         ...item,
         reason: item.reason,
+        unadjusted: item.unadjusted ?? false,
         money: item.moneyCents,
         age: isLive(item) ? ageOf(item.settlementDate) : undefined,
       }))
       .filter(({ age }) => inRange(age));
+    const flagged = rows.filter((item) => item.unadjusted && isLive(item)).map(({ id }) => id);
+    if (flagged.length > 0)
+      query.notes.push(
+        `Warning: a split or CUSIP change passed by ${firstFew(flagged)}, which still count the old shares.`,
+      );
+    return rows;
   },
 });

@@ -1,6 +1,8 @@
 import { sum } from '../../events/amounts.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
-import { findMark, markOf, valueAt } from '../rules/marks.ts';
+import { heldAtOpen } from '../rules/cns/routing.ts';
+import { findMark, isCurrent, markOf, valueAt } from '../rules/marks.ts';
+import { markDateOf } from './marks.ts';
 import { defineReport } from './report.ts';
 
 export const positions = defineReport({
@@ -15,7 +17,9 @@ export const positions = defineReport({
     mark: 'price',
     value: 'amount',
     markSource: 'text',
+    markDate: 'text',
   },
+  atMarks: true,
   filters: ['member', 'cusip'],
   *rows(query) {
     const { books } = query.view;
@@ -36,6 +40,7 @@ export const positions = defineReport({
           mark: mark.priceMicros,
           value,
           markSource: mark.source,
+          markDate: markDateOf(mark),
         };
       }
     }
@@ -52,7 +57,10 @@ export const fails = defineReport({
     description: 'text',
     price: 'price',
     markSource: 'text',
+    markDate: 'text',
+    stale: 'flag',
   },
+  atMarks: true,
   filters: ['member', 'cusip'],
   *rows(query) {
     const { books } = query.view;
@@ -60,8 +68,10 @@ export const fails = defineReport({
       const quantity = sum(query.ofMember(books.accounts.positionsIn(cusip)), (held) => Math.max(0, -held.quantity));
       if (quantity === 0) continue;
       const { symbol, description } = books.reference.security(cusip);
-      const { priceMicros: price, source: markSource } = markOf(books, cusip, query.view.date);
-      yield { settlementDate: books.day.latest?.date, cusip, symbol, quantity, description, price, markSource };
+      const mark = markOf(books, cusip, query.view.date);
+      const stale = mark.source === 'close' && !isCurrent(books, mark, query.view.date);
+      const marked = { stale, price: mark.priceMicros, markSource: mark.source, markDate: markDateOf(mark) };
+      yield { settlementDate: books.day.latest?.date, cusip, symbol, quantity, description, ...marked };
     }
   },
 });
@@ -90,7 +100,9 @@ export const projection = defineReport({
     projected: 'integer',
     mark: 'price',
     value: 'amount',
+    markDate: 'text',
   },
+  atMarks: true,
   filters: ['member', 'cusip'],
   *rows(query) {
     const { books } = query.view;
@@ -100,10 +112,13 @@ export const projection = defineReport({
       ? calendarOf(books).settlementDay(books.day.latest.date, 1)
       : dueDates().sort().at(0);
     if (settlementDate === undefined) return;
+    const held = heldAtOpen(books, settlementDate) ?? [];
     for (const cusip of query.cusips(() => [...books.accounts.cusips(), ...books.trades.cusips()])) {
       const mark = findMark(books, cusip, settlementDate);
-      if (!mark || !books.reference.security(cusip).cnsEligible) continue;
-      const due = books.trades.netIn(cusip, (lot) => !lot.joined && lot.settlementDate <= settlementDate);
+      const { cnsEligible } = books.reference.security(cusip);
+      if (!mark || !cnsEligible) continue;
+      const isHeld = held.includes(cusip);
+      const due = books.trades.netIn(cusip, (lot) => !isHeld && !lot.joined && lot.settlementDate <= settlementDate);
       const tradesOf = new Map(due.map(({ member, quantity }) => [member, quantity]));
       const members = new Set([...books.accounts.positionsIn(cusip), ...due].map(({ member }) => member));
       for (const { member } of query.ofMember([...members].map((each) => ({ member: each })))) {
@@ -120,6 +135,7 @@ export const projection = defineReport({
           projected,
           mark: mark.priceMicros,
           value: valueAt(mark, projected),
+          markDate: markDateOf(mark),
         };
       }
     }

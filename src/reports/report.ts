@@ -57,6 +57,8 @@ export interface Report {
   readonly description: string;
   readonly columns: readonly Column[];
   readonly filters: readonly (keyof Filter)[];
+  /** Whether its figures rest on the marks of open positions, so that a stale one is warned of. */
+  readonly atMarks?: boolean;
   /** Rows are made as they are read, so that a whole market is never held twice. */
   rows(query: Query): Promise<Iterable<ReportRow>>;
 }
@@ -87,6 +89,7 @@ export function defineReport<const Columns extends Record<string, ColumnKind>>(d
   description: string;
   columns: Columns;
   filters: readonly (keyof Filter)[];
+  atMarks?: boolean;
   rows(query: Query): Iterable<RowFor<Columns>> | Promise<Iterable<RowFor<Columns>>>;
 }): Report {
   const columns = columnsOf(definition.columns);

@@ -5,6 +5,7 @@ import { activity } from './activity.ts';
 import { buyIns } from './buy-ins.ts';
 import { clearingFund } from './clearing-fund.ts';
 import { days } from './days.ts';
+import { warnOfStaleMarks } from './marks.ts';
 import { cashReconciliation, money } from './money.ts';
 import { obligations } from './obligations.ts';
 import { fails, inventory, positions, projection } from './positions.ts';
@@ -84,6 +85,7 @@ export async function reportOn(
   if (filter.cusip && !reference.cusips.has(filter.cusip)) query.notes.push(`Security ${filter.cusip} is not listed.`);
   const rows = view.position === 0 ? [] : await report.rows(query);
   const { position } = view;
+  if (report.atMarks && position > 0) warnOfStaleMarks(query);
   return {
     name,
     date: day.latest?.date ?? null,

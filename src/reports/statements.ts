@@ -2,6 +2,7 @@ import { compareText } from '../../events/dates.ts';
 import type { SubAccount } from '../../events/values.ts';
 import { findMark, valueAt } from '../rules/marks.ts';
 import { activityOf } from './activity.ts';
+import { markDateOf } from './marks.ts';
 import { defineReport } from './report.ts';
 
 export const tradeSummary = defineReport({
@@ -56,7 +57,9 @@ export const accountingSummary = defineReport({
     closing: 'integer',
     mark: 'price',
     value: 'amount',
+    markDate: 'text',
   },
+  atMarks: true,
   filters: ['member', 'cusip'],
   async rows(query) {
     const { view } = query;
@@ -93,7 +96,12 @@ export const accountingSummary = defineReport({
       .sort(([a], [b]) => compareText(a, b))
       .map(([, account]) => {
         const mark = findMark(view.books, account.cusip, view.date);
-        return { ...account, mark: mark?.priceMicros, value: mark && valueAt(mark, account.closing) };
+        return {
+          ...account,
+          mark: mark?.priceMicros,
+          value: mark && valueAt(mark, account.closing),
+          markDate: markDateOf(mark),
+        };
       });
   },
 });

@@ -1,6 +1,7 @@
 import { sum } from '../../events/amounts.ts';
 import { findMark, valueAt } from '../rules/marks.ts';
 import { activityOf } from './activity.ts';
+import { markDateOf } from './marks.ts';
 import { defineReport } from './report.ts';
 
 export const stockBorrow = defineReport({
@@ -17,6 +18,7 @@ export const stockBorrow = defineReport({
     age: 'integer',
     mark: 'price',
     value: 'amount',
+    markDate: 'text',
   },
   filters: ['member', 'cusip'],
   async rows(query) {
@@ -53,6 +55,7 @@ export const stockBorrow = defineReport({
             age: loan?.age,
             mark: mark?.priceMicros,
             value: mark && valueAt(mark, outstanding),
+            markDate: markDateOf(mark),
           };
         });
       });

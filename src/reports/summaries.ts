@@ -13,6 +13,8 @@ const PURPOSES = {
   E: 'Long Free',
   G: 'reorganization',
   H: 'reorganization',
+  R: 'ACATS receive',
+  S: 'ACATS deliver',
 };
 
 export const subAccounts = defineReport({
@@ -25,6 +27,7 @@ export const subAccounts = defineReport({
     shorts: 'integer',
     shortValue: 'amount',
   },
+  atMarks: true,
   filters: ['member', 'cusip'],
   rows(query) {
     const { books } = query.view;
@@ -46,7 +49,8 @@ export const subAccounts = defineReport({
         if (mark) row[`${side}Value`] = exact(row[`${side}Value`] + valueAt(mark, quantity));
       }
     }
-    return rows.filter(({ subAccount }) => subAccount !== 'D');
+    // D, R and S are flat at every close.
+    return rows.filter(({ subAccount, longs, shorts }) => longs + shorts > 0 || !'DRS'.includes(subAccount));
   },
 });
 

@@ -2,6 +2,7 @@ import { sum } from '../../events/amounts.ts';
 import { InputError } from '../errors.ts';
 import { booksAt } from '../log/history.ts';
 import { findMark, valueAt } from '../rules/marks.ts';
+import { markDateOf } from './marks.ts';
 import { defineReport } from './report.ts';
 
 export const steps = defineReport({
@@ -27,7 +28,7 @@ const HISTORY_DAYS = 260;
 
 export const failHistory = defineReport({
   description: `One security's fails and mark at each close, for up to ${HISTORY_DAYS} days.`,
-  columns: { date: 'text', quantity: 'integer', price: 'price', value: 'amount', markSource: 'text' },
+  columns: { date: 'text', quantity: 'integer', price: 'price', value: 'amount', markSource: 'text', markDate: 'text' },
   filters: ['member', 'cusip'],
   async rows(query) {
     const { log, position } = query.view;
@@ -45,6 +46,7 @@ export const failHistory = defineReport({
         price: mark?.priceMicros,
         value: mark && valueAt(mark, quantity),
         markSource: mark?.source,
+        markDate: markDateOf(mark),
       });
     }
     return rows;

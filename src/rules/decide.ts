@@ -11,12 +11,13 @@ import { depositoryMovements } from './cns/movements.ts';
 import { trades } from './cns/trades.ts';
 import { cusipChange, stockSplit } from './corporate-actions/conversions.ts';
 import { cashDividend } from './corporate-actions/dividends.ts';
-import { reorganizationElection, voluntaryOffer } from './corporate-actions/offers.ts';
+import { offerResult, reorganizationElection, voluntaryOffer } from './corporate-actions/offers.ts';
 import { closeDay } from './day/close.ts';
 import { openDay } from './day/open.ts';
 import { closingPrices, member, provenance, security } from './reference.ts';
 import type { Rule } from './rule.ts';
-import { exchangeClosure, rulebookAmendment, rulebookEdition } from './rulebook/amendments.ts';
+import { exchangeClosure, rulebookAmendment } from './rulebook/amendments.ts';
+import { rulebookEdition, rulebookRevision } from './rulebook/editions.ts';
 import { type Precedents, Screening } from './screening.ts';
 import { borrowAvailability, lenderStatistics } from './stock-borrow/availability.ts';
 import { advisoryResponse, obligation } from './warehouse/comparison.ts';
@@ -31,6 +32,7 @@ type Documents = { [Type in Document['type']]: EventOf<Type> };
 
 const RULES: { [Type in keyof Documents]: Rule<Documents[Type]> } = {
   RulebookEdition: rulebookEdition,
+  RulebookRevision: rulebookRevision,
   RulebookAmendment: rulebookAmendment,
   ExchangeClosure: exchangeClosure,
   Provenance: provenance,
@@ -51,6 +53,7 @@ const RULES: { [Type in keyof Documents]: Rule<Documents[Type]> } = {
   LenderStatistics: lenderStatistics,
   VoluntaryOffer: voluntaryOffer,
   ReorganizationElection: reorganizationElection,
+  OfferResult: offerResult,
   CashDividend: cashDividend,
   StockSplit: stockSplit,
   CusipChange: cusipChange,

@@ -7,7 +7,7 @@ import type { Day } from '../../projections/settlement-day.ts';
  */
 export function draws(
   { seed, date }: Pick<Day, 'seed' | 'date'>,
-  purpose: 'allocation' | 'borrow',
+  purpose: 'allocation' | 'borrow' | 'exit',
   cusip: string,
 ): (member: string) => number {
   let text: Buffer | undefined;

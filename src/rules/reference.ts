@@ -5,7 +5,7 @@ import { comingDate } from './day/today.ts';
 import { refuseIf, unknownSecurity } from './refusal.ts';
 import type { Rule } from './rule.ts';
 import type { Screening } from './screening.ts';
-import { exitCns } from './warehouse/sources.ts';
+import { exitCns } from './warehouse/exits.ts';
 
 /** Every member's row of a money settlement then fits one append. */
 export const MAX_MEMBERS = 4096;

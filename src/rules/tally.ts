@@ -17,6 +17,13 @@ export class Tally {
     this.totals[index] = exact(this.totals[index] + amount);
   }
 
+  /** Those that are not zero, as the rows of a posting. */
+  rows(): { member: string; amountCents: number }[] {
+    return this.members.names
+      .map((member) => ({ member, amountCents: this.of(member) }))
+      .filter((row) => row.amountCents !== 0);
+  }
+
   of(member: string): number {
     return this.totals[this.members.indexOf(member)];
   }

@@ -1,5 +1,5 @@
 // What members do about their CNS positions through a simulated day.
-import { formatMicros } from '../../events/amounts.ts';
+import { formatMicros, sum } from '../../events/amounts.ts';
 import type { SubmissionInput, SubmissionOf } from '../../events/vocabulary.ts';
 import { markOf } from '../rules/marks.ts';
 import { barredFromLending } from '../rules/stock-borrow/availability.ts';
@@ -13,7 +13,8 @@ export function* deposits(scene: Scene, cycle: 'night' | 'day'): Generator<Submi
   const { books, random } = scene;
   for (const { details, scarcity } of scene.listings) {
     const { cusip } = details;
-    for (const { member, quantity, age } of books.accounts.positionsIn(cusip)) {
+    for (const { member, quantity, age, subAccount } of books.accounts.positionsIn(cusip)) {
+      if (subAccount !== 'A' && subAccount !== 'S') continue;
       const missing = -quantity - books.inventory.free(cusip, member);
       if (missing <= 0 || random.chance(cycle === 'day' ? 0.6 + scarcity / 2 : age > 1 ? 0.6 : 0.1 + scarcity))
         continue;
@@ -99,6 +100,7 @@ export function* afterNight(scene: Scene): Acts {
 
   const others = longs.filter(({ cusip }) => !books.corporateActions.in(cusip).offer);
   for (const [index, { member, cusip, subAccount, quantity }] of random.some(others, 8).entries()) {
+    if (subAccount === 'R' || subAccount === 'S') continue;
     if (books.buyIns.openIn(cusip).some((notice) => notice.member === member)) continue;
     if (subAccount === 'E') yield { type: 'LongFreeTransfer', member, cusip, quantity, from: 'E', to: 'A' };
     else if (random.chance(0.3))
@@ -117,12 +119,20 @@ export function* afterNight(scene: Scene): Acts {
 }
 
 export function* buyInExecutions({ books, random, date }: Scene): Acts {
-  for (const { notice, cusip, expires, unfilled } of books.buyIns.open()) {
-    if (expires !== date || random.chance(0.25)) continue;
+  const inUse = new Set<string>();
+  for (const open of books.buyIns.open()) {
+    const { notice, cusip, expires, unfilled, liabilities } = open;
+    const quantity = Math.min(
+      unfilled,
+      sum(liabilities, (liability) => liability.quantity),
+    );
+    // One execution in a security relieves its other notices, whose quantities are then not known here.
+    if (expires !== date || quantity === 0 || inUse.has(cusip) || random.chance(0.25)) continue;
+    inUse.add(cusip);
     yield {
       type: 'BuyInExecution',
       notice,
-      quantity: unfilled,
+      quantity,
       price: formatMicros(near(markOf(books, cusip, date).priceMicros, 0.02)),
     };
   }

@@ -1,11 +1,12 @@
 // A member-level history that fits the SEC's files.
+
 import { formatMicros } from '../../events/amounts.ts';
 import { addDays } from '../../events/dates.ts';
 import type { SubmissionInput, SubmissionOf } from '../../events/vocabulary.ts';
 import { InputError } from '../errors.ts';
 import type { Fail, FailsRecord } from '../files/sec-fails.ts';
 import { type Calendar, calendarOf } from '../rules/calendar/calendar.ts';
-import { regularWay } from '../rules/cns/trades.ts';
+import { regularWay } from '../rules/rulebook/in-force.ts';
 import { admit, memberNumbers, standingPriorities } from './cast.ts';
 import { movements } from './fails-custody.ts';
 import { type DayPlan, planDay } from './fails-plan.ts';

@@ -1,9 +1,10 @@
 // A wholly invented market that uses every rule.
+
 import { formatMicros } from '../../events/amounts.ts';
 import { addDays } from '../../events/dates.ts';
 import type { SubmissionOf } from '../../events/vocabulary.ts';
 import { type Calendar, calendarOf } from '../rules/calendar/calendar.ts';
-import { regularWay } from '../rules/cns/trades.ts';
+import { regularWay } from '../rules/rulebook/in-force.ts';
 import { afterNight, buyInExecutions, deposits, morningInstructions, withdrawals } from './back-office.ts';
 import { admit, memberNumbers, standingPriorities } from './cast.ts';
 import { Issuers } from './issuers.ts';

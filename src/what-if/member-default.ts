@@ -1,4 +1,5 @@
 // A member's default on a branch [A], carried out by ordinary submissions alone.
+
 import { formatCents, formatMicros, sum } from '../../events/amounts.ts';
 import { addDays } from '../../events/dates.ts';
 import { concerns } from '../../events/parties.ts';
@@ -17,8 +18,8 @@ import {
 } from '../risk/close-out.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
 import { exposedCusips } from '../rules/clearing-fund/exposures.ts';
-import { regularWay } from '../rules/cns/trades.ts';
 import { markOf } from '../rules/marks.ts';
+import { regularWay } from '../rules/rulebook/in-force.ts';
 import type { Alteration, Moment } from './alteration.ts';
 import type { ScenarioPrices } from './scenario-prices.ts';
 

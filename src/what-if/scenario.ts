@@ -70,8 +70,9 @@ const change = z.discriminatedUnion(
       member: v.member.optional(),
     }),
     z.strictObject({ change: z.literal('default'), member: v.member, date: v.date.optional() }),
+    z.strictObject({ change: z.literal('adoptRevision') }),
   ],
-  'expected shockPrice, amendRulebook, omit, add, lendInventory or default',
+  'expected shockPrice, amendRulebook, omit, add, lendInventory, default or adoptRevision',
 );
 
 export const scenarioSchema = z.strictObject({

@@ -4,7 +4,10 @@ import { concerns } from '../../events/parties.ts';
 import type { Submission } from '../../events/vocabulary.ts';
 import { nameOf } from '../engine/summary.ts';
 import { editionOf } from '../rules/calendar/calendar.ts';
+import { REVISION } from '../rules/rulebook/edition.ts';
+import { revisionOver } from '../rules/rulebook/editions.ts';
 import { barredFromLending } from '../rules/stock-borrow/availability.ts';
+import { revisionOf } from '../rules/superseded/revised.ts';
 import type { Alteration } from './alteration.ts';
 import type { ChangeOf } from './scenario.ts';
 
@@ -60,4 +63,15 @@ export const lendInventory = ({ percent, member: only }: ChangeOf<'lendInventory
     }
   },
   hint: 'no free inventory could be lent; after 2014-03-14, also amend stockBorrow.inForce to true',
+});
+
+/** At the branch point or, if a day is open there, after its close. The log's own upgrade is then needless. */
+export const adoptRevision = (): Alteration => ({
+  types: ['RulebookRevision'],
+  rewrite: (submission, books) =>
+    submission.type === 'RulebookRevision' && submission.revision <= revisionOf(books) ? undefined : submission,
+  *submissionsAt(_moment, books) {
+    if (!books.day.open && revisionOf(books) < REVISION) yield revisionOver(editionOf(books.rulebook.state));
+  },
+  hint: `the branch runs under revision ${REVISION} already`,
 });

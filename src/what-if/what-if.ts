@@ -1,4 +1,5 @@
 // A what-if is the same engine on a branch in memory.
+
 import { pack } from '../../events/batching.ts';
 import { addDays } from '../../events/dates.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
@@ -17,7 +18,7 @@ import { figuresAfter } from './figures.ts';
 import { MemberDefault } from './member-default.ts';
 import type { Change, ReadScenario } from './scenario.ts';
 import { ScenarioPrices } from './scenario-prices.ts';
-import { add, amendRulebook, lendInventory, omit } from './simple-changes.ts';
+import { add, adoptRevision, amendRulebook, lendInventory, omit } from './simple-changes.ts';
 import { checkNames, type Span, spanOf } from './span.ts';
 import type { ChangedVerdict } from './verdict-changes.ts';
 
@@ -56,6 +57,8 @@ function alterationOf(change: Change, span: Span, prices: ScenarioPrices): Alter
       return add(change);
     case 'lendInventory':
       return lendInventory(change);
+    case 'adoptRevision':
+      return adoptRevision();
     case 'default': {
       const { member, date = span.firstDate } = change;
       const problem = calendarOf(span.opening).notSettling(date)?.message;

@@ -22,6 +22,11 @@ describe('the engine and the model', () => {
     await run(seed, steps, () => dice.between(1, 40));
   });
 
+  test.each(seeds.slice(0, Math.ceil(seeds.length / 2)))('agree on history %i, which upgrades midway', async (seed) => {
+    const steps = historyOf(seed, { upgradeAfter: 3 + (seed % 4) });
+    countFeatures(counts, await run(seed, steps, () => 4));
+  });
+
   (seeds.length < DEFAULT_RUNS ? test.skip : test)('were compared on every feature', () => {
     expect(FEATURES.filter((feature) => !counts.has(feature))).toEqual([]);
   });

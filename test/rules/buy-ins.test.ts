@@ -1,20 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
 import { CLOSE, DAY, deposit, NIGHT, openDay, wholeDay, XYZ } from '../support/house.ts';
-import {
-  FRI,
-  houseWith,
-  inDrawOrder,
-  lines,
-  MON,
-  move,
-  notice,
-  offer,
-  security,
-  THU,
-  TUE,
-  trade,
-  WED,
-} from './scenes.ts';
+import { FRI, houseWith, inDrawOrder, lines, MON, move, notice, offer, THU, TUE, trade, WED } from './scenes.ts';
 
 const REST = [NIGHT, DAY, CLOSE];
 const execute = (quantity, price = '12.00', id = 'N') => ({ type: 'BuyInExecution', notice: id, quantity, price });
@@ -47,7 +33,7 @@ const expiring = (quantity) => [
 describe('a notice', () => {
   test.each([
     { what: 'an original', retransmittal: false, groups: ['e', 'ce', 'be', 'e'] },
-    { what: 'a retransmittal', retransmittal: true, groups: ['e', 'be', 'e', 'e'] },
+    { what: 'a retransmittal', retransmittal: true, groups: ['ce', 'be', 'e', 'e'] },
   ])('$what filed on N ranks in $groups from N to N+3', async ({ retransmittal, groups }) => {
     const house = await houseWith(
       failing(),
@@ -80,12 +66,11 @@ describe('a notice', () => {
     },
     { what: 'between days', steps: REST, filing: notice('M', '0101', 1), code: 'no-day-open' },
     {
-      what: 'in a municipal bond',
-      steps: [security({ class: 'municipal-bond' })],
+      what: "after an offer's expiration",
+      steps: [offer(MON, 2)],
       filing: notice('M', '0101', 1),
-      code: 'municipal-bond',
+      code: 'under-voluntary-offer',
     },
-    { what: 'under an offer', steps: [offer(FRI, 2)], filing: notice('M', '0101', 1), code: 'under-voluntary-offer' },
   ])('is refused $what', async ({ steps, filing, code }) => {
     expect(await (await houseWith(failing(), steps)).refusalOf(filing)).toBe(code);
   });
@@ -147,13 +132,13 @@ describe('an execution', () => {
     expect(await notices(house)).toEqual(['N executed 0']);
   });
 
-  test('falls on current shorts when the liable one has netted out', async () => {
-    const [first, second] = inDrawOrder(['0303', '0404'], THU);
+  test('falls on the liable member although it has netted out, and leaves it long', async () => {
     const house = await houseWith(expiring(50), trade(THU, '0202', '0505', 60), execute(50));
     expect(await house.positions()).toEqual({
       '0101 A': 150,
-      [`${first} A`]: -20,
-      [`${second} A`]: -70,
+      '0202 A': 50,
+      '0303 A': -70,
+      '0404 A': -70,
       '0505 A': -60,
     });
   });

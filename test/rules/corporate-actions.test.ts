@@ -71,11 +71,18 @@ describe('a dividend', () => {
       amount: '2.50',
     },
     {
-      what: 'two on one date are both paid',
-      steps: [dividend(MON, MON, '0.10'), dividend(MON, MON, '1.00')],
+      what: 'two payable on one date are both paid',
+      steps: [
+        { ...dividend(MON, MON, '0.10'), exDate: TUE },
+        { ...dividend(MON, MON, '1.00'), exDate: TUE },
+      ],
       amount: '110.00',
     },
-    { what: 'half a cent rounds away from zero', steps: [dividend(MON, MON, '0.00005')], amount: '0.01' },
+    {
+      what: 'half a cent rounds away from zero',
+      steps: [{ ...dividend(MON, MON, '0.00005'), exDate: TUE }],
+      amount: '0.01',
+    },
   ])('$what', async ({ steps, amount }) => {
     expect(await (await houseWith(steps, long100())).money()).toEqual({ '0101': `-${amount}`, '0202': amount });
   });
@@ -197,12 +204,6 @@ test.each([
     steps: [openDay(TUE)],
     submission: split(TUE, 2, 1),
     code: 'too-late',
-  },
-  {
-    what: 'a late trade in the old shares',
-    steps: [split(TUE, 2, 1), openDay(TUE)],
-    submission: trade(MON, '0101', '0202', 1),
-    code: 'predates-split',
   },
   {
     what: 'a trade in the old CUSIP',

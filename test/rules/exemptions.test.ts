@@ -28,9 +28,9 @@ test.each([
     delivers: 90,
   },
   {
-    what: "the security's over the date's",
-    steps: [held, exempt('0202', 1, { cusip: XYZ, quantity: 20 }), exempt('0202', 1, { date: MON })],
-    delivers: 80,
+    what: "the date's over the security's standing one",
+    steps: [held, exempt('0202', 1, { cusip: XYZ, quantity: 20 }), exempt('0202', 1, { date: MON, quantity: 70 })],
+    delivers: 30,
   },
 ])('a short of 100 with $what delivers $delivers', async ({ steps, delivers }) => {
   const house = await houseWith(trade(MON, '0101', '0202', 100), steps, wholeDay(MON));

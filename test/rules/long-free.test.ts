@@ -41,11 +41,10 @@ test.each([
 test.each([
   { what: 'before the night cycle', steps: [], transfer: move('0101', 1, 'A', 'E'), code: 'out-of-sequence' },
   { what: 'after the close', steps: [NIGHT, DAY, CLOSE], transfer: move('0101', 1, 'A', 'E'), code: 'no-day-open' },
-  { what: 'of more than the long', steps: [NIGHT], transfer: move('0101', 101, 'A', 'E'), code: 'insufficient-long' },
   {
     what: 'of shares already allocated',
-    steps: [deposit('0202', 50), NIGHT],
-    transfer: move('0101', 51, 'A', 'E'),
+    steps: [deposit('0202', 100), NIGHT],
+    transfer: move('0101', 1, 'A', 'E'),
     code: 'insufficient-long',
   },
   { what: 'of a short', steps: [NIGHT], transfer: move('0202', 1, 'A', 'E'), code: 'insufficient-long' },

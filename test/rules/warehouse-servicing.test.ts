@@ -91,7 +91,7 @@ describe('RECAPS', () => {
     },
     {
       what: 'leaves a marked item',
-      steps: [close(MON, '10.50'), instruct('0303', 'Y', 'close'), recaps(WED), ...wholeDay(WED)],
+      steps: [close(TUE, '10.50'), instruct('0303', 'Y', 'close'), recaps(WED), ...wholeDay(WED)],
       items: [`0101 0202 100 1050.00 ${THU}`, UNTOUCHED[1]],
     },
   ])('$what', async ({ steps, items }) => {

@@ -56,8 +56,8 @@ describe('Balance Orders', () => {
   test('net across members as their day opens, at the mark, with the difference in cash', async () => {
     const house = await houseWith(
       INELIGIBLE,
-      trade(MON, '0202', '0303', 100, { price: '9.00' }),
-      trade(MON, '0101', '0202', 100, { price: '10.00' }),
+      trade(MON, '0202', '0303', 100, { tradeDate: '2014-01-29', price: '9.00' }),
+      trade(MON, '0101', '0202', 100, { tradeDate: '2014-01-29', price: '10.00' }),
       close(EVE, '11.00'),
     );
     expect(await items(house)).toEqual([]);

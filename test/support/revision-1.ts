@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
+import { revisionOver } from '../../src/rules/rulebook/editions.ts';
 
 const unpacked = (name) => brotliDecompressSync(readFileSync(`test/release/revision-1/${name}.br`));
 
@@ -17,3 +18,5 @@ const [first] = String(gunzipSync(readFileSync('test/release/format-1/events.jso
 
 /** As a log's first submission, this makes it one of revision 1. */
 export const FIRST_EDITION = { type: 'RulebookEdition', ...JSON.parse(first).data };
+
+export const SECOND_EDITION = revisionOver(FIRST_EDITION);

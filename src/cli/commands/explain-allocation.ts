@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import type { AllocationExplanation, AllocationQuestion, CycleExplanation } from '../../explain/allocation.ts';
+import type { AllocationExplanation, AllocationQuestion } from '../../explain/allocation.ts';
+import type { CycleExplanation } from '../../explain/queue.ts';
 import { type CommonOptions, command, formatOption, printResult, table, withLog } from '../command.ts';
 import { printable } from '../terminal.ts';
 
@@ -26,10 +27,15 @@ function* cycleLines({
   queue,
   ranOutAt,
   shorts,
+  apart,
   loans,
 }: CycleExplanation): Generator<string> {
   yield '';
   yield `${cycle === 'night' ? 'Night' : 'Day'} cycle (position ${position}). ${summary}`;
+  if (apart.length > 0) {
+    const columns = { member: 'text', subAccount: 'text', quantity: 'integer', moved: 'integer' } as const;
+    yield* [...table({ columns, rows: apart.map((place) => ({ ...place })) }), ''];
+  }
   if (queue.length === 0) return;
   const lines = [...table({ columns: QUEUE, rows: queue.map((place) => ({ ...place })) })];
   if (ranOutAt !== null)

@@ -16,7 +16,15 @@ import { printable } from '../terminal.ts';
 async function explain(id: string, { log, format, ...point }: CommonOptions & Point): Promise<void> {
   const item = await withLog(log, 'existing', (novate) => novate.explainObligation({ id, ...point }));
   const history: Section = {
-    columns: { position: 'integer', date: 'text', status: 'text', quantity: 'integer', money: 'amount', what: 'text' },
+    columns: {
+      position: 'integer',
+      date: 'text',
+      status: 'text',
+      quantity: 'integer',
+      money: 'amount',
+      what: 'text',
+      cash: 'amount',
+    },
     rows: item.history.map((step) => ({ ...step })),
   };
   const terms = `${item.deliverer} delivers ${grouped(item.quantity)} of ${item.cusip} to ${item.receiver} for ${grouped(item.money)}`;

@@ -22,7 +22,7 @@ function* words(result: ReplayResult, { seal }: Options): Generator<string> {
   }
   yield `${result.date} verified.`;
   yield `  Positions ${result.from} to ${result.through}: the hash chain holds.`;
-  yield `  ${counted(result.submissions, 'submission')} decided afresh gave the ${counted(result.outcomes, 'outcome')} on record.`;
+  yield `  ${counted(result.submissions, 'submission')} decided afresh under revision ${result.revision} of the rules gave the ${counted(result.outcomes, 'outcome')} on record.`;
   yield `  Seal ${result.seal}${seal ? ' matches the one you kept.' : ''}`;
   if (result.previousSeal) yield `  It ties to the seal of the day before, ${result.previousSeal}`;
 }
@@ -43,8 +43,15 @@ async function replay(date: string, options: Options): Promise<void> {
   await printResult(options.format, {
     json: result,
     csv: {
-      columns: { date: 'text', verified: 'flag', seal: 'text', position: 'integer', problem: 'text' },
-      rows: [{ date, verified, seal: result.seal, ...failure }],
+      columns: {
+        date: 'text',
+        verified: 'flag',
+        seal: 'text',
+        position: 'integer',
+        problem: 'text',
+        revision: 'integer',
+      },
+      rows: [{ date, verified, revision: result.revision, seal: result.seal, ...failure }],
     },
     words: () => words(result, options),
     markings,

@@ -1,21 +1,21 @@
 import type { Command } from 'commander';
-import { type CommonOptions, command, formatOption, printResult, type Section, table, withLog } from '../command.ts';
+import { type CommonOptions, command, formatOption, printResult, table, withLog } from '../command.ts';
 
 async function rulebook({ log, format, date }: CommonOptions & { date?: string }): Promise<void> {
   const inForce = await withLog(log, 'any', (novate) => novate.rulebook(date));
-  const section: Section = {
-    columns: { name: 'text', value: 'text', from: 'text', standing: 'text', source: 'text' },
-    rows: inForce.parameters.map(({ value, ...rest }) => ({
-      ...rest,
-      value: typeof value === 'string' ? value : JSON.stringify(value),
-    })),
-  };
+  const { revision } = inForce;
+  const columns = { name: 'text', value: 'text', from: 'text', standing: 'text', source: 'text' } as const;
+  const parameters = inForce.parameters.map((parameter) => ({ ...parameter, revision }));
+  const rows = parameters.map(({ value, ...rest }) => ({
+    ...rest,
+    value: typeof value === 'string' ? value : JSON.stringify(value),
+  }));
   await printResult(format, {
-    json: inForce.parameters,
-    csv: section,
+    json: parameters,
+    csv: { columns: { ...columns, revision: 'integer' }, rows },
     words: () => [
-      `In force on ${inForce.date}. Standing: F stated in a filing, P from other public material, A an assumption of Novate's.`,
-      ...table(section),
+      `In force on ${inForce.date}: revision ${revision} of the rules. Standing: F stated in NSCC's rulebook or a filing, P from other public material, A an assumption of Novate's.`,
+      ...table({ columns, rows }),
     ],
   });
 }

@@ -19,7 +19,7 @@ async function settle(date: string, { log, format, seed }: CommonOptions & { see
     await printReport({ ...days, rows: days.rows.filter((day) => result.closed.includes(String(day.date))) }, format);
     if (result.refused > 0) process.exitCode = EXIT.refused;
     else if (result.closed.length === 0) warn(`There was no day to settle up to ${date}.`);
-    warn(...refusalLines('settle', result));
+    warn(...result.warnings, ...refusalLines('settle', result));
   });
 }
 

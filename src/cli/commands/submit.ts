@@ -71,6 +71,7 @@ async function submit(paths: string[], options: Options): Promise<void> {
 }
 
 async function printResults(results: readonly SubmitFileResult[], { format, dryRun }: Options): Promise<void> {
+  warn(...new Set(results.flatMap(({ warnings }) => warnings)));
   if (format === 'csv') for (const result of results) warn(...refusalLines(result.file, result));
   await printResult(format, {
     json: results,
@@ -83,7 +84,7 @@ async function printResults(results: readonly SubmitFileResult[], { format, dryR
         refused: 'integer',
         alreadyRecorded: 'integer',
       },
-      rows: results.map(({ refusals: _, notes: __, ...counts }) => counts),
+      rows: results.map(({ refusals: _, notes: __, warnings: ___, ...counts }) => counts),
     },
     words: () => results.flatMap((result) => [...words(result, dryRun)]),
   });

@@ -1,4 +1,5 @@
-import type { AllocationExplanation, CycleExplanation, QueuePlace } from '../../explain/allocation.ts';
+import type { AllocationExplanation } from '../../explain/allocation.ts';
+import type { CycleExplanation, QueuePlace } from '../../explain/queue.ts';
 import { grouped } from '../../reports/cells.ts';
 import { type Bar, Bars, Card } from '../parts/layout.tsx';
 import { Loaded, useAnswer } from '../parts/loading.tsx';

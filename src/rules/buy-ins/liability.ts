@@ -1,49 +1,82 @@
-// Who answers for an unfilled Buy-In Notice. The details are ours [A].
+// Procedure VII.J.1: who answers for an unfilled Buy-In Notice. A security's notices share one list of liable members,
+// so that a delivery counts once, and nobody answers for more than its short [A].
+
+import { sum } from '../../../events/amounts.ts';
 import type { Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
-import type { Notice } from '../../../projections/buy-ins.ts';
-import type { Position } from '../../../projections/cns-accounts.ts';
-import { calendarOf } from '../calendar/calendar.ts';
+import type { Liability, Notice } from '../../../projections/buy-ins.ts';
+import { shortsInOrder } from '../cns/shorts.ts';
 import { today } from '../day/today.ts';
-import { draws } from '../draw.ts';
+import { revised } from '../superseded/revised.ts';
+import { SUPERSEDED } from '../superseded/table.ts';
+import { isMunicipal } from './municipal.ts';
 
-/** Oldest first, then by draw. */
-export function shortsInOrder(books: Books, cusip: string): Position[] {
-  const drawOf = ({ member }: Position): number => draws(today(books), 'allocation', cusip)(member);
-  return books.accounts
-    .positionsIn(cusip)
-    .filter(({ quantity }) => quantity < 0)
-    .sort((a, b) => b.age - a.age || drawOf(a) - drawOf(b));
+/** In the order told. */
+function alreadyLiable(notices: readonly Notice[]): Map<string, number> {
+  const liable = new Map<string, number>();
+  for (const { member, quantity } of notices.flatMap(({ liabilities }) => liabilities))
+    liable.set(member, Math.max(quantity, liable.get(member) ?? 0));
+  return liable;
 }
 
-/** The oldest shorts, until the notice is covered. Shorts of equal age are all told. */
-function liableFor(books: Books, { cusip, unfilled }: Notice): { member: string; quantity: number }[] {
-  const liable: Position[] = [];
-  let covered = 0;
-  for (const short of shortsInOrder(books, cusip)) {
-    if (covered >= unfilled && short.age !== liable.at(-1)?.age) break;
-    liable.push(short);
-    covered -= short.quantity;
+const assigned = ({ notice, cusip, liabilities }: Notice, rows: Liability[]): Outcome => ({
+  type: 'BuyInLiabilityAssigned',
+  notice,
+  cusip,
+  restated: liabilities.length > 0 || undefined,
+  rows,
+});
+
+/** The oldest shorts, until the notices are covered, each up to its short. Shorts of equal age are all told. */
+function assign(books: Books, cusip: string, isDue: (notice: Notice) => boolean): Outcome[] {
+  const notices = books.buyIns.openIn(cusip).filter((notice) => notice.liabilities.length > 0 || isDue(notice));
+  const unfilled = sum(notices, (notice) => notice.unfilled);
+  const liable = alreadyLiable(notices);
+  let lastAge: number | undefined;
+  for (const { member, quantity, age } of shortsInOrder(books, cusip)) {
+    if (sum(liable.values(), Number) >= unfilled && age !== lastAge) break;
+    liable.set(member, Math.max(Math.min(-quantity, unfilled), liable.get(member) ?? 0));
+    lastAge = age;
   }
-  return liable.map(({ member, quantity }) => ({ member, quantity: Math.min(-quantity, unfilled) }));
+  const rows = [...liable].map(([member, quantity]) => ({ member, quantity }));
+  return notices.map((notice) => assigned(notice, rows));
 }
 
-/** After the night cycle of the day that follows a notice's filing. */
-export function assignLiabilities(books: Books): Outcome[] {
-  const yesterday = calendarOf(books).settlementDay(today(books).date, -1);
-  return books.buyIns
-    .open()
-    .filter(({ filed }) => filed === yesterday)
-    .map((notice) => ({
-      type: 'BuyInLiabilityAssigned',
-      notice: notice.notice,
-      cusip: notice.cusip,
-      rows: liableFor(books, notice),
-    }));
-}
+/** A retransmittal passes its liability on at once. */
+export const assignOnFiling = revised(
+  SUPERSEDED.assignOnFiling,
+  (books: Books, cusip: string, id: string): Outcome[] =>
+    isMunicipal(books, cusip) ? [] : assign(books, cusip, ({ notice }) => notice === id),
+);
 
-/** What a short answers for now: never more than its short or the unfilled quantity. */
-export function liabilityOf(books: Books, notice: Notice, member: string): number {
-  const assigned = notice.liabilities.find((liability) => liability.member === member)?.quantity ?? 0;
-  return Math.max(0, Math.min(assigned, notice.unfilled, -books.accounts.quantityOf(notice.cusip, member, 'A')));
-}
+/** An original notice does so after the night cycle of the day that follows its filing. */
+export const assignLiabilities = revised(SUPERSEDED.assignLiabilities, (books: Books): Outcome[] => {
+  const isDue = ({ filed, liabilities }: Notice): boolean => filed < today(books).date && liabilities.length === 0;
+  const cusips = new Set(
+    books.buyIns
+      .open()
+      .filter(isDue)
+      .map(({ cusip }) => cusip),
+  );
+  return [...cusips].flatMap((cusip) => assign(books, cusip, isDue));
+});
+
+/** Only delivering ends it: a member that has traded flat still answers. */
+export const liabilityOf = revised(SUPERSEDED.liabilityOf, (_books: Books, notice: Notice, member: string): number =>
+  Math.min(notice.liabilities.find((liability) => liability.member === member)?.quantity ?? 0, notice.unfilled),
+);
+
+/** What has been bought in against a member under one notice, it no longer owes under the others. */
+export const relieveOtherNotices = revised(
+  SUPERSEDED.relieveOtherNotices,
+  (books: Books, executed: Notice, boughtIn: readonly Liability[]): Outcome[] => {
+    const relieved = ({ member, quantity }: Liability): Liability => ({
+      member,
+      quantity: Math.max(0, quantity - (boughtIn.find((short) => short.member === member)?.quantity ?? 0)),
+    });
+    return books.buyIns
+      .openIn(executed.cusip)
+      .filter(({ notice, liabilities }) => notice !== executed.notice && liabilities.length > 0)
+      .map((notice) => assigned(notice, notice.liabilities.map(relieved)));
+  },
+);

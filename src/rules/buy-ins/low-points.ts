@@ -21,7 +21,7 @@ export function lowPoints(books: Books, batch: TradeColumns, accepted: EventOf<'
     if (!lows.has(nameAt(cusip, row)) || skipped.has(row)) continue;
     const trade = batch.row(row);
     const due = trade.settlementDate ?? regular.get(trade.tradeDate);
-    if (trade.special || due === undefined || due > joinedThrough) continue;
+    if (trade.special || due === undefined || due > joinedThrough || accepted.held?.includes(trade.cusip)) continue;
     const buyer = lows.get(trade.cusip)?.get(trade.buyer);
     const seller = lows.get(trade.cusip)?.get(trade.seller);
     if (buyer) buyer.now += trade.quantity;

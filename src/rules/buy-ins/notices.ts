@@ -1,13 +1,16 @@
-// Procedure VII.E.3: a Buy-In Notice, from its filing to its lapse.
+// Procedure VII.J.1: filing a Buy-In Notice.
+
 import { sum } from '../../../events/amounts.ts';
-import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
+import type { EventOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
-import type { Notice } from '../../../projections/buy-ins.ts';
 import { calendarOf } from '../calendar/calendar.ts';
 import { today } from '../day/today.ts';
 import { noDayOpen, type Refusal, refuseIf, unknownNames } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
+import { revised } from '../superseded/revised.ts';
+import { SUPERSEDED } from '../superseded/table.ts';
+import { assignOnFiling } from './liability.ts';
 
 type Filing = EventOf<'BuyInNotice'>;
 
@@ -29,6 +32,16 @@ function exceedsLong(books: Books, { member, cusip, subAccount, quantity }: Fili
   );
 }
 
+const barredFromNotice = revised(SUPERSEDED.barredFromNotice, (books: Books, cusip: string): Refusal | undefined => {
+  const { offer } = books.corporateActions.in(cusip);
+  const { date } = today(books);
+  return refuseIf(
+    offer !== undefined && offer.expiration < date && date <= offer.protectEnd,
+    'under-voluntary-offer',
+    `${cusip} is in the protect period of a voluntary offer, through ${offer?.protectEnd}`,
+  );
+});
+
 export const buyInNotice: Rule<Filing> = {
   refusal: (books, filing) =>
     unknownNames(books, filing) ??
@@ -38,16 +51,7 @@ export const buyInNotice: Rule<Filing> = {
       'sub-account-not-allowed',
       `a notice is filed against a long in A or C, not ${filing.subAccount}`,
     ) ??
-    refuseIf(
-      books.reference.security(filing.cusip).class === 'municipal-bond',
-      'municipal-bond',
-      `${filing.cusip} is a municipal bond, which cannot be bought in`,
-    ) ??
-    refuseIf(
-      books.corporateActions.in(filing.cusip).offer !== undefined,
-      'under-voluntary-offer',
-      `${filing.cusip} is under a voluntary offer`,
-    ) ??
+    barredFromNotice(books, filing.cusip) ??
     exceedsLong(books, filing) ??
     (expiryOf(books, filing) ? undefined : calendarOf(books).beyond("the notice's expiry")),
 
@@ -56,20 +60,6 @@ export const buyInNotice: Rule<Filing> = {
     const filed = today(books).date;
     const expires = expiryOf(books, filing) ?? filed;
     yield { type: 'BuyInNoticed', notice, member, cusip, subAccount, quantity, retransmittal, filed, expires };
+    if (retransmittal) yield* assignOnFiling(books, cusip, notice);
   },
 };
-
-export const lapse = ({ notice, member, cusip, unfilled }: Notice): Outcome => ({
-  type: 'BuyInLapsed',
-  notice,
-  member,
-  cusip,
-  quantity: unfilled,
-});
-
-/** A notice not executed lapses at the close of its expiry day. */
-export const lapseExpiredNotices = (books: Books, date: string): Outcome[] =>
-  books.buyIns
-    .open()
-    .filter(({ expires }) => expires <= date)
-    .map(lapse);

@@ -1,14 +1,44 @@
-// ACATS transfers, and the last paragraph of Procedure VII.E.4.
+// ACATS transfers: Rule 50, Procedure XVIII and, before that, the last paragraph of Procedure VII.E.4.
+
 import { sum } from '../../../events/amounts.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { shrinkNotices } from '../buy-ins/shrinking.ts';
 import { comingDate } from '../day/today.ts';
-import { findMark } from '../marks.ts';
+import { findMark, valueAt } from '../marks.ts';
 import { notCurrentSecurity, refuseIf, unknownMember } from '../refusal.ts';
 import { bySecurity, type Rule } from '../rule.ts';
-import { enter } from '../warehouse/items.ts';
+import { parametersOn } from '../rulebook/in-force.ts';
+import { revised } from '../superseded/revised.ts';
+import { SUPERSEDED } from '../superseded/table.ts';
+import { cashAdjustments, enter, moneyDifferences, netOf } from '../warehouse/items.ts';
 import type { Claim } from './claims.ts';
+import { returnToA } from './transfers.ts';
+
+/** Before the first day its date is not known, so transfers wait in R and S until it opens. */
+const settlesApart = revised(
+  SUPERSEDED.settlesApart,
+  (books: Books): boolean => !books.day.latest || parametersOn(books, comingDate(books))['acats.settlesApart'],
+);
+
+/** Rule 50, section 9. With no price the item carries no money [A]. */
+const acatsValueCents = revised(SUPERSEDED.acatsValueCents, (books: Books, cusip: string, quantity: number): number => {
+  const mark = findMark(books, cusip, comingDate(books));
+  return mark ? valueAt(mark, quantity) : 0;
+});
+
+/** Section 10: the deliverer pays the value now, and has it back from the receiver when it delivers. */
+function* enterAsItem(
+  books: Books,
+  { deliverer, receiver, cusip, quantity }: EventOf<'AcatsTransfer'>,
+): Generator<Outcome> {
+  const settlementDate = comingDate(books);
+  const moneyCents = acatsValueCents(books, cusip, quantity);
+  const item = { cusip, deliverer, receiver, quantity, moneyCents, settlementDate, source: 'acats' } as const;
+  yield* enter(books, [item]);
+  const freeOfPayment = netOf([{ ...item, moneyCents: 0 }]);
+  yield* cashAdjustments(moneyDifferences(freeOfPayment, [item]), { reason: 'acats', cusip, payable: settlementDate });
+}
 
 export const acatsTransfer: Rule<EventOf<'AcatsTransfer'>> = {
   refusal: (books, { deliverer, receiver, cusip }) =>
@@ -24,31 +54,53 @@ export const acatsTransfer: Rule<EventOf<'AcatsTransfer'>> = {
           'an ACATS item is dated by the settlement day, and none has opened yet',
         )),
 
-  /** It enters both members' A with no contract money [A], or outside CNS becomes a warehouse item. */
-  *outcomes(books, { deliverer, receiver, cusip, quantity }) {
-    if (!books.reference.security(cusip).cnsEligible) {
-      const settlementDate = comingDate(books);
-      return yield* enter(books, [
-        { cusip, deliverer, receiver, quantity, moneyCents: 0, settlementDate, source: 'acats' },
-      ]);
-    }
+  /** In CNS it carries no contract money. */
+  *outcomes(books, transfer) {
+    const { deliverer, receiver, cusip, quantity } = transfer;
+    const isApart = settlesApart(books);
+    // Procedure XVIII takes no security that is being reorganized.
+    const isReorganizing = isApart && books.day.latest && books.corporateActions.in(cusip).offer;
+    if (isReorganizing || !books.reference.security(cusip).cnsEligible) return yield* enterAsItem(books, transfer);
     yield {
       type: 'PositionsJournalled',
       reason: 'acats',
       rows: [
-        { cusip, member: deliverer, subAccount: 'A', quantity: -quantity },
-        { cusip, member: receiver, subAccount: 'A', quantity },
+        { cusip, member: deliverer, subAccount: isApart ? 'S' : 'A', quantity: -quantity },
+        { cusip, member: receiver, subAccount: isApart ? 'R' : 'A', quantity },
       ],
     };
+    if (isApart) return;
     yield { type: 'AcatsReceivesChanged', rows: [{ cusip, member: receiver, quantity }] };
     yield* shrinkNotices(books, cusip);
   },
 };
 
+/** Procedure XVIII: at the close, what is left in R and S enters A. */
+export function* enterUnsettledAcats(books: Books): Generator<Outcome> {
+  for (const cusip of books.accounts.cusips('S')) {
+    yield* returnToA(books, cusip, ['R', 'S'], 'acats');
+    yield* shrinkNotices(books, cusip);
+  }
+}
+
+/** Transfers that waited for a day on which, it turns out, ACATS settles in A. */
+export function* enterEarlyAcats(books: Books): Generator<Outcome> {
+  if (settlesApart(books)) return;
+  yield* bySecurity(
+    books.accounts.cusips('S'),
+    (cusip) =>
+      books.accounts
+        .positionsIn(cusip)
+        .flatMap(({ member, subAccount, quantity }) => (subAccount === 'R' ? { cusip, member, quantity } : [])),
+    (rows) => ({ type: 'AcatsReceivesChanged', rows }),
+  );
+  yield* enterUnsettledAcats(books);
+}
+
 /** Allocations other than buy-in allocations satisfy the ACATS receive obligation first. Draws `receives` down. */
 export function countAgainstAcats(receives: Map<string, number>, claim: Claim, allocated: number): number | undefined {
   const owed = receives.size === 0 ? undefined : receives.get(claim.member);
-  if (!owed || claim.group === 'b' || claim.group === 'c') return undefined;
+  if (!owed || claim.group === 'b' || claim.group === 'c' || claim.basis === 'acats') return undefined;
   const counted = Math.min(owed, allocated);
   receives.set(claim.member, owed - counted);
   return counted;

@@ -1,5 +1,6 @@
 // Procedure VII.E.4: the priority groups. Only a noticed or designated quantity is promoted, so one long can make
 // several claims.
+
 import type { PriorityGroup } from '../../../events/outcomes/cns.ts';
 import type { Cycle, SubAccount } from '../../../events/values.ts';
 import type { Books } from '../../../projections/books.ts';
@@ -7,7 +8,10 @@ import type { Notice } from '../../../projections/buy-ins.ts';
 import type { Position } from '../../../projections/cns-accounts.ts';
 import type { Priority } from '../../../projections/instructions.ts';
 import type { Day } from '../../../projections/settlement-day.ts';
+import { isMunicipal } from '../buy-ins/municipal.ts';
 import type { Parameters } from '../rulebook/parameters.ts';
+import { revised } from '../superseded/revised.ts';
+import { SUPERSEDED } from '../superseded/table.ts';
 
 /** What all securities share in one cycle. */
 export interface CycleTerms {
@@ -15,6 +19,8 @@ export interface CycleTerms {
   readonly cycle: Cycle;
   readonly nextDate: string | undefined;
   readonly parameters: Parameters;
+  /** The members that have any exemption dated today. */
+  readonly exempting: ReadonlySet<string>;
 }
 
 export type Basis =
@@ -25,7 +31,8 @@ export type Basis =
   | 'priority-override'
   | 'standing-priority'
   | 'no-request'
-  | 'loan-return';
+  | 'loan-return'
+  | 'acats';
 
 /** A place in the queue for one security. */
 export interface Claim {
@@ -45,9 +52,16 @@ export interface Claim {
 /** Addendum C step 5: loans come back only when all other needs are met [A]. */
 export const AFTER_EVERY_LEVEL = Number.MAX_SAFE_INTEGER;
 
-/** (b) expires today; (c) expires on the next settlement day. On the day of filing a notice changes nothing. */
-function groupOf(notice: Notice, { day, nextDate }: CycleTerms): PriorityGroup | undefined {
-  if (notice.filed === day.date) return undefined;
+/** Procedure VII.J: an original notice ranks from the day after its filing, a retransmittal at once, a municipal never. */
+const earnsPriority = revised(
+  SUPERSEDED.earnsPriority,
+  (books: Books, { cusip, filed, retransmittal }: Notice, date: string): boolean =>
+    (retransmittal || filed !== date) && !isMunicipal(books, cusip),
+);
+
+/** (b) expires today; (c) expires on the next settlement day. */
+function groupOf(books: Books, notice: Notice, { day, nextDate }: CycleTerms): PriorityGroup | undefined {
+  if (!earnsPriority(books, notice, day.date)) return undefined;
   return notice.expires === day.date ? 'b' : notice.expires === nextDate ? 'c' : undefined;
 }
 
@@ -95,7 +109,7 @@ export function claimsOf(books: Books, cusip: string, longs: readonly Position[]
 
     // (b), (c) Buy-In Notices.
     for (const notice of notices) {
-      const group = notice.member === member && notice.subAccount === subAccount && groupOf(notice, terms);
+      const group = notice.member === member && notice.subAccount === subAccount && groupOf(books, notice, terms);
       if (group) claim(long, notice.unfilled, group, 0, 'buy-in', notice.position, notice.notice);
     }
 

@@ -21,6 +21,7 @@ const BLOCK_SECURITIES = 64;
 function allocations(books: Books, plan: CyclePlan, terms: CycleTerms, source: 'fromDeliveries' | 'fromLoans') {
   const { cusip } = plan;
   const served = plan.places.filter((place) => place[source] > 0);
+  if (plan.acats.places.length > 0) served.unshift(...plan.acats.places.filter((place) => place[source] > 0));
   const acatsReceives = books.accounts.acatsReceivesIn(cusip);
   // Rank matters to the record only where a member's first shares count against ACATS.
   const inOrder = acatsReceives.size > 0 ? ranked(served, allocationDraws(terms, cusip)) : served;
@@ -38,6 +39,9 @@ function allocations(books: Books, plan: CyclePlan, terms: CycleTerms, source: '
   );
 }
 
+const allDeliveries = ({ acats, deliveries }: CyclePlan) =>
+  acats.deliveries.length === 0 ? deliveries : [...acats.deliveries, ...deliveries];
+
 function gather<Row>(plans: readonly CyclePlan[], rowsOf: (plan: CyclePlan) => readonly Row[]): Row[] {
   const rows: Row[] = [];
   for (const plan of plans) for (const row of rowsOf(plan)) rows.push(row);
@@ -46,10 +50,7 @@ function gather<Row>(plans: readonly CyclePlan[], rowsOf: (plan: CyclePlan) => r
 
 function* record(books: Books, plans: readonly CyclePlan[], terms: CycleTerms): Generator<Outcome> {
   const { cycle } = terms;
-  yield* inBlocks(
-    gather(plans, (plan) => plan.deliveries),
-    (rows) => ({ type: 'SharesDelivered', cycle, rows }),
-  );
+  yield* inBlocks(gather(plans, allDeliveries), (rows) => ({ type: 'SharesDelivered', cycle, rows }));
   yield* inBlocks(
     gather(plans, (plan) => allocations(books, plan, terms, 'fromDeliveries')),
     (rows) => ({ type: 'SharesAllocated', cycle, source: 'deliveries', rows }),
@@ -68,8 +69,8 @@ function* record(books: Books, plans: readonly CyclePlan[], terms: CycleTerms): 
 /** Addendum C step 8. A position is charged once a cycle, however many claims it made [A]. */
 function addFees(fees: Map<string, number>, plan: CyclePlan, coverCents: number, allocationCents: number): void {
   const charge = (member: string, cents: number) => fees.set(member, exact((fees.get(member) ?? 0) + cents));
-  for (const { member } of [...plan.deliveries, ...plan.loans]) charge(member, coverCents);
-  const served = plan.places.filter((place) => place.fromDeliveries + place.fromLoans > 0);
+  for (const { member } of [...allDeliveries(plan), ...plan.loans]) charge(member, coverCents);
+  const served = [...plan.acats.places, ...plan.places].filter((place) => place.fromDeliveries + place.fromLoans > 0);
   const positions = new Map(served.map(({ claim }) => [`${claim.subAccount}${claim.member}`, claim.member]));
   for (const member of positions.values()) charge(member, allocationCents);
 }

@@ -1,42 +1,60 @@
-// A cycle, step 1: each short in A delivers from free inventory, in part if need be, except for what is exempt [P].
+// Procedure VII.D: each short delivers from free inventory, in part if need be, except for what is exempt.
 import type { RowOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import type { Position } from '../../../projections/cns-accounts.ts';
 import type { Exemption } from '../../../projections/instructions.ts';
+import { revised } from '../superseded/revised.ts';
+import { SUPERSEDED } from '../superseded/table.ts';
+import type { CycleTerms } from './claims.ts';
 
 export type Delivery = RowOf<'SharesDelivered'>;
 
-function applying(exemptions: readonly Exemption[], member: string, date: string): Exemption | undefined {
-  if (exemptions.length === 0) return undefined;
-  const own = exemptions.filter((exemption) => exemption.member === member);
-  return own.find((exemption) => exemption.date === date) ?? own.find((exemption) => exemption.date === undefined);
-}
+/**
+ * D.2(c): on a day for which a member has any exemption, its standing ones are set aside. Those that name the security
+ * go before those that name none [A].
+ */
+export const exemptionsOf = revised(
+  SUPERSEDED.exemptionsOf,
+  ({ instructions }: Books, cusip: string, member: string, date: string, hasDated: boolean): Exemption[] => {
+    const applies = (exemption: Exemption): boolean =>
+      exemption.member === member && exemption.date === (hasDated ? date : undefined);
+    const named = instructions.inSecurity(cusip).exemptions.filter(applies);
+    return named.length > 0 ? named : instructions.ofMember(member).exemptions.filter(applies);
+  },
+);
 
-/** One that names the security wins, and then one that names the date [A]. */
-export function exemptionOf(
-  { instructions }: Books,
+export const exemptionsIn = (
+  books: Books,
   cusip: string,
   member: string,
-  date: string,
-): Exemption | undefined {
-  return (
-    applying(instructions.inSecurity(cusip).exemptions, member, date) ??
-    applying(instructions.ofMember(member).exemptions, member, date)
-  );
+  { day, exempting }: CycleTerms,
+): Exemption[] => exemptionsOf(books, cusip, member, day.date, exempting.has(member));
+
+/** How much of a short an exemption of the level covers. One with no quantity covers all of it. */
+export function exemptAt(level: 1 | 2, exemptions: readonly Exemption[], owed: number): number {
+  for (const exemption of exemptions) if (exemption.level === level) return Math.min(owed, exemption.quantity ?? owed);
+  return 0;
 }
 
-export function deliveryOf(books: Books, cusip: string, short: Position, date: string): Delivery | undefined {
+/** For a short in A. `taken` has left the member's inventory earlier in the cycle. */
+export function deliveryOf(
+  books: Books,
+  cusip: string,
+  short: Position,
+  terms: CycleTerms,
+  taken: number,
+): Delivery | undefined {
   const { member } = short;
-  const free = books.inventory.free(cusip, member);
+  const free = books.inventory.free(cusip, member) - taken;
   if (free === 0) return undefined;
 
   const owed = -short.quantity;
-  const exemption = exemptionOf(books, cusip, member, date);
-  const exempt = exemption === undefined || exemption.level === 0 ? 0 : Math.min(owed, exemption.quantity ?? owed);
-  const unexempt = Math.min(free, owed - exempt);
+  const exemptions = exemptionsIn(books, cusip, member, terms);
+  const levelOne = exemptAt(1, exemptions, owed);
+  const levelTwo = exemptAt(2, exemptions, owed - levelOne);
+  const unexempt = Math.min(free, owed - levelOne - levelTwo);
   // Level 2 holds back existing inventory, but lets today's qualified deposits through.
-  const qualified =
-    exemption?.level === 2 ? Math.min(exempt, free - unexempt, books.inventory.qualified(cusip, member)) : 0;
+  const qualified = levelTwo && Math.min(levelTwo, free - unexempt, books.inventory.qualified(cusip, member));
 
   const quantity = unexempt + qualified;
   return quantity === 0 ? undefined : { cusip, member, subAccount: 'A', quantity, qualified: qualified || undefined };

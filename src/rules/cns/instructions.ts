@@ -1,4 +1,5 @@
 // Procedure VII.E.1 and E.2 (priority requests), with exemptions and index-receipt designations.
+
 import { cyclesOf } from '../../../events/values.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
@@ -6,6 +7,8 @@ import { comingDate, untimely } from '../day/today.ts';
 import { type Refusal, refuse, unknownNames } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
+import { revised } from '../superseded/revised.ts';
+import { SUPERSEDED } from '../superseded/table.ts';
 
 type Level = EventOf<'PriorityOverride'>['level'];
 
@@ -50,10 +53,26 @@ export const priorityOverride: Rule<EventOf<'PriorityOverride'>> = {
   ],
 };
 
+/**
+ * Procedure VII.D.2(c): Levels 1 and 2 can each cover part of one short. Where Level 1 has no quantity it leaves no
+ * part, so the later exemption replaces the earlier [A].
+ */
+const standsAlongside = revised(
+  SUPERSEDED.standsAlongside,
+  ({ instructions }: Books, filed: EventOf<'Exemption'>): boolean => {
+    const { member, cusip, date, level } = filed;
+    const { exemptions } = cusip === undefined ? instructions.ofMember(member) : instructions.inSecurity(cusip);
+    const other = exemptions.find((old) => old.member === member && old.date === date && old.level + level === 3);
+    return other !== undefined && (level === 1 ? filed : other).quantity !== undefined;
+  },
+);
+
 export const exemption: Rule<EventOf<'Exemption'>> = {
   refusal: (books, exemption) =>
     unknownNames(books, exemption) ?? (exemption.date === undefined ? undefined : untimely(books, exemption.date)),
-  outcomes: (_books, { id: _, ...exemption }) => [{ ...exemption, type: 'ExemptionSet' }],
+  outcomes: (books, { id: _, ...exemption }) => [
+    { ...exemption, type: 'ExemptionSet', alongside: standsAlongside(books, exemption) || undefined },
+  ],
 };
 
 export const indexReceiptDesignation: Rule<EventOf<'IndexReceiptDesignation'>> = {

@@ -1,11 +1,16 @@
 // Procedure VII.E.5 and Addendum C step 7: the Long Free Account, E. The debit for its value and its daily marks
 // need no entry here: money settlement leaves E out of a member's value.
+
 import type { EventOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
-import { today } from '../day/today.ts';
+import { comingDate, today } from '../day/today.ts';
 import { noDayOpen, type Refusal, refuseIf, unknownNames } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
+import { revised } from '../superseded/revised.ts';
+import { SUPERSEDED } from '../superseded/table.ts';
 import { insufficientLong, transfer } from './transfers.ts';
+
+type Move = EventOf<'LongFreeTransfer'>;
 
 const ROUTES = ['A to E', 'C to E', 'E to A'];
 
@@ -13,7 +18,28 @@ const outsideDayCycle = (books: Books): Refusal | undefined =>
   noDayOpen(books) ??
   refuseIf(today(books).phase === 'opened', 'out-of-sequence', 'a long moves from A to E only after the night cycle');
 
-export const longFreeTransfer: Rule<EventOf<'LongFreeTransfer'>> = {
+/** Procedure VII.H.4(b): nothing moves between A and E on an offer's last protect day. */
+const barredByOffer = revised(SUPERSEDED.barredByOffer, (books: Books, { cusip, from }: Move): Refusal | undefined =>
+  refuseIf(
+    from !== 'C' && books.corporateActions.in(cusip).offer?.protectEnd === comingDate(books),
+    'under-voluntary-offer',
+    `nothing moves between A and E on the last protect day of the offer for ${cusip}`,
+  ),
+);
+
+/** Addendum G: an instruction for more than A holds moves what is there. */
+const movedToLongFree = revised(
+  SUPERSEDED.movedToLongFree,
+  (books: Books, { member, cusip, quantity }: Move): number => {
+    const long = books.accounts.quantityOf(cusip, member, 'A');
+    return long > 0 ? Math.min(long, quantity) : quantity;
+  },
+);
+
+const asMoved = (books: Books, move: Move): Move =>
+  move.from === 'A' ? { ...move, quantity: movedToLongFree(books, move) } : move;
+
+export const longFreeTransfer: Rule<Move> = {
   refusal: (books, moved) =>
     unknownNames(books, moved) ??
     refuseIf(
@@ -27,7 +53,8 @@ export const longFreeTransfer: Rule<EventOf<'LongFreeTransfer'>> = {
       `${moved.cusip} is a municipal bond, which cannot move to Long Free`,
     ) ??
     (moved.from === 'A' ? outsideDayCycle(books) : undefined) ??
-    insufficientLong(books, moved),
+    barredByOffer(books, moved) ??
+    insufficientLong(books, asMoved(books, moved)),
 
-  outcomes: (books, moved) => transfer(books, 'long-free', moved),
+  outcomes: (books, moved) => transfer(books, 'long-free', asMoved(books, moved)),
 };

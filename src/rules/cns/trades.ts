@@ -4,14 +4,19 @@ import { MICROS_PER_CENT } from '../../../events/amounts.ts';
 import { nameAt } from '../../../events/codec/columns.ts';
 import { NO_MONEY, perDates, type TradeColumns } from '../../../events/trade-columns.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
+import { asBooked } from '../../../projections/booked-trades.ts';
 import type { Books } from '../../../projections/books.ts';
 import { lowPoints } from '../buy-ins/low-points.ts';
 import { shrinkNotices } from '../buy-ins/shrinking.ts';
 import { calendarOf } from '../calendar/calendar.ts';
+import { settleLateTrades } from '../corporate-actions/late-trades.ts';
 import { notCurrentSecurity, type Refusal, refuse, refuseIf, unknownMember } from '../refusal.ts';
-import { parametersOn } from '../rulebook/in-force.ts';
+import { regularWay } from '../rulebook/in-force.ts';
 import type { Screening } from '../screening.ts';
+import { revised } from '../superseded/revised.ts';
+import { SUPERSEDED } from '../superseded/table.ts';
 import { enterSpecialTrades } from '../warehouse/sources.ts';
+import { routeTrades } from './routing.ts';
 
 /** The most shares, and the most cents, in all unsettled trades together. Twice this is still exact. */
 export const MAX_UNSETTLED = 4e15;
@@ -19,9 +24,6 @@ export const MAX_UNSETTLED = 4e15;
 const TOO_LARGE = refuse('amount-too-large', 'unsettled trades would pass 4,000 trillion shares or $40 trillion');
 
 const WITH_ITSELF = refuse('same-party', 'a Special Trade needs two parties');
-
-export const regularWay = (books: Books, tradeDate: string): string | undefined =>
-  calendarOf(books).settlementDay(tradeDate, parametersOn(books, tradeDate).settlementCycle);
 
 function refusalOfDates(books: Books, tradeDate: string, named: string): Refusal | undefined {
   const calendar = calendarOf(books);
@@ -36,18 +38,13 @@ function refusalOfDates(books: Books, tradeDate: string, named: string): Refusal
   );
 }
 
-function refusalOfSecurity(books: Books, cusip: string, tradeDate: string): Refusal | undefined {
-  const notCurrent = notCurrentSecurity(books, cusip);
-  const splitOn = notCurrent ? undefined : books.corporateActions.in(cusip).splitOn;
-  return (
-    notCurrent ??
-    refuseIf(
-      tradeDate < (splitOn ?? tradeDate),
-      'predates-split',
-      `it was made before the split of ${cusip} on ${splitOn}`,
-    )
-  );
-}
+const barredFromTrading = revised(
+  SUPERSEDED.barredFromTrading,
+  (_books: Books, _cusip: string, _tradeDate: string): Refusal | undefined => undefined,
+);
+
+const refusalOfSecurity = (books: Books, cusip: string, tradeDate: string): Refusal | undefined =>
+  notCurrentSecurity(books, cusip) ?? barredFromTrading(books, cusip, tradeDate);
 
 /** Whatever depends on a name or a pair of dates alone is worked out once a batch. */
 function screen(books: Books, batch: TradeColumns, screening: Screening): void {
@@ -55,7 +52,7 @@ function screen(books: Books, batch: TradeColumns, screening: Screening): void {
   const securities = books.reference.cusips.indexesOf(cusip);
   const needsALook = new Uint8Array(securities.length);
   for (let code = 0; code < securities.length; code++)
-    if (securities[code] < 0 || books.corporateActions.hasBeenConverted(securities[code])) needsALook[code] = 1;
+    if (securities[code] < 0 || books.corporateActions.at(securities[code])) needsALook[code] = 1;
   const ofBuyer = buyer.names.map((name) => unknownMember(books, name));
   const ofSeller = seller.names.map((name) => unknownMember(books, name));
   const ofDates = perDates(batch, (traded, named) => refusalOfDates(books, traded, named));
@@ -123,9 +120,12 @@ export function* trades(
       return settlementDate ? { tradeDate, settlementDate } : [];
     }),
     joinedThrough: books.day.open?.date,
+    ...routeTrades(books, batch, screening.skipped),
   };
-  const lows = lowPoints(books, batch, accepted);
+  const booked = asBooked(books.reference, batch, accepted);
+  const lows = lowPoints(books, booked, accepted);
   yield accepted;
-  yield* enterSpecialTrades(books, batch, accepted);
+  yield* enterSpecialTrades(books, batch, booked, accepted);
+  yield* settleLateTrades(books, batch, booked, accepted);
   for (const [cusip, byMember] of lows) yield* shrinkNotices(books, cusip, (member) => byMember.get(member)?.lowest);
 }

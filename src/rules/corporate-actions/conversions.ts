@@ -1,30 +1,23 @@
-// Splits and CUSIP changes [P; details A]. They take effect as the first settlement day on or after their date opens.
-import { cutToNewShares, formatCents } from '../../../events/amounts.ts';
-import { compareText } from '../../../events/dates.ts';
+// Procedure VII.H.4(a): splits and CUSIP changes. They take effect as the first settlement day on or after their date opens.
+
+import { cutToNewShares } from '../../../events/amounts.ts';
+import { compareText, dayNumber } from '../../../events/dates.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
+import type { Position } from '../../../projections/cns-accounts.ts';
 import { type Conversion, isSplit } from '../../../projections/corporate-actions.ts';
+import { closesBefore } from '../../../projections/prices.ts';
 import { isBond } from '../../../projections/reference.ts';
 import { calendarOf } from '../calendar/calendar.ts';
-import { markOf } from '../marks.ts';
+import { pools } from '../cns/transfers.ts';
 import { notCurrentSecurity, type Refusal, refuseIf } from '../refusal.ts';
 import { inBlocks, type Rule } from '../rule.ts';
-import { adjustItems } from '../warehouse/servicing.ts';
-import { exitCns } from '../warehouse/sources.ts';
-import { cashInLieu, inWholeShares } from './whole-shares.ts';
-
-type Held = { member: string; quantity: number };
-
-function* payCashInLieu(books: Books, split: Conversion, date: string, held: readonly Held[], converted: number[]) {
-  if (held.length === 0) return;
-  const { cents, roundingCents } = cashInLieu(held, converted, split, markOf(books, split.cusip, date));
-  const rows = held
-    .map(({ member }, index) => ({ member, amountCents: cents[index] }))
-    .filter((row) => row.amountCents);
-  if (rows.length === 0) return;
-  const posted = { line: 'miscellaneous', reason: 'cash in lieu', rounding: formatCents(roundingCents) } as const;
-  yield { type: 'MoneyPosted', ...posted, cusip: split.cusip, rows } satisfies Outcome;
-}
+import { revised } from '../superseded/revised.ts';
+import { SUPERSEDED } from '../superseded/table.ts';
+import { adjustItems } from '../warehouse/adjustments.ts';
+import { exitCns } from '../warehouse/exits.ts';
+import { endOffer } from './offers.ts';
+import { inWholeShares, payCashInLieu } from './whole-shares.ts';
 
 /** Only trades made before the split are in old shares. Their contract money stays as it is. */
 function* splitPendingTrades(books: Books, split: Conversion, date: string): Generator<Outcome> {
@@ -49,9 +42,8 @@ function* splitPendingTrades(books: Books, split: Conversion, date: string): Gen
   }
 }
 
-function* splitPositions(books: Books, split: Conversion, date: string): Generator<Outcome> {
+function* splitPositions(books: Books, split: Conversion, date: string, positions: Position[]): Generator<Outcome> {
   const { cusip } = split;
-  const positions = books.accounts.positionsIn(cusip);
   const converted = inWholeShares(positions, split);
   yield* inBlocks(
     positions
@@ -97,14 +89,29 @@ function* convertHoldings(books: Books, conversion: Conversion): Generator<Outco
   );
 }
 
+/** One close alone, with no trading, is taken for the placeholder that a new CUSIP carries before it trades [A]. */
+const isLiveAlready = revised(SUPERSEDED.isLiveAlready, (books: Books, cusip: string, effective: string): boolean => {
+  const history = books.prices.historyOf(cusip);
+  return (
+    books.accounts.hasPositions(cusip) ||
+    (books.trades.firstTradeDate(cusip) ?? effective) < effective ||
+    (history !== undefined && closesBefore(history, dayNumber(effective)) > 1)
+  );
+});
+
 function* convert(books: Books, conversion: Conversion, date: string): Generator<Outcome> {
   const { cusip, newCusip, effective, newShares, oldShares } = conversion;
-  yield { type: 'SecurityConverted', cusip, newCusip, effective, newShares, oldShares };
+  const merges = (!isSplit(conversion) && isLiveAlready(books, newCusip, effective)) || undefined;
+  // Only the survivor's offer goes on, and positions frozen under one cannot mix with elections under the other.
+  const [offer, survivors] = [cusip, newCusip].map((each) => books.corporateActions.in(each).offer);
+  if (!isSplit(conversion) && offer && survivors && (offer.frozen || survivors.frozen)) yield* endOffer(books, cusip);
+  yield { type: 'SecurityConverted', cusip, newCusip, effective, newShares, oldShares, merges };
   if (isSplit(conversion)) {
     yield* splitPendingTrades(books, conversion, date);
     // What was deposited after a split that predates the whole log is in new shares already.
     if (effective < (books.day.firstDate ?? date)) return;
-    yield* splitPositions(books, conversion, date);
+    for (const pool of pools(books, cusip, books.accounts.positionsIn(cusip)))
+      yield* splitPositions(books, conversion, date, pool);
   } else {
     yield* movePositions(books, conversion);
   }

@@ -1,11 +1,12 @@
 import { addDays } from '../../../events/dates.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
-import { lapseExpiredNotices } from '../buy-ins/notices.ts';
+import { lapseExpiredNotices } from '../buy-ins/shrinking.ts';
 import { setRequirements } from '../clearing-fund/deposits.ts';
-import { lapseNettedAcats } from '../cns/acats.ts';
+import { enterUnsettledAcats, lapseNettedAcats } from '../cns/acats.ts';
 import { accrueDividends } from '../corporate-actions/dividends.ts';
-import { endOffers } from '../corporate-actions/offers.ts';
+import { endProtectPeriods } from '../corporate-actions/offers.ts';
+
 import { noDayOpen, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
@@ -29,7 +30,8 @@ export const closeDay: Rule<EventOf<'CloseDay'>> = {
   *outcomes(books) {
     const { date } = today(books);
     yield* lapseExpiredNotices(books, date);
-    yield* endOffers(books, date);
+    yield* enterUnsettledAcats(books);
+    yield* endProtectPeriods(books, date);
     yield* lapseNettedAcats(books);
     yield* accrueDividends(books, date);
     yield* serviceWarehouse(books, date);

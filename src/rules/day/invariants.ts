@@ -1,7 +1,9 @@
 // What is always true. A breach is a defect in Novate, so the day stops before anything of it is recorded.
+
 import { sum, toCents } from '../../../events/amounts.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
+import { poolOf } from '../cns/transfers.ts';
 
 export class InvariantBreached extends Error {}
 
@@ -11,7 +13,8 @@ export function checkShares(books: Books): void {
     const net = sum(positions, ({ quantity }) => quantity);
     if (net !== 0) throw new InvariantBreached(`longs and shorts in ${cusip} differ by ${net}`);
     for (const { member, subAccount, quantity } of positions) {
-      if (subAccount === 'D' || (quantity < 0 && subAccount !== 'A')) {
+      const mayBeShort = subAccount === 'A' || poolOf(books, cusip, { subAccount }) === subAccount;
+      if (subAccount === 'D' || (quantity < 0 && !mayBeShort)) {
         throw new InvariantBreached(`${member} has ${quantity} of ${cusip} in ${subAccount}`);
       }
     }

@@ -1,4 +1,4 @@
-// Money settlement [P]. Share movements carry no cash of their own: payment for deliveries, daily marks, the advance
+// Procedure VII.F: money settlement. Share movements carry no cash of their own: payment for deliveries, daily marks, the advance
 // to a lender and the Long Free debit all follow from the change in a member's value.
 import { exact, formatCents, MICROS_PER_CENT, sum, valueResidue } from '../../../events/amounts.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';

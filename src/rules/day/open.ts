@@ -1,6 +1,9 @@
 import type { EventOf } from '../../../events/vocabulary.ts';
+import { exitMunicipalNotices } from '../buy-ins/municipal.ts';
 import { shrinkAllNotices } from '../buy-ins/shrinking.ts';
 import { calendarOf } from '../calendar/calendar.ts';
+import { enterEarlyAcats } from '../cns/acats.ts';
+import { heldAtOpen } from '../cns/routing.ts';
 import { convertDue } from '../corporate-actions/conversions.ts';
 import { refuse, refuseIf } from '../refusal.ts';
 import { bySecurity, type Rule } from '../rule.ts';
@@ -25,7 +28,8 @@ export const openDay: Rule<EventOf<'OpenDay'>> = {
   *outcomes(books, { date, seed }) {
     if (seed === undefined) throw new Error('a seed is drawn before OpenDay is recorded');
     yield* convertDue(books, date);
-    yield { type: 'DayOpened', date, seed };
+    yield { type: 'DayOpened', date, seed, held: heldAtOpen(books, date) };
+    yield* enterEarlyAcats(books);
     for (const cusip of books.trades.cusips((lot) => lot.joined)) {
       if (!books.reference.security(cusip).cnsEligible) yield* issueBalanceOrders(books, cusip, date);
     }
@@ -36,5 +40,6 @@ export const openDay: Rule<EventOf<'OpenDay'>> = {
       (rows) => ({ type: 'TradesNetted', rows }),
     );
     yield* shrinkAllNotices(books);
+    yield* exitMunicipalNotices(books, date);
   },
 };

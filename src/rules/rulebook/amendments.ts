@@ -1,26 +1,18 @@
 import type { EventOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
-import { calendarOf } from '../calendar/calendar.ts';
+import { calendarOf, editionOf } from '../calendar/calendar.ts';
 import { type Refusal, refuse, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parameterSchemas } from './parameters.ts';
 
-export const rulebookEdition: Rule<EventOf<'RulebookEdition'>> = {
-  refusal: (books) =>
-    refuseIf(
-      books.rulebook.state.edition !== undefined,
-      'rulebook-already-adopted',
-      'this log has its rulebook; submit a RulebookAmendment to change it',
-    ),
-  outcomes: (_books, { revision, parameters, calendar }) => [
-    { type: 'RulebookAdopted', revision, parameters, calendar },
-  ],
-};
-
-export function invalidSetting(set: Readonly<Record<string, unknown>>): Refusal | undefined {
+export function invalidSetting(
+  set: Readonly<Record<string, unknown>>,
+  isInEdition: (name: string) => boolean = () => true,
+): Refusal | undefined {
   for (const name of Object.keys(set).sort()) {
     const schema = parameterSchemas.get(name);
-    if (!schema) return refuse('unknown-parameter', `the rulebook has no parameter ${JSON.stringify(name)}`);
+    if (!schema || !isInEdition(name))
+      return refuse('unknown-parameter', `the rulebook has no parameter ${JSON.stringify(name)}`);
     // The message is recorded and replayed, so it is ours and not the schema library's.
     if (!schema.safeParse(set[name]).success) {
       return refuse('invalid-parameter', `${name} cannot take that value. ${schema.description}`);
@@ -35,7 +27,9 @@ const passed = (books: Books, date: string): Refusal | undefined =>
 
 export const rulebookAmendment: Rule<EventOf<'RulebookAmendment'>> = {
   refusal: (books, { effective, set }) =>
-    calendarOf(books).outside(effective) ?? invalidSetting(set) ?? passed(books, effective),
+    calendarOf(books).outside(effective) ??
+    invalidSetting(set, (name) => editionOf(books.rulebook.state).parameters.some((each) => each.name === name)) ??
+    passed(books, effective),
   outcomes: (_books, { effective, set }) => [{ type: 'RulebookAmended', effective, set }],
 };
 

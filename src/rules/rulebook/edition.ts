@@ -1,11 +1,12 @@
 import type { EventOf } from '../../../events/vocabulary.ts';
+import type { Edition } from '../../../projections/rulebook.ts';
 import { builtInCalendar } from '../calendar/holidays.ts';
 import { assumed, type Dated, filed, published } from './dated.ts';
 import { FUND_EDITION } from './fund-edition.ts';
 import { PAIR_OFF_EXCLUSIONS, type ParameterName, type Parameters } from './parameters.ts';
 
 /** The behaviour of the rules in this release. */
-export const REVISION = 1;
+export const REVISION = 2;
 
 /** Each parameter's values, oldest first. */
 const BUILT_IN: { [Name in ParameterName]: Dated<Parameters[Name]>[] } = {
@@ -17,8 +18,16 @@ const BUILT_IN: { [Name in ParameterName]: Dated<Parameters[Name]>[] } = {
   'priority.high': [published(64, "DTCC's member guides")],
   'priority.normal': [published(68, "DTCC's member guides")],
   'priority.codes': [assumed([64, 68], 'Only these two codes are public')],
-  'buyIn.noticeDays': [published(2, "Procedure VII.E.4(b) and (c), with DTCC's member guides")],
-  'buyIn.retransmittalDays': [assumed(1, 'The filings do not time a retransmittal')],
+  'buyIn.noticeDays': [filed(2, 'Procedure VII.J.1')],
+  'buyIn.retransmittalDays': [filed(1, 'Procedure VII.J.1')],
+  'buyIn.priceFactor': [assumed(10, "Procedure X leaves an execution's price to the members")],
+  'acats.settlesApart': [
+    filed(false, 'Procedure VII.E.4 as in SR-NSCC-2013-13'),
+    filed(true, "Procedure XVIII; the date is the SEC's approval", '2014-05-29'),
+  ],
+  'dividend.lateTradeDays': [filed(2, 'Procedure VII.G.2')],
+  'dividend.daysKept': [assumed(90, 'Long enough to notice a wrong rate')],
+  'warehouse.reclaimDays': [filed(2, 'Procedure II.A.C.6')],
   'stockBorrow.inForce': [
     filed(true, 'Addendum C'),
     assumed(false, 'SR-NSCC-2013-13 ended the programme; its last day is our assumption', '2014-03-15'),
@@ -49,12 +58,15 @@ const BUILT_IN: { [Name in ParameterName]: Dated<Parameters[Name]>[] } = {
   ...FUND_EDITION,
 };
 
+export const builtInParameters = (): Edition['parameters'] =>
+  Object.entries(BUILT_IN).flatMap(([name, values]) => values.map((dated) => ({ name, ...dated })));
+
 /** What a new log records first, so that no later release can change its days. */
 export function builtInEdition(): EventOf<'RulebookEdition'> {
   return {
     type: 'RulebookEdition',
     revision: REVISION,
-    parameters: Object.entries(BUILT_IN).flatMap(([name, values]) => values.map((dated) => ({ name, ...dated }))),
+    parameters: builtInParameters(),
     calendar: builtInCalendar(),
   };
 }

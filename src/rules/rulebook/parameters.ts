@@ -21,6 +21,17 @@ export const parametersSchema = z.object({
   'priority.codes': z.array(v.quantityOrZero).describe('The codes that may be requested. The lower goes first.'),
   'buyIn.noticeDays': days(1, 30).describe('Settlement days from a Buy-In Notice to its expiry.'),
   'buyIn.retransmittalDays': days(1, 30).describe('The same, for a retransmittal notice.'),
+  'buyIn.priceFactor': days(1, 1_000_000).describe(
+    "How many times the mark, or how far under it, an execution's price may be.",
+  ),
+  'acats.settlesApart': v.flag.describe('Whether ACATS settles in sub-accounts R and S, apart from trades.'),
+  'dividend.lateTradeDays': days(1, 30).describe(
+    'Settlement days before the payable date by which a late trade still earns a dividend.',
+  ),
+  'dividend.daysKept': days(0, 800).describe(
+    'Calendar days after its payable date for which a dividend can be corrected.',
+  ),
+  'warehouse.reclaimDays': days(0, 30).describe('Settlement days after a delivery in which it can be reclaimed.'),
   'stockBorrow.inForce': v.flag.describe('Whether shares are borrowed.'),
   'stockBorrow.feeWeightedOrder': v.flag.describe("Whether a lender's draw is weighted by its loans and fees."),
   'stockBorrow.bansAffiliates': v.flag.describe("Whether lending one's own or an affiliate's securities is banned."),

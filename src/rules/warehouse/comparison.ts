@@ -1,4 +1,5 @@
-// Ex-clearing submissions: advisories, comparison and DKs [P].
+// Procedure II.A.B: ex-clearing submissions, with their advisories, comparison and DKs.
+
 import { toCents } from '../../../events/amounts.ts';
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
@@ -8,6 +9,8 @@ import { comingDate } from '../day/today.ts';
 import { notCurrentSecurity, refuseIf, unknownMember } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
+import { revised } from '../superseded/revised.ts';
+import { SUPERSEDED } from '../superseded/table.ts';
 import { isHouseNumber } from './items.ts';
 import { notInStatus, onItem } from './on-item.ts';
 
@@ -17,6 +20,12 @@ type Side = EventOf<'Obligation'>;
 const MAX_QUANTITY = 1e12;
 const MAX_CENTS = 1e13;
 
+/** B.2: whether the item is to stay out of CNS is among the fields that must match. */
+const agreesOnCns = revised(
+  SUPERSEDED.agreesOnCns,
+  (_books: Books, advisory: Item, side: Side): boolean => (advisory.excludeFromCns ?? false) === side.excludeFromCns,
+);
+
 /** The other party's uncompared side with the same terms: the nearest in money within the tolerance, then the oldest. */
 function matchingAdvisory(books: Books, side: Side): Item | undefined {
   const submitter = side.submitter === side.deliverer ? side.receiver : side.deliverer;
@@ -25,11 +34,16 @@ function matchingAdvisory(books: Books, side: Side): Item | undefined {
   const toleranceCents = toCents(
     parametersOn(books, books.day.latest ? comingDate(books) : side.settlementDate)['warehouse.moneyTolerance'],
   );
-  const [nearest] = (toleranceCents === 0 ? [cents] : [...byMoney.keys()])
+  const nearestFirst = (toleranceCents === 0 ? [cents] : [...byMoney.keys()])
     .filter((theirs) => Math.abs(theirs - cents) <= toleranceCents)
     .sort((a, b) => Math.abs(a - cents) - Math.abs(b - cents) || a - b);
-  const [id] = byMoney.get(nearest) ?? [];
-  return id === undefined ? undefined : books.warehouse.itemIn(side.cusip, id);
+  for (const theirs of nearestFirst) {
+    for (const id of byMoney.get(theirs) ?? []) {
+      const advisory = books.warehouse.itemIn(side.cusip, id);
+      if (advisory && agreesOnCns(books, advisory, side)) return advisory;
+    }
+  }
+  return undefined;
 }
 
 export const obligation: Rule<Side> = {

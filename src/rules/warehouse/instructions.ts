@@ -1,4 +1,5 @@
 // What the parties to an item can do with it, and what the house announces.
+
 import { divideRounded, toCents } from '../../../events/amounts.ts';
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
@@ -6,6 +7,7 @@ import { untimely } from '../day/today.ts';
 import { type Refusal, refuseIf, unknownMember } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { notInStatus, onItem } from './on-item.ts';
+import { reclaim, reclaimTerms } from './reclaims.ts';
 
 type Instruction = EventOf<'WarehouseInstruction'>;
 
@@ -33,16 +35,24 @@ function outOfOrder(item: Item, { member, instruction }: Instruction): Refusal |
 function instructed(item: Item, { member, instruction }: Instruction): Item {
   if (item.status === 'uncompared') return { ...item, status: 'cancelled' };
   if (instruction === 'exclude-from-cns') return { ...item, excludeFromCns: true };
+  if (instruction === 'exclude-from-recaps') return { ...item, excludeFromRecaps: true };
   const marked = { ...item, [`${sideOf(item, member)}Mark`]: instruction === 'withdraw' ? undefined : instruction };
   const agreed = marked.delivererMark === marked.receiverMark ? marked.delivererMark : undefined;
   if (agreed === 'cancel') return { ...marked, status: 'cancelled' };
   return agreed === 'close' ? { ...marked, status: 'closed', reason: 'agreement' } : marked;
 }
 
-export const warehouseInstruction = onItem<Instruction>({
+const onLiveItem = onItem<Instruction>({
   refusal: outOfOrder,
   outcome: (item, instruction) => ({ type: 'ObligationInstructed', rows: [instructed(item, instruction)] }),
 });
+
+const ruleFor = ({ instruction }: Instruction): Rule<Instruction> => (instruction === 'reclaim' ? reclaim : onLiveItem);
+
+export const warehouseInstruction: Rule<Instruction> = {
+  refusal: (books, instruction) => ruleFor(instruction).refusal(books, instruction),
+  outcomes: (books, instruction) => ruleFor(instruction).outcomes(books, instruction),
+};
 
 /** The money changes hands between the parties, so the warehouse only keeps what remains. */
 export const obligationDelivery = onItem<EventOf<'ObligationDelivery'>>({
@@ -53,7 +63,7 @@ export const obligationDelivery = onItem<EventOf<'ObligationDelivery'>>({
       'exceeds-remainder',
       `the delivery is for more shares or money than remain on ${item.id}`,
     ),
-  outcome(item, { quantity = item.quantity, money }) {
+  outcome(item, { quantity = item.quantity, money }, books) {
     const proRata = Number(divideRounded(BigInt(item.moneyCents) * BigInt(quantity), BigInt(item.quantity)));
     const remainder = {
       quantity: item.quantity - quantity,
@@ -66,6 +76,12 @@ export const obligationDelivery = onItem<EventOf<'ObligationDelivery'>>({
     };
     return {
       type: 'ObligationDelivered',
+      reclaimable: reclaimTerms(
+        books,
+        item,
+        quantity,
+        item.moneyCents - (remainder.quantity > 0 ? remainder.moneyCents : 0),
+      ),
       rows: [{ ...unmarked, ...(remainder.quantity > 0 ? remainder : { status: 'settled' }) }],
     };
   },

@@ -1,7 +1,9 @@
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { Outcome } from '../../../events/vocabulary.ts';
+import type { Books } from '../../../projections/books.ts';
 import { type Refusal, refuse, refuseIf, unknownMember } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
+import { convertOnceFree } from './adjustments.ts';
 
 export const notInStatus = (item: Item, status: 'open' | 'uncompared'): Refusal | undefined =>
   refuseIf(item.status !== status, `not-${status}`, `${item.id} is ${item.status}, not ${status}`);
@@ -9,7 +11,7 @@ export const notInStatus = (item: Item, status: 'open' | 'uncompared'): Refusal 
 /** A rule about one item, which only a party to it may invoke. */
 export function onItem<Submission extends { member: string; obligation: string }>(rule: {
   refusal(item: Item, submission: Submission): Refusal | undefined;
-  outcome(item: Item, submission: Submission): Outcome;
+  outcome(item: Item, submission: Submission, books: Books): Outcome;
 }): Rule<Submission> {
   return {
     refusal(books, submission) {
@@ -31,7 +33,9 @@ export function onItem<Submission extends { member: string; obligation: string }
     },
     *outcomes(books, submission) {
       const item = books.warehouse.item(submission.obligation);
-      if (item) yield rule.outcome(item, submission);
+      if (!item) return;
+      yield rule.outcome(item, submission, books);
+      yield* convertOnceFree(books, books.warehouse.itemIn(item.cusip, item.id) ?? item);
     },
   };
 }

@@ -1,6 +1,8 @@
 // SR-NSCC-2013-11: which items take part in Pair Off.
+
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { Books } from '../../../projections/books.ts';
+import { isUnderCorporateAction } from '../corporate-actions/standing.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
 import type { Parameters } from '../rulebook/parameters.ts';
 
@@ -12,7 +14,7 @@ export type Bar =
 /** For one security and day: what keeps an item out, if anything. */
 export function barsIn(books: Books, cusip: string, date: string): (item: Item) => Bar | undefined {
   const security = books.reference.security(cusip);
-  const { offer, conversions } = books.corporateActions.in(cusip);
+  const isUnderAction = isUnderCorporateAction(books, cusip);
   const accounts = new Set(books.warehouse.pairingAccounts);
   const exclusions = parametersOn(books, date)['pairOff.exclusions'];
 
@@ -24,7 +26,7 @@ export function barsIn(books: Books, cusip: string, date: string): (item: Item) 
     // (2) An ACATS Receive and Deliver Instruction.
     acats: (item) => item.source === 'acats',
     // (3) Subject to a corporate action when Pair Off runs.
-    'corporate-action': () => offer !== undefined || conversions.length > 0,
+    'corporate-action': () => isUnderAction,
     // (4) Sent to the depository as a pending delivery.
     'pending-delivery': (item) => item.delivererMark === 'deliver' || item.receiverMark === 'deliver',
   };

@@ -1,29 +1,51 @@
+// Procedure II.A.D.2: RECAPS reprices old items, nets them across members and gives them the next settlement day.
+
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
+import { isMunicipal } from '../buy-ins/municipal.ts';
 import { calendarOf } from '../calendar/calendar.ts';
-import { findMark } from '../marks.ts';
+import type { Mark } from '../marks.ts';
+import { findMark, isCurrent, valueAt } from '../marks.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
+import { revised } from '../superseded/revised.ts';
+import { SUPERSEDED } from '../superseded/table.ts';
 import { cashAdjustments, enter, inItemBlocks, isServiced, moneyDifferences, netOf, pairUp } from './items.ts';
 
-/** Old items are re-netted across all members, repriced at the mark and given the next settlement day [details A]. */
+/** Only the previous trading day's close is a current market price (SR-NSCC-2013-11, note 4). */
+const recapsPrice = revised(SUPERSEDED.recapsPrice, (books: Books, cusip: string, date: string): Mark | undefined => {
+  const mark = findMark(books, cusip, date);
+  return mark && isCurrent(books, mark, date) ? mark : undefined;
+});
+
+/** The Procedure says that these "may not be netted", which we read as never [A]. */
+const staysBetweenParties = revised(
+  SUPERSEDED.staysBetweenParties,
+  (books: Books, { source, cusip }: Item): boolean => source === 'special-trade' || isMunicipal(books, cusip),
+);
+
+const reconfirmed = (items: readonly Item[]) =>
+  inItemBlocks(items, (rows) => ({ type: 'ObligationsReconfirmed', rows }));
+
 export function* recaps(books: Books, cusip: string, date: string, nextDate: string): Generator<Outcome> {
   const cutoff = calendarOf(books).settlementDay(date, -parametersOn(books, date)['recaps.minimumAge']) ?? '';
-  const old = books.warehouse.itemsIn(cusip).filter((item) => isServiced(item) && item.settlementDate <= cutoff);
-  const mark = findMark(books, cusip, date);
-  const reconfirmed = (change: Partial<Item>) =>
-    inItemBlocks(
-      old.map((item) => ({ ...item, ...change })),
-      (rows) => ({ type: 'ObligationsReconfirmed', rows }),
-    );
+  const old = books.warehouse
+    .itemsIn(cusip)
+    .filter((item) => isServiced(item) && !item.excludeFromRecaps && item.settlementDate <= cutoff);
+  const mark = recapsPrice(books, cusip, date);
+  if (!mark) return yield* reconfirmed(old.map((item) => ({ ...item, settlementDate: nextDate })));
 
-  // Note 4: with no market price, the price details stay as they were.
-  if (mark?.source !== 'close') return yield* reconfirmed({ settlementDate: nextDate });
-
-  const net = netOf(old);
-  const excludeFromCns = old.some((item) => item.excludeFromCns) || undefined;
-  const items = pairUp(net, mark, { cusip, source: 'recaps', settlementDate: nextDate, excludeFromCns });
-  yield* reconfirmed({ status: 'closed', reason: 'recaps' });
+  const repriced = old
+    .filter((item) => staysBetweenParties(books, item))
+    .map((item) => ({ ...item, moneyCents: valueAt(mark, item.quantity), settlementDate: nextDate }));
+  const netted = old.filter((item) => !staysBetweenParties(books, item));
+  const excludeFromCns = netted.some((item) => item.excludeFromCns) || undefined;
+  const items = pairUp(netOf(netted), mark, { cusip, source: 'recaps', settlementDate: nextDate, excludeFromCns });
+  yield* reconfirmed([...repriced, ...netted.map((item): Item => ({ ...item, status: 'closed', reason: 'recaps' }))]);
   yield* enter(books, items);
-  yield* cashAdjustments(moneyDifferences(net, items), { reason: 'recaps', cusip, payable: nextDate });
+  yield* cashAdjustments(moneyDifferences(netOf(old), [...repriced, ...items]), {
+    reason: 'recaps',
+    cusip,
+    payable: nextDate,
+  });
 }

@@ -1,30 +1,13 @@
-// SR-NSCC-2013-11, second paragraph: corporate actions, and the daily review for CNS eligibility.
-import { cutToNewShares, MICROS_PER_CENT } from '../../../events/amounts.ts';
+// Procedure II.A.C.3: the daily review for CNS eligibility, and what follows it at each close.
+import { MICROS_PER_CENT } from '../../../events/amounts.ts';
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
-import { type Conversion, isSplit } from '../../../projections/corporate-actions.ts';
-import { isLive } from '../../../projections/obligation-warehouse.ts';
 import { calendarOf } from '../calendar/calendar.ts';
 import { findMark } from '../marks.ts';
 import { inItemBlocks, isServiced } from './items.ts';
 import { pairOff, whyNoPairOff } from './pair-off.ts';
 import { recaps } from './recaps.ts';
-
-/** The money stays, and a fraction of a share is the parties' to settle [A]. What cannot be adjusted is flagged. */
-export function adjustItems(books: Books, conversion: Conversion): Iterable<Outcome> {
-  if (conversion.newCusip === conversion.cusip && conversion.newShares === conversion.oldShares) return [];
-  const adjusted = books.warehouse
-    .itemsIn(conversion.cusip)
-    .filter((item) => isLive(item) && !(isSplit(conversion) && (item.tradeDate ?? '') >= conversion.effective))
-    .map((item): Item => {
-      const quantity = cutToNewShares(item.quantity, conversion);
-      return isServiced(item) && quantity > 0
-        ? { ...item, cusip: conversion.newCusip, quantity }
-        : { ...item, unadjusted: true };
-    });
-  return inItemBlocks(adjusted, (rows) => ({ type: 'ObligationsAdjusted', rows }));
-}
 
 /** An item with no money in a security with no price waits, as CNS could not mark it [A]. */
 export const goesToCns = (books: Books, item: Item, nextDate: string): boolean =>

@@ -1,16 +1,15 @@
-// The items that the house itself enters: Balance Orders, Special Trades and CNS exits.
+// The items that the house enters for trades: Balance Orders and Special Trades.
+import { addDays } from '../../../events/dates.ts';
 import type { TradeColumns } from '../../../events/trade-columns.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { pricedPer } from '../../../projections/reference.ts';
 import { contractCents } from '../../../projections/trade-rows.ts';
-import { lapse } from '../buy-ins/notices.ts';
-import { returnToA } from '../cns/transfers.ts';
-import { markOf } from '../marks.ts';
-import { inBlocks } from '../rule.ts';
-import { byMemberNumber, cashAdjustments, enter, moneyDifferences, type NewItem, netOf, pairUp } from './items.ts';
 
-/** Trades outside CNS net across members per settlement date [P], and are issued at the mark as their day opens [A]. */
+import { markOf } from '../marks.ts';
+import { byMemberNumber, cashAdjustments, enter, moneyDifferences, type NewItem, pairUp } from './items.ts';
+
+/** Procedure V: trades outside CNS net across members per settlement date, and are issued at the mark as their day opens. */
 export function* issueBalanceOrders(books: Books, cusip: string, date: string): Generator<Outcome> {
   const dueDates = books.trades.lotsIn(cusip).flatMap((lot) => (lot.joined ? lot.settlementDate : []));
   const due = [...new Set(dueDates)].sort().map((settlementDate) => ({
@@ -28,6 +27,7 @@ export function* issueBalanceOrders(books: Books, cusip: string, date: string): 
 /** A Special Trade settles between its two parties, and is never sent to CNS. */
 export function enterSpecialTrades(
   books: Books,
+  handedIn: TradeColumns,
   batch: TradeColumns,
   accepted: EventOf<'TradesAccepted'>,
 ): Iterable<Outcome> {
@@ -57,25 +57,13 @@ export function enterSpecialTrades(
       tradeDate,
       source: 'special-trade',
       excludeFromCns: true,
+      // A reverse split that would cut it to nothing leaves it in the old shares.
+      ...(quantity === 0 && {
+        quantity: handedIn.columns.quantity[row],
+        unadjusted: true,
+        passedBy: addDays(tradeDate, 1),
+      }),
     });
   }
   return enter(books, items);
-}
-
-/** A security that stops being CNS-eligible [F; details A]. Its trades not yet due become Balance Orders. */
-export function* exitCns(books: Books, cusip: string, date: string): Generator<Outcome> {
-  yield* books.buyIns.openIn(cusip).map(lapse);
-  yield* returnToA(books, cusip, ['C', 'E', 'G', 'H'], 'exit');
-  const positions = books.accounts.positionsIn(cusip).sort((a, b) => b.age - a.age || byMemberNumber(a, b));
-  if (positions.length === 0) return;
-
-  const items = pairUp(positions, markOf(books, cusip, date), { cusip, source: 'cns-exit', settlementDate: date });
-  yield* inBlocks(
-    positions.map(({ member, subAccount, quantity }) => ({ cusip, member, subAccount, quantity: -quantity })),
-    (rows) => ({ type: 'PositionsJournalled', reason: 'exit', rows }),
-  );
-  yield* enter(books, items);
-  // The long will pay the short directly, so CNS gives that money back: nobody pays twice.
-  const rows = netOf(items).map(({ member, moneyCents }) => ({ member, amountCents: 0 - moneyCents }));
-  yield { type: 'MoneyPosted', line: 'miscellaneous', reason: 'exit', cusip, rows };
 }

@@ -92,6 +92,15 @@ export function addSubmissionRoutes(app: App, { novate, metrics, limits, stoppin
   });
 
   app.post(
+    '/v1/upgrades',
+    {
+      config: { access: 'operate' },
+      schema: { summary: "Adopt this release's revision of the rules, from the next day to open." },
+    },
+    ({ holder }) => novate.upgrade({ by: holder?.name }),
+  );
+
+  app.post(
     '/v1/settlements',
     {
       config: { access: 'operate' },

@@ -1,7 +1,8 @@
-import { divide, sorted } from './arithmetic.ts';
+import { divide, draw, sorted } from './arithmetic.ts';
 import { settlementDay } from './calendar.ts';
 
 export const emptyHouse = () => ({
+  revision: 2,
   day: undefined,
   members: new Map(),
   securities: new Map(),
@@ -34,6 +35,8 @@ export const emptySecurity = () => ({
   designations: [],
   availabilities: [],
   dividends: [],
+  /** Dividends whose record date has passed. */
+  accrued: [],
   conversions: [],
   splits: [],
   issued: 0,
@@ -67,8 +70,24 @@ export const position = (security, member, subAccount) =>
   security.positions.find((each) => each.member === member && each.subAccount === subAccount);
 
 export const held = (security, member, subAccount) => position(security, member, subAccount)?.quantity ?? 0;
-export const longs = (security) => security.positions.filter(({ quantity }) => quantity > 0);
-export const shorts = (security) => security.positions.filter(({ quantity }) => quantity < 0);
+export const isApart = (security, { subAccount }) =>
+  'RS'.includes(subAccount) || (security.offer?.frozen && 'GH'.includes(subAccount));
+export const longs = (security) => security.positions.filter((each) => each.quantity > 0 && !isApart(security, each));
+export const shorts = (security) => security.positions.filter((each) => each.quantity < 0 && !isApart(security, each));
+export const heldIn = (security, subAccounts) =>
+  security.positions.filter((each) => subAccounts.includes(each.subAccount));
+
+export const oldestShorts = (house, security) =>
+  sorted(shorts(security), ({ age, member }) => [-age, draw(house.day, 'allocation', security.cusip, member)]);
+
+export function returnToA(security, subAccounts) {
+  for (const { member, subAccount, quantity } of sorted(heldIn(security, subAccounts), (each) => [each.subAccount])) {
+    journal(security, member, subAccount, -quantity);
+    journal(security, member, 'A', quantity);
+  }
+}
+
+export const isUnderAction = (security) => Boolean(security.offer) || security.conversions.length > 0;
 
 export function journal(security, member, subAccount, change) {
   const before = position(security, member, subAccount);

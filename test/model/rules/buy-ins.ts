@@ -1,6 +1,9 @@
-import { draw, micros, shares, sorted, worth } from './arithmetic.ts';
-import { held, isOpen, journal, listed, post, shorts } from './books.ts';
+import { micros, shares, worth } from './arithmetic.ts';
+import { held, isOpen, journal, listed, mark, oldestShorts, post, shorts } from './books.ts';
 import { settlementDay } from './calendar.ts';
+import { issue } from './warehouse.ts';
+
+const isMunicipal = (security) => security.class === 'municipal-bond';
 
 const against = (security, member, subAccount) =>
   security.notices.filter((each) => each.member === member && each.subAccount === subAccount);
@@ -8,8 +11,9 @@ const against = (security, member, subAccount) =>
 export function BuyInNotice(house, { id, member, quantity, subAccount = 'A', retransmittal }, security) {
   if (!isOpen(house)) return 'no day is open';
   if (!'AC'.includes(subAccount)) return 'neither A nor C';
-  if (security.class === 'municipal-bond') return 'a municipal bond';
-  if (security.offer) return 'under an offer';
+  if (house.revision === 1 && (isMunicipal(security) || security.offer)) return 'no notices in it';
+  if (house.day.date > security.offer?.expiration && house.day.date <= security.offer.protectEnd)
+    return 'in the protect period';
   if (quantity > held(security, member, subAccount) - shares(against(security, member, subAccount)))
     return 'not that long';
   const filed = house.day.date;
@@ -22,8 +26,52 @@ export function BuyInNotice(house, { id, member, quantity, subAccount = 'A', ret
     filed,
     expires,
     order: ++house.announcements,
+    retransmittal,
     liable: new Map(),
   });
+  if (house.revision > 1 && retransmittal && !isMunicipal(security)) tell(house, security, [security.notices.at(-1)]);
+}
+
+/** All the notices that have been passed on share one list of liable members. */
+function tell(house, security, fresh) {
+  const notices = security.notices.filter((each) => each.liable.size > 0 || fresh.includes(each));
+  const liable = new Map();
+  const raise = (member, quantity) => liable.set(member, Math.max(quantity, liable.get(member) ?? 0));
+  for (const notice of notices) for (const [member, quantity] of notice.liable) raise(member, quantity);
+  const queue = oldestShorts(house, security);
+  for (const age of new Set(queue.map((short) => short.age))) {
+    if ([...liable.values()].reduce((a, b) => a + b, 0) >= shares(notices)) break;
+    for (const short of queue) if (short.age === age) raise(short.member, Math.min(-short.quantity, shares(notices)));
+  }
+  for (const notice of notices) notice.liable = new Map(liable);
+}
+
+export function exitMunicipalNotices(house, security) {
+  if (!isMunicipal(security)) return;
+  const { date } = house.day;
+  for (const notice of security.notices.splice(0)) {
+    let left = notice.quantity;
+    for (const short of oldestShorts(house, security)) {
+      const quantity = Math.min(left, -short.quantity);
+      if (quantity === 0) break;
+      left -= quantity;
+      journal(security, short.member, 'A', quantity);
+      journal(security, notice.member, notice.subAccount, -quantity);
+      if (short.member === notice.member) continue;
+      const money = worth(security, quantity, mark(security, date));
+      const parties = { deliverer: short.member, receiver: notice.member };
+      issue(house, security, {
+        ...parties,
+        quantity,
+        money,
+        settlementDate: date,
+        source: 'cns-exit',
+        excludeFromCns: true,
+      });
+      post(house, 'cns', notice.member, -money);
+      post(house, 'cns', short.member, money);
+    }
+  }
 }
 
 export function shrinkNotices(security) {
@@ -36,9 +84,13 @@ export function shrinkNotices(security) {
 }
 
 export function assignLiability(house, security) {
+  if (house.revision > 1) {
+    const fresh = security.notices.filter(({ filed, liable }) => filed < house.day.date && liable.size === 0);
+    return fresh.length > 0 ? tell(house, security, fresh) : undefined;
+  }
   for (const notice of security.notices) {
     if (settlementDay(notice.filed, 1) !== house.day.date) continue;
-    for (const short of shorts(security)) {
+    for (const short of oldestShorts(house, security)) {
       const coveredByOlder = -shares(shorts(security).filter(({ age }) => age > short.age));
       if (coveredByOlder < notice.quantity) notice.liable.set(short.member, Math.min(-short.quantity, notice.quantity));
     }
@@ -58,19 +110,23 @@ export function BuyInExecution(house, { notice: id, quantity, price }) {
   if (notice.expires !== house.day.date || house.day.phase !== 'day') return 'not after a day cycle of its expiry day';
   if (quantity > notice.quantity) return 'more than is unfilled';
 
-  const oldestFirst = sorted(shorts(security), ({ age, member }) => [
-    -age,
-    draw(house.day, 'allocation', security.cusip, member),
-  ]);
-  const boughtIn = oldestFirst.map(({ member, quantity: short }) => ({ member, short: -short, quantity: 0 }));
-  for (const limitOf of [(member) => notice.liable.get(member) ?? 0, () => Infinity]) {
+  const isOld = house.revision === 1;
+  const boughtIn = isOld
+    ? oldestShorts(house, security).map(({ member, quantity: short }) => ({ member, short: -short, quantity: 0 }))
+    : [...new Set([...oldestShorts(house, security).map(({ member }) => member), ...notice.liable.keys()])].map(
+        (member) => ({ member, short: Infinity, quantity: 0 }),
+      );
+  for (const limitOf of [(member) => notice.liable.get(member) ?? 0, () => (isOld ? Infinity : 0)]) {
     for (const each of boughtIn) {
       each.quantity += Math.min(quantity - shares(boughtIn), each.short - each.quantity, limitOf(each.member));
     }
   }
+  if (shares(boughtIn) < quantity) return 'more than the liable members owe';
+  const [paid, marked] = [micros(price), mark(security, house.day.date)];
+  if (!isOld && (paid > 10n * marked || 10n * paid < marked)) return 'too far from the mark';
   for (const { member, quantity: part } of boughtIn) {
     journal(security, member, 'A', part);
-    if (notice.liable.has(member)) notice.liable.set(member, Math.max(0, notice.liable.get(member) - part));
+    relieve(isOld ? { notices: [notice] } : security, member, part);
     post(house, 'cns', member, worth(security, part, micros(price)));
   }
   post(house, 'cns', notice.member, -worth(security, quantity, micros(price)));

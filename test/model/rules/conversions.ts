@@ -1,5 +1,17 @@
-import { shares, sorted, worth } from './arithmetic.ts';
-import { add, emptySecurity, journal, listed, mark, netted, position, post } from './books.ts';
+import { divide, shares, sorted, worth } from './arithmetic.ts';
+import {
+  add,
+  emptySecurity,
+  heldIn,
+  isApart,
+  journal,
+  listed,
+  mark,
+  netted,
+  position,
+  post,
+  returnToA,
+} from './books.ts';
 import { exit } from './corporate-actions.ts';
 import { carryInstructions } from './instructions.ts';
 import { isLive, isServiced } from './warehouse.ts';
@@ -24,10 +36,10 @@ export function CusipChange(house, change, security) {
   return announce(house, security, change);
 }
 
-const cut = (quantity, { newShares, oldShares }) => Math.trunc((quantity * newShares) / oldShares) || 0;
+export const cut = (quantity, { newShares, oldShares }) => Math.trunc((quantity * newShares) / oldShares) || 0;
 
-/** Converts holdings that balance into whole shares that balance, and settles the difference in cash. */
-function splitBalanced(house, security, holdings, ratio) {
+/** Holdings that balance, in whole shares that balance. */
+export function inWholeShares(holdings, ratio) {
   const largestFirst = sorted(holdings, ({ quantity, member, subAccount }) => [
     -Math.abs(quantity),
     member,
@@ -39,7 +51,12 @@ function splitBalanced(house, security, holdings, ratio) {
     const heavier = after.filter(({ quantity }) => Math.sign(quantity) === side);
     for (const each of heavier.slice(0, Math.abs(shares(after)))) each.quantity -= side;
   }
-  for (const { holding, quantity } of after) {
+  return after;
+}
+
+/** The difference is settled in cash. */
+function splitBalanced(house, security, holdings, ratio) {
+  for (const { holding, quantity } of inWholeShares(holdings, ratio)) {
     const lost = holding.quantity * ratio.newShares - quantity * ratio.oldShares;
     if (lost !== 0)
       post(house, 'cns', holding.member, -worth(security, lost, mark(security, house.day.date), ratio.oldShares));
@@ -49,19 +66,34 @@ function splitBalanced(house, security, holdings, ratio) {
 
 /** An item that cannot be adjusted stays in the old shares, and is never serviced again. */
 function adjustItems(house, cusip, conversion) {
+  const follow = (terms) => {
+    // What is still in old shares remembers each conversion that its shares have been through since.
+    const now = terms.missed?.findLast(({ newCusip }) => newCusip)?.newCusip ?? terms.cusip;
+    if (now === cusip) terms.missed?.push(conversion);
+  };
   for (const item of house.items.filter((each) => each.cusip === cusip && isLive(each))) {
     if (isSplit(conversion) && item.tradeDate >= conversion.effective) continue;
     const quantity = cut(item.quantity, conversion);
     if (isServiced(item) && quantity > 0) Object.assign(item, { quantity, cusip: conversion.newCusip ?? cusip });
-    else item.unadjusted = true;
+    else if (!item.unadjusted) Object.assign(item, { unadjusted: true, missed: house.revision > 1 ? [] : undefined });
   }
+  for (const item of house.items) for (const terms of [item, ...item.deliveries]) follow(terms);
 }
 
 function split(house, security, ratio) {
   security.splits.push(ratio);
   security.lastSplit = ratio.effective;
 
-  splitBalanced(house, security, security.positions, ratio);
+  const apart = (subAccounts) => heldIn(security, subAccounts).filter((each) => isApart(security, each));
+  for (const pool of [
+    security.positions.filter((each) => !isApart(security, each)),
+    apart('RS'),
+    apart('G'),
+    apart('H'),
+  ])
+    splitBalanced(house, security, pool, ratio);
+  if (security.offer?.price)
+    security.offer.price = divide(security.offer.price * BigInt(ratio.oldShares), BigInt(ratio.newShares));
   security.positions = security.positions.filter(({ quantity }) => quantity !== 0);
 
   const lotOf = (side) => `${side.tradeDate} ${side.settlementDate}`;
@@ -89,13 +121,16 @@ function carryPrices(old, successor, effective) {
   const kept = [...successor.closes].filter(([date]) => date >= effective || carried.length === 0);
   successor.closes = new Map([...carried, ...kept]);
   successor.splits.unshift(...old.splits);
-  successor.lastTrade ??= old.lastTrade;
 }
 
 function changeCusip(house, old, change) {
   let successor = house.securities.get(change.newCusip);
   while (successor.successor) successor = house.securities.get(successor.successor);
   if (successor === old) return;
+  const closesBefore = [...successor.closes.keys()].filter((date) => date < change.effective);
+  const isLiveAlready =
+    successor.positions.length > 0 || successor.firstTraded < change.effective || closesBefore.length > 1;
+  if (old.offer && successor.offer && (old.offer.frozen || successor.offer.frozen)) returnToA(old, 'GH');
 
   for (const moved of old.positions) {
     const { member, subAccount, quantity, age, heldAtClose } = moved;
@@ -110,7 +145,9 @@ function changeCusip(house, old, change) {
   for (const kind of ['pending', 'notices', 'dividends', 'conversions']) successor[kind].push(...old[kind]);
   successor.notices = sorted(successor.notices, ({ order }) => [order]);
   successor.offer ??= old.offer;
-  carryPrices(old, successor, change.effective);
+  if (house.revision === 1 || !isLiveAlready) carryPrices(old, successor, change.effective);
+  successor.lastTrade ??= old.lastTrade;
+  [successor.firstTraded] = [successor.firstTraded, old.firstTraded].sort();
   carryInstructions(old, successor);
   adjustItems(house, old.cusip, { ...change, newCusip: successor.cusip });
 

@@ -1,8 +1,8 @@
 import { cents, draw, shares, sorted, sumOf } from './arithmetic.ts';
-import { add, count, journal, longs, post, shorts } from './books.ts';
+import { add, count, held, heldIn, journal, longs, post, shorts } from './books.ts';
 import { assignLiability, relieve } from './buy-ins.ts';
 import { settlementDay } from './calendar.ts';
-import { exemptionOf, levelOf, mayLend } from './instructions.ts';
+import { exemptionsOf, levelOf, mayLend } from './instructions.ts';
 import { parameter } from './rulebook.ts';
 
 const charge = (house, member, fee) => post(house, 'fees', member, cents(parameter(house, fee, house.day.date)));
@@ -13,14 +13,35 @@ function takeFromInventory(security, member, quantity, qualified = 0) {
   security.qualified.set(member, Math.min(left, count(security.inventory, member)));
 }
 
+function exempted(house, security, member, level, short) {
+  const exemption = exemptionsOf(house, security, member).find((each) => each.level === level);
+  return exemption ? Math.min(short, exemption.quantity ?? short) : 0;
+}
+
+/** Gives what R is to be allocated, which reaches inventory only after the shorts in A have delivered. */
+function settleAcats(house, security) {
+  let delivered = 0;
+  for (const { member, quantity } of heldIn(security, 'S')) {
+    const inA = Math.max(0, -held(security, member, 'A'));
+    const exempt = Math.max(0, exempted(house, security, member, 1, inA - quantity) - inA);
+    const covered = Math.min(-quantity - exempt, count(security.inventory, member));
+    if (covered === 0) continue;
+    takeFromInventory(security, member, covered);
+    journal(security, member, 'S', covered);
+    charge(house, member, 'fees.shortCover');
+    delivered += covered;
+  }
+  return delivered;
+}
+
 function deliver(house, security) {
   let delivered = 0;
   for (const { member, quantity } of shorts(security)) {
     const [short, free] = [-quantity, count(security.inventory, member)];
-    const exemption = exemptionOf(house, security, member);
-    const exempt = exemption?.level > 0 ? Math.min(short, exemption.quantity ?? short) : 0;
-    const ordinary = Math.min(short - exempt, free);
-    const qualified = exemption?.level === 2 ? Math.min(exempt, free - ordinary, count(security.qualified, member)) : 0;
+    const levelOne = exempted(house, security, member, 1, short);
+    const levelTwo = exempted(house, security, member, 2, short - levelOne);
+    const ordinary = Math.min(short - levelOne - levelTwo, free);
+    const qualified = Math.min(levelTwo, free - ordinary, count(security.qualified, member));
     const covered = ordinary + qualified;
     if (covered === 0) continue;
     takeFromInventory(security, member, covered, qualified);
@@ -45,7 +66,11 @@ function claimsOf(house, security, long, cycle) {
   };
   if ('GH'.includes(subAccount)) claim('a', Infinity);
   const notices = security.notices.filter(
-    (each) => each.member === member && each.subAccount === subAccount && each.filed < date,
+    (each) =>
+      each.member === member &&
+      each.subAccount === subAccount &&
+      (each.filed < date || (each.retransmittal && house.revision > 1)) &&
+      security.class !== 'municipal-bond',
   );
   for (const notice of notices) if (notice.expires === date) claim('b', notice.quantity, notice);
   for (const notice of notices) if (notice.expires === settlementDay(date, 1)) claim('c', notice.quantity, notice);
@@ -66,7 +91,7 @@ function allocate(security, queue, available) {
     if (claim.against) claim.against.quantity -= quantity;
     journal(security, claim.member, claim.subAccount, -quantity);
     add(security.inventory, claim.member, quantity);
-    if (!'bc'.includes(claim.group))
+    if (claim.subAccount !== 'R' && !'bc'.includes(claim.group))
       add(security.acatsReceives, claim.member, -Math.min(quantity, count(security.acatsReceives, claim.member)));
     claim.served = true;
   }
@@ -105,14 +130,19 @@ function borrow(house, security, cycle, need) {
 }
 
 export function runCycle(house, security, cycle) {
+  const transferred = settleAcats(house, security);
   const delivered = deliver(house, security);
+  const receivers = sorted(heldIn(security, 'R'), ({ member }) => [
+    draw(house.day, 'allocation', security.cusip, member),
+  ]).map((long) => ({ ...long }));
+  allocate(security, receivers, transferred);
   const claimsByLong = longs(security).map((long) => claimsOf(house, security, long, cycle));
   const queue = sorted(claimsByLong.flat(), ({ rank }) => rank);
   allocate(security, queue, delivered);
   const outsideC = queue.filter(({ subAccount }) => subAccount !== 'C');
   allocate(security, outsideC, borrow(house, security, cycle, shares(outsideC)));
   // One fee a position, however many places it had in the queue.
-  for (const claims of claimsByLong) {
+  for (const claims of [...claimsByLong, ...receivers.map((claim) => [claim])]) {
     if (claims.some(({ served }) => served)) charge(house, claims[0].member, 'fees.longAllocation');
   }
   if (cycle === 'night') assignLiability(house, security);

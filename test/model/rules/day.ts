@@ -1,5 +1,6 @@
 import { dollars, sumOf, worth } from './arithmetic.ts';
-import { isOpen, listed, mark, today } from './books.ts';
+import { add, heldIn, isOpen, listed, mark, returnToA, today } from './books.ts';
+import { exitMunicipalNotices, shrinkNotices } from './buy-ins.ts';
 import { settles } from './calendar.ts';
 import { convertDue } from './conversions.ts';
 import { accrueDividends, endOffer } from './corporate-actions.ts';
@@ -13,9 +14,16 @@ export function OpenDay(house, { date, seed }) {
   if (!settles(date) || (house.day && date !== today(house))) return 'not the next settlement day';
   house.day = { date, seed, phase: 'opened' };
   convertDue(house);
+  house.lastSeed = seed;
   for (const security of listed(house)) {
+    if (!parameter(house, 'acats.settlesApart', date)) {
+      for (const { member, quantity } of heldIn(security, 'R')) add(security.acatsReceives, member, quantity);
+      returnToA(security, 'RS');
+    }
     netDueTrades(house, security);
     for (const position of security.positions) if (position.heldAtClose) position.age++;
+    shrinkNotices(security);
+    exitMunicipalNotices(house, security);
   }
 }
 
@@ -59,6 +67,8 @@ export function CloseDay(house) {
   const { date } = house.day;
   for (const security of listed(house)) {
     security.notices = security.notices.filter(({ expires }) => expires > date);
+    returnToA(security, 'RS');
+    shrinkNotices(security);
     endOffer(house, security);
     lapseAcats(security);
     accrueDividends(house, security);

@@ -33,14 +33,29 @@ export function carryInstructions(old, successor) {
 
 export function Exemption(house, { member, date, level, quantity }, security) {
   if (unusable(house, date)) return 'not for that date';
-  file((security ?? house).exemptions, { member, date, level, quantity });
+  const owner = security ?? house;
+  const isSameSlot = (each) => each.member === member && each.date === date;
+  const both = [
+    ...owner.exemptions.filter((each) => isSameSlot(each) && each.level !== level),
+    { member, date, level, quantity },
+  ];
+  const [one, two] = [1, 2].map((wanted) => both.find((each) => each.level === wanted));
+  const coexist = house.revision > 1 && level > 0 && two && one?.quantity !== undefined;
+  owner.exemptions = [
+    ...owner.exemptions.filter((each) => !isSameSlot(each)),
+    ...(coexist ? [one, two] : both.slice(-1)),
+  ];
 }
 
-export const exemptionOf = (house, security, member) =>
-  filed(security.exemptions, { member, date: house.day.date }) ??
-  filed(security.exemptions, { member }) ??
-  filed(house.exemptions, { member, date: house.day.date }) ??
-  filed(house.exemptions, { member });
+export function exemptionsOf(house, security, member) {
+  const { date } = house.day;
+  const on = (owner, day) => owner.exemptions.filter((each) => each.member === member && each.date === day);
+  const hasDated = [house, ...house.securities.values()].some((owner) => on(owner, date).length > 0);
+  const days = house.revision === 1 ? [date, undefined] : [hasDated ? date : undefined];
+  return (
+    [security, house].flatMap((owner) => days.map((day) => on(owner, day))).find((found) => found.length > 0) ?? []
+  );
+}
 
 export function StandingPriorityRequest(house, { member, subAccount = 'A', date, cycle, level }, security) {
   if (unusable(house, date, cycle)) return 'not for that date or cycle';

@@ -1,6 +1,6 @@
-import { divide, isBond, sorted } from './arithmetic.ts';
+import { divide, isBond, sorted, worth } from './arithmetic.ts';
 import { lastCloseBefore, mark, post, sidesOf } from './books.ts';
-import { settlementDay } from './calendar.ts';
+import { addDays, settlementDay, trades } from './calendar.ts';
 import { isServiced, partiesOf, reissue } from './warehouse.ts';
 
 const serviced = (house, { cusip }) => house.items.filter((item) => item.cusip === cusip && isServiced(item));
@@ -23,11 +23,25 @@ export function review(house, security) {
 export function recaps(house, security) {
   const { date } = house.day;
   const settlementDate = settlementDay(date, 1);
-  const aged = serviced(house, security).filter((item) => item.settlementDate <= settlementDay(date, -2));
-  if (!lastCloseBefore(security, date)) {
-    for (const item of aged) item.settlementDate = settlementDate;
+  const old = serviced(house, security).filter(
+    (item) => !item.excludeFromRecaps && item.settlementDate <= settlementDay(date, -2),
+  );
+  const closed = lastCloseBefore(security, date);
+  let lastTraded = addDays(date, -1);
+  while (!trades(lastTraded)) lastTraded = addDays(lastTraded, -1);
+  if (!closed || (house.revision > 1 && closed < lastTraded)) {
+    for (const item of old) item.settlementDate = settlementDate;
     return;
   }
+  const stays = (item) =>
+    house.revision > 1 && (item.source === 'special-trade' || security.class === 'municipal-bond');
+  for (const item of old.filter(stays)) {
+    const money = worth(security, item.quantity, mark(security, date));
+    post(house, 'warehouse', item.receiver, item.money - money, settlementDate);
+    post(house, 'warehouse', item.deliverer, money - item.money, settlementDate);
+    Object.assign(item, { money, settlementDate });
+  }
+  const aged = old.filter((item) => !stays(item));
   for (const item of aged) item.status = 'closed';
   const excludeFromCns = aged.some((item) => item.excludeFromCns);
   reissue(

@@ -1,11 +1,11 @@
 import { BuyInExecution, BuyInNotice, shrinkNotices } from './buy-ins.ts';
 import { CusipChange, StockSplit } from './conversions.ts';
-import { CashDividend, ReorganizationElection, VoluntaryOffer } from './corporate-actions.ts';
+import { CashDividend, OfferResult, ReorganizationElection, VoluntaryOffer } from './corporate-actions.ts';
 import * as day from './day.ts';
 import * as instructions from './instructions.ts';
 import * as netting from './netting.ts';
 import * as reference from './reference.ts';
-import { RulebookAmendment } from './rulebook.ts';
+import * as rulebook from './rulebook.ts';
 import * as warehouse from './warehouse.ts';
 
 /** A rule bears its submission's name. It gives a reason to refuse and changes nothing, or carries the submission out. */
@@ -22,7 +22,8 @@ const RULES = {
   CashDividend,
   VoluntaryOffer,
   ReorganizationElection,
-  RulebookAmendment,
+  OfferResult,
+  ...rulebook,
 };
 
 const PARTIES = ['member', 'buyer', 'seller', 'submitter', 'deliverer', 'receiver'];
@@ -34,6 +35,7 @@ const NEED_CURRENT_CUSIP = [
   'CusipChange',
   'CashDividend',
   'VoluntaryOffer',
+  'OfferResult',
 ];
 
 function screen(house, submission, security) {

@@ -1,6 +1,6 @@
 import { cents, divide, sorted, worth } from './arithmetic.ts';
 import { mark, netted, post, today } from './books.ts';
-import { settles } from './calendar.ts';
+import { settlementDay, settles } from './calendar.ts';
 import { unusable } from './instructions.ts';
 import { parameter } from './rulebook.ts';
 
@@ -8,7 +8,41 @@ export const isLive = ({ status }) => status === 'open' || status === 'uncompare
 export const isServiced = (item) => item.status === 'open' && item.marks.size === 0 && !item.unadjusted;
 export const partiesOf = (item) => [item.deliverer, item.receiver];
 
-const enter = (house, item) => house.items.push({ ...item, marks: new Map(), pairsOff: new Map() });
+const enter = (house, item) => house.items.push({ ...item, marks: new Map(), pairsOff: new Map(), deliveries: [] });
+
+/** Conversions one after another, as one. */
+export const asOne = (conversions) => ({
+  newShares: conversions.reduce((product, each) => product * each.newShares, 1),
+  oldShares: conversions.reduce((product, each) => product * each.oldShares, 1),
+});
+
+function caughtUp({ cusip, quantity, missed = [] }) {
+  const { newShares, oldShares } = asOne(missed);
+  return {
+    cusip: missed.findLast(({ newCusip }) => newCusip)?.newCusip ?? cusip,
+    quantity: Math.trunc((quantity * newShares) / oldShares),
+    unadjusted: false,
+    missed: undefined,
+  };
+}
+
+function reclaim(house, item, member) {
+  const delivery = item?.deliveries.findLast(({ through }) => !house.day || through >= today(house));
+  if (!delivery || !partiesOf(item).includes(member) || caughtUp(delivery).quantity === 0) return 'nothing to reclaim';
+  if (delivery.by === member) return 'it has asked already';
+  if (!delivery.by) {
+    delivery.by = member;
+    return;
+  }
+  item.deliveries.splice(item.deliveries.indexOf(delivery), 1);
+  if (item.status === 'open') {
+    Object.assign(item, caughtUp(item));
+    item.quantity += caughtUp(delivery).quantity;
+    item.money += delivery.money;
+  } else {
+    Object.assign(item, delivery.then, caughtUp(delivery), { money: delivery.money, status: 'open', marks: new Map() });
+  }
+}
 
 /** An item of the house's own making. */
 export function issue(house, security, terms) {
@@ -62,6 +96,7 @@ export function Obligation(house, side) {
       item.submitter !== side.submitter &&
       ['deliverer', 'receiver', 'cusip', 'quantity', 'settlementDate'].every((term) => item[term] === side[term]) &&
       !item.unadjusted &&
+      (house.revision === 1 || !item.excludeFromCns === !side.excludeFromCns) &&
       gap(item) <= tolerance,
   );
   const [advisory] = sorted(matching, (item) => [gap(item), item.money]);
@@ -72,7 +107,10 @@ export function Obligation(house, side) {
 const onItem = (rule) => (house, submission) => {
   const item = house.items.find((each) => each.id === submission.obligation && isLive(each));
   if (!item) return 'no such live item';
-  return partiesOf(item).includes(submission.member) ? rule(item, submission) : 'not a party';
+  const reason = partiesOf(item).includes(submission.member) ? rule(item, submission, house) : 'not a party';
+  const isFree = item.status === 'open' && item.marks.size === 0;
+  if (!reason && item.missed && isFree && caughtUp(item).quantity > 0) Object.assign(item, caughtUp(item));
+  return reason;
 };
 
 export const AdvisoryResponse = onItem((item, { member, response }) => {
@@ -80,23 +118,45 @@ export const AdvisoryResponse = onItem((item, { member, response }) => {
   item.status = response === 'affirm' ? 'open' : 'dk';
 });
 
-export const ObligationDelivery = onItem((item, delivery) => {
+export const ObligationDelivery = onItem((item, delivery, house) => {
   if (item.status !== 'open') return 'not open';
   const { quantity = item.quantity } = delivery;
   const money = delivery.money ? cents(delivery.money) : divide(item.money * BigInt(quantity), BigInt(item.quantity));
   if (quantity > item.quantity || money > item.money) return 'more than remains';
+  if (house.revision > 1) {
+    const { settlementDate, excludeFromCns, excludeFromRecaps } = item;
+    item.deliveries.push({
+      cusip: item.cusip,
+      quantity,
+      money: quantity === item.quantity ? item.money : money,
+      missed: [...(item.missed ?? [])],
+      through: settlementDay(house.day ? today(house) : settlementDate, 2),
+      then: { settlementDate, excludeFromCns, excludeFromRecaps, pairsOff: new Map(item.pairsOff) },
+    });
+  }
   item.quantity -= quantity;
   item.money -= money;
   for (const [party, marked] of item.marks) if (marked === 'deliver') item.marks.delete(party);
   if (item.quantity === 0) item.status = 'settled';
 });
 
-export const WarehouseInstruction = onItem((item, { member, instruction }) => {
+export const WarehouseInstruction = (house, submission) =>
+  submission.instruction === 'reclaim'
+    ? reclaim(
+        house,
+        house.items.find(({ id }) => id === submission.obligation),
+        submission.member,
+      )
+    : instruct(house, submission);
+
+const instruct = onItem((item, { member, instruction }) => {
   if (item.status === 'uncompared') {
     if (instruction !== 'cancel' || member !== item.submitter) return 'not open';
     item.status = 'cancelled';
   } else if (instruction === 'exclude-from-cns') {
     item.excludeFromCns = true;
+  } else if (instruction === 'exclude-from-recaps') {
+    item.excludeFromRecaps = true;
   } else if (instruction === 'withdraw') {
     if (!item.marks.delete(member)) return 'no mark to withdraw';
   } else {

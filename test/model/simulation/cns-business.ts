@@ -96,8 +96,13 @@ export const CNS_BUSINESS = {
     (m) => {
       const notices = listed(m.house).flatMap((security) => security.notices);
       const expiring = notices.filter(({ expires }) => expires === m.now());
-      const { id = 'N0', quantity = 1 } = m.pick(expiring.length > 0 ? expiring : notices) ?? {};
-      return { notice: id, quantity: m.partOf(quantity), price: m.price() };
+      const notice = m.pick(expiring.length > 0 ? expiring : notices);
+      const { cusip } = listed(m.house).find((security) => security.notices.includes(notice)) ?? {};
+      return {
+        notice: notice?.id ?? 'N0',
+        quantity: m.partOf(notice?.quantity ?? 1),
+        price: m.chance(0.1) ? '0.51' : m.price(cusip),
+      };
     },
   ],
   BorrowAvailability: [
@@ -114,7 +119,22 @@ export const CNS_BUSINESS = {
     1,
     (m) => ({ member: m.member(), averageLoans: `${m.between(0, 9)}000.00`, averageFees: `${m.between(1, 90)}.50` }),
   ],
-  VoluntaryOffer: [0.5, (m) => ({ cusip: m.cusip(), expiration: m.date(-1, 1), protectDays: m.between(0, 4) })],
+  VoluntaryOffer: [
+    0.6,
+    (m) => ({
+      cusip: m.cusip(),
+      expiration: m.date(-1, 1),
+      protectDays: m.between(0, 3),
+      ...m.maybe(0.7, { price: '12.345' }),
+    }),
+  ],
+  OfferResult: [
+    0.8,
+    (m) => ({
+      cusip: listed(m.house).find(({ offer }) => offer?.frozen)?.cusip ?? m.cusip(),
+      acceptedPercent: m.pick(['100', '0', '37', '80']),
+    }),
+  ],
   ReorganizationElection: [
     2,
     (m) => {
@@ -129,7 +149,8 @@ export const CNS_BUSINESS = {
       return {
         cusip: m.cusip(),
         recordDate,
-        payableDate: m.chance(0.2) ? m.date(0, 2) : settlementDay(recordDate, m.between(0, 2)),
+        payableDate: m.chance(0.2) ? m.date(0, 2) : settlementDay(recordDate, m.between(0, 5)),
+        ...m.maybe(0.3, { exDate: m.date(-1, 1) }),
         rate: m.pick(['0.25', '0.1375', '1.003333']),
       };
     },

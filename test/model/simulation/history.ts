@@ -1,3 +1,4 @@
+import { FIRST_EDITION, SECOND_EDITION } from '../../support/revision-1.ts';
 import { emptyHouse, listed } from '../rules/books.ts';
 import { settlementDay } from '../rules/calendar.ts';
 import { submit } from '../rules/submit.ts';
@@ -7,7 +8,7 @@ import { diceFor } from './dice.ts';
 import { isLeftOut } from './left-out.ts';
 import { MEMBERS, marketOf, SECURITIES, SPARE_CUSIPS } from './market.ts';
 import { modelState } from './states.ts';
-import { twoWayBusiness, WAREHOUSE_BUSINESS } from './warehouse-business.ts';
+import { reclaims, twoWayBusiness, WAREHOUSE_BUSINESS } from './warehouse-business.ts';
 
 const DAYS = 9;
 
@@ -18,6 +19,7 @@ const TURNING_POINTS = [
   '2014-03-14', // the last day of Stock Borrow
   '2014-01-07', // Pair Off begins
   '2012-10-29', // the exchange is closed, yet trades settle
+  '2014-05-29', // ACATS settles apart
   '2017-09-05', // T+2
   '2020-10-13', // the day after one that trades but does not settle
   '2024-05-28', // T+1
@@ -104,6 +106,9 @@ function* day(m, steps) {
   yield night;
   if (m.chance(0.25)) yield* rivalNotices(m);
   if (m.chance(0.35)) yield* twoWayBusiness(m);
+  if (m.chance(0.5)) yield* reclaims(m);
+  for (const { cusip } of listed(m.house).filter(() => m.chance(0.3)))
+    yield { type: 'ClosingPrice', cusip, date, price: m.price(cusip) };
   yield* business(m, steps, 12);
   yield* outOfTurn(night, close);
   do {
@@ -116,8 +121,11 @@ function* day(m, steps) {
   yield close;
 }
 
-/** The submissions of one seed, each with the model's verdict and the model's state after it. */
-export function historyOf(seed) {
+/**
+ * The submissions of one seed, each with the model's verdict and the model's state after it. Given `upgradeAfter`, the
+ * history runs under revision 1 for so many days.
+ */
+export function historyOf(seed, { upgradeAfter } = {}) {
   const house = emptyHouse();
   const dice = diceFor(seed);
   const m = marketOf(house, dice, settlementDay(TURNING_POINTS[seed % TURNING_POINTS.length], -dice.between(3, 6)));
@@ -128,7 +136,11 @@ export function historyOf(seed) {
       steps.push({ submission, ...submit(house, submission), state: modelState(house), money: house.settlement });
     }
   };
+  if (upgradeAfter) record([FIRST_EDITION]);
   record(setting(m));
-  for (let left = DAYS; left > 0; left--) record(day(m, steps));
+  for (let done = 0; done < DAYS; done++) {
+    if (done === upgradeAfter) record([SECOND_EDITION]);
+    record(day(m, steps));
+  }
   return steps;
 }

@@ -17,9 +17,10 @@ export function brokenInvariants({ accounts, inventory }) {
       'D is not flat',
     );
     check(
-      positions.every(({ subAccount, quantity }) => subAccount === 'A' || quantity > 0),
-      'a short is outside A',
+      positions.every(({ subAccount, quantity }) => !'CE'.includes(subAccount) || quantity > 0),
+      'a short is in C or E',
     );
+    check(shares(positions.filter(({ subAccount }) => 'RS'.includes(subAccount))) === 0, 'R and S differ');
   }
   return broken;
 }

@@ -14,9 +14,14 @@ const chainsChanges = (m, { type, cusip }) =>
   type === 'CusipChange' &&
   listed(m.house).some(({ conversions }) => conversions.some(({ newCusip }) => newCusip === cusip));
 
+/** Revision 1 did not note which conversions passed an item by, so what becomes of it after an upgrade is a guess. */
+const touchesOldFlag = (m, { obligation }) =>
+  m.house.revision > 1 && m.house.items.some((item) => item.id === obligation && item.unadjusted && !item.missed);
+
 /** These have examples in test/rules/edges.test.ts instead. */
 export function isLeftOut(m, submission) {
   const security = m.house.securities.get(submission.cusip);
+  if (touchesOldFlag(m, submission)) return true;
   return (
     security !== undefined &&
     [correctsHistory, lacksAMark, chainsChanges].some((applies) => applies(m, submission, security))

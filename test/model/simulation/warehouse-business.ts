@@ -40,7 +40,7 @@ function secondSide(m, item) {
     quantity,
     money,
     settlementDate,
-    ...m.maybe(0.2, { excludeFromCns: true }),
+    excludeFromCns: m.chance(0.15) !== Boolean(item.excludeFromCns),
   };
 }
 
@@ -58,6 +58,13 @@ export function* twoWayBusiness(m) {
     yield { type: 'Obligation', id, submitter: deliverer, deliverer, receiver, cusip, ...terms, excludeFromCns: true };
     yield { type: 'AdvisoryResponse', member: receiver, obligation: id, response: 'affirm' };
   }
+}
+
+/** Mostly both parties reclaim a delivery, which may be too old by now. */
+export function* reclaims(m) {
+  const item = m.pick(m.house.items.filter(({ deliveries }) => deliveries.length > 0).slice(-3));
+  for (const member of item ? [...partiesOf(item), m.member()].filter(() => m.chance(0.8)) : [])
+    yield { type: 'WarehouseInstruction', member, obligation: item.id, instruction: 'reclaim' };
 }
 
 export const WAREHOUSE_BUSINESS = {
@@ -83,7 +90,17 @@ export const WAREHOUSE_BUSINESS = {
       const marked = m.chance(0.5);
       return {
         ...about(m, m.chance(0.15) ? 'uncompared' : 'open', (item) => !marked || item.marks.size > 0),
-        instruction: m.pick(['deliver', 'close', 'close', 'cancel', 'cancel', 'withdraw', 'exclude-from-cns']),
+        instruction: m.pick([
+          'deliver',
+          'close',
+          'close',
+          'cancel',
+          'cancel',
+          'withdraw',
+          'withdraw',
+          'exclude-from-cns',
+          'exclude-from-recaps',
+        ]),
       };
     },
   ],
@@ -91,6 +108,6 @@ export const WAREHOUSE_BUSINESS = {
     2,
     (m) => ({ ...(m.chance(0.6) ? about(m, 'open') : { member: m.member() }), eligible: m.chance(0.75) }),
   ],
-  RecapsDay: [0.4, (m) => ({ date: m.date(0, 2) })],
+  RecapsDay: [0.7, (m) => ({ date: m.date(0, 2) })],
   PairOffSuspension: [0.3, (m) => ({ date: m.date(0, 2) })],
 };

@@ -1,0 +1,40 @@
+import { cutToNewShares, type Ratio, together } from '../events/amounts.ts';
+import { nameAt } from '../events/codec/columns.ts';
+import { NO_MONEY, TradeColumns } from '../events/trade-columns.ts';
+import type { EventOf } from '../events/vocabulary.ts';
+import { convertedPrice } from './prices.ts';
+import { pricedPer, type Reference } from './reference.ts';
+import { contractCents } from './trade-rows.ts';
+
+type Accepted = EventOf<'TradesAccepted'>;
+
+/** By row, the splits that an accepted trade was made before, as one ratio. */
+export function splitRows({ length, columns }: TradeColumns, { splits, skipped }: Accepted): Map<number, Ratio> {
+  const ratios = new Map<number, Ratio>();
+  if (!splits) return ratios;
+  const splitsIn = columns.cusip.names.map((cusip) => splits.filter((split) => split.cusip === cusip));
+  const left = new Set(skipped);
+  for (let row = 0; row < length; row++) {
+    const since = splitsIn[columns.cusip.codes[row]].filter(
+      ({ effective }) => nameAt(columns.tradeDate, row) < effective,
+    );
+    if (since.length > 0 && !left.has(row)) ratios.set(row, together(since));
+  }
+  return ratios;
+}
+
+/** A batch as its outcome has it booked: in today's shares at the original money, and trade for trade as special. */
+export function asBooked(reference: Reference, batch: TradeColumns, accepted: Accepted): TradeColumns {
+  if (!accepted.splits && !accepted.tradeForTrade) return batch;
+  const { length, columns } = batch;
+  const [quantity, priceMicros] = [columns.quantity.slice(), columns.priceMicros.slice()];
+  const moneyCents = columns.moneyCents?.slice() ?? new Float64Array(length).fill(NO_MONEY);
+  const special = columns.special?.slice() ?? new Float64Array(length);
+  for (const row of accepted.tradeForTrade ?? []) special[row] = 1;
+  for (const [row, ratio] of splitRows(batch, accepted)) {
+    moneyCents[row] = contractCents(batch, row, pricedPer(reference.security(nameAt(columns.cusip, row))));
+    quantity[row] = cutToNewShares(quantity[row], ratio);
+    priceMicros[row] = convertedPrice(priceMicros[row], ratio);
+  }
+  return new TradeColumns({ ...columns, quantity, priceMicros, moneyCents, special });
+}

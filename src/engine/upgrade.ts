@@ -1,0 +1,34 @@
+import { pack } from '../../events/batching.ts';
+import type { Origin } from '../../events/published.ts';
+import { InputError } from '../errors.ts';
+import { editionOf } from '../rules/calendar/calendar.ts';
+import { comingDate } from '../rules/day/today.ts';
+import { REVISION } from '../rules/rulebook/edition.ts';
+import { revisionOver } from '../rules/rulebook/editions.ts';
+import { revisionOf } from '../rules/superseded/revised.ts';
+import type { Writer } from './writer.ts';
+
+export interface UpgradeResult {
+  /** The revision that the log was at, and the one that it is at now. They are equal if there was nothing to do. */
+  readonly from: number;
+  readonly revision: number;
+  /** The first settlement day under it, if it was adopted just now and the log has had a day. */
+  readonly firstDate: string | null;
+}
+
+/** Records this release's edition between two days. The log's amendments, closures and open business stay. */
+export function upgrade(writer: Writer, origin?: Origin): Promise<UpgradeResult> {
+  return writer.work(async (desk) => {
+    const { rulebook, day } = desk.books;
+    const from = revisionOf(desk.books);
+    if (from === REVISION) return { from, revision: from, firstDate: null };
+    if (day.open) {
+      throw new InputError(
+        `${day.open.date} is open under revision ${from}. Close it first: novate settle ${day.open.date}`,
+      );
+    }
+    const [refusal] = (await desk.enter({ ...pack(revisionOver(editionOf(rulebook.state))), origin })).refusals;
+    if (refusal) throw new InputError(`the new edition was refused: ${refusal.message}`);
+    return { from, revision: REVISION, firstDate: day.latest ? comingDate(desk.books) : null };
+  });
+}

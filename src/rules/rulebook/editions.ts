@@ -1,0 +1,82 @@
+// A log's first edition, and the later ones by which it takes up a revision of the rules.
+import { canonicalJson } from '../../../events/codec/json.ts';
+import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
+import type { Books } from '../../../projections/books.ts';
+import type { Edition } from '../../../projections/rulebook.ts';
+import { editionOf } from '../calendar/calendar.ts';
+import type { Refusal } from '../refusal.ts';
+import { refuse, refuseIf } from '../refusal.ts';
+import type { Rule } from '../rule.ts';
+import { LACKED_BY, REPLACED_SINCE } from '../superseded/parameters.ts';
+import { revised } from '../superseded/revised.ts';
+import { SUPERSEDED } from '../superseded/table.ts';
+import { invalidSetting } from './amendments.ts';
+import { builtInParameters, REVISION } from './edition.ts';
+import { parameterSchemas } from './parameters.ts';
+
+/** Every parameter of its revision has a value that it may take, from the start of the calendar. */
+export function invalidEdition({ revision, parameters, calendar }: Edition): Refusal | undefined {
+  const isGiven = (name: string): boolean =>
+    parameters.some((each) => each.name === name && (each.from ?? '') <= calendar.from);
+  const missing = [...parameterSchemas.keys()].find((name) => !isGiven(name) && !LACKED_BY[revision]?.includes(name));
+  return (
+    refuseIf(revision > REVISION, 'unknown-revision', `this release knows the rules up to revision ${REVISION}`) ??
+    refuseIf(calendar.through < calendar.from, 'dates-out-of-order', 'the calendar would end before it starts') ??
+    refuseIf(missing !== undefined, 'invalid-parameter', `the edition gives no first value for ${missing}`) ??
+    parameters
+      .map(({ name, value }) => (parameterSchemas.has(name) ? invalidSetting({ [name]: value }) : undefined))
+      .find(Boolean)
+  );
+}
+
+const adopt = (_books: Books, { revision, parameters, calendar }: Edition): Outcome[] => [
+  { type: 'RulebookAdopted', revision, parameters, calendar },
+];
+
+export const rulebookEdition: Rule<EventOf<'RulebookEdition'>> = {
+  refusal: (books, edition) =>
+    books.rulebook.state.edition &&
+    (whyNotFirst(books, edition) ??
+      refuse('rulebook-already-adopted', 'this log has its rulebook; submit a RulebookAmendment to change it')),
+  outcomes: adopt,
+};
+
+/** The writer gives a new log the built-in edition in place of an invalid one, whose refusal then says what was wrong. */
+const whyNotFirst = revised(SUPERSEDED.whyNotFirst, (_books: Books, edition: Edition) => invalidEdition(edition));
+
+/** A day runs under one revision from its opening to its close. */
+export const rulebookRevision: Rule<EventOf<'RulebookRevision'>> = {
+  refusal(books, edition) {
+    const { revision, calendar } = editionOf(books.rulebook.state);
+    return (
+      refuseIf(
+        edition.revision <= revision,
+        'rulebook-already-adopted',
+        `this log is at revision ${revision} already`,
+      ) ??
+      refuseIf(books.day.open !== undefined, 'day-already-open', `${books.day.open?.date} is still open`) ??
+      refuseIf(
+        canonicalJson(edition.calendar) !== canonicalJson(calendar),
+        'invalid-parameter',
+        "a revision keeps the log's calendar",
+      ) ??
+      invalidEdition(edition)
+    );
+  },
+  outcomes: adopt,
+};
+
+const valuesIn = (parameters: Edition['parameters'], name: string): string =>
+  canonicalJson(parameters.flatMap((each) => (each.name === name ? { from: each.from, value: each.value } : [])));
+
+/** This release's edition for a log that has an earlier one. A calendar or a parameter of the log's own making stays. */
+export function revisionOver({ revision, parameters: own, calendar }: Edition): EventOf<'RulebookRevision'> {
+  const builtIn = builtInParameters();
+  const isOwnMaking = (name: string): boolean =>
+    own.some((each) => each.name === name) &&
+    ![valuesIn(builtIn, name), canonicalJson(REPLACED_SINCE[revision]?.[name] ?? [])].includes(valuesIn(own, name));
+  const parameters = [...parameterSchemas.keys()].flatMap((name) =>
+    (isOwnMaking(name) ? own : builtIn).filter((each) => each.name === name),
+  );
+  return { type: 'RulebookRevision', revision: REVISION, parameters, calendar };
+}
