@@ -7,7 +7,9 @@ import { isBatch, type Submission, type SubmissionEvent, type SubmissionOf } fro
 export const BATCH_ROWS = 50_000;
 
 export const isBulk = (type: string): boolean =>
-  type === 'Trade' || type === 'ClosingPrice' || type === 'DepositoryMovement';
+  type === 'Trade' || type === 'ClosingPrice' || type === 'DepositoryMovement' || type === 'TradeReversal';
+
+export class TooLargeToRecord extends RangeError {}
 
 /** A submission event with its body, so that it is encoded only once. */
 export interface Packed {
@@ -40,6 +42,8 @@ function eventOf(run: readonly Submission[]): SubmissionEvent {
       };
     case 'DepositoryMovement':
       return { type: 'DepositoryMovementBatch', rows: run.filter((row) => row.type === 'DepositoryMovement') };
+    case 'TradeReversal':
+      return { type: 'TradeReversalBatch', rows: run.filter((row) => row.type === 'TradeReversal') };
     default:
       return first;
   }
@@ -49,7 +53,8 @@ function eventOf(run: readonly Submission[]): SubmissionEvent {
 export function packRun(run: readonly Submission[]): Packed[] {
   const packed = pack(eventOf(run));
   if (packed.body.length <= MAX_BODY_BYTES) return [packed];
-  if (run.length === 1) throw new RangeError(`a ${run[0].type} of over ${MAX_BODY_BYTES} bytes cannot be recorded`);
+  if (run.length === 1)
+    throw new TooLargeToRecord(`a ${run[0].type} of over ${MAX_BODY_BYTES} bytes cannot be recorded`);
   const half = run.length >>> 1;
   return [...packRun(run.slice(0, half)), ...packRun(run.slice(half))];
 }
@@ -85,6 +90,8 @@ export function submissionAt(event: SubmissionEvent, row: number): Submission {
     }
     case 'DepositoryMovementBatch':
       return { type: 'DepositoryMovement', ...event.rows[row] };
+    case 'TradeReversalBatch':
+      return { type: 'TradeReversal', ...event.rows[row] };
     default:
       return event;
   }

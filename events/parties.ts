@@ -1,5 +1,14 @@
 /** The fields that name a member, in any event or row. */
-export const MEMBER_FIELDS = ['member', 'buyer', 'seller', 'deliverer', 'receiver', 'submitter'] as const;
+export const MEMBER_FIELDS = [
+  'member',
+  'buyer',
+  'seller',
+  'deliverer',
+  'receiver',
+  'submitter',
+  'payer',
+  'payee',
+] as const;
 
 const CUSIP_FIELDS = ['cusip', 'newCusip'] as const;
 

@@ -4,6 +4,7 @@ import * as fundOutcomes from './outcomes/clearing-fund.ts';
 import * as cnsOutcomes from './outcomes/cns.ts';
 import * as actionOutcomes from './outcomes/corporate-actions.ts';
 import * as dayOutcomes from './outcomes/day.ts';
+import { findingSchemas } from './outcomes/findings.ts';
 import * as referenceOutcomes from './outcomes/reference.ts';
 import * as borrowOutcomes from './outcomes/stock-borrow.ts';
 import * as verdicts from './outcomes/verdicts.ts';
@@ -13,6 +14,7 @@ import * as buyIns from './submissions/buy-ins.ts';
 import * as fund from './submissions/clearing-fund.ts';
 import * as cns from './submissions/cns.ts';
 import * as actions from './submissions/corporate-actions.ts';
+import * as corrections from './submissions/corrections.ts';
 import * as day from './submissions/day.ts';
 import * as reference from './submissions/reference.ts';
 import * as rulebook from './submissions/rulebook.ts';
@@ -28,6 +30,9 @@ const documents = [
   reference.Provenance,
   reference.Member,
   reference.Security,
+  reference.MemberAmendment,
+  reference.SecurityAmendment,
+  reference.MemberRetirement,
   day.OpenDay,
   day.RunCycle,
   day.CloseDay,
@@ -47,6 +52,7 @@ const documents = [
   actions.CashDividend,
   actions.StockSplit,
   actions.CusipChange,
+  actions.CashMerger,
   warehouse.Obligation,
   warehouse.AdvisoryResponse,
   warehouse.PairOffDesignation,
@@ -56,16 +62,28 @@ const documents = [
   warehouse.PairOffSuspension,
   fund.FundDeposit,
   fund.PremiumWaiver,
+  corrections.CashAdjustment,
+  corrections.PositionAdjustment,
+  corrections.CorporateActionWithdrawal,
+  corrections.ClosingPriceWithdrawal,
+  corrections.WarehouseDayWithdrawal,
+  corrections.BuyInWithdrawal,
 ] as const;
 
 /** Recorded as rows of a batch. */
-const bulk = [cns.Trade, reference.ClosingPrice, cns.DepositoryMovement] as const;
+const bulk = [cns.Trade, reference.ClosingPrice, cns.DepositoryMovement, corrections.TradeReversal] as const;
 
-const batchSchemas = [batches.TradeBatch, batches.ClosingPriceBatch, batches.DepositoryMovementBatch] as const;
+const batchSchemas = [
+  batches.TradeBatch,
+  batches.ClosingPriceBatch,
+  batches.DepositoryMovementBatch,
+  batches.TradeReversalBatch,
+] as const;
 
 export const outcomeSchemas = [
   verdicts.SubmissionRefused,
   verdicts.SubmissionRepeated,
+  ...findingSchemas,
   referenceOutcomes.RulebookAdopted,
   referenceOutcomes.RulebookAmended,
   referenceOutcomes.ExchangeClosed,
@@ -74,6 +92,8 @@ export const outcomeSchemas = [
   referenceOutcomes.SecurityListed,
   referenceOutcomes.PricesAccepted,
   referenceOutcomes.PricesRetired,
+  referenceOutcomes.PriceWithdrawn,
+  referenceOutcomes.MemberRetired,
   dayOutcomes.DayOpened,
   dayOutcomes.CycleCompleted,
   dayOutcomes.MoneyPosted,
@@ -83,6 +103,7 @@ export const outcomeSchemas = [
   cnsOutcomes.TradesAccepted,
   cnsOutcomes.MovementsAccepted,
   cnsOutcomes.TradesNetted,
+  cnsOutcomes.TradesReversed,
   cnsOutcomes.SharesDelivered,
   cnsOutcomes.SharesAllocated,
   cnsOutcomes.PositionsJournalled,
@@ -107,6 +128,9 @@ export const outcomeSchemas = [
   actionOutcomes.EntitlementsSet,
   actionOutcomes.ConversionAnnounced,
   actionOutcomes.SecurityConverted,
+  actionOutcomes.MergerAnnounced,
+  actionOutcomes.SecurityRedeemed,
+  actionOutcomes.CorporateActionWithdrawn,
   actionOutcomes.PendingTradesAdjusted,
   actionOutcomes.InventoryAdjusted,
   ...warehouseOutcomes.itemOutcomes,
@@ -114,6 +138,7 @@ export const outcomeSchemas = [
   warehouseOutcomes.BalanceOrdersNetted,
   warehouseOutcomes.PairOffAccountDesignated,
   warehouseOutcomes.WarehouseDayAnnounced,
+  warehouseOutcomes.WarehouseDayWithdrawn,
   fundOutcomes.FundRequirementsSet,
   fundOutcomes.DeficitsCalled,
   fundOutcomes.FundDepositChanged,

@@ -6,6 +6,7 @@ import { CnsAccounts } from './cns-accounts.ts';
 import { CorporateActions } from './corporate-actions.ts';
 import { Instructions } from './instructions.ts';
 import { Inventory } from './inventory.ts';
+import { Memberships } from './memberships.ts';
 import { Money } from './money.ts';
 import { ObligationWarehouse } from './obligation-warehouse.ts';
 import { Prices } from './prices.ts';
@@ -21,6 +22,7 @@ import { Turnover } from './turnover.ts';
 /** All the projections at one position of the log. Only `apply` changes them. */
 export class Books {
   readonly reference: Reference;
+  readonly memberships: Memberships;
   readonly rulebook: Rulebook;
   readonly day: SettlementDay;
   readonly prices: Prices;
@@ -51,6 +53,7 @@ export class Books {
     };
     this.inHand = parent?.inHand;
     this.reference = keep(new Reference(shelf, parent?.reference));
+    this.memberships = keep(new Memberships(shelf, this.reference, parent?.memberships));
     this.rulebook = keep(new Rulebook(shelf, parent?.rulebook));
     this.day = keep(new SettlementDay(shelf, parent?.day));
     this.prices = keep(new Prices(shelf, this.reference, parent?.prices));

@@ -19,6 +19,8 @@ export interface Actions {
   /** The dividends whose record date has passed. */
   readonly entitlements: readonly Entitlements[];
   readonly conversions: readonly (Conversion & { position: number })[];
+  /** It stays once carried out, to close what comes in late. */
+  readonly merger?: FieldsOf<'MergerAnnounced'>;
   /** The effective date of the latest split carried out. */
   readonly splitOn?: string;
   /** The CUSIP under which the security now continues. */
@@ -114,6 +116,14 @@ export class CorporateActions implements Projection {
         );
         break;
       }
+      case 'MergerAnnounced': {
+        const { type: _, ...merger } = outcome;
+        this.update(merger.cusip, (actions) => Object.assign(actions, { merger }));
+        break;
+      }
+      case 'CorporateActionWithdrawn':
+        this.withdraw(outcome);
+        break;
       case 'SecurityConverted':
         this.convert(outcome);
     }
@@ -123,6 +133,22 @@ export class CorporateActions implements Projection {
     this.bySecurity.update(this.reference.cusips.indexOf(cusip), change);
   }
 
+  private withdraw({ cusip, action, date, payableDate }: FieldsOf<'CorporateActionWithdrawn'>): void {
+    this.update(cusip, (actions) => {
+      if (action === 'merger') actions.merger = undefined;
+      else if (action === 'dividend')
+        actions.dividends = actions.dividends.filter(
+          (each) => each.recordDate !== date || each.payableDate !== payableDate,
+        );
+      else
+        replaceIn(
+          actions.conversions,
+          (each) => each.effective === date && isSplit(each) === (action === 'split'),
+          undefined,
+        );
+    });
+  }
+
   private convert(done: FieldsOf<'SecurityConverted'>): void {
     this.update(done.cusip, (actions) => {
       replaceIn(actions.conversions, (old) => sameEvent(old, done), undefined);
@@ -130,7 +156,7 @@ export class CorporateActions implements Projection {
       if (actions.offer?.price) actions.offer.price = formatMicros(convertedPrice(toMicros(actions.offer.price), done));
     });
     if (isSplit(done)) return;
-    const { offer, elections, dividends, conversions } = this.in(done.cusip);
+    const { offer, elections, dividends, conversions, merger } = this.in(done.cusip);
     const cusip = done.newCusip;
     this.bySecurity.set(this.reference.cusips.indexOf(done.cusip), {
       ...NONE,
@@ -140,6 +166,7 @@ export class CorporateActions implements Projection {
     });
     this.update(cusip, (actions) => {
       actions.offer ??= offer && { ...offer, cusip };
+      actions.merger ??= merger && { ...merger, cusip };
       actions.elections.push(...elections);
       actions.dividends.push(...dividends.map((dividend) => ({ ...dividend, cusip })));
       for (const next of conversions) {

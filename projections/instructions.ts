@@ -138,7 +138,10 @@ export class Instructions implements Projection {
         this.convert(outcome);
         break;
       case 'DayClosed':
-        this.expire(outcome.date);
+        this.keepOnly(({ date }) => date === undefined || date > outcome.date);
+        break;
+      case 'MemberRetired':
+        this.keepOnly(({ member }) => member !== outcome.member);
     }
   }
 
@@ -197,8 +200,7 @@ export class Instructions implements Projection {
     });
   }
 
-  private expire(closed: string): void {
-    const lasts = ({ date }: Slotted): boolean => date === undefined || date > closed;
+  private keepOnly(lasts: (instruction: Slotted) => boolean): void {
     for (const files of [this.byMember, this.bySecurity]) {
       for (const index of files.partitions.where(() => true)) {
         const file = files.get(index);

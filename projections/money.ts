@@ -67,6 +67,11 @@ export class Money implements Projection {
     return sum(postings, ({ line, cents }) => (line === 'dividends' || line === 'miscellaneous' ? cents : 0));
   }
 
+  hasUnsettled(member: string): boolean {
+    const { postings, settled } = this.members.get(this.reference.members.indexOf(member));
+    return postings.some(({ cents }) => cents !== 0) || (settled?.closingValueCents ?? 0) !== 0;
+  }
+
   postedRoundingCents(dueBy: string): number {
     return dueCents(this.house.get(), 'rounding', dueBy);
   }

@@ -82,6 +82,11 @@ export class ObligationWarehouse implements Projection {
         ...settings,
         announcements: [...settings.announcements, { date: outcome.date, kind: outcome.kind }],
       });
+    } else if (outcome.type === 'WarehouseDayWithdrawn') {
+      const announcements = settings.announcements.filter(
+        ({ date, kind }) => date !== outcome.date || kind !== outcome.kind,
+      );
+      this.settings.set(0, { ...settings, announcements });
     } else if (outcome.type === 'DayClosed') {
       this.settings.set(0, {
         ...settings,

@@ -1,7 +1,7 @@
 import { divideRounded, exact, MICROS_PER_CENT } from '../events/amounts.ts';
 import { nameAt } from '../events/codec/columns.ts';
 import { perDates, type TradeColumns } from '../events/trade-columns.ts';
-import type { EventOf, Outcome } from '../events/vocabulary.ts';
+import type { EventOf, Outcome, RowOf } from '../events/vocabulary.ts';
 import { asBooked } from './booked-trades.ts';
 import type { CnsAccounts } from './cns-accounts.ts';
 import { convertedPrice } from './prices.ts';
@@ -122,10 +122,16 @@ export class Trades implements Projection {
         }
         break;
       case 'DayClosed':
-        this.dropJoined(this.cusips((lot) => lot.joined));
+        for (const cusip of this.cusips((lot) => lot.joined)) this.drop(cusip, (lot) => lot.joined);
         break;
       case 'BalanceOrdersNetted':
-        this.dropJoined([outcome.cusip]);
+        this.drop(outcome.cusip, (lot) => lot.joined);
+        break;
+      case 'SecurityRedeemed':
+        this.drop(outcome.cusip, (lot) => !lot.joined);
+        break;
+      case 'TradesReversed':
+        for (const trade of outcome.rows) if (trade.effect !== 'warehouse') this.reverse(trade);
         break;
       case 'ObligationsSentToCns':
         this.takeFromWarehouse(outcome);
@@ -231,13 +237,33 @@ export class Trades implements Projection {
     });
   }
 
-  private dropJoined(cusips: readonly string[]): void {
-    for (const cusip of cusips) {
-      const index = this.reference.cusips.indexOf(cusip);
-      const { lots, ...rest } = this.securities.get(index) ?? tradesCodec.empty();
-      for (const lot of lots) if (lot.joined) this.addUnsettled(-lot.grossQuantity, -lot.grossCents);
-      this.securities.set(index, tradesCodec.copy({ ...rest, lots: lots.filter((lot) => !lot.joined) }));
+  private reverse(trade: RowOf<'TradesReversed'>): void {
+    const { cusip, buyer, seller, quantity, moneyCents, joined = false } = trade;
+    const lot = lotIn(this.edit(cusip), trade.tradeDate, trade.settlementDate, joined);
+    for (const [member, sign] of [
+      [buyer, -1],
+      [seller, 1],
+    ] as const) {
+      lot.net.add(this.reference.members.indexOf(member), sign * quantity, sign * moneyCents);
+      if (joined && buyer !== seller) this.accounts.post({ cusip, member }, 'A', sign * quantity, this.day.ordinal);
     }
+    // A lot's gross shares are not converted by a split, so the trade may now be more than they are.
+    const [trades, shares, cents] =
+      trade.effect === 'opposed'
+        ? [1, quantity, moneyCents]
+        : [-Math.min(1, lot.trades), -Math.min(quantity, lot.grossQuantity), -Math.min(moneyCents, lot.grossCents)];
+    lot.trades += trades;
+    lot.grossQuantity += shares;
+    lot.grossCents += cents;
+    this.addUnsettled(shares, cents);
+    if (lot.trades === 0 && lot.net.isEmpty()) this.drop(cusip, (each) => each === lot);
+  }
+
+  private drop(cusip: string, goes: (lot: Lot) => boolean): void {
+    const index = this.reference.cusips.indexOf(cusip);
+    const { lots, ...rest } = this.securities.get(index) ?? tradesCodec.empty();
+    for (const lot of lots) if (goes(lot)) this.addUnsettled(-lot.grossQuantity, -lot.grossCents);
+    this.securities.set(index, tradesCodec.copy({ ...rest, lots: lots.filter((lot) => !goes(lot)) }));
   }
 
   private convert(conversion: EventOf<'SecurityConverted'>): void {

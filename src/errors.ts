@@ -1,3 +1,6 @@
+import { AmountTooLarge } from '../events/amounts.ts';
+import { TooLargeToRecord } from '../events/batching.ts';
+
 /** A failure that Novate can explain. Anything else that is thrown is a defect. */
 export abstract class NovateError extends Error {
   override get name(): string {
@@ -30,3 +33,11 @@ export const messageOf = (error: unknown): string =>
 /** The `code` of a system or SQLite error. */
 export const codeOf = (error: unknown): string | undefined =>
   typeof error === 'object' && error !== null && 'code' in error ? String(error.code) : undefined;
+
+/** The vocabulary's own failures come from input, so at the edges they are told as that. Anything else stays as it is. */
+export function explained(error: unknown): unknown {
+  if (error instanceof TooLargeToRecord) return new InputError(error.message);
+  return error instanceof AmountTooLarge
+    ? new InputError(`${error.message}. If the books hold such a sum, settle names the submission at fault.`)
+    : error;
+}

@@ -13,6 +13,7 @@ export type { FeedOptions } from './feed/feed.ts';
 export type { FileInput } from './files/source.ts';
 export { UnreadableError } from './files/unreadable.ts';
 export type { CopyOptions, CopyResult } from './log/copy.ts';
+export type { Fault } from './log/receipt.ts';
 export { type Attribution, Novate } from './novate.ts';
 export type { Column, ReportRow } from './reports/report.ts';
 export type { ReportName, ReportOptions, ReportResult } from './reports/reports.ts';

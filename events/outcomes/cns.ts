@@ -28,6 +28,26 @@ export const TradesNetted = outcome('TradesNetted', "Members' net trades joined 
   rows: rowsOf({ cusip: name, member: name, quantity: count, moneyCents: count }),
 });
 
+export const TradesReversed = outcome(
+  'TradesReversed',
+  "Trades were undone, in today's shares: cancelled before they settled, opposed afterwards, or in the warehouse.",
+  {
+    rows: rowsOf({
+      tradeId: name,
+      tradeDate: name,
+      settlementDate: name,
+      cusip: name,
+      buyer: name,
+      seller: name,
+      quantity: count,
+      moneyCents: count,
+      effect: z.enum(['cancelled', 'opposed', 'warehouse']),
+      /** Set where that changed positions in the open day. */
+      joined: z.boolean().optional(),
+    }),
+  },
+);
+
 export const SharesDelivered = outcome('SharesDelivered', 'Shorts were covered from free inventory.', {
   cycle: v.cycle,
   rows: rowsOf({
@@ -63,11 +83,13 @@ export const SharesAllocated = outcome('SharesAllocated', 'Longs received shares
 
 export const journalReason = z.enum([
   'acats',
+  'adjustment',
   'buy-in',
   'cusip-change',
   'exit',
   'long-free',
   'offer',
+  'redemption',
   'reorganization',
   'split',
   'stock-borrow',
@@ -76,6 +98,8 @@ export type JournalReason = z.infer<typeof journalReason>;
 
 export const PositionsJournalled = outcome('PositionsJournalled', 'Positions changed with no movement of shares.', {
   reason: journalReason,
+  /** The operator's reason for an adjustment. */
+  note: name.optional(),
   rows: rowsOf({
     cusip: name,
     member: name,

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { count, name, outcome, rowsOf } from '../define.ts';
-import { dividendFields } from '../submissions/corporate-actions.ts';
+import { dividendFields, mergerFields } from '../submissions/corporate-actions.ts';
+import { corporateAction } from '../submissions/corrections.ts';
 import * as v from '../values.ts';
 
 export const OfferAnnounced = outcome('OfferAnnounced', 'The security is under a voluntary offer.', {
@@ -30,6 +31,8 @@ export const EntitlementsSet = outcome(
   'The positions on which a dividend is paid, from here on. They are kept for late trades and corrections.',
   {
     ...dividendFields,
+    /** Zero once it has been withdrawn. */
+    rate: v.rate,
     /** The day whose closing positions they started from. */
     accrued: v.date,
     keptThrough: v.date,
@@ -47,6 +50,20 @@ export const SecurityConverted = outcome(
   "A split or CUSIP change took effect on the security's prices, notices and instructions.",
   /** `merges` is set where the new CUSIP was live already, and keeps its own prices. */
   { ...conversion, merges: z.literal(true).optional() },
+);
+
+export const MergerAnnounced = outcome('MergerAnnounced', 'The security is to end for cash.', mergerFields);
+
+export const SecurityRedeemed = outcome(
+  'SecurityRedeemed',
+  'What was open in the security closed at the price. Its pending trades are gone, and their money was posted.',
+  { cusip: name, price: v.price },
+);
+
+export const CorporateActionWithdrawn = outcome(
+  'CorporateActionWithdrawn',
+  'The announcement with this record date or effective date no longer stands.',
+  { cusip: name, action: corporateAction, date: v.date, payableDate: v.date.optional() },
 );
 
 export const PendingTradesAdjusted = outcome('PendingTradesAdjusted', 'A split changed net trades not yet netted.', {

@@ -25,3 +25,16 @@ export const RulebookAdopted = outcome('RulebookAdopted', 'The parameters and ca
 export const RulebookAmended = outcome('RulebookAmended', 'Parameters changed from a date.', amendmentFields);
 
 export const ExchangeClosed = outcome('ExchangeClosed', 'The date is not a trading day.', { date: v.date });
+
+export const PriceWithdrawn = outcome('PriceWithdrawn', 'The close of that date no longer counts.', {
+  cusip: v.cusip,
+  date: v.date,
+});
+
+export const MemberRetired = outcome(
+  'MemberRetired',
+  'The member does no more business, unless it is admitted again.',
+  {
+    member: v.member,
+  },
+);

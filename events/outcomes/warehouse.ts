@@ -20,7 +20,7 @@ const item = {
   source: z.enum(['ex-clearing', 'cns-exit', 'acats', 'balance-order', 'special-trade', 'recaps']),
   status: z.enum(OBLIGATION_STATUSES),
   /** Why a closed item was closed. */
-  reason: z.enum(['agreement', 'sent-to-cns', 'recaps', 'pair-off']).optional(),
+  reason: z.enum(['agreement', 'sent-to-cns', 'recaps', 'pair-off', 'reversal', 'redemption']).optional(),
   submitter: name.optional(),
   /** A Special Trade's, which tells whether it was made before a split. */
   tradeDate: name.optional(),
@@ -54,6 +54,7 @@ export const itemOutcomes = [
   }),
   outcome('ObligationReclaimed', 'Both parties reclaimed the latest delivery, and the item is open again.', { rows }),
   outcome('ObligationsAdjusted', 'A split or CUSIP change adjusted items, or passed them by.', { rows }),
+  outcome('ObligationsEnded', "The house ended items, on a trade's reversal or the security's redemption.", { rows }),
   outcome('ObligationsSentToCns', 'The daily review closed items, which join A on `joins`.', {
     date: v.date,
     joins: v.date,
@@ -95,4 +96,9 @@ export const PairOffAccountDesignated = outcome('PairOffAccountDesignated', "A m
 export const WarehouseDayAnnounced = outcome('WarehouseDayAnnounced', 'RECAPS runs that day, or Pair Off does not.', {
   date: v.date,
   kind: z.enum(['recaps', 'no-pair-off']),
+});
+
+export const WarehouseDayWithdrawn = outcome('WarehouseDayWithdrawn', 'That announcement no longer stands.', {
+  date: v.date,
+  kind: WarehouseDayAnnounced.shape.kind,
 });

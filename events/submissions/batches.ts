@@ -19,3 +19,10 @@ export const DepositoryMovementBatch = z
     rows: rowsOf({ id: name.optional(), member: name, cusip: name, quantity: count, qualified: z.boolean() }),
   })
   .describe('Depository movements that were handed in one after another.');
+
+export const TradeReversalBatch = z
+  .strictObject({
+    type: z.literal('TradeReversalBatch'),
+    rows: rowsOf({ id: name.optional(), tradeId: name, tradeDate: name }),
+  })
+  .describe('Reversals that were handed in one after another.');

@@ -50,3 +50,11 @@ export const CusipChange = submission('CusipChange', 'Announces that a security 
   effective: v.date,
   newCusip: v.cusip,
 });
+
+export const mergerFields = { cusip: v.cusip, effective: v.date, price: v.price };
+
+export const CashMerger = submission(
+  'CashMerger',
+  "Announces that a security ends for cash: so much a share or, for a bond's redemption, per 100 of face.",
+  mergerFields,
+);

@@ -37,6 +37,54 @@ export const Member = submission('Member', 'Admits a member, or replaces its det
 
 export const Security = submission('Security', 'Lists a security, or replaces its details.', securityFields);
 
+const cleared = <const Fields extends readonly [string, ...string[]]>(fields: Fields) =>
+  z.array(z.enum(fields)).max(fields.length).default([]);
+
+export const MemberAmendment = submission(
+  'MemberAmendment',
+  'Changes only the fields of a member that it gives. Those named in `clear` go back to their defaults.',
+  {
+    member: v.member,
+    name: memberFields.name.optional(),
+    netCapital: memberFields.netCapital,
+    creditRating: memberFields.creditRating.unwrap().optional(),
+    affiliatedIssuers: memberFields.affiliatedIssuers.unwrap().optional(),
+    idNetAgency: v.flag.optional(),
+    clear: cleared(['netCapital', 'creditRating', 'affiliatedIssuers', 'idNetAgency']),
+  },
+);
+
+export const SecurityAmendment = submission(
+  'SecurityAmendment',
+  'Changes only the fields of a security that it gives. Those named in `clear` go back to their defaults.',
+  {
+    ...securityFields,
+    class: v.securityClass.optional(),
+    cnsEligible: v.flag.optional(),
+    otc: v.flag.optional(),
+    whenIssued: v.flag.optional(),
+    syndicate: v.flag.optional(),
+    clear: cleared([
+      'symbol',
+      'description',
+      'class',
+      'cnsEligible',
+      'otc',
+      'whenIssued',
+      'syndicate',
+      'maturity',
+      'rating',
+      'sector',
+    ]),
+  },
+);
+
+export const MemberRetirement = submission(
+  'MemberRetirement',
+  'Ends the membership of a member that has nothing unsettled. It can then withdraw its whole deposit.',
+  { member: v.member },
+);
+
 export const ClosingPrice = submission('ClosingPrice', "Gives or corrects a security's close on a date.", {
   cusip: v.cusip,
   date: v.date,

@@ -2,6 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { rowCount } from '../../events/batching.ts';
 import type { Books } from '../../projections/books.ts';
 import { Clerk, type Commit } from '../engine/clerk.ts';
+import { findingsOnRecord } from '../engine/findings/findings.ts';
 import { UsedIds } from '../engine/used-ids.ts';
 import { DamagedLogError, InputError } from '../errors.ts';
 import { decodeRecord, digestOf } from '../log/chain.ts';
@@ -30,7 +31,7 @@ function compare(recorded: readonly LogRecord[], decided: readonly LogRecord[]):
   }
 }
 
-async function redo(clerk: Clerk, recorded: readonly LogRecord[]): Promise<Commit> {
+async function redo(log: Log, clerk: Clerk, recorded: readonly LogRecord[]): Promise<Commit> {
   const first = decodeRecord(recorded[0]);
   const event = asSubmission(first);
   if (first.position === 1 && event.type !== 'RulebookEdition') throw new DamagedLogError(1, 'the log has no rulebook');
@@ -40,7 +41,13 @@ async function redo(clerk: Clerk, recorded: readonly LogRecord[]): Promise<Commi
     throw new InputError(
       `the log goes on under revision ${event.revision} of the rules; upgrade Novate to decide on it`,
     );
-  const commit = await clerk.commit({ event, body: recorded[0].body, origin: first.origin, recorded });
+  const commit = await clerk.commit({
+    event,
+    body: recorded[0].body,
+    origin: first.origin,
+    recorded,
+    found: findingsOnRecord(log, recorded),
+  });
   compare(recorded, commit.records);
   return commit;
 }
@@ -71,7 +78,7 @@ export class Audit {
     const closed: string[] = [];
     const unindexed: Receipt[] = [];
     for await (const recorded of log.commits(after, through, tip)) {
-      const { receipt } = await redo(clerk, recorded);
+      const { receipt } = await redo(log, clerk, recorded);
       const { end, sealed } = receipt;
       const isSmall = recorded.length === 2 && rowCount(receipt.event) === 1;
       // Where the cache is missing, this spares reading the log a second time to build it.

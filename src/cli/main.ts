@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { setFlagsFromString } from 'node:v8';
 import { CommanderError } from 'commander';
-import { codeOf, InputError, NovateError } from '../errors.ts';
+import { codeOf, explained, InputError, messageOf, NovateError } from '../errors.ts';
 import { EXIT, interruption } from './command.ts';
 import { buildProgram } from './program.ts';
 import { warn } from './terminal.ts';
@@ -42,8 +42,9 @@ function exitCodeFor(error: unknown): number {
     warn('novate: stopped. What was recorded is safe; submit and settle go on from there when run again.');
     return EXIT.interrupted;
   }
-  if (!(error instanceof NovateError)) throw error;
-  warn(`novate: ${error.message}`);
+  if (error instanceof NovateError) warn(`novate: ${error.message}`);
+  else if (process.env.NOVATE_DEBUG) throw error;
+  else warn(`novate: unexpected failure, which NOVATE_DEBUG=1 traces: ${messageOf(error)}`);
   return error instanceof InputError ? EXIT.usage : EXIT.failed;
 }
 
@@ -51,5 +52,5 @@ try {
   const words = withLogLast(process.argv.slice(2));
   await (await buildProgram(words[0])).parseAsync(words, { from: 'user' });
 } catch (error) {
-  process.exitCode = exitCodeFor(error);
+  process.exitCode = exitCodeFor(explained(error));
 }

@@ -3,6 +3,7 @@ import { AmountTooLarge } from '../../events/amounts.ts';
 import { type Packed, pack, rowCount } from '../../events/batching.ts';
 import { encodeEvent } from '../../events/codec/event.ts';
 import { canonicalJson } from '../../events/codec/json.ts';
+import type { Finding } from '../../events/outcomes/findings.ts';
 import type { Origin } from '../../events/published.ts';
 import type { Outcome } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
@@ -12,6 +13,7 @@ import type { LogRecord } from '../log/store.ts';
 import { decide } from '../rules/decide.ts';
 import { refuse } from '../rules/refusal.ts';
 import { type Precedents, Screening } from '../rules/screening.ts';
+import { findingsFor, needsFindings } from './findings/findings.ts';
 import { Links, type Unchained } from './links.ts';
 import type { UsedIds } from './used-ids.ts';
 
@@ -19,6 +21,8 @@ export interface Entry extends Packed {
   readonly origin?: Origin;
   /** In a replay: the commit on record, already shown to follow the chain so far. */
   readonly recorded?: readonly LogRecord[];
+  /** What its rule needs from earlier days, where the log does not have them to look in. */
+  readonly found?: readonly Finding[];
 }
 
 /** A submission and its outcomes, ready to append. */
@@ -48,6 +52,8 @@ export class Clerk {
   async commit(handedIn: Entry): Promise<Commit> {
     const precedents = await this.ids.precedentsOf(handedIn.event);
     const { event, body, origin } = seeded(handedIn, precedents);
+    const found =
+      handedIn.found ?? (needsFindings(this.books, event) ? await findingsFor(this.ids, this.books, event) : []);
     const position = this.books.position + 1;
     const receipt = new Receipt(position, event, origin);
     const first = { type: event.type, body, origin: origin ? canonicalJson(origin) : '' };
@@ -56,7 +62,9 @@ export class Clerk {
 
     let outcomes: Unchained[];
     try {
-      outcomes = Array.from(decide(this.books, event, precedents), (outcome) => this.fold(outcome, receipt));
+      outcomes = Array.from(decide(this.books, event, { ...precedents, found }), (outcome) =>
+        this.fold(outcome, receipt),
+      );
     } catch (error) {
       outcomes = await this.refuseAsTooLarge(receipt, precedents, error);
     }

@@ -10,10 +10,14 @@ import { inAppends, MAX_APPEND_BYTES, recordBytes } from '../log/store.ts';
 import { builtInEdition } from '../rules/rulebook/edition.ts';
 import { invalidEdition } from '../rules/rulebook/editions.ts';
 import { Clerk, type Commit, type Entry } from './clerk.ts';
+import { faultBehind } from './faults/fault.ts';
+import { needsFindings } from './findings/findings.ts';
 import { UsedIds } from './used-ids.ts';
-import { revisionWarnings } from './warnings.ts';
+import { resetWarnings, revisionWarnings } from './warnings.ts';
 
 const WAYPOINT_FROM_ROWS = 250_000;
+
+const DAY_STEPS = ['OpenDay', 'RunCycle', 'CloseDay'];
 
 /** The writer's books and pen, lent to one piece of work at a time. */
 export interface Desk {
@@ -61,8 +65,14 @@ export class OpenDesk implements Desk {
       this.books.position === 0 && entry.event.type === 'RulebookEdition' && !invalidEdition(entry.event);
     if (this.books.position === 0 && !bringsEdition) await this.enter(pack(builtInEdition()));
     if (entry.event.type === 'OpenDay' || entry.event.type === 'RunCycle') await this.leaveWaypoint();
+    if (needsFindings(this.books, entry.event)) await this.flush();
+    const resets = resetWarnings(this.books, entry.event);
     const commit = await this.clerk.commit(entry);
-    commit.receipt.warnings.push(...revisionWarnings(this.books));
+    const { receipt } = commit;
+    receipt.warnings.push(...revisionWarnings(this.books), ...(receipt.accepted > 0 ? resets : []));
+    // The books were opened again from the log for that refusal, so all before it is there.
+    if (DAY_STEPS.includes(entry.event.type) && receipt.refusals.at(0)?.code === 'amount-too-large')
+      receipt.fault = await faultBehind(this.ids, await booksAt(this.log, receipt.position - 1), entry.event);
     this.unsaved.set(commit.receipt.position, { ...commit, acknowledge });
     for (const record of commit.records) this.unsavedBytes += recordBytes(record);
     if (this.unsavedBytes >= MAX_APPEND_BYTES / 2 || commit.snapshot) await this.flush();

@@ -1,4 +1,5 @@
 import { pack } from '../../events/batching.ts';
+import { dateOfDay } from '../../events/dates.ts';
 import type { Origin } from '../../events/published.ts';
 import type { Document } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
@@ -13,6 +14,10 @@ export interface SettleOptions {
   readonly seed?: string;
   readonly signal?: AbortSignal;
   readonly onClose?: (date: string) => void;
+  /** Settle also to a date in the future that lies far past anything in the log. */
+  readonly force?: boolean;
+  /** Asked before a long run of days with no trade or close. Answering false stops it before the first. */
+  readonly confirm?: (run: { emptyDays: number; after: string }) => Promise<boolean>;
 }
 
 export interface SettleResult extends SubmitResult {
@@ -39,6 +44,40 @@ export function nextStep(books: Books, through: string, seed: string | undefined
   return date !== undefined && date <= through ? { type: 'OpenDay', date, seed } : undefined;
 }
 
+/** A closed day can never be run again, so a mistyped year must not close thousands. */
+const MOST_EMPTY_DAYS = 20;
+
+function lastActivity(books: Books): string {
+  const traded = books.trades.cusips().flatMap((cusip) => books.trades.lotsIn(cusip).map(({ tradeDate }) => tradeDate));
+  const priced = books.prices.latestDay();
+  return (
+    [...new Set(traded), books.day.latest?.date ?? '', priced === undefined ? '' : dateOfDay(priced)].sort().at(-1) ??
+    ''
+  );
+}
+
+async function checkEmptyRun(books: Books, through: string, { force, confirm }: SettleOptions): Promise<void> {
+  const calendar = calendarOf(books);
+  const isNear = (date = ''): boolean =>
+    date !== '' && through <= (calendar.settlementDay(date, MOST_EMPTY_DAYS) ?? through);
+  if (force || isNear(books.day.latest?.date)) return;
+  const after = lastActivity(books);
+  let emptyDays = 0;
+  for (
+    let date = after && calendar.settlementDay(after, 1);
+    date && date <= through;
+    date = calendar.settlementDay(date, 1)
+  )
+    emptyDays++;
+  if (emptyDays <= MOST_EMPTY_DAYS) return;
+  const far = `${through} lies ${emptyDays} settlement days past the log's last trade or close, of ${after}`;
+  if (through > new Date().toISOString().slice(0, 10))
+    throw new InputError(
+      `${far}, and in the future. A closed day cannot be run again; if this is meant, pass --force.`,
+    );
+  if (confirm && !(await confirm({ emptyDays, after }))) throw new InputError(`${far}. Nothing was settled.`);
+}
+
 /** Opens, runs and closes every settlement day up to a date. Stops at a step that is refused. */
 export async function settle(
   writer: Writer,
@@ -53,6 +92,7 @@ export async function settle(
   await writer.work(async (desk) => {
     const outside = desk.books.position > 0 && calendarOf(desk.books).outside(through);
     if (outside) throw new InputError(outside.message);
+    if (desk.books.position > 0 && summary.handled === 0) await checkEmptyRun(desk.books, through, options);
     for (
       let step = nextStep(desk.books, through, options.seed);
       step;

@@ -1,6 +1,6 @@
 import { rowCount, submissionAt } from '../../events/batching.ts';
 import type { Submission } from '../../events/vocabulary.ts';
-import type { Receipt } from '../log/receipt.ts';
+import type { Fault, Receipt } from '../log/receipt.ts';
 
 export interface RefusedSubmission {
   /** The log position of the submission, or of its batch. */
@@ -14,6 +14,8 @@ export interface RefusedSubmission {
   readonly id?: string;
   readonly code: string;
   readonly message: string;
+  /** For a step of the day that was too large: what is to blame, and what would remove it. */
+  readonly fault?: Fault;
 }
 
 /** What became of some submissions. Refused and repeated ones are in the log too. */
@@ -33,15 +35,23 @@ const REFUSALS_LISTED = 100_000;
 const WARNINGS_LISTED = 1000;
 
 export const nameOf = (submission: Submission): string | undefined =>
-  submission.type === 'Trade' ? submission.tradeId : submission.id;
+  'tradeId' in submission ? submission.tradeId : submission.id;
 
 /** The refused rows of a receipt, in order: all of them, or only one. */
-export function refusedRows({ position, event, refusals }: Receipt, only?: number): RefusedSubmission[] {
+export function refusedRows({ position, event, refusals, fault }: Receipt, only?: number): RefusedSubmission[] {
   return refusals
     .flatMap(({ batchRows = [0], submissionType: type, code, message }) =>
       batchRows
         .filter((index) => index === (only ?? index))
-        .map((index) => ({ position, index, type, id: nameOf(submissionAt(event, index)), code, message })),
+        .map((index) => ({
+          position,
+          index,
+          type,
+          id: nameOf(submissionAt(event, index)),
+          code,
+          message,
+          ...(fault && { message: `${message}. ${fault.advice}`, fault }),
+        })),
     )
     .sort((a, b) => a.index - b.index);
 }

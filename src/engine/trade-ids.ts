@@ -1,4 +1,5 @@
 import { MAX_ROWS } from '../../events/codec/codes.ts';
+import { textColumn } from '../../events/codec/columns.ts';
 import { spelledOut } from '../../events/codec/ids.ts';
 import type { TradeColumns } from '../../events/trade-columns.ts';
 import type { RowPlace, TradeBatchPlace } from '../log/catalog.ts';
@@ -51,6 +52,11 @@ export class TradeIds {
     const isOurs = this.rowsOf(batch);
     for (const row of twinRows(hashesOf(batch))) if (isOurs(row)) suspect(row);
     table.find(hashesOf(batch), isOurs, suspect);
+  }
+
+  /** Names, for each id, the accepted trades that may have it. */
+  async find(tradeIds: readonly string[], found: (index: number, place: RowPlace) => void): Promise<void> {
+    (this.table ?? (await this.buildTable())).find(hashIds(textColumn(tradeIds)), () => true, found);
   }
 
   /** For a batch that `suspect` has seen. */

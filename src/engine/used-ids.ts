@@ -31,7 +31,7 @@ export class UsedIds {
   private lastFetched: { position: number; event: SubmissionEvent } | undefined;
 
   constructor(
-    private readonly log: Log,
+    readonly log: Log,
     private upTo: number,
     /** A submission that has been decided but is not in the log yet. */
     private readonly unsaved: (position: number) => SubmissionEvent | undefined = () => undefined,
@@ -77,15 +77,48 @@ export class UsedIds {
     this.recentBatches.clear();
   }
 
+  /** Where each id was accepted, if it was. */
+  async placesOf(ids: readonly string[]): Promise<(RowPlace | undefined)[]> {
+    const { upTo } = this;
+    const saved = upTo === 0 ? [] : await this.log.ask(upTo, (catalog) => ids.map((id) => catalog.placeOfId(id, upTo)));
+    return ids.map((id, index) => this.recentIds.get(id) ?? saved[index]);
+  }
+
+  /** The batches that hold accepted trades of a date. */
+  async batchesOf(date: string): Promise<TradeBatchPlace[]> {
+    const { upTo } = this;
+    const saved = upTo === 0 ? [] : await this.log.ask(upTo, (catalog) => catalog.tradeBatches(date, upTo));
+    return [...saved, ...(this.recentBatches.get(date) ?? [])];
+  }
+
+  /** The rows of batches that may be the trades named, by their place among those. */
+  async candidatesFor(
+    named: readonly { tradeDate: string; tradeId: string }[],
+  ): Promise<(RowPlace & { index: number })[]> {
+    const candidates: (RowPlace & { index: number })[] = [];
+    for (const date of new Set(named.map(({ tradeDate }) => tradeDate))) {
+      const indexes = [...named.keys()].filter((index) => named[index].tradeDate === date);
+      const tradeIds = indexes.map((index) => named[index].tradeId);
+      await (await this.tradeIdsOf(date)).find(
+        tradeIds,
+        (at, place) => void candidates.push({ ...place, index: indexes[at] }),
+      );
+      this.forgetDates(DATES_KEPT);
+    }
+    return candidates;
+  }
+
+  private forgetDates(kept: number): void {
+    for (const date of [...this.tradeIds.keys()].slice(0, -kept)) this.tradeIds.delete(date);
+  }
+
   private async suspectIds(event: SubmissionEvent, suspect: Suspect): Promise<void> {
     const ids = idsOf(event);
     if (ids.length === 0) return;
-    const { upTo } = this;
-    const saved =
-      upTo === 0 ? [] : await this.log.ask(upTo, (catalog) => ids.map(([, id]) => catalog.placeOfId(id, upTo)));
+    const places = await this.placesOf(ids.map(([, id]) => id));
     const firstRows = new Map<string, number>();
     ids.forEach(([row, id], index) => {
-      const place = this.recentIds.get(id) ?? saved[index];
+      const place = places[index];
       if (place) suspect(row, place);
       const twin = firstRows.get(id);
       if (twin === undefined) firstRows.set(id, row);
@@ -96,8 +129,7 @@ export class UsedIds {
   private async suspectTradeIds(batch: TradeColumns, suspect: Suspect): Promise<void> {
     const dates = batch.columns.tradeDate.names;
     for (const date of dates) await (await this.tradeIdsOf(date)).suspect(batch, suspect);
-    for (const date of [...this.tradeIds.keys()].slice(0, -Math.max(DATES_KEPT, dates.length)))
-      this.tradeIds.delete(date);
+    this.forgetDates(Math.max(DATES_KEPT, dates.length));
   }
 
   private async tradeIdsOf(date: string): Promise<TradeIds> {
@@ -108,9 +140,7 @@ export class UsedIds {
         if (event.type === 'TradeBatch') return event.rows;
         throw new StoreError(`the cache is wrong about position ${position}; delete it, and it will be rebuilt`);
       });
-      const { upTo } = this;
-      const saved = upTo === 0 ? [] : await this.log.ask(upTo, (catalog) => catalog.tradeBatches(date, upTo));
-      for (const place of [...saved, ...(this.recentBatches.get(date) ?? [])]) await ids.load(place);
+      for (const place of await this.batchesOf(date)) await ids.load(place);
     }
     this.tradeIds.delete(date); // so that it counts as the most recently used
     this.tradeIds.set(date, ids);

@@ -53,6 +53,10 @@ export function describeStep(event: ItemOutcome, item: ItemOutcome['rows'][numbe
       return "DK'd by the other party";
     case 'ObligationDelivered':
       return item.status === 'settled' ? 'delivered in full' : 'delivered in part';
+    case 'ObligationsEnded':
+      return item.reason === 'reversal'
+        ? 'cancelled, as its trade was reversed'
+        : 'ended, as its security was redeemed for cash';
     case 'ObligationReclaimed':
       return 'reopened, as both parties reclaimed its latest delivery';
     case 'ObligationsAdjusted':

@@ -6,7 +6,9 @@ import type { Test } from './selection.ts';
 
 /** A list of what is allowed, so that a new type of event is private until someone decides otherwise. */
 const PUBLIC = new Set(
-  `RulebookEdition RulebookRevision OfferResult OfferFrozen RulebookAdopted RulebookAmendment RulebookAmended ExchangeClosure ExchangeClosed Provenance LogMarked
+  `RulebookEdition RulebookRevision OfferResult OfferFrozen SecurityAmendment CashMerger MergerAnnounced SecurityRedeemed
+  CorporateActionWithdrawal CorporateActionWithdrawn ClosingPriceWithdrawal PriceWithdrawn WarehouseDayWithdrawal WarehouseDayWithdrawn
+  RulebookAdopted RulebookAmendment RulebookAmended ExchangeClosure ExchangeClosed Provenance LogMarked
   Security SecurityListed ClosingPrice ClosingPriceBatch PricesRetired OpenDay DayOpened RunCycle CycleCompleted CloseDay DaySealed
   VoluntaryOffer OfferAnnounced OfferEnded CashDividend DividendAnnounced DividendAccrued StockSplit CusipChange
   ConversionAnnounced SecurityConverted RecapsDay PairOffSuspension WarehouseDayAnnounced`.split(/\s+/),

@@ -1,7 +1,19 @@
 import { rowCount } from '../../events/batching.ts';
 import { textAt } from '../../events/codec/columns.ts';
 import type { Origin } from '../../events/published.ts';
+import type { Submission, SubmissionInput } from '../../events/vocabulary.ts';
 import { type EventOf, isBatch, type Outcome, type SubmissionEvent } from '../../events/vocabulary.ts';
+
+/** What stops a day, and how to put it right. */
+export interface Fault {
+  readonly cusip?: string;
+  /** The submission most to blame, if one stands out, with its log position. */
+  readonly submission?: Submission;
+  readonly position?: number;
+  /** Submissions that would remove it. None where only the true close will do. */
+  readonly corrections: readonly SubmissionInput[];
+  readonly advice: string;
+}
 
 /** What became of one submission event. */
 export class Receipt {
@@ -11,6 +23,8 @@ export class Receipt {
   repeated = 0;
   /** What whoever handed it in should hear. These are not in the log. */
   readonly warnings: string[] = [];
+  /** For a step of the day that was refused as too large. */
+  fault: Fault | undefined;
   sealed: EventOf<'DaySealed'> | undefined;
   /** The position and hash of the commit's last record. */
   end = { position: 0, hash: '' };
@@ -39,9 +53,18 @@ export class Receipt {
 
   /** An id is used up only by an accepted submission, so a refused one can be mended and sent again. */
   usedIds(): [row: number, id: string][] {
-    return idsOf(this.event).filter(([row]) => !this.skipped.has(row));
+    const { event } = this;
+    const reversed =
+      event.type === 'TradeReversalBatch'
+        ? event.rows.map((trade, row): [number, string] => [row, reversalKey(trade)])
+        : [];
+    return [...idsOf(event), ...reversed].filter(([row]) => !this.skipped.has(row));
   }
 }
+
+/** A reversal is indexed among the ids, under a key that no id can equal. */
+export const reversalKey = ({ tradeDate, tradeId }: { tradeDate: string; tradeId: string }): string =>
+  `\n${tradeDate} ${tradeId}`;
 
 /** The rows that carry an `id`. */
 export function idsOf(event: SubmissionEvent): [row: number, id: string][] {

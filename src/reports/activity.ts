@@ -40,7 +40,12 @@ function entriesOf(event: Event): Entry[] {
           .join(', '),
       }));
     case 'PositionsJournalled':
-      return event.rows.map((row) => ({ ...row, activity: 'journal', change: row.quantity, detail: event.reason }));
+      return event.rows.map((row) => ({
+        ...row,
+        activity: 'journal',
+        change: row.quantity,
+        detail: event.note ? `${event.reason}: ${event.note}` : event.reason,
+      }));
     default:
       return [];
   }

@@ -38,10 +38,12 @@ export const clearingFund = defineReport({
     const { member } = query.filter;
     if (member !== undefined && !books.reference.members.has(member)) return [];
     const date = marginDate(books);
+    const recorded = () => books.reference.members.names.flatMap((each) => books.fund.lastRequirement(each) ?? []);
     const requirements = query.ofMember(
       isClose
-        ? books.reference.members.names.flatMap((each) => books.fund.lastRequirement(each) ?? [])
-        : requirementsOn(books, date, { member }),
+        ? recorded()
+        : (query.unlessTooLarge(() => requirementsOn(books, date, { member }), 'the last recorded figures are shown') ??
+            recorded()),
     );
     if (requirements.some(({ bondHaircutsCents }) => bondHaircutsCents > 0)) {
       const stale = staleTables(date, parametersOn(books, date));

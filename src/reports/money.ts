@@ -5,10 +5,12 @@ import { defineReport, type Query } from './report.ts';
 function settlements(query: Query): Settlement[] {
   const { books } = query.view;
   const { open } = books.day;
-  if (!open)
-    return query.ofMember(books.reference.members.names.flatMap((member) => books.money.lastSettlement(member) ?? []));
-  query.notes.push(`${open.date} is still open: these figures are preliminary.`);
-  return query.ofMember(settleMoney(books, open.date).rows);
+  const preliminary =
+    open && query.unlessTooLarge(() => settleMoney(books, open.date).rows, 'these are the figures of the last close');
+  if (preliminary) query.notes.push(`${open.date} is still open: these figures are preliminary.`);
+  return query.ofMember(
+    preliminary ?? books.reference.members.names.flatMap((member) => books.money.lastSettlement(member) ?? []),
+  );
 }
 
 export const money = defineReport({
@@ -68,4 +70,29 @@ export const cashReconciliation = defineReport({
       fees: row.feesCents,
       final: query.view.books.day.open ? undefined : row.totalCents,
     })),
+});
+
+export const postings = defineReport({
+  description:
+    "The day's dividends, adjustments, warehouse cash and fees, each with its reason. Positive: the member pays.",
+  columns: {
+    position: 'integer',
+    member: 'text',
+    cusip: 'text',
+    line: 'text',
+    reason: 'text',
+    payable: 'text',
+    amount: 'amount',
+  },
+  filters: ['member', 'cusip'],
+  async rows(query) {
+    const rows = [];
+    for await (const { position, event } of query.view.dayEvents(['MoneyPosted'])) {
+      if (event.type !== 'MoneyPosted') continue;
+      const { cusip, line, reason, payable } = event;
+      for (const { member, amountCents: amount } of event.rows)
+        if (query.wants({ member, cusip })) rows.push({ position, member, cusip, line, reason, payable, amount });
+    }
+    return rows;
+  },
 });

@@ -1,7 +1,7 @@
 import { sum } from '../../events/amounts.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
 import { heldAtOpen } from '../rules/cns/routing.ts';
-import { findMark, isCurrent, markOf, valueAt } from '../rules/marks.ts';
+import { findMark, isCurrent, markOf } from '../rules/marks.ts';
 import { markDateOf } from './marks.ts';
 import { defineReport } from './report.ts';
 
@@ -29,7 +29,7 @@ export const positions = defineReport({
       const mark = markOf(books, cusip, query.view.date);
       const { symbol } = books.reference.security(cusip);
       for (const { member, subAccount, quantity, age } of held) {
-        const value = valueAt(mark, quantity);
+        const value = query.valueAt(mark, quantity);
         yield {
           member,
           cusip,
@@ -134,7 +134,7 @@ export const projection = defineReport({
           trades,
           projected,
           mark: mark.priceMicros,
-          value: valueAt(mark, projected),
+          value: query.valueAt(mark, projected),
           markDate: markDateOf(mark),
         };
       }

@@ -3,10 +3,17 @@ import { defineReport } from './report.ts';
 
 export const members = defineReport({
   description: 'The members.',
-  columns: { member: 'text', name: 'text', creditRating: 'integer', netCapital: 'amount', idNetAgency: 'flag' },
+  columns: {
+    member: 'text',
+    name: 'text',
+    creditRating: 'integer',
+    netCapital: 'amount',
+    idNetAgency: 'flag',
+    status: 'text',
+  },
   filters: ['member'],
   rows(query) {
-    const { reference } = query.view.books;
+    const { reference, memberships } = query.view.books;
     return query
       .ofMember(reference.members.names.map((member) => reference.member(member)))
       .map(({ member, name, creditRating, netCapital, idNetAgency }) => ({
@@ -15,18 +22,34 @@ export const members = defineReport({
         creditRating,
         netCapital: netCapital === undefined ? undefined : toCents(netCapital),
         idNetAgency,
+        status: memberships.endOf(member) ?? 'active',
       }));
   },
 });
 
 export const securities = defineReport({
   description: 'The listed securities.',
-  columns: { cusip: 'text', symbol: 'text', description: 'text', class: 'text', cnsEligible: 'flag' },
+  columns: {
+    cusip: 'text',
+    symbol: 'text',
+    description: 'text',
+    class: 'text',
+    cnsEligible: 'flag',
+    whenIssued: 'flag',
+    maturity: 'text',
+    rating: 'text',
+  },
   filters: ['cusip'],
   rows(query) {
     const { reference } = query.view.books;
     return query
       .cusips(() => reference.cusips.names)
-      .map((cusip) => ({ symbol: undefined, description: undefined, ...reference.security(cusip) }));
+      .map((cusip) => ({
+        symbol: undefined,
+        description: undefined,
+        maturity: undefined,
+        rating: undefined,
+        ...reference.security(cusip),
+      }));
   },
 });

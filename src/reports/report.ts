@@ -1,6 +1,7 @@
-import { formatCents, formatMicros } from '../../events/amounts.ts';
+import { AmountTooLarge, formatCents, formatMicros } from '../../events/amounts.ts';
 import { compareText } from '../../events/dates.ts';
 import type { Item } from '../../events/outcomes/warehouse.ts';
+import { type Mark, valueAt } from '../rules/marks.ts';
 import type { View } from './view.ts';
 
 /** Amounts and prices are worked out as integers, and given out as decimal strings. */
@@ -45,6 +46,22 @@ export class Query {
     return rows
       .filter((row) => member === undefined || row.member === member)
       .sort((a, b) => compareText(a.member, b.member));
+  }
+
+  /** Books that stop a day can still be looked at. `instead` says what stands in for a sum that cannot be held. */
+  unlessTooLarge<T>(work: () => T, instead = 'it is left blank'): T | undefined {
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof AmountTooLarge)) throw error;
+      const note = `Warning: a sum is too large to hold, so ${instead}. Settling names the submission at fault.`;
+      if (!this.notes.includes(note)) this.notes.push(note);
+      return undefined;
+    }
+  }
+
+  valueAt(mark: Mark | undefined, quantity: number): number | undefined {
+    return mark && this.unlessTooLarge(() => valueAt(mark, quantity));
   }
 
   wants(row: { readonly member?: string; readonly cusip?: string }): boolean {

@@ -6,7 +6,7 @@ import { buyIns } from './buy-ins.ts';
 import { clearingFund } from './clearing-fund.ts';
 import { days } from './days.ts';
 import { warnOfStaleMarks } from './marks.ts';
-import { cashReconciliation, money } from './money.ts';
+import { cashReconciliation, money, postings } from './money.ts';
 import { obligations } from './obligations.ts';
 import { fails, inventory, positions, projection } from './positions.ts';
 import { members, securities } from './reference.ts';
@@ -32,6 +32,7 @@ export const REPORTS = {
   activity,
   'accounting-summary': accountingSummary,
   'cash-reconciliation': cashReconciliation,
+  postings,
   'buy-ins': buyIns,
   'stock-borrow': stockBorrow,
   'sub-accounts': subAccounts,

@@ -1,6 +1,6 @@
 import { compareText } from '../../events/dates.ts';
 import type { SubAccount } from '../../events/values.ts';
-import { findMark, valueAt } from '../rules/marks.ts';
+import { findMark } from '../rules/marks.ts';
 import { activityOf } from './activity.ts';
 import { markDateOf } from './marks.ts';
 import { defineReport } from './report.ts';
@@ -99,7 +99,7 @@ export const accountingSummary = defineReport({
         return {
           ...account,
           mark: mark?.priceMicros,
-          value: mark && valueAt(mark, account.closing),
+          value: query.valueAt(mark, account.closing),
           markDate: markDateOf(mark),
         };
       });

@@ -1,5 +1,5 @@
 import { sum } from '../../events/amounts.ts';
-import { findMark, valueAt } from '../rules/marks.ts';
+import { findMark } from '../rules/marks.ts';
 import { activityOf } from './activity.ts';
 import { markDateOf } from './marks.ts';
 import { defineReport } from './report.ts';
@@ -54,7 +54,7 @@ export const stockBorrow = defineReport({
             ...flows,
             age: loan?.age,
             mark: mark?.priceMicros,
-            value: mark && valueAt(mark, outstanding),
+            value: query.valueAt(mark, outstanding),
             markDate: markDateOf(mark),
           };
         });

@@ -46,7 +46,9 @@ export const subAccounts = defineReport({
         const row = rows[SUB_ACCOUNTS.indexOf(subAccount)];
         const side = quantity > 0 ? 'long' : 'short';
         row[`${side}s`]++;
-        if (mark) row[`${side}Value`] = exact(row[`${side}Value`] + valueAt(mark, quantity));
+        const total =
+          mark && query.unlessTooLarge(() => exact(row[`${side}Value`] + valueAt(mark, quantity)), 'it is left out');
+        if (typeof total === 'number') row[`${side}Value`] = total;
       }
     }
     // D, R and S are flat at every close.

@@ -1,7 +1,7 @@
 import { sum } from '../../events/amounts.ts';
 import { InputError } from '../errors.ts';
 import { booksAt } from '../log/history.ts';
-import { findMark, valueAt } from '../rules/marks.ts';
+import { findMark } from '../rules/marks.ts';
 import { markDateOf } from './marks.ts';
 import { defineReport } from './report.ts';
 
@@ -44,7 +44,7 @@ export const failHistory = defineReport({
         date: close.date,
         quantity,
         price: mark?.priceMicros,
-        value: mark && valueAt(mark, quantity),
+        value: query.valueAt(mark, quantity),
         markSource: mark?.source,
         markDate: markDateOf(mark),
       });

@@ -9,12 +9,23 @@ import { exemption, indexReceiptDesignation, priorityOverride, standingPriorityR
 import { longFreeTransfer } from './cns/long-free.ts';
 import { depositoryMovements } from './cns/movements.ts';
 import { trades } from './cns/trades.ts';
-import { cusipChange, stockSplit } from './corporate-actions/conversions.ts';
+import { cusipChange, stockSplit } from './corporate-actions/announcements.ts';
 import { cashDividend } from './corporate-actions/dividends.ts';
 import { offerResult, reorganizationElection, voluntaryOffer } from './corporate-actions/offers.ts';
+import { cashMerger } from './corporate-actions/redemptions.ts';
+import { cashAdjustment, positionAdjustment } from './corrections/adjustments.ts';
+import { tradeReversals } from './corrections/reversals.ts';
+import {
+  buyInWithdrawal,
+  closingPriceWithdrawal,
+  corporateActionWithdrawal,
+  warehouseDayWithdrawal,
+} from './corrections/withdrawals.ts';
 import { closeDay } from './day/close.ts';
 import { openDay } from './day/open.ts';
-import { closingPrices, member, provenance, security } from './reference.ts';
+import { beyondLimits } from './limits.ts';
+import { memberRetirement } from './membership/retirement.ts';
+import { closingPrices, member, memberAmendment, provenance, security, securityAmendment } from './reference.ts';
 import type { Rule } from './rule.ts';
 import { exchangeClosure, rulebookAmendment } from './rulebook/amendments.ts';
 import { rulebookEdition, rulebookRevision } from './rulebook/editions.ts';
@@ -38,6 +49,9 @@ const RULES: { [Type in keyof Documents]: Rule<Documents[Type]> } = {
   Provenance: provenance,
   Member: member,
   Security: security,
+  MemberAmendment: memberAmendment,
+  SecurityAmendment: securityAmendment,
+  MemberRetirement: memberRetirement,
   OpenDay: openDay,
   RunCycle: runCycle,
   CloseDay: closeDay,
@@ -57,6 +71,7 @@ const RULES: { [Type in keyof Documents]: Rule<Documents[Type]> } = {
   CashDividend: cashDividend,
   StockSplit: stockSplit,
   CusipChange: cusipChange,
+  CashMerger: cashMerger,
   Obligation: obligation,
   AdvisoryResponse: advisoryResponse,
   PairOffDesignation: pairOffDesignation,
@@ -66,6 +81,12 @@ const RULES: { [Type in keyof Documents]: Rule<Documents[Type]> } = {
   PairOffSuspension: announcement('no-pair-off'),
   FundDeposit: fundDeposit,
   PremiumWaiver: premiumWaiver,
+  CashAdjustment: cashAdjustment,
+  PositionAdjustment: positionAdjustment,
+  CorporateActionWithdrawal: corporateActionWithdrawal,
+  ClosingPriceWithdrawal: closingPriceWithdrawal,
+  WarehouseDayWithdrawal: warehouseDayWithdrawal,
+  BuyInWithdrawal: buyInWithdrawal,
 };
 
 const ruleFor = <Type extends keyof Documents>(type: Type): Rule<Documents[Type]> => RULES[type];
@@ -73,9 +94,14 @@ const ruleFor = <Type extends keyof Documents>(type: Type): Rule<Documents[Type]
 /** The outcomes of the submission that the books have just taken in. Fold each before asking for the next. */
 export function* decide(books: Books, submission: SubmissionEvent, precedents: Precedents): Generator<Outcome> {
   const screening = new Screening(books.position, submission, precedents);
+  const { found = [] } = precedents;
+  yield* found;
   if (!isBatch(submission)) {
     const rule = ruleFor(submission.type);
-    if (screening.admits(0, rule.refusal(books, submission))) yield* rule.outcomes(books, submission);
+    const refusal = rule.refusal(books, submission, found) ?? beyondLimits(books, submission);
+    if (screening.admits(0, refusal)) yield* rule.outcomes(books, submission, found);
+  } else if (submission.type === 'TradeReversalBatch') {
+    yield* tradeReversals(books, submission, screening, found);
   } else if (submission.type === 'TradeBatch') {
     yield* trades(books, submission, screening);
   } else if (submission.type === 'ClosingPriceBatch') {

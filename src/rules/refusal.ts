@@ -5,8 +5,17 @@ export const REFUSALS = {
   'id-conflict': 'The id or tradeId was accepted before, with different content.',
   'unknown-member': 'No Member has that number.',
   'unknown-security': 'No Security has that CUSIP.',
+  'not-a-member': 'The member has retired, or the house has ceased to act for it.',
+  'still-unsettled': 'The member has positions, trades, items or money that have not settled.',
+  'unknown-trade': 'No trade with that tradeId was accepted for that trade date.',
+  'already-reversed': 'The trade has been reversed before.',
+  'not-announced': 'There is no such announcement or close to withdraw.',
+  ambiguous: 'Several announcements fit; give the date of the one that is meant.',
+  contradictory: 'An amendment both gives a field and clears it.',
+  'security-redeemed': 'The security has matured, or ended in a cash merger.',
+  'not-cns-eligible': 'The security has no positions in CNS to adjust.',
   'too-many-members': 'The log holds as many members as it can.',
-  'amount-too-large': 'A sum would be too large to hold exactly.',
+  'amount-too-large': 'A value is over its limit, or a sum would be too large to hold exactly.',
   'outside-calendar': 'A date lies outside the recorded calendars.',
   'not-a-trading-day': 'The exchange did not trade on that date.',
   'not-a-settlement-day': 'Nothing settles on that date.',
@@ -30,7 +39,7 @@ export const REFUSALS = {
   'under-voluntary-offer': 'The security is under a voluntary offer.',
   'no-voluntary-offer': 'The security is not under a voluntary offer.',
   'cusip-changed': 'The security continues under another CUSIP.',
-  'different-class': 'A CUSIP change cannot turn a bond into a share, or a share into a bond.',
+  'different-class': 'A bond that is in use cannot become a share, nor a share a bond.',
   'predates-split': 'The trade was made in shares that a split has since replaced. Only under revision 1.',
   'unknown-notice': 'No open Buy-In Notice has that id.',
   'notice-not-expiring': 'A buy-in is executed on the day that its notice expires.',
@@ -68,11 +77,20 @@ export const refuseIf = (condition: boolean, code: RefusalCode, message: string)
 export const unknownMember = (books: Books, member: string): Refusal | undefined =>
   books.reference.members.has(member) ? undefined : refuse('unknown-member', `member ${member} is not registered`);
 
+const ENDINGS = { retired: 'has retired' };
+
+/** For new business and instructions. */
+export function notAMember(books: Books, member: string): Refusal | undefined {
+  if (!books.reference.members.has(member)) return unknownMember(books, member);
+  const ended = books.memberships.endOf(member);
+  return ended && refuse('not-a-member', `member ${member} ${ENDINGS[ended]}`);
+}
+
 export const unknownSecurity = (books: Books, cusip: string): Refusal | undefined =>
   books.reference.cusips.has(cusip) ? undefined : refuse('unknown-security', `security ${cusip} is not listed`);
 
 export const unknownNames = (books: Books, names: { member: string; cusip?: string }): Refusal | undefined =>
-  unknownMember(books, names.member) ?? (names.cusip === undefined ? undefined : unknownSecurity(books, names.cusip));
+  notAMember(books, names.member) ?? (names.cusip === undefined ? undefined : unknownSecurity(books, names.cusip));
 
 /** For what creates a claim to shares: the security is listed, and has not moved to another CUSIP. */
 export function notCurrentSecurity(books: Books, cusip: string): Refusal | undefined {

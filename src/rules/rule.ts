@@ -1,3 +1,4 @@
+import type { Finding } from '../../events/outcomes/findings.ts';
 import type { Outcome } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
 import type { Refusal } from './refusal.ts';
@@ -8,8 +9,8 @@ import type { Refusal } from './refusal.ts';
  */
 export interface Rule<Submission> {
   /** The first reason, in a fixed order, not to carry the submission out. */
-  refusal(books: Books, submission: Submission): Refusal | undefined;
-  outcomes(books: Books, submission: Submission): Iterable<Outcome>;
+  refusal(books: Books, submission: Submission, found?: readonly Finding[]): Refusal | undefined;
+  outcomes(books: Books, submission: Submission, found?: readonly Finding[]): Iterable<Outcome>;
 }
 
 /** Even rows with the longest ids fit one append at this count. */

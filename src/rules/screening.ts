@@ -1,5 +1,6 @@
 import { submissionAt } from '../../events/batching.ts';
 import { canonicalJson } from '../../events/codec/json.ts';
+import type { Finding } from '../../events/outcomes/findings.ts';
 import { isBatch, type Outcome, rowTypeOf, type Submission, type SubmissionEvent } from '../../events/vocabulary.ts';
 import { type Refusal, refuse } from './refusal.ts';
 
@@ -9,6 +10,8 @@ export interface Precedents {
   readonly keysOfRow: ReadonlyMap<number, readonly string[]>;
   /** What was accepted under those keys before this event. */
   readonly accepted: ReadonlyMap<string, Submission>;
+  /** What it looked up in the log for this submission's rule. */
+  readonly found?: readonly Finding[];
 }
 
 function sameContent(a: Readonly<Record<string, unknown>>, b: Readonly<Record<string, unknown>>): boolean {

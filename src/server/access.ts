@@ -88,6 +88,7 @@ const INSTRUCTIONS: ReadonlySet<Submission['type']> = new Set([
   'IndexReceiptDesignation',
   'BuyInNotice',
   'BuyInExecution',
+  'BuyInWithdrawal',
   'BorrowAvailability',
   'LongFreeTransfer',
   'ReorganizationElection',

@@ -1,8 +1,9 @@
 // Errors as RFC 9457 problem details.
+
 import { STATUS_CODES } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { DamagedLogError, InputError, messageOf, NotFoundError, StoreError } from '../errors.ts';
+import { DamagedLogError, explained, InputError, messageOf, NotFoundError, StoreError } from '../errors.ts';
 
 export const problemSchema = z.object({ type: z.string(), title: z.string(), status: z.int(), detail: z.string() });
 
@@ -26,7 +27,8 @@ export function statusOf(error: unknown): number | undefined {
   return withStatus.safeParse(error).data?.statusCode;
 }
 
-export function sendProblem(error: unknown, request: FastifyRequest, reply: FastifyReply): FastifyReply {
+export function sendProblem(thrown: unknown, request: FastifyRequest, reply: FastifyReply): FastifyReply {
+  const error = explained(thrown);
   const known = statusOf(error);
   const status = known ?? 500;
   if (status >= 500) request.log.error(error);

@@ -1,4 +1,5 @@
 import { pack, packAll, rowCount, submissionAt } from '../../events/batching.ts';
+import type { Finding } from '../../events/outcomes/findings.ts';
 import { rowTypeOf, type Submission, type SubmissionEvent } from '../../events/vocabulary.ts';
 import { type Desk, pause } from '../engine/desk.ts';
 import { nextStep } from '../engine/settle.ts';
@@ -37,14 +38,14 @@ export class BranchRun {
     }
   }
 
-  async redo(commit: readonly LogRecord[], compare: boolean): Promise<void> {
+  async redo(commit: readonly LogRecord[], compare: boolean, found?: readonly Finding[]): Promise<void> {
     const actual = receiptOf(commit);
     const { event, origin } = actual;
     const altered = this.rewritten(event);
     const note = (whatIf: Receipt, rows?: readonly number[]) => compare && this.verdicts.note(actual, whatIf, rows);
     if (!altered) {
       await this.before(event);
-      note(await this.desk.enter({ event, body: commit[0].body, origin }));
+      note(await this.desk.enter({ event, body: commit[0].body, origin, found }));
     } else {
       for (const packed of packAll(altered.submissions))
         note(await this.desk.enter(packed), altered.rows.splice(0, rowCount(packed.event)));

@@ -3,6 +3,7 @@
 import { pack } from '../../events/batching.ts';
 import { addDays } from '../../events/dates.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
+import { findingsOnRecord } from '../engine/findings/findings.ts';
 import { settle } from '../engine/settle.ts';
 import { Writer } from '../engine/writer.ts';
 import { InputError } from '../errors.ts';
@@ -93,7 +94,7 @@ async function runBranch(
     async function runThrough(after: number, date: string, compared: boolean): Promise<number> {
       const through = await recordThrough(log, date);
       for await (const commit of log.commits(after, through)) {
-        await run.redo(commit, compared);
+        await run.redo(commit, compared, findingsOnRecord(log, commit));
         options.onProgress?.(commit[0].position - after, through - after);
       }
       await run.settleThrough(date);
@@ -114,7 +115,7 @@ async function baselineOf(log: Log, through: string, signal: AbortSignal | undef
   const end = await log.end();
   if ((await log.closes(end)).some(({ date }) => date >= through)) return log;
   const extended = log.branch(end);
-  await settle(new Writer(extended), through, { seed: EXTENSION_SEED, signal });
+  await settle(new Writer(extended), through, { seed: EXTENSION_SEED, signal, force: true });
   return extended;
 }
 

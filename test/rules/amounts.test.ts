@@ -48,19 +48,19 @@ describe('contract money', () => {
       terms: { price: '99.125' },
       money: '4956.25',
     },
-    // 1,000,000,001 x 12,345.674999 = 12,345,674,999,000 + 12,345.674999
+    // 10,000,001 x 12,345.674999 = 123,456,749,990 + 12,345.674999
     {
       what: 'past 2^53 millionths, just under half',
-      quantity: 1_000_000_001,
+      quantity: 10_000_001,
       terms: { price: '12345.674999' },
-      money: '12345675011345.67',
+      money: '123456762335.67',
     },
-    // 1,000,000,001 x 12,345.675 = 12,345,675,000,000 + 12,345.675
+    // 10,000,001 x 12,345.675 = 123,456,750,000 + 12,345.675
     {
       what: 'past 2^53 millionths, on the half',
-      quantity: 1_000_000_001,
+      quantity: 10_000_001,
       terms: { price: '12345.675' },
-      money: '12345675012345.68',
+      money: '123456762345.68',
     },
   ])('$what', async ({ kind = 'equity', quantity, terms, money }) => {
     const house = await houseWith(
@@ -100,8 +100,8 @@ describe('a sum too large to hold exactly', () => {
     { what: "one trade's value", before: [], submission: trade(MON, '0101', '0202', 1e12, { price: '1000000' }) },
     {
       what: 'all unsettled trades',
-      before: [trade(MON, '0101', '0202', 3e12)],
-      submission: trade(MON, '0303', '0404', 3e12),
+      before: Array.from({ length: 40 }, () => trade(MON, '0101', '0202', 1e11)),
+      submission: trade(MON, '0303', '0404', 1e11),
     },
     { what: 'deposits', before: [deposit('0101', 3e15)], submission: deposit('0202', 3e15) },
     { what: 'a warehouse item', before: [], submission: side('X', { quantity: 2e12 }) },
@@ -110,7 +110,7 @@ describe('a sum too large to hold exactly', () => {
   });
 
   test('refuses the close, which succeeds once the price is corrected', async () => {
-    const house = await houseWith(trade(MON, '0101', '0202', 1e9), close(EVE, '9000000000'), openDay(MON), NIGHT, DAY);
+    const house = await houseWith(trade(MON, '0101', '0202', 1e9), close(EVE, '9000000'), openDay(MON), NIGHT, DAY);
     expect(await house.refusalOf(CLOSE)).toBe('amount-too-large');
     await house.given(close(EVE, '9.00'), CLOSE);
     expect(await house.money()).toEqual({ '0101': '1000000000.00', '0202': '-1000000000.00' });

@@ -71,12 +71,12 @@ describe('a dividend', () => {
       amount: '2.50',
     },
     {
-      what: 'two payable on one date are both paid',
+      what: 'one announced again for the same dates replaces the first',
       steps: [
         { ...dividend(MON, MON, '0.10'), exDate: TUE },
         { ...dividend(MON, MON, '1.00'), exDate: TUE },
       ],
-      amount: '110.00',
+      amount: '100.00',
     },
     {
       what: 'half a cent rounds away from zero',
@@ -200,9 +200,9 @@ test.each([
     code: 'dates-out-of-order',
   },
   {
-    what: 'a split announced after its day opened',
+    what: 'a CUSIP change announced after its day opened',
     steps: [openDay(TUE)],
-    submission: split(TUE, 2, 1),
+    submission: rename(TUE),
     code: 'too-late',
   },
   {

@@ -138,7 +138,8 @@ describe('explainObligation', () => {
     },
     {
       reason: 'the municipal rule',
-      steps: [...ACCOUNTS, security({ class: 'municipal-bond' }), ...opposite(30, '300.00')],
+      kind: 'municipal-bond',
+      steps: [...ACCOUNTS, ...opposite(30, '300.00')],
       says: /Y differs in quantity/,
     },
     {
@@ -146,8 +147,8 @@ describe('explainObligation', () => {
       steps: [...ACCOUNTS, ...opposite(100, '1000.00'), { type: 'PairOffSuspension', date: MON }],
       says: /suspended.* may pair with Y/,
     },
-  ])('gives $reason as the reason', async ({ steps, says }) => {
-    const house = await houseWith(X, steps, wholeDay(MON));
+  ])('gives $reason as the reason', async ({ kind, steps, says }) => {
+    const house = await houseWith(security({ class: kind }), X, steps, wholeDay(MON));
     expect((await house.novate.explainObligation({ id: 'X' })).answer).toMatch(says);
   });
 

@@ -51,10 +51,11 @@ test.each([
   { what: 'to C', steps: [NIGHT], transfer: move('0101', 1, 'A', 'C'), code: 'sub-account-not-allowed' },
   {
     what: 'of a municipal bond',
-    steps: [security({ class: 'municipal-bond' }), NIGHT],
+    listing: [security({ class: 'municipal-bond' })],
+    steps: [NIGHT],
     transfer: move('0101', 1, 'A', 'E'),
     code: 'municipal-bond',
   },
-])('a transfer $what is refused', async ({ steps, transfer, code }) => {
-  expect(await (await houseWith(unallocated(), steps)).refusalOf(transfer)).toBe(code);
+])('a transfer $what is refused', async ({ listing = [], steps, transfer, code }) => {
+  expect(await (await houseWith(listing, unallocated(), steps)).refusalOf(transfer)).toBe(code);
 });

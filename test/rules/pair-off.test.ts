@@ -197,18 +197,20 @@ describe('results and limits', () => {
     },
     {
       what: 'municipal bonds pair on equal quantity',
-      items: [security({ class: 'municipal-bond' }), ...back('Y', 100, '990.00', OLDER)],
+      kind: 'municipal-bond',
+      items: back('Y', 100, '990.00', OLDER),
       open: [],
       cash: { '0101': '-10.00', '0202': '10.00' },
     },
     {
       what: 'municipal bonds pair on nothing else',
-      items: [security({ class: 'municipal-bond' }), ...back('Y', 30, '300.00')],
+      kind: 'municipal-bond',
+      items: back('Y', 30, '300.00'),
       open: ['X 100 1000.00', 'Y 30 300.00'],
       cash: {},
     },
-  ])('$what', async ({ items, open, cash }) => {
-    const house = await afterMonday(ACCOUNTS, out('X'), items);
+  ])('$what', async ({ kind, items, open, cash }) => {
+    const house = await afterMonday(security({ class: kind }), ACCOUNTS, out('X'), items);
     expect(await openItems(house, 'id', 'quantity', 'money')).toEqual(open);
     expect(await house.money()).toEqual({});
     await house.given(wholeDay(TUE));

@@ -35,7 +35,9 @@ export function* setRequirements(books: Books, date: string): Generator<Outcome>
 /** A withdrawal must leave the requirement of the last close, and the requirement as it stands now [A]. */
 function belowRequirement(books: Books, member: string, amountCents: number): Refusal | undefined {
   const [now] = requirementsOn(books, marginDate(books), { member });
-  const requiredCents = Math.max(now.requiredCents, books.fund.lastRequirement(member)?.requiredCents ?? 0);
+  const requiredCents = books.memberships.endOf(member)
+    ? 0
+    : Math.max(now.requiredCents, books.fund.lastRequirement(member)?.requiredCents ?? 0);
   const depositCents = books.fund.depositCents(member);
   return refuseIf(
     depositCents + amountCents < requiredCents,

@@ -92,7 +92,10 @@ export class Margin {
     const premiumWaivedCents = books.fund.isPremiumWaived(member, date) ? premium : 0;
 
     const components = { ...charges, capitalPremiumCents: premium - premiumWaivedCents };
-    const requiredCents = Math.max(sum(Object.values(components), Number), toCents(parameters['fund.minimum']));
+    const requiredCents = Math.max(
+      sum(Object.values(components), Number),
+      books.memberships.endOf(member) ? 0 : toCents(parameters['fund.minimum']),
+    );
     return { requirement: { member, ...components, requiredCents }, premiumBaseCents, premiumWaivedCents };
   }
 }

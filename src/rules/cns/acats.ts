@@ -6,7 +6,7 @@ import type { Books } from '../../../projections/books.ts';
 import { shrinkNotices } from '../buy-ins/shrinking.ts';
 import { comingDate } from '../day/today.ts';
 import { findMark, valueAt } from '../marks.ts';
-import { notCurrentSecurity, refuseIf, unknownMember } from '../refusal.ts';
+import { notAMember, notCurrentSecurity, refuseIf } from '../refusal.ts';
 import { bySecurity, type Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
 import { revised } from '../superseded/revised.ts';
@@ -42,8 +42,8 @@ function* enterAsItem(
 
 export const acatsTransfer: Rule<EventOf<'AcatsTransfer'>> = {
   refusal: (books, { deliverer, receiver, cusip }) =>
-    unknownMember(books, deliverer) ??
-    unknownMember(books, receiver) ??
+    notAMember(books, deliverer) ??
+    notAMember(books, receiver) ??
     notCurrentSecurity(books, cusip) ??
     refuseIf(deliverer === receiver, 'same-party', `${deliverer} is both deliverer and receiver`) ??
     (books.reference.security(cusip).cnsEligible

@@ -1,6 +1,6 @@
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
-import { type Refusal, refuse, unknownNames } from '../refusal.ts';
+import { type Refusal, refuse, unknownNames, unknownSecurity } from '../refusal.ts';
 import type { Screening } from '../screening.ts';
 import { MAX_UNSETTLED } from './trades.ts';
 
@@ -27,8 +27,15 @@ export function* depositoryMovements(
     return refuse('insufficient-inventory', `${member} withdraws ${-quantity} of ${cusip} and holds ${free}`);
   }
 
+  /** A member that has retired can still take its shares away. */
+  function barred(movement: Movement): Refusal | undefined {
+    const refusal = unknownNames(books, movement);
+    const isLeaving = refusal?.code === 'not-a-member' && books.memberships.endOf(movement.member) === 'retired';
+    return isLeaving && movement.quantity < 0 ? unknownSecurity(books, movement.cusip) : refusal;
+  }
+
   rows.forEach((movement, row) => {
-    if (!screening.admits(row, unknownNames(books, movement) ?? impossible(movement))) return;
+    if (!screening.admits(row, barred(movement) ?? impossible(movement))) return;
     const { member, cusip, quantity } = movement;
     movedBySecurity.set(cusip, (movedBySecurity.get(cusip) ?? 0) + quantity);
     if (withdrawing.has(cusip)) movedByMember.set(cusip + member, (movedByMember.get(cusip + member) ?? 0) + quantity);

@@ -10,7 +10,9 @@ import { lowPoints } from '../buy-ins/low-points.ts';
 import { shrinkNotices } from '../buy-ins/shrinking.ts';
 import { calendarOf } from '../calendar/calendar.ts';
 import { settleLateTrades } from '../corporate-actions/late-trades.ts';
-import { notCurrentSecurity, type Refusal, refuse, refuseIf, unknownMember } from '../refusal.ts';
+import { redeemLatecomers, tradedAfterRedemption } from '../corporate-actions/redemptions.ts';
+import { limitsOf, TOO_DEAR, TOO_MANY_SHARES, TOO_MUCH_MONEY } from '../limits.ts';
+import { notAMember, notCurrentSecurity, type Refusal, refuse, refuseIf } from '../refusal.ts';
 import { regularWay } from '../rulebook/in-force.ts';
 import type { Screening } from '../screening.ts';
 import { revised } from '../superseded/revised.ts';
@@ -38,24 +40,36 @@ function refusalOfDates(books: Books, tradeDate: string, named: string): Refusal
   );
 }
 
+/** A trade from before a split is converted, so nothing more bars one. */
 const barredFromTrading = revised(
   SUPERSEDED.barredFromTrading,
   (_books: Books, _cusip: string, _tradeDate: string): Refusal | undefined => undefined,
 );
 
 const refusalOfSecurity = (books: Books, cusip: string, tradeDate: string): Refusal | undefined =>
-  notCurrentSecurity(books, cusip) ?? barredFromTrading(books, cusip, tradeDate);
+  notCurrentSecurity(books, cusip) ??
+  tradedAfterRedemption(books, cusip, tradeDate) ??
+  barredFromTrading(books, cusip, tradeDate);
+
+/** Whether the security at an index of the reference may be closed to a trade of that date or an earlier one. */
+function mayBeClosed({ reference, corporateActions }: Books, index: number, lastTraded: string): boolean {
+  const { successor, splitOn, merger } = corporateActions.at(index) ?? {};
+  const { maturity } = reference.securityAt(index);
+  return (successor ?? splitOn ?? merger) !== undefined || (maturity !== undefined && maturity <= lastTraded);
+}
 
 /** Whatever depends on a name or a pair of dates alone is worked out once a batch. */
 function screen(books: Books, batch: TradeColumns, screening: Screening): void {
   const { cusip, buyer, seller, tradeDate, settlementDate, quantity, priceMicros, moneyCents, special } = batch.columns;
   const securities = books.reference.cusips.indexesOf(cusip);
   const needsALook = new Uint8Array(securities.length);
+  const lastTraded = tradeDate.names.toSorted().at(-1) ?? '';
   for (let code = 0; code < securities.length; code++)
-    if (securities[code] < 0 || books.corporateActions.at(securities[code])) needsALook[code] = 1;
-  const ofBuyer = buyer.names.map((name) => unknownMember(books, name));
-  const ofSeller = seller.names.map((name) => unknownMember(books, name));
+    if (securities[code] < 0 || mayBeClosed(books, securities[code], lastTraded)) needsALook[code] = 1;
+  const ofBuyer = buyer.names.map((name) => notAMember(books, name));
+  const ofSeller = seller.names.map((name) => notAMember(books, name));
   const ofDates = perDates(batch, (traded, named) => refusalOfDates(books, traded, named));
+  const limits = limitsOf(books);
   let { quantity: shares, cents } = books.trades.unsettled;
 
   // The usual batch has nothing in it that any row could be refused for.
@@ -66,7 +80,7 @@ function screen(books: Books, batch: TradeColumns, screening: Screening): void {
     datesPass &&
     !special &&
     !screening.hasSuspects &&
-    shares + cents + sizeBound(batch) <= MAX_UNSETTLED
+    shares + cents + sizeBound(batch, limits) <= MAX_UNSETTLED
   )
     return;
 
@@ -85,6 +99,9 @@ function screen(books: Books, batch: TradeColumns, screening: Screening): void {
       ofSeller[seller.codes[row]] ??
       ofDates(row) ??
       (special?.[row] === 1 && nameAt(buyer, row) === nameAt(seller, row) ? WITH_ITSELF : undefined) ??
+      (quantity[row] > limits.quantity ? TOO_MANY_SHARES : undefined) ??
+      (priceMicros[row] > limits.priceMicros ? TOO_DEAR : undefined) ??
+      (roughCents > limits.cents ? TOO_MUCH_MONEY : undefined) ??
       (shares + quantity[row] > MAX_UNSETTLED || cents + roughCents > MAX_UNSETTLED ? TOO_LARGE : undefined);
     if (screening.admits(row, refusal)) {
       shares += quantity[row];
@@ -93,15 +110,22 @@ function screen(books: Books, batch: TradeColumns, screening: Screening): void {
   }
 }
 
-/** No less than the batch's shares and cents together. */
-function sizeBound({ columns: { quantity, priceMicros, moneyCents } }: TradeColumns): number {
+/** No less than the batch's shares and cents together. Infinite if any one trade may be over a limit. */
+function sizeBound(
+  { columns: { quantity, priceMicros, moneyCents } }: TradeColumns,
+  limits: ReturnType<typeof limitsOf>,
+): number {
   let shares = 0;
   let micros = 0;
+  let dearest = 0;
   for (let row = 0; row < quantity.length; row++) {
     shares += quantity[row];
     micros += quantity[row] * priceMicros[row];
+    if (priceMicros[row] > dearest) dearest = priceMicros[row];
   }
-  return 2 * (shares + micros / MICROS_PER_CENT + (moneyCents?.reduce((total, cents) => total + cents + 1, 0) ?? 0));
+  const cents = micros / MICROS_PER_CENT + (moneyCents?.reduce((total, each) => total + each + 1, 0) ?? 0);
+  const isWithin = shares <= limits.quantity && dearest <= limits.priceMicros && cents <= limits.cents;
+  return isWithin ? 2 * (shares + cents) : Number.POSITIVE_INFINITY;
 }
 
 export function* trades(
@@ -127,5 +151,6 @@ export function* trades(
   yield accepted;
   yield* enterSpecialTrades(books, batch, booked, accepted);
   yield* settleLateTrades(books, batch, booked, accepted);
+  yield* redeemLatecomers(books, batch.columns.cusip);
   for (const [cusip, byMember] of lows) yield* shrinkNotices(books, cusip, (member) => byMember.get(member)?.lowest);
 }

@@ -1,17 +1,15 @@
 // Procedure VII.H.4(a): splits and CUSIP changes. They take effect as the first settlement day on or after their date opens.
 
-import { cutToNewShares } from '../../../events/amounts.ts';
+import { AmountTooLarge, cutToNewShares } from '../../../events/amounts.ts';
 import { compareText, dayNumber } from '../../../events/dates.ts';
-import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
+import type { Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import type { Position } from '../../../projections/cns-accounts.ts';
 import { type Conversion, isSplit } from '../../../projections/corporate-actions.ts';
-import { closesBefore } from '../../../projections/prices.ts';
-import { isBond } from '../../../projections/reference.ts';
-import { calendarOf } from '../calendar/calendar.ts';
+import { adjustedClose, closesBefore } from '../../../projections/prices.ts';
 import { pools } from '../cns/transfers.ts';
-import { notCurrentSecurity, type Refusal, refuseIf } from '../refusal.ts';
-import { inBlocks, type Rule } from '../rule.ts';
+import { isTooDear, limitsOf } from '../limits.ts';
+import { inBlocks } from '../rule.ts';
 import { revised } from '../superseded/revised.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
 import { adjustItems } from '../warehouse/adjustments.ts';
@@ -20,7 +18,7 @@ import { endOffer } from './offers.ts';
 import { inWholeShares, payCashInLieu } from './whole-shares.ts';
 
 /** Only trades made before the split are in old shares. Their contract money stays as it is. */
-function* splitPendingTrades(books: Books, split: Conversion, date: string): Generator<Outcome> {
+export function* splitPendingTrades(books: Books, split: Conversion, date: string): Generator<Outcome> {
   const { cusip } = split;
   const inOldShares = books.trades.lotsIn(cusip).filter((lot) => !lot.joined && lot.tradeDate < split.effective);
   for (const { tradeDate, settlementDate } of inOldShares) {
@@ -99,7 +97,17 @@ const isLiveAlready = revised(SUPERSEDED.isLiveAlready, (books: Books, cusip: st
   );
 });
 
+/** A reverse split that would carry a close past the limit stops here, while it can still be withdrawn. */
+export function checkPrices(books: Books, split: Conversion): void {
+  const history = books.prices.historyOf(split.cusip);
+  const earlier = history?.days.flatMap((day, index) => (day < dayNumber(split.effective) ? index : [])) ?? [];
+  const isReverse = split.newShares < split.oldShares && Number.isFinite(limitsOf(books).priceMicros);
+  if (history && isReverse && earlier.some((index) => isTooDear(books, adjustedClose(history, index), [split])))
+    throw new AmountTooLarge();
+}
+
 function* convert(books: Books, conversion: Conversion, date: string): Generator<Outcome> {
+  checkPrices(books, conversion);
   const { cusip, newCusip, effective, newShares, oldShares } = conversion;
   const merges = (!isSplit(conversion) && isLiveAlready(books, newCusip, effective)) || undefined;
   // Only the survivor's offer goes on, and positions frozen under one cannot mix with elections under the other.
@@ -132,73 +140,3 @@ export function* convertDue(books: Books, date: string): Generator<Outcome> {
     yield* convert(books, next, date);
   }
 }
-
-/** Once its day has opened, a conversion can only correct history: old and new shares could no longer be told apart. */
-function tooLate(books: Books, { cusip, effective }: { cusip: string; effective: string }): Refusal | undefined {
-  const { latest, firstDate } = books.day;
-  const predatesAll =
-    effective < (firstDate ?? effective) && effective <= (books.trades.firstTradeDate(cusip) ?? effective);
-  if (!latest || effective > latest.date || predatesAll) return undefined;
-  const held = [
-    books.accounts.positionsIn(cusip),
-    books.trades.lotsIn(cusip),
-    books.inventory.holdingsIn(cusip),
-    books.warehouse.itemsIn(cusip),
-  ];
-  return refuseIf(
-    held.some(({ length }) => length > 0),
-    'too-late',
-    `${cusip} has been settling since ${effective}; announce a conversion before its day opens`,
-  );
-}
-
-function* announce(books: Books, conversion: Conversion): Generator<Outcome> {
-  yield { type: 'ConversionAnnounced', ...conversion };
-  if (books.day.latest) yield* convertDue(books, books.day.latest.date);
-}
-
-/** Announcing a split again for the same date replaces it; one for one withdraws it. */
-export const stockSplit: Rule<EventOf<'StockSplit'>> = {
-  refusal: (books, split) =>
-    notCurrentSecurity(books, split.cusip) ??
-    calendarOf(books).outside(split.effective) ??
-    refuseIf(
-      books.prices.hasSplitOn(split.cusip, split.effective),
-      'too-late',
-      `the split of ${split.cusip} on ${split.effective} has been carried out`,
-    ) ??
-    tooLate(books, split),
-  outcomes: (books, { cusip, effective, newShares, oldShares }) =>
-    announce(books, { cusip, newCusip: cusip, effective, newShares, oldShares }),
-};
-
-export const cusipChange: Rule<EventOf<'CusipChange'>> = {
-  refusal: (books, change) =>
-    notCurrentSecurity(books, change.cusip) ??
-    notCurrentSecurity(books, change.newCusip) ??
-    refuseIf(
-      change.newCusip === change.cusip || !books.corporateActions.in(change.newCusip).conversions.every(isSplit),
-      'cusip-changed',
-      `${change.newCusip} cannot succeed ${change.cusip}, as it is itself being replaced`,
-    ) ??
-    refuseIf(
-      books.corporateActions
-        .all()
-        .some(({ conversions }) =>
-          conversions.some(
-            (other) => !isSplit(other) && other.newCusip === change.cusip && other.effective > change.effective,
-          ),
-        ),
-      'dates-out-of-order',
-      `${change.cusip} would be replaced before it succeeds another CUSIP`,
-    ) ??
-    refuseIf(
-      isBond(books.reference.security(change.cusip)) !== isBond(books.reference.security(change.newCusip)),
-      'different-class',
-      'a bond can continue only as a bond, and a share only as a share',
-    ) ??
-    calendarOf(books).outside(change.effective) ??
-    tooLate(books, change),
-  outcomes: (books, { cusip, newCusip, effective }) =>
-    announce(books, { cusip, newCusip, effective, newShares: 1, oldShares: 1 }),
-};

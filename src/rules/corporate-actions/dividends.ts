@@ -5,7 +5,7 @@ import { addDays } from '../../../events/dates.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import type { Position } from '../../../projections/cns-accounts.ts';
-import type { Dividend } from '../../../projections/corporate-actions.ts';
+import type { Dividend, Entitlements } from '../../../projections/corporate-actions.ts';
 import { sameDates } from '../../../projections/corporate-actions.ts';
 import { isBond } from '../../../projections/reference.ts';
 import { calendarOf } from '../calendar/calendar.ts';
@@ -15,7 +15,7 @@ import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
 import { revised } from '../superseded/revised.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
-import { amountsOf } from './entitlements.ts';
+import { amountsOf, restateEntitlements } from './entitlements.ts';
 
 /** The closing positions that count: the record date's, but for interest those of the day before it is payable (G.3). */
 const entitlementDate = revised(
@@ -30,9 +30,23 @@ const entitlementDate = revised(
 const hasClosed = (books: Books, dividend: Dividend, date: string): boolean =>
   dividend.recordDate < date && entitlementDate(books, dividend) < date;
 
+const accruedLike = (books: Books, dividend: Dividend): Entitlements | undefined =>
+  books.reference.cusips.has(dividend.cusip)
+    ? books.corporateActions.in(dividend.cusip).entitlements.find((kept) => sameDates(kept, dividend))
+    : undefined;
+
+const withdrawEarlier = revised(SUPERSEDED.withdrawEarlier, (books: Books, dividend: Dividend): Outcome[] => {
+  const { cusip, recordDate: date, payableDate } = dividend;
+  return books.corporateActions.in(cusip).dividends.some((earlier) => sameDates(earlier, dividend))
+    ? [{ type: 'CorporateActionWithdrawn', cusip, action: 'dividend', date, payableDate }]
+    : [];
+});
+
+/** Announcing one again for the same dates replaces it. After its record date, the difference is posted. */
 export const cashDividend: Rule<EventOf<'CashDividend'>> = {
   refusal(books, dividend) {
     const { cusip, recordDate, payableDate, exDate = recordDate } = dividend;
+    if (accruedLike(books, dividend)) return calendarOf(books).outside(exDate);
     return (
       notCurrentSecurity(books, cusip) ??
       calendarOf(books).outside(recordDate) ??
@@ -46,7 +60,13 @@ export const cashDividend: Rule<EventOf<'CashDividend'>> = {
       )
     );
   },
-  outcomes: (_books, { id: _, ...dividend }) => [{ ...dividend, type: 'DividendAnnounced' }],
+
+  *outcomes(books, { type: _, id: __, ...dividend }) {
+    const accrued = accruedLike(books, dividend);
+    if (accrued) return yield* restateEntitlements(books, accrued, { ...accrued, ...dividend }, 'corrected');
+    yield* withdrawEarlier(books, dividend);
+    yield { ...dividend, type: 'DividendAnnounced' };
+  },
 };
 
 const keepEntitlements = revised(
@@ -55,7 +75,7 @@ const keepEntitlements = revised(
     const keptThrough = addDays(dividend.payableDate, parametersOn(books, accrued)['dividend.daysKept']);
     const rows = positions.map(({ member, subAccount, quantity }) => ({ member, subAccount, quantity }));
     // Two that an earlier revision took for the same dates are paid as one from here on.
-    const twin = books.corporateActions.in(dividend.cusip).entitlements.find((kept) => sameDates(kept, dividend));
+    const twin = accruedLike(books, dividend);
     const rate = formatMicros(toMicros(dividend.rate) + toMicros(twin?.rate ?? '0'));
     return [{ type: 'EntitlementsSet', ...dividend, rate, accrued, keptThrough, rows }];
   },

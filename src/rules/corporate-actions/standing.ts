@@ -36,3 +36,8 @@ export function convertedSince(books: Books, cusip: string, date: string): Ratio
   const later = convertedSince(books, successor, mergedOn > date ? mergedOn : date);
   return { cusip: later.cusip, ...together([...own, later]) };
 }
+
+export const isInUse = ({ accounts, trades, inventory, warehouse }: Books, cusip: string): boolean =>
+  [accounts.positionsIn(cusip), trades.lotsIn(cusip), inventory.holdingsIn(cusip), warehouse.itemsIn(cusip)].some(
+    ({ length }) => length > 0,
+  );

@@ -5,6 +5,7 @@ import { calendarOf } from '../calendar/calendar.ts';
 import { enterEarlyAcats } from '../cns/acats.ts';
 import { heldAtOpen } from '../cns/routing.ts';
 import { convertDue } from '../corporate-actions/conversions.ts';
+import { redeemDue } from '../corporate-actions/redemptions.ts';
 import { refuse, refuseIf } from '../refusal.ts';
 import { bySecurity, type Rule } from '../rule.ts';
 import { issueBalanceOrders } from '../warehouse/sources.ts';
@@ -28,6 +29,7 @@ export const openDay: Rule<EventOf<'OpenDay'>> = {
   *outcomes(books, { date, seed }) {
     if (seed === undefined) throw new Error('a seed is drawn before OpenDay is recorded');
     yield* convertDue(books, date);
+    yield* redeemDue(books, date);
     yield { type: 'DayOpened', date, seed, held: heldAtOpen(books, date) };
     yield* enterEarlyAcats(books);
     for (const cusip of books.trades.cusips((lot) => lot.joined)) {

@@ -1,10 +1,11 @@
 // Addendum C, its third paragraph and step 1: what may be offered to Stock Borrow.
+
 import { cyclesOf } from '../../../events/values.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { isBond } from '../../../projections/reference.ts';
 import { untimely } from '../day/today.ts';
-import { type Refusal, refuseIf, unknownMember, unknownNames } from '../refusal.ts';
+import { notAMember, type Refusal, refuseIf, unknownNames } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
 
@@ -40,6 +41,6 @@ export const borrowAvailability: Rule<EventOf<'BorrowAvailability'>> = {
 };
 
 export const lenderStatistics: Rule<EventOf<'LenderStatistics'>> = {
-  refusal: (books, { member }) => unknownMember(books, member),
+  refusal: (books, { member }) => notAMember(books, member),
   outcomes: (_books, { id: _, ...averages }) => [{ ...averages, type: 'LenderStatisticsSet' }],
 };

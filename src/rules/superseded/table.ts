@@ -11,6 +11,10 @@ const never = (): boolean => false;
 
 export const SUPERSEDED = {
   whyNotFirst: { 1: none },
+  limitsOf: {
+    1: () => ({ quantity: Infinity, priceMicros: Infinity, cents: Infinity, ratio: Infinity, feeCents: Infinity }),
+  },
+  changesClassInUse: { 1: none },
 
   // Buy-ins
   barredFromNotice: { 1: buyIns.barredFromNotice },
@@ -40,6 +44,9 @@ export const SUPERSEDED = {
   entitlementDate: { 1: actions.entitlementDate },
   keepEntitlements: { 1: nothing },
   isLiveAlready: { 1: never },
+  withdrawEarlier: { 1: nothing },
+  takesLateSplits: { 1: never },
+  maturityOf: { 1: none },
 
   // The warehouse
   agreesOnCns: { 1: () => true },

@@ -6,7 +6,7 @@ import type { EventOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { calendarOf } from '../calendar/calendar.ts';
 import { comingDate } from '../day/today.ts';
-import { notCurrentSecurity, refuseIf, unknownMember } from '../refusal.ts';
+import { notAMember, notCurrentSecurity, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
 import { revised } from '../superseded/revised.ts';
@@ -48,9 +48,9 @@ function matchingAdvisory(books: Books, side: Side): Item | undefined {
 
 export const obligation: Rule<Side> = {
   refusal: (books, { id, submitter, deliverer, receiver, cusip, quantity, money, settlementDate }) =>
-    unknownMember(books, submitter) ??
-    unknownMember(books, deliverer) ??
-    unknownMember(books, receiver) ??
+    notAMember(books, submitter) ??
+    notAMember(books, deliverer) ??
+    notAMember(books, receiver) ??
     notCurrentSecurity(books, cusip) ??
     refuseIf(deliverer === receiver, 'same-party', `${deliverer} is both deliverer and receiver`) ??
     refuseIf(

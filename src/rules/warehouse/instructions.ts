@@ -4,7 +4,7 @@ import { divideRounded, toCents } from '../../../events/amounts.ts';
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
 import { untimely } from '../day/today.ts';
-import { type Refusal, refuseIf, unknownMember } from '../refusal.ts';
+import { notAMember, type Refusal, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { notInStatus, onItem } from './on-item.ts';
 import { reclaim, reclaimTerms } from './reclaims.ts';
@@ -99,7 +99,7 @@ const itemDesignation = onItem<{ member: string; obligation: string; eligible: b
 export const pairOffDesignation: Rule<EventOf<'PairOffDesignation'>> = {
   refusal: (books, { member, eligible, obligation }) =>
     obligation === undefined
-      ? unknownMember(books, member)
+      ? notAMember(books, member)
       : itemDesignation.refusal(books, { member, eligible, obligation }),
   outcomes: (books, { member, eligible, obligation }) =>
     obligation === undefined

@@ -99,3 +99,7 @@ export const cashAdjustments = (
 /** An item marked for delivery, closure or cancellation is not serviced [F]. Nor is one left in old shares [A]. */
 export const isServiced = (item: Item): boolean =>
   item.status === 'open' && !item.delivererMark && !item.receiverMark && !item.unadjusted;
+
+/** An item with a party for which the house has ceased to act gets no servicing of any kind (Rule 18, section 7). */
+export const isBetweenMembers = ({ memberships }: Books, { deliverer, receiver }: Item): boolean =>
+  !memberships.endOf(deliverer) && !memberships.endOf(receiver);

@@ -1,7 +1,7 @@
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
-import { type Refusal, refuse, refuseIf, unknownMember } from '../refusal.ts';
+import { notAMember, type Refusal, refuse, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { convertOnceFree } from './adjustments.ts';
 
@@ -18,7 +18,7 @@ export function onItem<Submission extends { member: string; obligation: string }
       const { member, obligation } = submission;
       const item = books.warehouse.item(obligation);
       return (
-        unknownMember(books, member) ??
+        notAMember(books, member) ??
         (item === undefined
           ? refuse(
               'unknown-obligation',

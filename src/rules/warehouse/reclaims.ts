@@ -8,7 +8,7 @@ import type { Books } from '../../../projections/books.ts';
 import type { ReclaimableDelivery } from '../../../projections/reclaims.ts';
 import { calendarOf } from '../calendar/calendar.ts';
 import { comingDate } from '../day/today.ts';
-import { refuseIf, unknownMember } from '../refusal.ts';
+import { notAMember, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
 import { revised } from '../superseded/revised.ts';
@@ -59,7 +59,7 @@ export const reclaim: Rule<EventOf<'WarehouseInstruction'>> = {
     const delivery = books.reclaims.latestOn(obligation);
     const isParty = delivery !== undefined && concerns(delivery.item, { member });
     return (
-      unknownMember(books, member) ??
+      notAMember(books, member) ??
       refuseIf(
         !isParty || reopened(books, delivery).quantity === 0,
         'nothing-to-reclaim',

@@ -1,5 +1,5 @@
 import type { ReplayOptions } from '../../audit/replay.ts';
-import { messageOf } from '../../errors.ts';
+import { explained, messageOf } from '../../errors.ts';
 import type { AllocationQuestion } from '../../explain/allocation.ts';
 import type { MarginQuestion } from '../../explain/margin.ts';
 import { allocationAsSeenBy } from '../../explain/member-view.ts';
@@ -64,7 +64,8 @@ async function work(novate: Novate, job: Job): Promise<unknown> {
 export async function answer(novate: Promise<Novate>, job: Job): Promise<Answer> {
   try {
     return { json: JSON.stringify(await work(await novate, job)) };
-  } catch (error) {
+  } catch (thrown) {
+    const error = explained(thrown);
     const status = statusOf(error);
     return { status, detail: status === undefined && error instanceof Error ? String(error.stack) : messageOf(error) };
   }

@@ -106,11 +106,13 @@ export function addSubmissionRoutes(app: App, { novate, metrics, limits, stoppin
       config: { access: 'operate' },
       schema: {
         summary: 'Open, run and close every settlement day not yet closed, up to the date.',
-        body: z.strictObject({ date: v.date, seed: v.text.optional() }),
+        body: z.strictObject({ date: v.date, seed: v.text.optional(), force: v.flag.optional() }),
         response: answers(submitResult),
       },
     },
     async ({ body, holder }) =>
-      metrics.counted(await novate.settle(body.date, { seed: body.seed, by: holder?.name, signal: stopping })),
+      metrics.counted(
+        await novate.settle(body.date, { seed: body.seed, force: body.force, by: holder?.name, signal: stopping }),
+      ),
   );
 }

@@ -74,9 +74,12 @@ const hasClosed = (house, security, dividend) =>
 export const isExDividend = (house, { exDate, recordDate }, tradeDate) =>
   exDate ? tradeDate >= exDate : settlementDay(tradeDate, parameter(house, 'settlementCycle', tradeDate)) > recordDate;
 
+export const sameDates = (a, b) => a.recordDate === b.recordDate && a.payableDate === b.payableDate;
+
 export function CashDividend(house, dividend, security) {
   if (house.day && hasClosed(house, security, dividend)) return 'the record date has passed';
   if (dividend.payableDate < dividend.recordDate) return 'payable before the record date';
+  if (house.revision > 1) security.dividends = security.dividends.filter((each) => !sameDates(each, dividend));
   security.dividends.push(dividend);
 }
 

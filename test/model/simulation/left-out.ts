@@ -1,4 +1,5 @@
 import { lastCloseBefore, listed } from '../rules/books.ts';
+import { sameDates } from '../rules/corporate-actions.ts';
 
 /** A conversion dated in the past may correct price history, which the rules do not describe and the model does not do. */
 function correctsHistory(m, { type, effective }, security) {
@@ -18,12 +19,19 @@ const chainsChanges = (m, { type, cusip }) =>
 const touchesOldFlag = (m, { obligation }) =>
   m.house.revision > 1 && m.house.items.some((item) => item.id === obligation && item.unadjusted && !item.missed);
 
+/** The model knows no corrections: mistakes.test.ts holds them against the history without the mistake. */
+const isCorrection = (m, submission, security) =>
+  m.house.revision > 1 &&
+  (submission.type === 'StockSplit'
+    ? submission.effective <= m.house.day?.date
+    : security.accrued.some((each) => sameDates(each, submission)));
+
 /** These have examples in test/rules/edges.test.ts instead. */
 export function isLeftOut(m, submission) {
   const security = m.house.securities.get(submission.cusip);
   if (touchesOldFlag(m, submission)) return true;
   return (
     security !== undefined &&
-    [correctsHistory, lacksAMark, chainsChanges].some((applies) => applies(m, submission, security))
+    [correctsHistory, lacksAMark, chainsChanges, isCorrection].some((applies) => applies(m, submission, security))
   );
 }

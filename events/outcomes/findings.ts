@@ -1,0 +1,45 @@
+// What the books no longer hold, and the engine looked up in the log for a rule. It is recorded, so that a day can be
+// decided again without the days before it.
+import { z } from 'zod';
+import { count, name, outcome, rowsOf } from '../define.ts';
+import * as v from '../values.ts';
+
+export const TradesFound = outcome('TradesFound', 'The trades that reversals name, as they were recorded.', {
+  rows: rowsOf({
+    /** The reversal's row in its batch. */
+    batchRow: count,
+    cusip: name,
+    buyer: name,
+    seller: name,
+    quantity: count,
+    priceMicros: count,
+    moneyCents: count.optional(),
+    settlementDate: name,
+    /** The day that was open when it was recorded, or else the last one closed by then. */
+    recordedDuring: name.optional(),
+    recordedAfter: name.optional(),
+    /** Whether it waited for its security's issue. */
+    held: z.boolean().optional(),
+    /** Its control number, if it went to the warehouse. */
+    item: name.optional(),
+    reversed: z.boolean().optional(),
+  }),
+});
+
+export const MovesFound = outcome(
+  'MovesFound',
+  'What has happened in new shares since a split that is recorded late. A row with no sub-account is inventory.',
+  {
+    cusip: name,
+    /** The control numbers of the items entered since. */
+    items: z.array(name),
+    rows: rowsOf({ member: name, subAccount: v.anySubAccount.optional(), quantity: count }),
+  },
+);
+
+export const findingSchemas = [TradesFound, MovesFound] as const;
+
+export type Finding = z.infer<(typeof findingSchemas)[number]>;
+
+export const isFinding = <Event extends { type: string }>(event: Event): event is Extract<Event, Finding> =>
+  findingSchemas.some(({ shape }) => shape.type.value === event.type);

@@ -1,0 +1,33 @@
+// Some rules need what the books no longer hold. The engine looks it up in the log, and records what it found.
+
+import type { Finding } from '../../../events/outcomes/findings.ts';
+import { isFinding } from '../../../events/outcomes/findings.ts';
+import type { SubmissionEvent } from '../../../events/vocabulary.ts';
+import type { Books } from '../../../projections/books.ts';
+import { decodeRecord } from '../../log/chain.ts';
+import type { Log } from '../../log/log.ts';
+import type { LogRecord } from '../../log/store.ts';
+import { isLateSplit } from '../../rules/corporate-actions/announcements.ts';
+import type { UsedIds } from '../used-ids.ts';
+import { findMoves } from './moves.ts';
+import { findTrades } from './trades.ts';
+
+export const needsFindings = (books: Books, event: SubmissionEvent): boolean =>
+  event.type === 'TradeReversalBatch' || (event.type === 'StockSplit' && isLateSplit(books, event));
+
+/** Everything up to the books' position must be in the log. */
+export async function findingsFor(ids: UsedIds, books: Books, event: SubmissionEvent): Promise<Finding[]> {
+  if (event.type === 'TradeReversalBatch') return findTrades(ids, books.position, event.rows);
+  return event.type === 'StockSplit' && needsFindings(books, event) ? [await findMoves(ids, books, event)] : [];
+}
+
+/** A day's export lacks the earlier days, so there what was found is taken from the day's own sealed record. */
+export const findingsOnRecord = (log: Log, commit: readonly LogRecord[]): Finding[] | undefined =>
+  log.first === 0
+    ? undefined
+    : commit
+        .filter(isFindingRecord)
+        .map((record) => decodeRecord(record).event)
+        .filter(isFinding);
+
+const isFindingRecord = ({ type }: LogRecord): boolean => isFinding({ type });
