@@ -4,6 +4,7 @@ import * as fundOutcomes from './outcomes/clearing-fund.ts';
 import * as cnsOutcomes from './outcomes/cns.ts';
 import * as actionOutcomes from './outcomes/corporate-actions.ts';
 import * as dayOutcomes from './outcomes/day.ts';
+import * as defaultOutcomes from './outcomes/defaults.ts';
 import { findingSchemas } from './outcomes/findings.ts';
 import * as referenceOutcomes from './outcomes/reference.ts';
 import * as borrowOutcomes from './outcomes/stock-borrow.ts';
@@ -33,6 +34,7 @@ const documents = [
   reference.MemberAmendment,
   reference.SecurityAmendment,
   reference.MemberRetirement,
+  reference.CeaseToAct,
   day.OpenDay,
   day.RunCycle,
   day.CloseDay,
@@ -94,6 +96,11 @@ export const outcomeSchemas = [
   referenceOutcomes.PricesRetired,
   referenceOutcomes.PriceWithdrawn,
   referenceOutcomes.MemberRetired,
+  defaultOutcomes.CeasedToAct,
+  defaultOutcomes.MarketAccountOpened,
+  defaultOutcomes.TradesBooked,
+  defaultOutcomes.ContractsHeld,
+  defaultOutcomes.TrancheClosedOut,
   dayOutcomes.DayOpened,
   dayOutcomes.CycleCompleted,
   dayOutcomes.MoneyPosted,
@@ -140,6 +147,8 @@ export const outcomeSchemas = [
   warehouseOutcomes.WarehouseDayAnnounced,
   warehouseOutcomes.WarehouseDayWithdrawn,
   fundOutcomes.FundRequirementsSet,
+  fundOutcomes.PortfoliosKept,
+  fundOutcomes.PortfoliosJudged,
   fundOutcomes.DeficitsCalled,
   fundOutcomes.FundDepositChanged,
   fundOutcomes.PremiumWaived,

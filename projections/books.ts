@@ -6,6 +6,8 @@ import { CnsAccounts } from './cns-accounts.ts';
 import { CorporateActions } from './corporate-actions.ts';
 import { Instructions } from './instructions.ts';
 import { Inventory } from './inventory.ts';
+import { KeptPortfolios } from './kept-portfolios.ts';
+import { MarginHistory } from './margin-history.ts';
 import { Memberships } from './memberships.ts';
 import { Money } from './money.ts';
 import { ObligationWarehouse } from './obligation-warehouse.ts';
@@ -18,6 +20,7 @@ import { SettlementDay } from './settlement-day.ts';
 import { Shelf } from './storage/shelf.ts';
 import { Trades } from './trades.ts';
 import { Turnover } from './turnover.ts';
+import { Unpaid } from './unpaid.ts';
 
 /** All the projections at one position of the log. Only `apply` changes them. */
 export class Books {
@@ -37,6 +40,9 @@ export class Books {
   readonly money: Money;
   readonly fund: ClearingFund;
   readonly turnover: Turnover;
+  readonly unpaid: Unpaid;
+  readonly marginHistory: MarginHistory;
+  readonly keptPortfolios: KeptPortfolios;
   /** @internal The rows handed in since the last snapshot, which is what opening these books again would cost. */
   rowsSinceSnapshot = 0;
   private readonly projections: Projection[] = [];
@@ -68,6 +74,9 @@ export class Books {
     this.money = keep(new Money(shelf, this.reference, parent?.money));
     this.fund = keep(new ClearingFund(shelf, this.reference, parent?.fund));
     this.turnover = keep(new Turnover(shelf, this.reference, parent?.turnover));
+    this.unpaid = keep(new Unpaid(shelf, this.reference, parent?.unpaid));
+    this.marginHistory = keep(new MarginHistory(shelf, this.reference, parent?.marginHistory));
+    this.keptPortfolios = keep(new KeptPortfolios(shelf, this, parent?.keptPortfolios));
   }
 
   static empty(): Books {

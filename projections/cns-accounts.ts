@@ -95,6 +95,13 @@ export class CnsAccounts implements Projection {
     return positions;
   }
 
+  /** Members go by their index in the reference. */
+  forEachOutsideE(cusip: string, visit: (member: number, quantity: number) => void): void {
+    this.accounts.get(this.reference.cusips.indexOf(cusip))?.forEach((ledger, index) => {
+      if (SUB_ACCOUNTS[index] !== 'E') ledger?.forEach(visit);
+    });
+  }
+
   quantityOf(cusip: string, member: string, subAccount: SubAccount): number {
     return this.ledgerOf(cusip, subAccount)?.first(this.reference.members.indexOf(member)) ?? 0;
   }

@@ -141,6 +141,7 @@ export class Instructions implements Projection {
         this.keepOnly(({ date }) => date === undefined || date > outcome.date);
         break;
       case 'MemberRetired':
+      case 'CeasedToAct':
         this.keepOnly(({ member }) => member !== outcome.member);
     }
   }

@@ -1,12 +1,24 @@
-import type { Outcome } from '../events/vocabulary.ts';
+import type { Outcome, RowOf } from '../events/vocabulary.ts';
 import type { Projection } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { Records } from './storage/records.ts';
 import type { Shelf } from './storage/shelf.ts';
 
+export type Ending = 'retired' | 'defaulted' | 'market';
+export type Contract = RowOf<'ContractsHeld'>;
+
+/** How far a defaulter's close-out has come. */
+export interface CloseOut {
+  readonly member: string;
+  readonly date: string;
+  readonly tranches: number;
+  readonly contracts: Contract[];
+  readonly contractsDate: string;
+}
+
 /** Which members no longer do business. */
 export class Memberships implements Projection {
-  private readonly byMember: Records<{ ended?: 'retired' }>;
+  private readonly byMember: Records<{ ended?: Ending; closeOut?: CloseOut }>;
 
   constructor(
     shelf: Shelf,
@@ -16,14 +28,47 @@ export class Memberships implements Projection {
     this.byMember = shelf.records('memberships', {}, parent?.byMember);
   }
 
-  endOf(member: string): 'retired' | undefined {
+  endOf(member: string): Ending | undefined {
     return this.byMember.get(this.reference.members.indexOf(member)).ended;
   }
 
+  active(): string[] {
+    return this.reference.members.names.filter((member) => !this.endOf(member));
+  }
+
+  closeOuts(): CloseOut[] {
+    return this.byMember.all().flatMap(({ closeOut }) => closeOut ?? []);
+  }
+
+  closeOutOf(member: string): CloseOut | undefined {
+    return this.byMember.get(this.reference.members.indexOf(member)).closeOut;
+  }
+
   evolve(outcome: Outcome): void {
-    if (outcome.type === 'MemberRetired')
-      this.byMember.set(this.reference.members.indexOf(outcome.member), { ended: 'retired' });
-    else if (outcome.type === 'MemberRegistered' && this.endOf(outcome.member) === 'retired')
-      this.byMember.set(this.reference.members.indexOf(outcome.member), {});
+    switch (outcome.type) {
+      case 'MemberRetired':
+        return this.set(outcome.member, 'retired');
+      case 'MemberRegistered':
+        return this.endOf(outcome.member) === 'retired' ? this.set(outcome.member, undefined) : undefined;
+      case 'MarketAccountOpened':
+        return this.set(outcome.member, 'market');
+      case 'CeasedToAct': {
+        const { member, date } = outcome;
+        return this.set(member, 'defaulted', { member, date, tranches: 0, contracts: [], contractsDate: date });
+      }
+      case 'ContractsHeld':
+        return this.advance(outcome.member, () => ({ contracts: outcome.rows, contractsDate: outcome.date }));
+      case 'TrancheClosedOut':
+        return this.advance(outcome.member, ({ tranches }) => ({ tranches: tranches + 1 }));
+    }
+  }
+
+  private set(member: string, ended: Ending | undefined, closeOut?: CloseOut): void {
+    this.byMember.set(this.reference.members.indexOf(member), { ended, closeOut });
+  }
+
+  private advance(member: string, change: (closeOut: CloseOut) => Partial<CloseOut>): void {
+    const closeOut = this.closeOutOf(member);
+    if (closeOut) this.set(member, 'defaulted', { ...closeOut, ...change(closeOut) });
   }
 }

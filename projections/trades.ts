@@ -133,6 +133,10 @@ export class Trades implements Projection {
       case 'TradesReversed':
         for (const trade of outcome.rows) if (trade.effect !== 'warehouse') this.reverse(trade);
         break;
+      case 'TradesBooked':
+        for (const trade of outcome.rows)
+          this.count(trade.cusip, this.book(trade, 1), [1, trade.quantity, Math.abs(trade.moneyCents)]);
+        break;
       case 'ObligationsSentToCns':
         this.takeFromWarehouse(outcome);
         break;
@@ -237,21 +241,33 @@ export class Trades implements Projection {
     });
   }
 
-  private reverse(trade: RowOf<'TradesReversed'>): void {
+  private book(trade: RowOf<'TradesBooked'>, direction: 1 | -1): Lot {
     const { cusip, buyer, seller, quantity, moneyCents, joined = false } = trade;
     const lot = lotIn(this.edit(cusip), trade.tradeDate, trade.settlementDate, joined);
     for (const [member, sign] of [
-      [buyer, -1],
-      [seller, 1],
+      [buyer, direction],
+      [seller, -direction],
     ] as const) {
       lot.net.add(this.reference.members.indexOf(member), sign * quantity, sign * moneyCents);
       if (joined && buyer !== seller) this.accounts.post({ cusip, member }, 'A', sign * quantity, this.day.ordinal);
     }
+    return lot;
+  }
+
+  private reverse(trade: RowOf<'TradesReversed'>): void {
+    const { cusip, quantity, moneyCents } = trade;
+    const lot = this.book(trade, -1);
     // A lot's gross shares are not converted by a split, so the trade may now be more than they are.
-    const [trades, shares, cents] =
+    this.count(
+      cusip,
+      lot,
       trade.effect === 'opposed'
         ? [1, quantity, moneyCents]
-        : [-Math.min(1, lot.trades), -Math.min(quantity, lot.grossQuantity), -Math.min(moneyCents, lot.grossCents)];
+        : [-Math.min(1, lot.trades), -Math.min(quantity, lot.grossQuantity), -Math.min(moneyCents, lot.grossCents)],
+    );
+  }
+
+  private count(cusip: string, lot: Lot, [trades, shares, cents]: readonly number[]): void {
     lot.trades += trades;
     lot.grossQuantity += shares;
     lot.grossCents += cents;

@@ -27,4 +27,5 @@ export type { SimulateOptions, SimulateResult } from './simulation/simulate.ts';
 export type { SubmitFileOptions, SubmitFileResult } from './submit-file.ts';
 export { type SubscribeOptions, subscribe } from './subscribe.ts';
 export type { Scenario } from './what-if/scenario.ts';
+export type { Sweep, SweepResult } from './what-if/sweep.ts';
 export type { WhatIfOptions, WhatIfResult } from './what-if/what-if.ts';

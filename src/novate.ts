@@ -32,6 +32,7 @@ import type { StressOptions, StressResult } from './risk/stress.ts';
 import type { SimulateOptions, SimulateResult } from './simulation/simulate.ts';
 import type { SubmitFileOptions, SubmitFileResult } from './submit-file.ts';
 import type { Scenario } from './what-if/scenario.ts';
+import type { Sweep, SweepResult } from './what-if/sweep.ts';
 import type { WhatIfOptions, WhatIfResult } from './what-if/what-if.ts';
 
 /** Who handed something in, for the log to record. */
@@ -167,6 +168,12 @@ export class Novate {
     const { whatIf } = await import('./what-if/what-if.ts');
     const { result, branch } = await whatIf(this.log, readScenario(scenario), options);
     return { result, branch: new Novate(branch) };
+  }
+
+  /** Runs a scenario once for each value of one of its fields. */
+  async sweep(scenario: Scenario, over: Sweep, options: Omit<WhatIfOptions, 'out'> = {}): Promise<SweepResult> {
+    const { sweep, sweepSchema } = await import('./what-if/sweep.ts');
+    return sweep(this.log, scenario, checked('the sweep', sweepSchema, over), options);
   }
 
   /** Every member's default under price shocks. */

@@ -12,9 +12,42 @@ export const FundRequirementsSet = outcome('FundRequirementsSet', "Each member's
     markToMarketCents: count,
     failsCents: count,
     capitalPremiumCents: count,
+    /** These five are left out where they are nothing. */
+    marginFloorCents: count.optional(),
+    familyIssuedCents: count.optional(),
+    differentialCents: count.optional(),
+    coverageCents: count.optional(),
+    backtestingCents: count.optional(),
     requiredCents: count,
   }),
 });
+
+export const PortfoliosKept = outcome(
+  'PortfoliosKept',
+  "Each member's portfolio and margin at this close are kept, to be held against the closes of `horizon`.",
+  {
+    date: v.date,
+    horizon: v.date,
+    /** Days before this leave the members' histories. */
+    keepFrom: v.date,
+    rows: rowsOf({
+      member: name,
+      volatilityCents: count,
+      markToMarketCents: count,
+      differentialCents: count,
+      /** The requirement without the backtesting charge. */
+      marginCents: count,
+      /** What the portfolio had lost by the close; negative for a gain. */
+      lostCents: count,
+    }),
+  },
+);
+
+export const PortfoliosJudged = outcome(
+  'PortfoliosJudged',
+  'What the portfolios of `date` went on to lose by their horizon. One that its own prices cannot judge has no row.',
+  { date: v.date, rows: rowsOf({ member: name, lossCents: count }) },
+);
 
 export const DeficitsCalled = outcome('DeficitsCalled', 'These members must add to their deposits.', {
   date: v.date,

@@ -86,6 +86,7 @@ export const journalReason = z.enum([
   'adjustment',
   'buy-in',
   'cusip-change',
+  'default',
   'exit',
   'long-free',
   'offer',

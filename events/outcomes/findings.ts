@@ -1,8 +1,10 @@
 // What the books no longer hold, and the engine looked up in the log for a rule. It is recorded, so that a day can be
 // decided again without the days before it.
+
 import { z } from 'zod';
 import { count, name, outcome, rowsOf } from '../define.ts';
 import * as v from '../values.ts';
+import { itemSchema } from './warehouse.ts';
 
 export const TradesFound = outcome('TradesFound', 'The trades that reversals name, as they were recorded.', {
   rows: rowsOf({
@@ -37,7 +39,19 @@ export const MovesFound = outcome(
   },
 );
 
-export const findingSchemas = [TradesFound, MovesFound] as const;
+export const UnpaidItemsFound = outcome(
+  'UnpaidItemsFound',
+  "A defaulter's items that the review of `date` sent to CNS, for a day that it has not paid.",
+  { date: v.date, joins: v.date, rows: rowsOf(itemSchema.shape) },
+);
+
+export const UnpaidCashFound = outcome(
+  'UnpaidCashFound',
+  "Warehouse cash that a defaulter was to pay (or, if negative, to receive), and each counterparty's weight in it.",
+  { member: name, cusip: name.optional(), amount: v.money, rows: rowsOf({ member: name, weight: count }) },
+);
+
+export const findingSchemas = [TradesFound, MovesFound, UnpaidItemsFound, UnpaidCashFound] as const;
 
 export type Finding = z.infer<(typeof findingSchemas)[number]>;
 

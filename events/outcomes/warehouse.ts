@@ -20,7 +20,7 @@ const item = {
   source: z.enum(['ex-clearing', 'cns-exit', 'acats', 'balance-order', 'special-trade', 'recaps']),
   status: z.enum(OBLIGATION_STATUSES),
   /** Why a closed item was closed. */
-  reason: z.enum(['agreement', 'sent-to-cns', 'recaps', 'pair-off', 'reversal', 'redemption']).optional(),
+  reason: z.enum(['agreement', 'sent-to-cns', 'recaps', 'pair-off', 'reversal', 'redemption', 'default']).optional(),
   submitter: name.optional(),
   /** A Special Trade's, which tells whether it was made before a split. */
   tradeDate: name.optional(),
@@ -54,7 +54,10 @@ export const itemOutcomes = [
   }),
   outcome('ObligationReclaimed', 'Both parties reclaimed the latest delivery, and the item is open again.', { rows }),
   outcome('ObligationsAdjusted', 'A split or CUSIP change adjusted items, or passed them by.', { rows }),
-  outcome('ObligationsEnded', "The house ended items, on a trade's reversal or the security's redemption.", { rows }),
+  outcome('ObligationsEnded', 'The house ended items, on a reversal, a redemption or a default.', { rows }),
+  outcome('ObligationsReturned', 'Items that were sent to CNS are open again, as a party never paid for that day.', {
+    rows,
+  }),
   outcome('ObligationsSentToCns', 'The daily review closed items, which join A on `joins`.', {
     date: v.date,
     joins: v.date,

@@ -85,6 +85,12 @@ export const MemberRetirement = submission(
   { member: v.member },
 );
 
+export const CeaseToAct = submission(
+  'CeaseToAct',
+  'The house ceases to act for a member, from the open day or else the next, and closes out what it guarantees.',
+  { member: v.member },
+);
+
 export const ClosingPrice = submission('ClosingPrice', "Gives or corrects a security's close on a date.", {
   cusip: v.cusip,
   date: v.date,

@@ -1,5 +1,6 @@
+import type { DefaultReport } from '../defaults/losses.ts';
 import { counted, grouped } from '../explain/words.ts';
-import type { DefaultReport } from '../what-if/default-report.ts';
+import type { SweepResult } from '../what-if/sweep.ts';
 import type { WhatIfResult } from '../what-if/what-if.ts';
 import { type Section, table } from './command.ts';
 
@@ -17,6 +18,20 @@ const MEASURES = [
 export const daysSection = ({ days }: WhatIfResult): Section => ({
   columns: { date: 'text', measure: 'text', ...COMPARED },
   rows: days.flatMap((day) => MEASURES.map(([measure]) => ({ date: day.date, measure, ...day[measure] }))),
+});
+
+const OF_DEFAULTS = { loss: 'amount', ownDeposit: 'amount', house: 'amount', otherMembers: 'amount' } as const;
+
+export const sweepSection = ({ rows }: SweepResult, hasDefault: boolean): Section => ({
+  columns: {
+    value: 'text',
+    failValue: 'amount',
+    settledValue: 'amount',
+    borrowedValue: 'amount',
+    fundRequired: 'amount',
+    ...(hasDefault && OF_DEFAULTS),
+  },
+  rows,
 });
 
 function* titled(title: string, { columns, rows }: Section, total = 0): Generator<string> {
@@ -60,7 +75,7 @@ function* defaultWords({
 export function* comparisonWords(result: WhatIfResult): Generator<string> {
   const { from, through, days, members, securities, verdicts, verdictsChanged } = result;
   const isSame = days.every((day) => MEASURES.every(([measure]) => day[measure].change === '0.00'));
-  yield `From ${from} to ${through}${isSame && members.length + securities.length + verdictsChanged === 0 ? ', nothing differs.' : ':'}`;
+  yield `From ${from} to ${through}${isSame && members.length + securities.length + verdictsChanged + result.defaults.length === 0 ? ', nothing differs.' : ':'}`;
   for (const report of result.defaults) yield* defaultWords(report);
   yield '';
   yield* table({

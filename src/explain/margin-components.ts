@@ -1,9 +1,9 @@
 import { Decimal, formatCents, sum } from '../../events/amounts.ts';
 import type { Books } from '../../projections/books.ts';
 import type { RiskModel } from '../rules/clearing-fund/classification.ts';
-import type { Margin } from '../rules/clearing-fund/margin.ts';
+import type { Assessment, Margin } from '../rules/clearing-fund/margin.ts';
 import { roundedUp } from '../rules/clearing-fund/rates.ts';
-import { grouped } from './words.ts';
+import { counted, grouped } from './words.ts';
 
 export interface MarginComponent {
   /** As the column of the clearing-fund report, or `minimum` for what tops the others up to it. */
@@ -15,7 +15,7 @@ export interface MarginComponent {
 
 const shown = (cents: number | Decimal): string => grouped(formatCents(roundedUp(new Decimal(cents))));
 
-function whyValueAtRisk(margin: Margin, { parameters, returnCount }: RiskModel): string {
+function whyValueAtRisk(margin: Margin, { parameters }: RiskModel): string {
   const form = parameters['fund.var.form'];
   const parts = Object.entries(margin.portfolios).flatMap(([name, { statistical }]) => {
     const { ewmaCents, evenCents, gap, chargeCents } = statistical.valueAtRisk(parameters);
@@ -30,19 +30,61 @@ function whyValueAtRisk(margin: Margin, { parameters, returnCount }: RiskModel):
       highest: `the highest of ${both} and ${gapText}`,
       'gap-added': `the higher of ${both}, plus ${gapText}`,
     };
-    return `${name}: ${text[form]}`;
+    return `${name}, from ${statistical.profits.length} daily returns: ${text[form]}`;
   });
   if (parts.length === 0) return 'No position falls under value at risk.';
-  return `${parameters['fund.var.deviations']} deviations over ${parameters['fund.var.horizonDays']} days, from ${returnCount} daily returns. ${parts.join('; ')}.`;
+  return `${parameters['fund.var.deviations']} deviations over ${parameters['fund.var.horizonDays']} days. ${parts.join('; ')}.`;
+}
+
+type Charge = [name: string, cents: number, why: string, rule: string];
+
+/** Those that are in force. */
+function laterComponents({ later }: Margin, { requirement, past }: Assessment): Charge[] {
+  if (!later || !past) return [];
+  const { 'fund.floor': floor, 'fund.familyIssued': family, 'fund.history.days': days } = later;
+  const charges: (Charge | false | null)[] = [
+    Number(floor.directional) + Number(floor.balanced) > 0 && [
+      'marginFloor',
+      requirement.marginFloorCents ?? 0,
+      `What value at risk falls short of ${floor.directional}% of the net value plus ${floor.balanced}% of the balanced value.`,
+      'XV.I(A)(1)(a)(i); amended rates',
+    ],
+    family && [
+      'familyIssued',
+      requirement.familyIssuedCents ?? 0,
+      `${family.shares}% of longs in its own or its affiliates' shares, and ${family.bonds}% in their bonds.`,
+      'XV.I(A)(1)(a)(iv)',
+    ],
+    Number(later['fund.differential.multiplier']) > 0 && [
+      'differential',
+      past.differentialCents,
+      `The weighted mean, over ${days} days, of the daily rises in its volatility and mark-to-market charges.`,
+      'XV.I(A)(1); our weights',
+    ],
+    later['fund.coverage.inForce'] && [
+      'coverage',
+      past.coverageCents,
+      `The weighted mean, over ${days} days, of its losses beyond volatility and the differential.`,
+      'XV.I(A)(1); our weights',
+    ],
+    later['fund.backtesting.inForce'] && [
+      'backtesting',
+      past.backtestingCents,
+      `Its margin fell short on ${past.deficient} of ${counted(past.judged, 'judged day')} in twelve months. Over 1%, the third-largest deficiency is charged.`,
+      'XV.I(B); our daily review',
+    ],
+  ];
+  return charges.flatMap((charge) => (charge ? [charge] : []));
 }
 
 export function componentsOf(books: Books, margin: Margin, model: RiskModel): MarginComponent[] {
   const { parameters } = model;
-  const { requirement, premiumBaseCents, premiumWaivedCents } = margin.assess();
+  const assessment = margin.assess();
+  const { requirement, premiumBaseCents, premiumWaivedCents } = assessment;
   const { netCapital, creditRating } = books.reference.member(margin.member);
   const base = `${parameters['fund.premium.base'] === 'volatility' ? 'Volatility of' : 'Charges of'} ${shown(premiumBaseCents)}`;
   const waived = premiumWaivedCents > 0 ? ` The premium of ${shown(premiumWaivedCents)} is waived.` : '';
-  const charges: [name: string, cents: number, why: string, rule: string][] = [
+  const charges: Charge[] = [
     ['valueAtRisk', requirement.valueAtRiskCents, whyValueAtRisk(margin, model), 'XV.I(A)(1)(a)(i)'],
     [
       'haircuts',
@@ -54,7 +96,9 @@ export function componentsOf(books: Books, margin: Margin, model: RiskModel): Ma
     [
       'markToMarket',
       requirement.markToMarketCents,
-      'The net loss, if any, between what has been charged and the latest close.',
+      margin.later
+        ? 'The net loss, if any, between the money settled or agreed and the latest close: in CNS, and apart from that in Balance Orders.'
+        : 'The net loss, if any, between what has been charged and the latest close.',
       'public in outline',
     ],
     [
@@ -73,6 +117,7 @@ export function componentsOf(books: Books, margin: Margin, model: RiskModel): Ma
         : `${base} against net capital of ${grouped(netCapital)}.${waived}`,
       'public in outline',
     ],
+    ...laterComponents(margin, assessment),
   ];
   const topUpCents = requirement.requiredCents - sum(charges, ([, cents]) => cents);
   charges.push([

@@ -6,6 +6,7 @@ import { calendarOf } from '../rules/calendar/calendar.ts';
 import { changesNothing } from '../rules/corporate-actions/standing.ts';
 import { comingDate } from '../rules/day/today.ts';
 import { revisionOf } from '../rules/superseded/revised.ts';
+import { pairingCents } from '../rules/warehouse/items.ts';
 import { PASSES, whyNoPairOff } from '../rules/warehouse/pair-off.ts';
 import { type Bar, barsIn } from '../rules/warehouse/pair-off-eligibility.ts';
 import { mayPair } from '../rules/warehouse/pair-off-limits.ts';
@@ -53,7 +54,10 @@ export function describeStep(event: ItemOutcome, item: ItemOutcome['rows'][numbe
       return "DK'd by the other party";
     case 'ObligationDelivered':
       return item.status === 'settled' ? 'delivered in full' : 'delivered in part';
+    case 'ObligationsReturned':
+      return 'taken out of CNS again, as a party defaulted before it had paid for that day';
     case 'ObligationsEnded':
+      if (item.reason === 'default') return 'ended, to be closed out in cash after the default of a party';
       return item.reason === 'reversal'
         ? 'cancelled, as its trade was reversed'
         : 'ended, as its security was redeemed for cash';
@@ -76,11 +80,7 @@ export function describeStep(event: ItemOutcome, item: ItemOutcome['rows'][numbe
 /** What the deliverer pays through money settlement for a step: negative if it receives. Null where none moves. */
 export function cashOfStep(event: ItemOutcome, index: number, before: Item | undefined): number | null {
   const item = event.rows[index];
-  if (event.type === 'ObligationsPairedOff') {
-    // A pairing's two rows lie side by side.
-    const other = event.rows[index % 2 === 0 ? index + 1 : index - 1];
-    return item.status === 'closed' && other.status === 'closed' ? other.moneyCents - item.moneyCents : 0;
-  }
+  if (event.type === 'ObligationsPairedOff') return pairingCents(event.rows, index);
   if (event.type === 'ObligationsReconfirmed' && item.status === 'open' && before)
     return item.moneyCents - before.moneyCents;
   return event.type === 'ObligationsEntered' && item.source === 'acats' ? item.moneyCents : null;
@@ -99,6 +99,7 @@ function describeBar(books: Books, bar: Bar, item: Item): string {
     'not-open': `it is ${item.status}, and only open items take part`,
     'deliverer-not-designated': `the deliverer, ${item.deliverer}, has not designated it`,
     'receiver-not-designated': `the receiver, ${item.receiver}, has not designated it`,
+    'party-in-default': 'the house has ceased to act for one of its parties',
     'marked-to-end': 'it is marked for closure or cancellation',
     unadjusted: 'a corporate action left it in the old shares',
     'mutual-fund': 'mutual funds are excluded',

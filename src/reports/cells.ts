@@ -12,6 +12,9 @@ export const printable = (text: string): string =>
 export const grouped = (value: number | string): string =>
   String(value).replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 
+export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
+  `${grouped(count)} ${count === 1 ? noun : plural}`;
+
 export const isNumeric = ({ kind }: Column): boolean => kind !== 'text' && kind !== 'flag';
 
 /** Positions and draws are names, not quantities. */

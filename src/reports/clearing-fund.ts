@@ -1,9 +1,12 @@
 import { dateOfDay } from '../../events/dates.ts';
+import type { Books } from '../../projections/books.ts';
+import type { Requirement } from '../../projections/clearing-fund.ts';
 import { staleTables } from '../rules/clearing-fund/bond-haircuts.ts';
 import { RiskModel } from '../rules/clearing-fund/classification.ts';
 import { deficitCents, marginDate } from '../rules/clearing-fund/deposits.ts';
 import { exposedCusips, exposuresIn } from '../rules/clearing-fund/exposures.ts';
-import { requirementsOn } from '../rules/clearing-fund/margin.ts';
+import { laterCharges, requirementsOn, volatilityOf } from '../rules/clearing-fund/margin.ts';
+import { percentOf } from '../rules/clearing-fund/rates.ts';
 import { parametersOn } from '../rules/rulebook/in-force.ts';
 import { firstFew } from './marks.ts';
 import { defineReport, type Query } from './report.ts';
@@ -12,10 +15,19 @@ function warnOfJumps({ view: { books }, filter, notes }: Query, date: string): v
   const model = new RiskModel(books, date);
   const jumps = exposedCusips(books).flatMap((cusip) => {
     const { jumpOn } =
-      exposuresIn(books, cusip, date, filter.member).net.length > 0 ? model.riskOf(cusip) : { jumpOn: undefined };
+      exposuresIn(books, cusip, model, filter.member).net.length > 0 ? model.riskOf(cusip) : { jumpOn: undefined };
     return jumpOn === undefined ? [] : `${cusip} on ${dateOfDay(jumpOn)}`;
   });
   if (jumps.length > 0) notes.push(`Warning: no recorded split explains a tenfold price jump in ${firstFew(jumps)}.`);
+}
+
+/** Procedure XV.I(B). It is only reported: a call that is made comes in as a deposit. */
+function intradayCallCents(books: Books, date: string, now: Requirement): number | undefined {
+  const threshold = laterCharges(books, parametersOn(books, date))?.['fund.intraday.threshold'];
+  const last = books.fund.lastRequirement(now.member);
+  if (!threshold || !last) return undefined;
+  const cents = now.markToMarketCents - last.markToMarketCents;
+  return cents > 0 && percentOf(volatilityOf(last), threshold).lessThanOrEqualTo(cents) ? cents : 0;
 }
 
 export const clearingFund = defineReport({
@@ -31,6 +43,12 @@ export const clearingFund = defineReport({
     required: 'amount',
     deposit: 'amount',
     deficit: 'amount',
+    marginFloor: 'amount',
+    familyIssued: 'amount',
+    differential: 'amount',
+    coverage: 'amount',
+    backtesting: 'amount',
+    intradayCall: 'amount',
   },
   filters: ['member'],
   rows(query) {
@@ -50,17 +68,25 @@ export const clearingFund = defineReport({
       if (stale.length > 0) query.notes.push(`Warning: ${stale.join('; ')}. See novate calibrate.`);
     }
     warnOfJumps(query, date);
-    return requirements.map((row) => ({
-      member: row.member,
-      valueAtRisk: row.valueAtRiskCents,
-      haircuts: row.haircutsCents,
-      bondHaircuts: row.bondHaircutsCents,
-      markToMarket: row.markToMarketCents,
-      fails: row.failsCents,
-      capitalPremium: row.capitalPremiumCents,
-      required: row.requiredCents,
-      deposit: books.fund.depositCents(row.member),
-      deficit: deficitCents(books, row),
-    }));
+    return requirements
+      .filter((row) => books.memberships.endOf(row.member) !== 'market')
+      .map((row) => ({
+        member: row.member,
+        valueAtRisk: row.valueAtRiskCents,
+        haircuts: row.haircutsCents,
+        bondHaircuts: row.bondHaircutsCents,
+        markToMarket: row.markToMarketCents,
+        fails: row.failsCents,
+        capitalPremium: row.capitalPremiumCents,
+        required: row.requiredCents,
+        deposit: books.fund.depositCents(row.member),
+        deficit: deficitCents(books, row),
+        marginFloor: row.marginFloorCents ?? 0,
+        familyIssued: row.familyIssuedCents ?? 0,
+        differential: row.differentialCents ?? 0,
+        coverage: row.coverageCents ?? 0,
+        backtesting: row.backtestingCents ?? 0,
+        intradayCall: isClose ? undefined : intradayCallCents(books, date, row),
+      }));
   },
 });

@@ -27,6 +27,7 @@ export interface Filter {
 /** What a report is asked, with helpers that apply its filters. */
 export class Query {
   readonly notes: string[] = [];
+  headline: string | undefined;
 
   constructor(
     readonly view: View,

@@ -5,6 +5,7 @@ import { activity } from './activity.ts';
 import { buyIns } from './buy-ins.ts';
 import { clearingFund } from './clearing-fund.ts';
 import { days } from './days.ts';
+import { defaults, liquidity } from './defaults.ts';
 import { warnOfStaleMarks } from './marks.ts';
 import { cashReconciliation, money, postings } from './money.ts';
 import { obligations } from './obligations.ts';
@@ -24,6 +25,8 @@ export const REPORTS = {
   fails,
   obligations,
   'clearing-fund': clearingFund,
+  defaults,
+  liquidity,
   refusals,
   days,
   inventory,
@@ -54,6 +57,8 @@ export interface ReportResult<Rows = ReportRow[]> {
   readonly position: number;
   /** Whether the log is marked as simulated or hypothetical. */
   readonly markings: readonly Marking[];
+  /** The answer in one sentence, where the report has one. */
+  readonly headline?: string;
   readonly notes: readonly string[];
   readonly columns: readonly Column[];
   readonly rows: Rows;
@@ -92,6 +97,7 @@ export async function reportOn(
     date: day.latest?.date ?? null,
     position,
     markings: await view.log.markings(),
+    ...(query.headline && { headline: query.headline }),
     notes: query.notes,
     columns: report.columns,
     rows,

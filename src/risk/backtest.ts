@@ -1,16 +1,24 @@
-// How often the loss on each day's portfolio, over the margin's horizon, exceeded the margin.
+// How often the whole loss on each day's portfolio, by the end of the margin's horizon, exceeded the margin.
+
 import { setImmediate } from 'node:timers/promises';
 import { formatCents } from '../../events/amounts.ts';
 import { addDays, dayNumber } from '../../events/dates.ts';
 import type { Books } from '../../projections/books.ts';
+import { marginPrice, portfoliosAt } from '../../projections/kept-portfolios.ts';
+import { pricedPer } from '../../projections/reference.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
 import { NotFoundError } from '../errors.ts';
+import { counted } from '../explain/words.ts';
 import { booksAt } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
+import { RiskModel } from '../rules/clearing-fund/classification.ts';
+import { exposedCusips, exposuresIn } from '../rules/clearing-fund/exposures.ts';
+import { volatilityOf } from '../rules/clearing-fund/margin.ts';
+import { outturnOf } from '../rules/clearing-fund/outturn.ts';
 import { valueAt } from '../rules/marks.ts';
 import { parametersOn } from '../rules/rulebook/in-force.ts';
-import { closesOn, forEachExposure } from './holdings.ts';
+import { Tally } from '../rules/tally.ts';
 import { kupiec } from './kupiec.ts';
 
 const TARGET_RATE = 0.01;
@@ -22,19 +30,21 @@ export interface BacktestOptions {
   readonly from?: string;
   readonly through?: string;
   readonly member?: string;
-  /** Hold losses against the whole requirement (the default), or against the volatility charge alone. */
+  /** Hold the whole loss against the whole requirement (the default), or the later loss against the volatility charge. */
   readonly against?: 'required' | 'volatility';
   readonly signal?: AbortSignal;
   readonly onProgress?: (daysDone: number, days: number) => void;
 }
 
 export interface Coverage {
-  /** Closes at which there was a portfolio. */
+  /** Closes at which there was a portfolio that its own prices can judge. */
   readonly days: number;
   readonly exceedances: number;
   /** In percent. */
   readonly coverage: string;
   readonly meetsTarget: boolean;
+  /** What that coverage cost. */
+  readonly averageMargin: string;
   readonly kupiec: string;
   readonly pValue: string;
 }
@@ -64,34 +74,37 @@ interface Observation {
 interface HeldDay {
   readonly date: string;
   readonly horizon: string;
-  readonly securities: { cusip: string; values: { member: string; valueCents: number }[] }[];
-  readonly marginOf: (member: string) => number;
+  readonly portfolios: Uint8Array;
+  readonly byMember: ReadonlyMap<string, { lostCents: number; marginCents: number }>;
 }
 
 function heldAtClose(books: Books, date: string, { member, against }: BacktestOptions): HeldDay | undefined {
   const horizon = calendarOf(books).tradingDay(date, parametersOn(books, date)['fund.var.horizonDays']);
   if (horizon === undefined || (member !== undefined && !books.reference.members.has(member))) return undefined;
-  const securities: HeldDay['securities'] = [];
-  forEachExposure(
-    books,
-    date,
-    (risk, net) => {
-      const values = net
-        .filter(({ quantity }) => quantity !== 0)
-        .map((held) => ({ member: held.member, valueCents: valueAt(risk, held.quantity) }));
-      securities.push({ cusip: risk.security.cusip, values });
-    },
-    member,
-  );
-  const { fund } = books;
-  const marginOf = (holder: string): number => {
-    const charged = fund.lastRequirement(holder);
-    if (!charged) throw new Error(`${holder} has no requirement on ${date}`);
-    return against === 'volatility'
-      ? charged.valueAtRiskCents + charged.haircutsCents + charged.bondHaircutsCents
-      : charged.requiredCents;
-  };
-  return { date, horizon, securities, marginOf };
+  const lost = new Tally(books);
+  const model = new RiskModel(books, date);
+  for (const cusip of against === 'volatility' ? [] : exposedCusips(books)) {
+    const price = {
+      priceMicros: marginPrice(books, cusip, dayNumber(date)) ?? 0,
+      pricedPer: pricedPer(books.reference.security(cusip)),
+    };
+    for (const held of exposuresIn(books, cusip, model, member).net)
+      lost.add(held.member, held.chargedCents - valueAt(price, held.quantity));
+  }
+  const byMember = books.memberships.active().flatMap((each) => {
+    const charged = (member ?? each) === each && books.fund.lastRequirement(each);
+    if (!charged) return [];
+    return [
+      [
+        each,
+        {
+          lostCents: lost.of(each),
+          marginCents: against === 'volatility' ? volatilityOf(charged) : charged.requiredCents,
+        },
+      ] as const,
+    ];
+  });
+  return { date, horizon, portfolios: portfoliosAt(books, date), byMember: new Map(byMember) };
 }
 
 function coverageOf(observations: readonly Observation[]): Coverage {
@@ -104,6 +117,9 @@ function coverageOf(observations: readonly Observation[]): Coverage {
     exceedances,
     coverage,
     meetsTarget: 100 * exceedances <= days,
+    averageMargin: formatCents(
+      Math.round(observations.reduce((total, { marginCents }) => total + marginCents, 0) / days),
+    ),
     kupiec: statistic.toFixed(2),
     pValue: pValue.toFixed(4),
   };
@@ -114,23 +130,21 @@ class Judge {
   readonly dates: string[] = [];
   grossCents = 0;
   unpricedCents = 0;
+  leftOut = 0;
 
-  /** Leaves out a day whose horizon lies past the end of the prices. */
-  judge(books: Books, { date, horizon, securities, marginOf }: HeldDay): void {
-    if ((books.prices.latestDay() ?? 0) < dayNumber(horizon)) return;
-    const losses = new Map<string, number>();
-    for (const { cusip, values } of securities) {
-      const closes = closesOn(books, cusip, date, horizon);
-      const change = closes ? closes.throughMicros / closes.fromMicros - 1 : 0;
-      for (const { member, valueCents } of values) {
-        losses.set(member, (losses.get(member) ?? 0) - valueCents * change);
-        this.grossCents += Math.abs(valueCents);
-        if (!closes || closes.isStale) this.unpricedCents += Math.abs(valueCents);
+  judge(books: Books, day: HeldDay): void {
+    const { date } = day;
+    for (const { member, lossCents, grossCents, unpricedCents } of outturnOf(books, day)) {
+      const held = day.byMember.get(member);
+      if (!held) continue;
+      if (lossCents === undefined) {
+        this.leftOut++;
+        continue;
       }
-    }
-    this.dates.push(date);
-    for (const [member, loss] of losses) {
-      const observation = { date, lossCents: Math.round(loss) + 0, marginCents: marginOf(member) };
+      this.grossCents += grossCents;
+      this.unpricedCents += unpricedCents;
+      if (this.dates.at(-1) !== date) this.dates.push(date);
+      const observation = { date, lossCents: held.lostCents + lossCents, marginCents: held.marginCents };
       if (!this.byMember.get(member)?.push(observation)) this.byMember.set(member, [observation]);
     }
   }
@@ -173,10 +187,12 @@ export async function backtest(log: Log, options: BacktestOptions): Promise<Back
     return { member, ...coverageOf(own), worstDays };
   });
   const unpriced = ((100 * judge.unpricedCents) / judge.grossCents).toFixed(1);
-  const notes =
-    judge.unpricedCents > 0
-      ? [`${unpriced}% of the value held had no close on the last day of its horizon, so its latest close stood.`]
-      : [];
+  const notes = [
+    judge.leftOut > 0 &&
+      `Left out: ${counted(judge.leftOut, 'member-day')} on which over a tenth of the value held had no close on the last day of its horizon.`,
+    judge.unpricedCents > 0 &&
+      `${unpriced}% of the value judged had no close on the last day of its horizon, so its latest close stood.`,
+  ].filter((note) => note !== false);
   const span = { from: judge.dates[0], through: judge.dates[judge.dates.length - 1] };
   return {
     ...span,

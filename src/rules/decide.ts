@@ -24,6 +24,7 @@ import {
 import { closeDay } from './day/close.ts';
 import { openDay } from './day/open.ts';
 import { beyondLimits } from './limits.ts';
+import { ceaseToAct } from './membership/ceasing-to-act.ts';
 import { memberRetirement } from './membership/retirement.ts';
 import { closingPrices, member, memberAmendment, provenance, security, securityAmendment } from './reference.ts';
 import type { Rule } from './rule.ts';
@@ -52,6 +53,7 @@ const RULES: { [Type in keyof Documents]: Rule<Documents[Type]> } = {
   MemberAmendment: memberAmendment,
   SecurityAmendment: securityAmendment,
   MemberRetirement: memberRetirement,
+  CeaseToAct: ceaseToAct,
   OpenDay: openDay,
   RunCycle: runCycle,
   CloseDay: closeDay,

@@ -77,7 +77,7 @@ export const refuseIf = (condition: boolean, code: RefusalCode, message: string)
 export const unknownMember = (books: Books, member: string): Refusal | undefined =>
   books.reference.members.has(member) ? undefined : refuse('unknown-member', `member ${member} is not registered`);
 
-const ENDINGS = { retired: 'has retired' };
+const ENDINGS = { retired: 'has retired', defaulted: 'is in default', market: 'stands for the market in close-outs' };
 
 /** For new business and instructions. */
 export function notAMember(books: Books, member: string): Refusal | undefined {

@@ -17,6 +17,10 @@ export interface Alteration {
   /** A recorded submission as it is to be handed in, the very same object if unchanged, or undefined to leave it out. */
   rewrite?(submission: Submission, books: Books): Submission | undefined;
   submissionsAt?(moment: Moment, books: Books): Iterable<Submission>;
+  /** What it does to trades of the branch's days that were recorded before the branch point. */
+  readonly early?: Alteration;
   /** Why it may have done nothing, if it did nothing. */
   readonly hint?: string;
+  /** Set where it hands something in that changes nothing. */
+  readonly isIdle?: boolean;
 }

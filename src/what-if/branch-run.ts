@@ -18,22 +18,28 @@ export class BranchRun {
   readonly verdicts = new VerdictChanges();
   /** The changes that did something. */
   readonly effective = new Set<Alteration>();
-  /** The first refusal of each change's own submissions. */
-  readonly refused = new Map<Alteration, string>();
+  /** Those of them that handed in something of their own. */
+  readonly handedIn = new Set<Alteration>();
+  /** How many of each change's own submissions were refused, and the first. */
+  readonly refused = new Map<Alteration, { count: number; first: string }>();
 
   constructor(
     private readonly desk: Desk,
-    private readonly alterations: readonly Alteration[],
+    public alterations: readonly Alteration[],
     private readonly signal: AbortSignal | undefined,
   ) {}
 
   async at(moment: Moment): Promise<void> {
     for (const alteration of this.alterations) {
       for (const packed of packAll([...(alteration.submissionsAt?.(moment, this.desk.books) ?? [])])) {
-        const [refusal] = refusedRows(await this.desk.enter(packed));
+        const receipt = await this.desk.enter(packed);
+        this.handedIn.add(alteration);
         this.effective.add(alteration);
-        if (refusal && !this.refused.has(alteration))
-          this.refused.set(alteration, `its ${refusal.type} was refused (${refusal.code}): ${refusal.message}`);
+        for (const { type, code, message } of refusedRows(receipt)) {
+          const { count = 0, first = `its ${type} was refused (${code}): ${message}` } =
+            this.refused.get(alteration) ?? {};
+          this.refused.set(alteration, { count: count + 1, first });
+        }
       }
     }
   }

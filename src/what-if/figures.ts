@@ -3,7 +3,8 @@ import { DamagedLogError } from '../errors.ts';
 import { booksAt } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
 import { markOf, valueAt } from '../rules/marks.ts';
-import { CLOSE_OUT_ACCOUNT } from './member-default.ts';
+import { MARKET } from '../rules/membership/guarantee.ts';
+import type { Span } from './span.ts';
 
 /** What is compared of one closed day. */
 export interface DayFigures {
@@ -15,11 +16,14 @@ export interface DayFigures {
     money: number;
     fundRequired: number;
   };
-  readonly members: ReadonlyMap<string, { cnsCents: number; totalCents: number; requiredCents: number }>;
+  readonly members: ReadonlyMap<string, { totalCents: number; requiredCents: number }>;
   readonly fails: ReadonlyMap<string, { symbol: string | null; quantity: number; cents: number }>;
 }
 
-async function figuresAt(log: Log, position: number): Promise<DayFigures> {
+/** Totals are of the survivors: those that the branch has not ceased to act for by that day, on both sides alike. */
+export type Survives = (member: string, date: string) => boolean;
+
+async function figuresAt(log: Log, position: number, survives: Survives): Promise<DayFigures> {
   const books = await booksAt(log, position);
   const { event: closed } = await log.eventAt(position - 1);
   if (closed.type !== 'DayClosed') throw new DamagedLogError(position - 1, 'a seal does not follow its close');
@@ -27,7 +31,7 @@ async function figuresAt(log: Log, position: number): Promise<DayFigures> {
     books.reference.members.names.flatMap((member) => {
       const settled = books.money.lastSettlement(member);
       const required = books.fund.lastRequirement(member);
-      return settled && required && member !== CLOSE_OUT_ACCOUNT
+      return settled && required && member !== MARKET && survives(member, closed.date)
         ? [[member, { ...settled, ...required }] as const]
         : [];
     }),
@@ -55,10 +59,9 @@ async function figuresAt(log: Log, position: number): Promise<DayFigures> {
   return { date: closed.date, totals, members, fails };
 }
 
-export async function figuresAfter(log: Log, position: number, through: string): Promise<DayFigures[]> {
+export async function figuresOf(log: Log, { firstDate, through }: Span, survives: Survives): Promise<DayFigures[]> {
   const figures: DayFigures[] = [];
-  for (const close of await log.closes(await log.end())) {
-    if (close.position > position && close.date <= through) figures.push(await figuresAt(log, close.position));
-  }
+  for (const { date, position } of await log.closes(await log.end()))
+    if (date >= firstDate && date <= through) figures.push(await figuresAt(log, position, survives));
   return figures;
 }

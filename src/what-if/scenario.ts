@@ -30,6 +30,8 @@ const submission = z.custom<SubmissionInput>().transform((value, context): Submi
   }
 });
 
+const TYPES = [...FIELDS.keys()].filter((type) => type !== 'RulebookEdition' && type !== 'Provenance');
+
 const change = z.discriminatedUnion(
   'change',
   [
@@ -44,9 +46,7 @@ const change = z.discriminatedUnion(
     z
       .strictObject({
         change: z.literal('omit'),
-        type: z
-          .enum([...FIELDS.keys()].filter((type) => type !== 'RulebookEdition' && type !== 'Provenance'))
-          .optional(),
+        type: z.enum(TYPES).optional(),
         member: v.member.optional(),
         cusip: v.cusip.optional(),
         id: v.id.optional(),
@@ -71,8 +71,15 @@ const change = z.discriminatedUnion(
     }),
     z.strictObject({ change: z.literal('default'), member: v.member, date: v.date.optional() }),
     z.strictObject({ change: z.literal('adoptRevision') }),
+    z.strictObject({ change: z.literal('meetCalls'), member: v.member.optional() }),
+    z.strictObject({
+      change: z.literal('shift'),
+      type: z.enum(TYPES.filter((type) => ![...DAY_STEPS, 'RunCycle'].includes(type))),
+      days: z.int().min(-250).max(250).refine(Boolean, 'expected a number of days other than 0'),
+      member: v.member.optional(),
+    }),
   ],
-  'expected shockPrice, amendRulebook, omit, add, lendInventory, default or adoptRevision',
+  'expected shockPrice, amendRulebook, omit, add, shift, lendInventory, meetCalls, default or adoptRevision',
 );
 
 export const scenarioSchema = z.strictObject({

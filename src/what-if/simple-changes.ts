@@ -1,25 +1,41 @@
-import { Decimal } from '../../events/amounts.ts';
-import { addDays } from '../../events/dates.ts';
+import { Decimal, formatCents } from '../../events/amounts.ts';
+import { canonicalJson } from '../../events/codec/json.ts';
 import { concerns } from '../../events/parties.ts';
 import type { Submission } from '../../events/vocabulary.ts';
 import { nameOf } from '../engine/summary.ts';
 import { editionOf } from '../rules/calendar/calendar.ts';
+import { deficitCents } from '../rules/clearing-fund/deposits.ts';
 import { REVISION } from '../rules/rulebook/edition.ts';
 import { revisionOver } from '../rules/rulebook/editions.ts';
+import { parametersOn } from '../rules/rulebook/in-force.ts';
+import { parametersSchema } from '../rules/rulebook/parameters.ts';
 import { barredFromLending } from '../rules/stock-borrow/availability.ts';
 import { revisionOf } from '../rules/superseded/revised.ts';
 import type { Alteration } from './alteration.ts';
 import type { ChangeOf } from './scenario.ts';
+import type { Span } from './span.ts';
 
-/** It holds from the earliest date that has not been settled, so that it reaches every trade recorded on the branch. */
-export const amendRulebook = ({ set }: ChangeOf<'amendRulebook'>): Alteration => ({
-  *submissionsAt({ before }, books) {
-    if (before !== 'start') return;
-    const { open, latest } = books.day;
-    const effective = open?.date ?? (latest ? addDays(latest.date, 1) : editionOf(books.rulebook.state).calendar.from);
-    yield { type: 'RulebookAmendment', effective, set };
-  },
-});
+/** It holds from the earliest date that has not been settled. */
+export function amendRulebook(
+  { set }: ChangeOf<'amendRulebook'>,
+  { opening, unsettledFrom, firstDate, through }: Span,
+): Alteration {
+  const amending = (parameters: typeof set): Alteration => ({
+    submissionsAt: ({ before }) =>
+      before === 'start' ? [{ type: 'RulebookAmendment', effective: unsettledFrom, set: parameters }] : [],
+  });
+  const isIdle = [firstDate, through].every((date) => {
+    const parameters = parametersOn(opening, date);
+    return canonicalJson(parametersSchema.parse({ ...parameters, ...set })) === canonicalJson(parameters);
+  });
+  const { settlementCycle } = set;
+  return {
+    ...amending(set),
+    early: settlementCycle === undefined ? undefined : amending({ settlementCycle }),
+    isIdle,
+    hint: 'the parameters have those values already',
+  };
+}
 
 export const isOmitted = ({ type, member, cusip, id }: ChangeOf<'omit'>, submission: Submission): boolean =>
   (type ?? submission.type) === submission.type &&
@@ -53,6 +69,9 @@ export const lendInventory = ({ percent, member: only }: ChangeOf<'lendInventory
       const { availabilities } = books.instructions.inSecurity(cusip);
       for (const { member, quantity: free } of books.inventory.holdingsIn(cusip)) {
         if ((only ?? member) !== member || barredFromLending(books, member, cusip, date)) continue;
+        // What a member lends while it is waiting for shares would only come back to it.
+        if (books.accounts.positionsIn(cusip, member).some((each) => each.quantity > 0 && each.subAccount !== 'C'))
+          continue;
         const quantity = new Decimal(free).times(percent).dividedToIntegerBy(100).toNumber();
         const offered = availabilities.find(
           (offer) => offer.member === member && offer.date === date && offer.cycle === cycle,
@@ -63,6 +82,17 @@ export const lendInventory = ({ percent, member: only }: ChangeOf<'lendInventory
     }
   },
   hint: 'no free inventory could be lent; after 2014-03-14, also amend stockBorrow.inForce to true',
+});
+
+export const meetCalls = ({ member: only }: ChangeOf<'meetCalls'>): Alteration => ({
+  *submissionsAt({ before }, books) {
+    for (const member of before === 'open' ? books.memberships.active() : []) {
+      const required = (only ?? member) === member && books.fund.lastRequirement(member);
+      const cents = required ? deficitCents(books, required) : 0;
+      if (cents > 0) yield { type: 'FundDeposit', member, amount: formatCents(cents) };
+    }
+  },
+  hint: 'no deficit was called',
 });
 
 /** At the branch point or, if a day is open there, after its close. The log's own upgrade is then needless. */

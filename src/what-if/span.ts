@@ -1,11 +1,12 @@
 // Where a scenario branches, and how far it runs.
+
 import { addDays } from '../../events/dates.ts';
 import { MEMBER_FIELDS } from '../../events/parties.ts';
 import type { Books } from '../../projections/books.ts';
 import { InputError, NotFoundError } from '../errors.ts';
 import { booksAt, commitBoundary } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
-import { calendarOf } from '../rules/calendar/calendar.ts';
+import { calendarOf, editionOf } from '../rules/calendar/calendar.ts';
 import type { ReadScenario } from './scenario.ts';
 
 /** Every log starts with the rulebook's edition and its adoption, which no scenario can leave out. */
@@ -16,6 +17,8 @@ export interface Span {
   readonly start: number;
   readonly opening: Books;
   readonly firstDate: string;
+  /** The earliest date that has not been settled, which may be a trading day on which nothing settles. */
+  readonly unsettledFrom: string;
   readonly through: string;
 }
 
@@ -46,7 +49,34 @@ export async function spanOf(log: Log, { from, through }: ReadScenario): Promise
     throw new InputError(`the scenario's through, ${last}, lies before its first day, ${firstDate}`);
   const outside = calendar.outside(last);
   if (outside) throw new InputError(`the scenario's through: ${outside.message}`);
-  return { start, opening, firstDate, through: calendar.settlementDay(addDays(last, 1), -1) ?? firstDate };
+  const unsettledFrom =
+    opening.day.open?.date ?? (day ? addDays(day.date, 1) : editionOf(opening.rulebook.state).calendar.from);
+  return {
+    start,
+    opening,
+    firstDate,
+    unsettledFrom,
+    through: calendar.settlementDay(addDays(last, 1), -1) ?? firstDate,
+  };
+}
+
+/** The position of the close of a date, or the end of the log if it has not closed. */
+export async function recordThrough(log: Log, date: string): Promise<number> {
+  const end = await log.end();
+  return (await log.closes(end)).find((close) => close.date >= date)?.position ?? end;
+}
+
+/** Just before the first trade of the span's days that was recorded ahead of the branch point, if any was. */
+export async function beforeEarlyTrades(log: Log, { start, opening, unsettledFrom }: Span): Promise<number> {
+  const isEarly = ({ tradeDate }: { tradeDate: string }): boolean => tradeDate >= unsettledFrom;
+  const hasAny =
+    opening.trades.cusips(isEarly).length > 0 ||
+    opening.warehouse
+      .cusips()
+      .some((cusip) => opening.warehouse.itemsIn(cusip).some(({ tradeDate = '' }) => isEarly({ tradeDate })));
+  for await (const { event, position } of log.events(hasAny ? log.first : start, start, ['TradesAccepted']))
+    if (event.type === 'TradesAccepted' && event.regularWay.some(isEarly)) return position - 2;
+  return start;
 }
 
 /** A name must be known to the log by the end of the span, or be added by the scenario itself. */

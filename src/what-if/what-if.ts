@@ -2,7 +2,10 @@
 
 import { pack } from '../../events/batching.ts';
 import { addDays } from '../../events/dates.ts';
+import type { Books } from '../../projections/books.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
+import type { DefaultReport } from '../defaults/losses.ts';
+import { reportDefaults, warningsOfDefault } from '../defaults/losses.ts';
 import { findingsOnRecord } from '../engine/findings/findings.ts';
 import { settle } from '../engine/settle.ts';
 import { Writer } from '../engine/writer.ts';
@@ -10,17 +13,21 @@ import { InputError } from '../errors.ts';
 import { copyRecords, writeNewFile } from '../log/copy.ts';
 import { booksAt } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
+import { grouped } from '../reports/cells.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
+import { comingDate } from '../rules/day/today.ts';
+import { isClosedOut } from '../rules/membership/close-out.ts';
 import type { Alteration } from './alteration.ts';
 import { BranchRun, EXTENSION_SEED } from './branch-run.ts';
 import { type Comparison, compare } from './comparison.ts';
-import { type DefaultReport, reportDefaults } from './default-report.ts';
-import { figuresAfter } from './figures.ts';
-import { MemberDefault } from './member-default.ts';
+import type { Survives } from './figures.ts';
+import { figuresOf } from './figures.ts';
+import { memberDefault } from './member-default.ts';
+import { priceShock } from './price-shock.ts';
 import type { Change, ReadScenario } from './scenario.ts';
-import { ScenarioPrices } from './scenario-prices.ts';
-import { add, adoptRevision, amendRulebook, lendInventory, omit } from './simple-changes.ts';
-import { checkNames, type Span, spanOf } from './span.ts';
+import { shift } from './shift.ts';
+import { add, adoptRevision, amendRulebook, lendInventory, meetCalls, omit } from './simple-changes.ts';
+import { beforeEarlyTrades, checkNames, recordThrough, type Span, spanOf } from './span.ts';
 import type { ChangedVerdict } from './verdict-changes.ts';
 
 export interface WhatIfOptions {
@@ -46,12 +53,19 @@ export interface WhatIfResult extends Comparison {
 /** A close-out's prices are all recorded within this many days of the default. */
 const CLOSE_OUT_CALENDAR_DAYS = 14;
 
-function alterationOf(change: Change, span: Span, prices: ScenarioPrices): Alteration {
+/** A close-out is followed past the scenario's end for at most so many settlement days. */
+const MOST_DAYS_FOLLOWED = 60;
+
+async function alterationOf(change: Change, log: Log, span: Span, later: Books): Promise<Alteration> {
   switch (change.change) {
     case 'shockPrice':
-      return prices.shock(change);
+      return priceShock(change, span, later);
+    case 'shift':
+      return shift(log, span, change);
+    case 'meetCalls':
+      return meetCalls(change);
     case 'amendRulebook':
-      return amendRulebook(change);
+      return amendRulebook(change, span);
     case 'omit':
       return omit(change);
     case 'add':
@@ -63,7 +77,7 @@ function alterationOf(change: Change, span: Span, prices: ScenarioPrices): Alter
     case 'default': {
       const { member, date = span.firstDate } = change;
       const problem = calendarOf(span.opening).notSettling(date)?.message;
-      if (!problem && date >= span.firstDate && date <= span.through) return new MemberDefault(member, date, prices);
+      if (!problem && date >= span.firstDate && date <= span.through) return memberDefault(member, date);
       throw new InputError(
         `the default of ${member}: ${problem ?? `${date} lies outside the scenario, ${span.firstDate} to ${span.through}`}`,
       );
@@ -71,42 +85,49 @@ function alterationOf(change: Change, span: Span, prices: ScenarioPrices): Alter
   }
 }
 
-/** The position of the close of a date, or the end of the log if it has not closed. */
-async function recordThrough(log: Log, date: string): Promise<number> {
-  const end = await log.end();
-  return (await log.closes(end)).find((close) => close.date >= date)?.position ?? end;
+interface Plan {
+  readonly span: Span;
+  /** Where the branch leaves the log: the span's start, or further back for trades that were recorded early. */
+  readonly start: number;
+  readonly alterations: readonly Alteration[];
+  readonly marking: Marking | undefined;
 }
 
-async function runBranch(
-  log: Log,
-  branch: Log,
-  span: Span,
-  alterations: readonly Alteration[],
-  marking: Marking | undefined,
-  options: WhatIfOptions,
-) {
-  const defaults = alterations.filter((alteration) => alteration instanceof MemberDefault);
-  return new Writer(branch, span.opening.fork()).work(async (desk) => {
-    const run = new BranchRun(desk, alterations, options.signal);
+async function runBranch(log: Log, branch: Log, { span, start, alterations, marking }: Plan, options: WhatIfOptions) {
+  const opening = start === span.start ? span.opening : await booksAt(log, start);
+  return new Writer(branch, opening.fork()).work(async (desk) => {
+    const run = new BranchRun(
+      desk,
+      alterations.flatMap(({ early }) => early ?? []),
+      options.signal,
+    );
     if (marking) await desk.enter(pack({ type: 'Provenance', ...marking }));
-    await run.at({ before: 'start', date: span.firstDate });
 
-    async function runThrough(after: number, date: string, compared: boolean): Promise<number> {
-      const through = await recordThrough(log, date);
-      for await (const commit of log.commits(after, through)) {
+    const last = await recordThrough(log, span.through);
+    let reached = start;
+    async function redoThrough(through: number, compared: boolean): Promise<void> {
+      for await (const commit of log.commits(reached, through)) {
         await run.redo(commit, compared, findingsOnRecord(log, commit));
-        options.onProgress?.(commit[0].position - after, through - after);
+        if (compared) options.onProgress?.(commit[0].position - start, last - start);
       }
-      await run.settleThrough(date);
-      return through;
+      reached = Math.max(reached, through);
     }
 
-    const reached = await runThrough(span.start, span.through, true);
-    // The house's cash is followed until the close-out has settled, even past the scenario's end.
-    const settledBy =
-      [span.through, ...defaults.flatMap(({ facts }) => facts?.settledBy ?? [])].sort().at(-1) ?? span.through;
-    if (settledBy > span.through) await runThrough(reached, settledBy, false);
-    return { run, defaults, settledBy };
+    if (start < span.start) await run.at({ before: 'start', date: span.firstDate });
+    await redoThrough(span.start, true);
+    run.alterations = alterations;
+    await run.at({ before: 'start', date: span.firstDate });
+    await redoThrough(last, true);
+    await run.settleThrough(span.through);
+
+    // The house's cash is followed until the close-out has ended, even past the scenario's end.
+    const isUnderWay = () => desk.books.memberships.closeOuts().some(({ member }) => !isClosedOut(desk.books, member));
+    for (let days = 0; days < MOST_DAYS_FOLLOWED && !desk.books.day.open && isUnderWay(); days++) {
+      const date = comingDate(desk.books);
+      await redoThrough(await recordThrough(log, date), false);
+      await run.settleThrough(date);
+    }
+    return run;
   });
 }
 
@@ -121,8 +142,14 @@ async function baselineOf(log: Log, through: string, signal: AbortSignal | undef
 
 function warningsOf({ changes }: ReadScenario, alterations: readonly Alteration[], run: BranchRun): string[] {
   return alterations.flatMap((alteration, index) => {
-    const acted = alteration instanceof MemberDefault ? alteration.facts !== undefined : run.effective.has(alteration);
-    const problem = acted ? run.refused.get(alteration) : `it matches nothing: ${alteration.hint}`;
+    const isDefault = changes[index].change === 'default';
+    const acted = isDefault
+      ? run.handedIn.has(alteration)
+      : !alteration.isIdle && [alteration, alteration.early].some((each) => each && run.effective.has(each));
+    const { count = 0, first } = run.refused.get(alteration) ?? {};
+    const problem = acted
+      ? first && `${first}${count > 1 ? `, as were ${grouped(count - 1)} more` : ''}`
+      : `it matches nothing: ${alteration.hint}`;
     return problem ? `changes[${index}] (${changes[index].change}): ${problem}.` : [];
   });
 }
@@ -135,39 +162,48 @@ async function run(
   const span = await spanOf(log, scenario);
   const later = await booksAt(log, await recordThrough(log, addDays(span.through, CLOSE_OUT_CALENDAR_DAYS)));
   checkNames(scenario, later);
-  const prices = new ScenarioPrices(scenario.changes, span, later);
-  const alterations = scenario.changes.map((change) => alterationOf(change, span, prices));
+  const alterations = await Promise.all(scenario.changes.map((change) => alterationOf(change, log, span, later)));
   const defaulters = scenario.changes.flatMap((change) => (change.change === 'default' ? change.member : []));
   if (new Set(defaulters).size < defaulters.length)
     throw new InputError('a member can default only once in a scenario');
 
   const note = `A what-if from ${span.firstDate}, not what happened.${scenario.description ? ` ${scenario.description}` : ''}`;
   const marking: Marking = { kind: 'hypothetical', note: note.slice(0, 500) };
-  const branch = log.branch(span.start, marking);
+  const start = alterations.some(({ early }) => early) ? await beforeEarlyTrades(log, span) : span.start;
+  const branch = log.branch(start, marking);
+  // A default comes after all else at its moment, so that a call which is met counts against it.
+  const isDefault = (alteration: Alteration) =>
+    Number(scenario.changes[alterations.indexOf(alteration)].change === 'default');
+  const ordered = alterations.toSorted((a, b) => isDefault(a) - isDefault(b));
   // In memory the marking stays outside the chain, so that an empty scenario gives the record's very seals.
-  const { run, defaults, settledBy } = await runBranch(
+  const run = await runBranch(
     log,
     branch,
-    span,
-    alterations,
-    options.out ? marking : undefined,
+    { span, start, alterations: ordered, marking: options.out ? marking : undefined },
     options,
   );
 
+  const books = await booksAt(branch, await branch.end());
+  const survives: Survives = (member, date) =>
+    !books.reference.members.has(member) || date < (books.memberships.closeOutOf(member)?.date ?? '~');
+  const defaults = (await reportDefaults(branch, books)).filter(
+    ({ date }) => date >= span.firstDate && date <= span.through,
+  );
   const closed = new Set((await log.closes(await log.end())).map(({ date }) => date));
-  const actual = await figuresAfter(await baselineOf(log, span.through, options.signal), span.start, span.through);
-  const whatIf = await figuresAfter(branch, span.start, settledBy);
+  const actual = await figuresOf(await baselineOf(log, span.through, options.signal), span, survives);
+  const whatIf = await figuresOf(branch, span, survives);
   const unclosed = actual.find(({ date }) => whatIf.every((day) => day.date !== date));
   const result: WhatIfResult = {
     from: span.firstDate,
     through: span.through,
-    branchedAt: span.start,
+    branchedAt: start,
     ...compare(actual, whatIf, (date) => closed.has(date)),
-    defaults: reportDefaults(defaults, whatIf),
+    defaults,
     verdictsChanged: run.verdicts.count,
     verdicts: run.verdicts.listed,
     warnings: [
       ...warningsOf(scenario, alterations, run),
+      ...defaults.flatMap(warningsOfDefault),
       ...(unclosed ? [`On the branch ${unclosed.date} could not close; see its refusals.`] : []),
     ],
     markings: await branch.markings(),

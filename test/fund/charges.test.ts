@@ -18,8 +18,13 @@ describe('haircuts', () => {
     { what: 'over the counter', position: { otc: true, closes: flat(20) }, haircuts: '2000.00' },
     { what: 'under $5, rounded up', position: { closes: flat(4.99001) }, haircuts: '499.01' },
     { what: 'at $5 (none)', position: { closes: flat(5), etp: true }, haircuts: '0.00' },
-    { what: 'closes on 227 of 253 days', position: { closes: flat(20, 227) }, haircuts: '2000.00' },
-    { what: 'closes on 228 of 253 days (none)', position: { closes: flat(20, 228), etp: true }, haircuts: '0.00' },
+    { what: 'closes on 227 of 253 days', position: { closes: flat(20, 254).fill(null, 1, 27) }, haircuts: '2000.00' },
+    {
+      what: 'closes on 228 of 253 days (none)',
+      position: { closes: flat(20, 254).fill(null, 1, 26), etp: true },
+      haircuts: '0.00',
+    },
+    { what: 'listed for 60 returns (none)', position: { closes: flat(20, 61), etp: true }, haircuts: '0.00' },
     { what: 'a UIT', position: { class: 'uit', closes: flat(20) }, haircuts: '400.00' },
     {
       what: 'a mutual fund under $5, which is illiquid first',
@@ -56,7 +61,8 @@ describe('bonds: $100,000 of face at 90', () => {
     { class: 'corporate-bond', maturity: '2031-01-25', rating: 'BB+', percent: 6 },
     { class: 'corporate-bond', maturity: '2031-01-26', rating: 'A', percent: 4 },
     { class: 'corporate-bond', otc: true, percent: 7 },
-    { class: 'municipal-bond', maturity: '2028-01-01', rating: 'BBB+', sector: 'tobacco', percent: 3 },
+    { class: 'municipal-bond', maturity: '2028-01-01', rating: 'A-', sector: 'tobacco', percent: 3 },
+    { class: 'municipal-bond', maturity: '2028-01-01', rating: 'BBB+', sector: 'tobacco', percent: 6 },
     { class: 'municipal-bond', maturity: '2028-01-01', rating: 'BBB', sector: 'water', percent: 4.5 },
     { class: 'municipal-bond', maturity: '2022-01-01', sector: 'water', percent: 3 },
     { class: 'municipal-bond', maturity: '2040-01-01', rating: 'BB', percent: 8 },
@@ -114,7 +120,7 @@ describe('the other components', () => {
     expect((await fundOf(house, { member: '0202' })).markToMarket).toBe('0.00');
   });
 
-  test('within a day: a trade not yet due is marked from its contract money, and Long Free is left out', async () => {
+  test('within a day: a trade is marked from its contract money until that is paid, and Long Free is otherwise left out', async () => {
     const house = await failing(DATE, '2021-01-22');
     const at = await house.novate.position();
     await house.given(openDay(DATE), NIGHT, {
@@ -130,7 +136,7 @@ describe('the other components', () => {
       markToMarket: '200000.00',
       fails: '0.00',
     });
-    expect(await fundOf(house)).toMatchObject({ haircuts: '20000.00', markToMarket: '25000.00', fails: '10000.00' });
+    expect(await fundOf(house)).toMatchObject({ haircuts: '20000.00', markToMarket: '200000.00', fails: '10000.00' });
   });
 
   test('from 2025-11-25 only shorts pay the fails charge, by age', async () => {
@@ -145,11 +151,11 @@ describe('the other components', () => {
 
   test.each([
     {
-      what: 'on all charges: 200,000 x 220,000 / 20,000',
+      what: 'on all charges: 300,000 x 320,000 / 20,000',
       date: '2023-01-31',
       before: '2023-01-30',
       capital: '20000',
-      premium: '2200000.00',
+      premium: '4800000.00',
     },
     {
       what: 'on volatility, capped: 60,000 x 2',
@@ -165,7 +171,7 @@ describe('the other components', () => {
       capital: '50000',
       premium: '48000.00',
     },
-    { what: 'within capital', date: '2023-01-31', before: '2023-01-30', capital: '220000', premium: '0.00' },
+    { what: 'within capital', date: '2023-01-31', before: '2023-01-30', capital: '320000', premium: '0.00' },
   ])('the premium $what, unless waived', async ({ date, before, capital, premium }) => {
     const house = await failing(date, before, { netCapital: capital });
     await house.given(openDay(date), NIGHT, DAY);

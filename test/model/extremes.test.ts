@@ -54,7 +54,9 @@ async function take(novate, step, date) {
   for (;;) {
     const [refusal] = (await novate.submit([step])).refusals;
     if (!refusal) return advice.length;
-    if (advice.length === 0) for (const name of Object.keys(REPORTS)) await novate.report(name, name === 'fail-history' ? { cusip: SECURITIES[0].cusip } : {});
+    if (advice.length === 0)
+      for (const name of Object.keys(REPORTS))
+        await novate.report(name, name === 'fail-history' ? { cusip: SECURITIES[0].cusip } : {});
     advice.push(refusal.fault?.advice);
     if (!refusal.fault || advice.length > 30) throw new Error([refusal.message, ...advice].join('\n'));
     const { cusip, corrections } = refusal.fault;
@@ -68,7 +70,8 @@ let corrected = 0;
 test.each(seeds)('every day of history %i closes, at worst after the corrections that it names', async (seed) => {
   const dice = diceFor(`extremes ${seed}`);
   const steps = historyOf(seed);
-  const isStep = ({ submission, verdict }) => /Day$|Cycle/.test(submission.type) && !/Recaps/.test(submission.type) && verdict === 'accepted';
+  const isStep = ({ submission, verdict }) =>
+    /Day$|Cycle/.test(submission.type) && !/Recaps/.test(submission.type) && verdict === 'accepted';
   const days = steps.filter((step) => isStep(step) && step.submission.type === 'OpenDay');
   const novate = await Novate.open(':memory:');
   let date;

@@ -19,7 +19,12 @@ function marketOf({ between, chance, pick }) {
   const trade = (day) => {
     const [buyer, seller] = parties();
     const terms = { cusip: pick([XYZ, ABC]), buyer, seller, quantity: between(1, 999), price: price() };
-    return { type: 'Trade', tradeId: `T${++trades}`, tradeDate: DATES[Math.max(0, day - pick([0, 0, 0, 3]))], ...terms };
+    return {
+      type: 'Trade',
+      tradeId: `T${++trades}`,
+      tradeDate: DATES[Math.max(0, day - pick([0, 0, 0, 3]))],
+      ...terms,
+    };
   };
   const dividend = (day, cusip) => ({
     type: 'CashDividend',
@@ -93,7 +98,11 @@ async function outcomeOf(slots, added) {
       await house.given(MEMBERS.flatMap((member) => [XYZ, ABC].map((cusip) => deposit(member, 1e6, { cusip }))));
     }
     await house.given(
-      wholeDay(date).flatMap((step, place) => [...slots[day * STEPS + place], ...(added[day * STEPS + place] ?? []), step]),
+      wholeDay(date).flatMap((step, place) => [
+        ...slots[day * STEPS + place],
+        ...(added[day * STEPS + place] ?? []),
+        step,
+      ]),
     );
     for (const { member, total } of await house.rows('money')) money[member] += cents(total);
   }

@@ -75,7 +75,15 @@ test('adjustments balance, and are listed with their reasons', async () => {
   const house = await houseWith(
     failing(),
     { type: 'CashAdjustment', payer: '0101', payee: '0202', amount: '12.34', reason: 'a fee charged twice' },
-    { type: 'PositionAdjustment', deliverer: '0101', receiver: '0202', cusip: XYZ, quantity: 400, money: '4000', reason: 'a miscount' },
+    {
+      type: 'PositionAdjustment',
+      deliverer: '0101',
+      receiver: '0202',
+      cusip: XYZ,
+      quantity: 400,
+      money: '4000',
+      reason: 'a miscount',
+    },
     wholeDay(TUE),
   );
   expect(await house.positions()).toEqual({ '0101 A': 600, '0202 A': -600 });
@@ -144,7 +152,13 @@ test.each([
   ['a Buy-In Notice', notice('N', '0101', 10), { type: 'BuyInWithdrawal', notice: 'N' }],
   ['a close', close(TUE, '99'), { type: 'ClosingPriceWithdrawal', cusip: XYZ, date: TUE }],
 ])('%s can be withdrawn, once', async (_what, announcement, withdrawn) => {
-  const house = await houseWith(failing(), item('X', '0303', '0404', 5, '70.00'), openDay(TUE), announcement, withdrawn);
+  const house = await houseWith(
+    failing(),
+    item('X', '0303', '0404', 5, '70.00'),
+    openDay(TUE),
+    announcement,
+    withdrawn,
+  );
   expect(await house.refusalOf(withdrawn)).toMatch(/not-announced|unknown-notice/);
   await house.given(NIGHT, DAY, CLOSE, wholeDay(WED), wholeDay(THU));
   expect(await house.positions()).toEqual({ '0101 A': 1000, '0202 A': -1000 });
@@ -167,7 +181,13 @@ test('a cash merger closes positions, pending trades and items', async () => {
     wholeDay(TUE),
   );
   // 1,000 x (12 - 10), and 10 x 12 - 90; 100 x (12 - 11).
-  expect(await house.money()).toEqual({ '0101': '-2030.00', '0202': '2000.00', '0303': '-100.00', '0404': '100.00', '0505': '30.00' });
+  expect(await house.money()).toEqual({
+    '0101': '-2030.00',
+    '0202': '2000.00',
+    '0303': '-100.00',
+    '0404': '100.00',
+    '0505': '30.00',
+  });
   expect([await house.positions(), await openItems(house, 'id')]).toEqual([{}, []]);
 });
 

@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { isOutcomeType } from '../../events/vocabulary.ts';
 import { Novate } from '../../src/index.ts';
-import { collect, deposit, House, wholeDay, XYZ } from '../support/house.ts';
+import { close, collect, deposit, House, wholeDay, XYZ } from '../support/house.ts';
 import { scratch } from '../support/places.ts';
 
 const { path } = scratch();
@@ -49,7 +49,8 @@ function changedByHand(recorded, from, changes) {
     for (const add of of('add')) if (add.date === today && add.before === moment) submissions.push(add.submission);
     const parties = [submission.member, submission.buyer, submission.seller, submission.deliverer, submission.receiver];
     if (of('omit').some(({ type, member }) => type === submission.type && parties.includes(member))) continue;
-    submissions.push(isShocked(submission) ? shocked(submission) : submission);
+    const isLater = submission.type === 'Trade' && submission.cusip === STOCK && submission.tradeDate > dayBefore;
+    submissions.push(isLater || isShocked(submission) ? shocked(submission) : submission);
   }
   return submissions;
 }
@@ -127,6 +128,35 @@ describe('on a small log', () => {
     ]);
   });
 
+  test('a member that is waiting for shares lends none', async () => {
+    const lend = { change: 'lendInventory', percent: '100', member: '0101' };
+    const { result } = await (await small()).whatIf({ from: TUE, changes: [revive, lend] });
+    expect(result.days).toMatchObject([{ borrowedValue: { whatIf: '0.00' } }]);
+  });
+
+  test.each([
+    { days: 1, fails: ['1000.00', '1000.00', '600.00'] },
+    { days: -1, fails: ['600.00', '600.00', '600.00'] },
+  ])('a deposit shifted by $days', async ({ days, fails }) => {
+    const shift = { change: 'shift', type: 'DepositoryMovement', member: '0202', days };
+    const { result } = await (await small()).whatIf({ from: MON, through: '2021-01-27', changes: [shift] });
+    expect(result.days.map(({ failValue }) => failValue.whatIf)).toEqual(fails);
+  });
+
+  test('a new cycle and a shock reach trades that were recorded before the branch point', async () => {
+    const house = await House.open();
+    const early = house.trade(TUE, '0101', '0202', 100, { settlementDate: undefined });
+    await house.given(close('2021-01-22', '10'), early, wholeDay(MON), wholeDay(TUE));
+    const changes = [
+      { change: 'amendRulebook', set: { settlementCycle: 1 } },
+      { change: 'shockPrice', percent: '-50' },
+    ];
+    const { branch } = await house.novate.whatIf({ from: TUE, changes });
+    expect((await branch.report('trade-summary', { member: '0101' })).rows).toMatchObject([
+      { settlementDate: '2021-01-27', money: '500.00' },
+    ]);
+  });
+
   test('days past the end run on both sides, and what moved most is named', async () => {
     const { result } = await (await small()).whatIf({
       from: TUE,
@@ -148,6 +178,8 @@ describe('on a small log', () => {
     { change: 'omit', member: '0505' },
     { change: 'shockPrice', class: 'uit', percent: '5' },
     { change: 'lendInventory', percent: '10' },
+    { change: 'amendRulebook', set: { settlementCycle: 2 } },
+    { change: 'shift', type: 'FundDeposit', days: 1 },
     { change: 'add', date: MON, submission: deposit('0101', 1) },
   ])('$change that matches nothing gives a warning', async (change) => {
     expect((await (await small()).whatIf({ from: TUE, changes: [change] })).result.warnings).toEqual([

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import { counted } from '../../explain/words.ts';
+import { grouped } from '../../reports/cells.ts';
 import type { BacktestOptions } from '../../risk/backtest.ts';
 import {
   type CommonOptions,
@@ -36,6 +37,7 @@ async function backtest({ log, format, ...options }: CommonOptions & BacktestOpt
       worstDay: 'text',
       loss: 'amount',
       margin: 'amount',
+      averageMargin: 'amount',
     },
     rows: members.map(({ worstDays: [{ date, ...worst }], ...coverage }) => ({
       ...coverage,
@@ -49,7 +51,7 @@ async function backtest({ log, format, ...options }: CommonOptions & BacktestOpt
     words: () => [
       `From ${result.from} to ${result.through}, ${result.against === 'required' ? 'the requirement' : 'the volatility charge'} covered the loss on ` +
         `${overall.coverage}% of ${counted(overall.days, 'member-day')}: ${overall.meetsTarget ? 'at or above' : 'UNDER'} the 99% target. ` +
-        `${members.filter(({ meetsTarget }) => !meetsTarget).length} of ${counted(members.length, 'member')} fell under it.`,
+        `${members.filter(({ meetsTarget }) => !meetsTarget).length} of ${counted(members.length, 'member')} fell under it. The average margin was ${grouped(overall.averageMargin)}.`,
       '',
       ...table(section),
       '',

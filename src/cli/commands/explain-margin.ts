@@ -14,6 +14,10 @@ const SECURITIES = {
   percent: 'price',
   contribution: 'amount',
   reason: 'text',
+  markToMarket: 'amount',
+  fails: 'amount',
+  addOns: 'amount',
+  total: 'amount',
 } as const;
 
 const rowsOf = ({ securities }: MarginExplanation) =>
@@ -27,7 +31,8 @@ function* words(explanation: MarginExplanation, top: number): Generator<string> 
     columns: { name: 'text', amount: 'amount', rule: 'text', why: 'text' },
     rows: components.map((each) => ({ ...each })),
   });
-  if (rows.length > 0) yield* ['', ...table({ columns: SECURITIES, rows: rows.slice(0, top) })];
+  const { reason, ...figures } = SECURITIES;
+  if (rows.length > 0) yield* ['', ...table({ columns: { ...figures, reason }, rows: rows.slice(0, top) })];
   if (rows.length > top)
     yield `...and ${counted(rows.length - top, 'smaller contribution')}; pass --top, or --format csv for all.`;
   const flagged = rows.filter(({ flags }) => flags !== '');

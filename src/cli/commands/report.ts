@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { OBLIGATION_STATUSES } from '../../../events/outcomes/warehouse.ts';
 import { InputError } from '../../errors.ts';
+import { printable } from '../../reports/cells.ts';
 import type { ReportRow } from '../../reports/report.ts';
 import { REPORTS, type ReportOptions, type ReportResult, reportNamed } from '../../reports/reports.ts';
 import { secLayout } from '../../reports/sec-layout.ts';
@@ -13,7 +14,7 @@ export type ReportFormat = Format | 'sec';
 /** In CSV and JSON, standard output holds the rows alone. */
 export async function printReport(report: ReportResult<Iterable<ReportRow>>, format: ReportFormat): Promise<void> {
   if (format === 'sec' && report.name !== 'fails') throw new InputError('--format sec is for the fails report only');
-  const markings = markingLines(report.markings);
+  const markings = [...markingLines(report.markings), ...(report.headline ? [printable(report.headline)] : [])];
   if (format === 'table') await print(markings);
   else warn(...markings);
   await print(format === 'sec' ? secLayout(report.rows) : rowLines(format, report.columns, report.rows));

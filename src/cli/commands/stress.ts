@@ -3,6 +3,7 @@ import { checked } from '../../arguments.ts';
 import { counted, grouped } from '../../explain/words.ts';
 import { readJsonFile } from '../../files/json-file.ts';
 import type { Point } from '../../reports/view.ts';
+import type { Breaking } from '../../risk/stress.ts';
 import { type Cover, type Shock, shocksSchema } from '../../risk/stress.ts';
 import {
   type CommonOptions,
@@ -20,6 +21,7 @@ interface Options extends CommonOptions, Point {
   readonly shock?: string[];
   readonly shocks?: string;
   readonly worst?: number;
+  readonly reverse?: boolean;
 }
 
 /** `-20`, or moves parted by commas: `equity=-20,corporate-bond=-3,36467W109=150`. */
@@ -37,6 +39,12 @@ const verdict = (label: string, { members, shock, uncovered, resources, covered 
       `${grouped(uncovered)} beyond their own deposits, against ${grouped(resources)} from the rest.`,
   );
 
+const breakingWords = ({ shock, one, two }: Breaking): string => {
+  const point = (cover: Breaking['one']) =>
+    cover ? `at ${cover.percent}% (${cover.members.join(' and ')})` : 'at no move';
+  return printable(`Under ${shock}, the fund stops covering one default ${point(one)}, and two ${point(two)}.`);
+};
+
 async function stress({ log, format, shock = [], shocks: file, ...options }: Options): Promise<void> {
   const listed: Shock[] = file === undefined ? [] : checked(file, shocksSchema, await readJsonFile(file));
   const shocks = [...listed, ...checked('--shock', shocksSchema, shock.map(shockOf))];
@@ -52,6 +60,7 @@ async function stress({ log, format, shock = [], shocks: file, ...options }: Opt
       `Each member's default after ${result.date}, under ${counted(result.shocks.length, 'shock')}. The fund holds ${grouped(result.fund)}.`,
       verdict('largest default', result.coverOne),
       verdict('largest two', result.coverTwo),
+      ...(result.reverse ? ['', ...result.reverse.map(breakingWords)] : []),
       '',
       ...table(section),
     ],
@@ -65,7 +74,7 @@ export function addStress(program: Command): void {
     program,
     'stress',
     "Rank every member's default under price shocks, and say whether the fund covers the largest.",
-    ['stress --date 2014-02-07', 'stress --shock=-20 --shock equity=15,corporate-bond=-3'],
+    ['stress --date 2014-02-07', 'stress --shock=-20 --shock equity=15,corporate-bond=-3', 'stress --reverse'],
   )
     .option('--date <date>', 'at the close of this settlement day (default: now)')
     .option('--at <position>', 'at this log position', wholeNumber)
@@ -79,6 +88,10 @@ export function addStress(program: Command): void {
       '--worst <count>',
       "add the worst three-day spans in the log's prices (default: 10 if no shock is given)",
       wholeNumber,
+    )
+    .option(
+      '--reverse',
+      "find the smallest move at which the fund no longer covers: of each shock's shape, or of all prices",
     )
     .addOption(formatOption())
     .action(stress);

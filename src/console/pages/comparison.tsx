@@ -1,5 +1,5 @@
+import type { DefaultReport } from '../../defaults/losses.ts';
 import { grouped } from '../../reports/cells.ts';
-import type { DefaultReport } from '../../what-if/default-report.ts';
 import type { WhatIfResult } from '../../what-if/what-if.ts';
 import { Chart } from '../parts/chart.tsx';
 import { Bars, Card, Markings } from '../parts/layout.tsx';

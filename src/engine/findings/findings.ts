@@ -8,16 +8,25 @@ import { decodeRecord } from '../../log/chain.ts';
 import type { Log } from '../../log/log.ts';
 import type { LogRecord } from '../../log/store.ts';
 import { isLateSplit } from '../../rules/corporate-actions/announcements.ts';
+import { ceaseToAct } from '../../rules/membership/ceasing-to-act.ts';
 import type { UsedIds } from '../used-ids.ts';
 import { findMoves } from './moves.ts';
 import { findTrades } from './trades.ts';
+import { findUnpaidCash, findUnpaidItems } from './unpaid.ts';
 
 export const needsFindings = (books: Books, event: SubmissionEvent): boolean =>
-  event.type === 'TradeReversalBatch' || (event.type === 'StockSplit' && isLateSplit(books, event));
+  event.type === 'TradeReversalBatch' ||
+  (event.type === 'CeaseToAct' && !ceaseToAct.refusal(books, event)) ||
+  (event.type === 'StockSplit' && isLateSplit(books, event));
 
 /** Everything up to the books' position must be in the log. */
 export async function findingsFor(ids: UsedIds, books: Books, event: SubmissionEvent): Promise<Finding[]> {
   if (event.type === 'TradeReversalBatch') return findTrades(ids, books.position, event.rows);
+  if (event.type === 'CeaseToAct')
+    return [
+      ...(await findUnpaidItems(ids.log, books, event.member)),
+      ...(await findUnpaidCash(ids.log, books, event.member)),
+    ];
   return event.type === 'StockSplit' && needsFindings(books, event) ? [await findMoves(ids, books, event)] : [];
 }
 

@@ -1,10 +1,14 @@
 // Procedure XV.I(A)(1)(a): which part of the volatility charge each security falls under.
+
 import { toMicros } from '../../../events/amounts.ts';
 import { dayNumber } from '../../../events/dates.ts';
 import type { Books } from '../../../projections/books.ts';
+import { marginPrice } from '../../../projections/kept-portfolios.ts';
 import { isBond, pricedPer, type Security } from '../../../projections/reference.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
 import type { Parameters } from '../rulebook/parameters.ts';
+import { revised } from '../superseded/revised.ts';
+import { SUPERSEDED } from '../superseded/table.ts';
 import { bondHaircut } from './bond-haircuts.ts';
 import { dailyReturns, type ReturnsFacts, windowOf } from './returns.ts';
 
@@ -27,21 +31,28 @@ export interface Risk extends ReturnsFacts {
 
 const VALUE_AT_RISK: Treatment = { class: 'value-at-risk' };
 
+/** A security's window and class depend on its own closes alone. */
+const sharedWindowStart = revised(SUPERSEDED.sharedWindowStart, (_books: Books): number | undefined => undefined);
+
 export class RiskModel {
   readonly parameters: Parameters;
   readonly window: Int32Array;
   private readonly returns: Float64Array;
-  private readonly dayAfter: number;
+  private readonly day: number;
   private readonly thresholdMicros: number;
+  private readonly sharedStart: number | undefined;
 
+  /** `isSettled`: the close is under way, and the day's money has been settled. */
   constructor(
     private readonly books: Books,
     readonly date: string,
+    readonly isSettled = false,
   ) {
     this.parameters = parametersOn(books, date);
-    this.window = windowOf(books, date, this.parameters['fund.var.windowDays']);
+    this.sharedStart = sharedWindowStart(books);
+    this.window = windowOf(books, date, this.parameters['fund.var.windowDays'], this.sharedStart);
     this.returns = new Float64Array(Math.max(0, this.window.length - 1));
-    this.dayAfter = dayNumber(date) + 1;
+    this.day = dayNumber(date);
     this.thresholdMicros = toMicros(this.parameters['fund.haircut.priceThreshold']);
   }
 
@@ -50,13 +61,15 @@ export class RiskModel {
   }
 
   riskOf(cusip: string): Risk {
-    const { prices, trades, reference } = this.books;
+    const { prices, reference } = this.books;
     const security = reference.security(cusip);
-    const close = prices.closeBefore(cusip, this.dayAfter);
-    const priceMicros = close?.priceMicros ?? trades.lastPriceMicros(cusip) ?? prices.historyOf(cusip)?.pricesMicros[0];
+    const close = prices.closeBefore(cusip, this.day + 1);
+    const priceMicros = close?.priceMicros ?? marginPrice(this.books, cusip, this.day);
     if (priceMicros === undefined) throw new Error(`${cusip} has no price on ${this.date}`);
-    const { closes, jumpOn } = dailyReturns(prices.historyOf(cusip), this.window, this.returns);
-    const treatment = this.treatmentOf(security, priceMicros, closes);
+    const own = dailyReturns(prices.historyOf(cusip), this.window, this.returns);
+    const span = this.sharedStart === undefined ? own.span : this.returnCount;
+    const [closes, { jumpOn }] = [Math.min(span, own.closes), own];
+    const treatment = this.treatmentOf(security, priceMicros, closes, span);
     return {
       security,
       priceMicros,
@@ -64,18 +77,19 @@ export class RiskModel {
       closeOn: close?.day,
       treatment,
       returns: this.returns,
+      span,
       closes,
       jumpOn,
     };
   }
 
   /** Exactly one applies, tried in this order. */
-  private treatmentOf(security: Security, priceMicros: number, closes: number): Treatment {
+  private treatmentOf(security: Security, priceMicros: number, closes: number, span: number): Treatment {
     const { parameters } = this;
     // (iii) Corporate and municipal bonds.
     if (isBond(security)) return { class: 'bond', ...bondHaircut(security, this.date, parameters) };
     // (ii)(x) Less amenable to statistical analysis.
-    const reason = this.whyIlliquid(security, priceMicros, closes);
+    const reason = this.whyIlliquid(security, priceMicros, closes, span);
     if (reason) return { class: 'illiquid', percent: parameters['fund.haircut.illiquid'], reason };
     // (ii)(y) Amenable only in a complex manner.
     if (security.class === 'uit' || security.class === 'mutual-fund') {
@@ -89,15 +103,13 @@ export class RiskModel {
     return VALUE_AT_RISK;
   }
 
-  private whyIlliquid(security: Security, priceMicros: number, closes: number): string | undefined {
-    const { parameters, returnCount } = this;
+  private whyIlliquid(security: Security, priceMicros: number, closes: number, span: number): string | undefined {
+    const { parameters } = this;
     if (security.otc) return 'traded over the counter';
     if (priceMicros < this.thresholdMicros) return `priced under ${parameters['fund.haircut.priceThreshold']}`;
-    if (returnCount < parameters['fund.var.minimumReturns'])
-      return `the log's prices give only ${returnCount} daily returns`;
-    if (100 * closes < Number(parameters['fund.var.minimumCoverage']) * returnCount) {
-      return `closes on only ${closes} of the window's ${returnCount} days`;
-    }
+    if (span < parameters['fund.var.minimumReturns']) return `its prices give only ${span} daily returns`;
+    if (100 * closes < Number(parameters['fund.var.minimumCoverage']) * span)
+      return `closes on only ${closes} of the window's ${span} days`;
     return undefined;
   }
 }

@@ -1,10 +1,11 @@
 // Requirements at the close, deficit calls, deposits and withdrawals.
+
 import { formatCents, toCents } from '../../../events/amounts.ts';
 import { dateOfDay } from '../../../events/dates.ts';
-import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
+import type { EventOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { calendarOf, editionOf } from '../calendar/calendar.ts';
-import { type Refusal, refuseIf, unknownMember } from '../refusal.ts';
+import { notAMember, type Refusal, refuseIf, unknownMember } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { requirementsOn } from './margin.ts';
 
@@ -23,15 +24,6 @@ export const deficitCents = (
   { member, requiredCents }: { member: string; requiredCents: number },
 ): number => Math.max(0, requiredCents - books.fund.depositCents(member));
 
-export function* setRequirements(books: Books, date: string): Generator<Outcome> {
-  const rows = requirementsOn(books, date);
-  yield { type: 'FundRequirementsSet', date, rows };
-  const calls = rows
-    .map((row) => ({ member: row.member, deficitCents: deficitCents(books, row) }))
-    .filter((call) => call.deficitCents > 0);
-  if (calls.length > 0) yield { type: 'DeficitsCalled', date, rows: calls };
-}
-
 /** A withdrawal must leave the requirement of the last close, and the requirement as it stands now [A]. */
 function belowRequirement(books: Books, member: string, amountCents: number): Refusal | undefined {
   const [now] = requirementsOn(books, marginDate(books), { member });
@@ -49,6 +41,7 @@ function belowRequirement(books: Books, member: string, amountCents: number): Re
 export const fundDeposit: Rule<EventOf<'FundDeposit'>> = {
   refusal: (books, { member, amount }) =>
     unknownMember(books, member) ??
+    (books.memberships.endOf(member) === 'retired' ? undefined : notAMember(books, member)) ??
     (toCents(amount) < 0 ? belowRequirement(books, member, toCents(amount)) : undefined),
   outcomes: (_books, { member, amount }) => [{ type: 'FundDepositChanged', member, amount }],
 };

@@ -1,8 +1,14 @@
 // Procedure XV: Net Unsettled Positions, and Net Balance Order Unsettled Positions.
+
 import { exact } from '../../../events/amounts.ts';
+import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { Books } from '../../../projections/books.ts';
 import type { Position } from '../../../projections/cns-accounts.ts';
+import type { Lot } from '../../../projections/trade-lots.ts';
 import { markOf, valueAt } from '../marks.ts';
+import { revised } from '../superseded/revised.ts';
+import { SUPERSEDED } from '../superseded/table.ts';
+import type { RiskModel } from './classification.ts';
 
 export type PortfolioName = 'cns' | 'balance-orders';
 
@@ -22,9 +28,13 @@ export interface Exposures {
 }
 
 /** The securities in which anybody can be exposed, in order of listing, which fixes the order of every sum. */
-export function exposedCusips({ reference, accounts, trades, warehouse }: Books): string[] {
+export function exposedCusips({ reference, accounts, trades, warehouse, unpaid }: Books): string[] {
   return reference.cusips.names.filter(
-    (cusip) => accounts.hasPositions(cusip) || trades.lotsIn(cusip).length > 0 || warehouse.hasItems(cusip),
+    (cusip) =>
+      accounts.hasPositions(cusip) ||
+      trades.lotsIn(cusip).length > 0 ||
+      warehouse.hasItems(cusip) ||
+      unpaid.hasShares(cusip),
   );
 }
 
@@ -43,8 +53,17 @@ function netted(parts: Exposure[]): Exposure[] {
   return [...net.values()];
 }
 
+/** Trades count from their trade date, however early they were recorded. */
+const isMade = revised(SUPERSEDED.isMade, (_books: Books, lot: Lot, date: string): boolean => lot.tradeDate <= date);
+
+/** Addendum K: a Balance Order is guaranteed through the close of its settlement date. */
+const leavesAtItsClose = revised(SUPERSEDED.leavesAtItsClose, (_books: Books): boolean => true);
+
+export const isOpenBalanceOrder = ({ source, status }: Item): boolean =>
+  source === 'balance-order' && status === 'open';
+
 /** CNS: trades not yet due, and open positions outside E [A]. Balance Orders: those not yet past their date. */
-export function exposuresIn(books: Books, cusip: string, date: string, only?: string): Exposures {
+export function exposuresIn(books: Books, cusip: string, { date, isSettled }: RiskModel, only?: string): Exposures {
   const parts: Exposure[] = [];
   const open = books.accounts.positionsIn(cusip, only).filter(({ subAccount }) => subAccount !== 'E');
   if (open.length > 0) {
@@ -54,14 +73,15 @@ export function exposuresIn(books: Books, cusip: string, date: string, only?: st
   }
 
   const portfolio = books.reference.security(cusip).cnsEligible ? 'cns' : 'balance-orders';
-  for (const { member, quantity, moneyCents } of books.trades.netIn(cusip, (lot) => !lot.joined, only)) {
+  const isPending = (lot: Lot): boolean => !lot.joined && isMade(books, lot, date);
+  for (const { member, quantity, moneyCents } of books.trades.netIn(cusip, isPending, only)) {
     parts.push({ member, portfolio, quantity, chargedCents: moneyCents });
   }
 
-  for (const { source, status, settlementDate, receiver, deliverer, quantity, moneyCents } of books.warehouse.itemsIn(
-    cusip,
-  )) {
-    if (source !== 'balance-order' || status !== 'open' || settlementDate < date) continue;
+  for (const item of books.warehouse.itemsIn(cusip)) {
+    const { settlementDate, receiver, deliverer, quantity, moneyCents } = item;
+    if (!isOpenBalanceOrder(item) || settlementDate < date) continue;
+    if (settlementDate === date && (isSettled || !books.day.open) && leavesAtItsClose(books)) continue;
     if ((only ?? receiver) === receiver)
       parts.push({ member: receiver, portfolio: 'balance-orders', quantity, chargedCents: moneyCents });
     if ((only ?? deliverer) === deliverer) {

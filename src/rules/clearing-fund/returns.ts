@@ -5,9 +5,8 @@ import { adjustedClose, closesBefore, type PriceHistory } from '../../../project
 import { calendarOf } from '../calendar/calendar.ts';
 
 /** Day numbers, oldest first: the day of each return up to the date's own, after the day that the first starts from. */
-export function windowOf(books: Books, date: string, returns: number): Int32Array {
+export function windowOf(books: Books, date: string, returns: number, earliest = 0): Int32Array {
   const calendar = calendarOf(books);
-  const earliest = books.prices.earliestDay() ?? Number.POSITIVE_INFINITY;
   const days: number[] = [];
   let day = calendar.tradingDay(addDays(date, 1), -1);
   for (
@@ -26,7 +25,9 @@ const JUMP = 10;
 const isJump = (previous: number, close: number): boolean => close >= JUMP * previous || previous >= JUMP * close;
 
 export interface ReturnsFacts {
-  /** How many of the days with a return have a close of their own. */
+  /** How many of the window's last days have a return: those since the security's first close. */
+  readonly span: number;
+  /** How many of the window's days after its first have a close of their own. */
   readonly closes: number;
   /** The day number of the latest tenfold move that no recorded split explains. */
   readonly jumpOn: number | undefined;
@@ -40,16 +41,19 @@ export function dailyReturns(
 ): ReturnsFacts {
   if (!history || window.length === 0) {
     returns.fill(0);
-    return { closes: 0, jumpOn: undefined };
+    return { span: 0, closes: 0, jumpOn: undefined };
   }
   const { days, pricesMicros, splits } = history;
-  let next = closesBefore(history, window[0] + 1);
+  let first = 0;
+  while (first < window.length - 1 && !(days[0] <= window[first])) first++;
+  returns.fill(0, 0, first);
+  let next = closesBefore(history, window[first] + 1);
   let previous = next === 0 ? 0 : adjustedClose(history, next - 1);
-  let closes = 0;
+  let closes = first > 0 && days[next - 1] === window[first] ? 1 : 0;
   let jumpOn: number | undefined;
-  let index = 1;
+  let index = first + 1;
   // The usual run of one close a day, with no split or jump, needs no searching.
-  const runEnd = previous > 0 && splits.length === 0 ? Math.min(window.length, 1 + days.length - next) : 0;
+  const runEnd = previous > 0 && splits.length === 0 ? Math.min(window.length, index + days.length - next) : 0;
   for (; index < runEnd && days[next] === window[index]; index++, next++, closes++) {
     const close = pricesMicros[next];
     if (isJump(previous, close)) break;
@@ -59,11 +63,11 @@ export function dailyReturns(
   for (; index < window.length; index++) {
     const day = window[index];
     while (next < days.length && days[next] <= day) next++;
-    const close = next === 0 ? 0 : splits.length === 0 ? pricesMicros[next - 1] : adjustedClose(history, next - 1);
-    if (next > 0 && days[next - 1] === day) closes++;
-    if (previous > 0 && isJump(previous, close)) jumpOn = day;
-    returns[index - 1] = previous === 0 ? 0 : close / previous - 1;
+    const close = splits.length === 0 ? pricesMicros[next - 1] : adjustedClose(history, next - 1);
+    if (days[next - 1] === day) closes++;
+    if (isJump(previous, close)) jumpOn = day;
+    returns[index - 1] = close / previous - 1;
     previous = close;
   }
-  return { closes, jumpOn };
+  return { span: returns.length - first, closes, jumpOn };
 }

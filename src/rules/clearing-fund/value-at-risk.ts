@@ -33,23 +33,34 @@ export interface ValueAtRisk {
   readonly charged: Weighting | undefined;
   readonly gapCharged: boolean;
   readonly chargeCents: number;
+  /** What the margin floor adds to that. */
+  readonly floorCents: number;
 }
 
 /** The positions of one portfolio that statistics can handle. */
 export class StatisticalPart {
-  /** What today's positions would have gained on each past day, in cents. */
-  readonly profits: Float64Array;
+  private readonly byDay: Float64Array;
+  private span = 0;
   private grossCents = 0;
+  private netCents = 0;
   private largest: Concentration = { cusip: '', cents: 0 };
   private second: Concentration = this.largest;
 
   constructor(days: number) {
-    this.profits = new Float64Array(days);
+    this.byDay = new Float64Array(days);
   }
 
-  add({ security, returns }: Risk, valueCents: number): void {
-    const { profits } = this;
-    for (let day = 0; day < profits.length; day++) profits[day] += valueCents * returns[day];
+  /** What today's positions would have gained on each day since the first close of any of them, in cents. */
+  get profits(): Float64Array {
+    return this.byDay.subarray(this.byDay.length - this.span);
+  }
+
+  add({ security, returns, span }: Risk, valueCents: number): void {
+    if (valueCents === 0) return;
+    const { byDay } = this;
+    for (let day = byDay.length - span; day < byDay.length; day++) byDay[day] += valueCents * returns[day];
+    if (span > this.span) this.span = span;
+    this.netCents += valueCents;
 
     const cents = Math.abs(valueCents);
     this.grossCents = exact(this.grossCents + cents);
@@ -58,7 +69,7 @@ export class StatisticalPart {
     [this.largest, this.second] = cents > this.largest.cents ? [position, this.largest] : [this.largest, position];
   }
 
-  valueAtRisk(parameters: Parameters): ValueAtRisk {
+  valueAtRisk(parameters: Parameters, floor?: Parameters['fund.floor']): ValueAtRisk {
     const form = parameters['fund.var.form'];
     const ewmaCents = this.measure('ewma', parameters);
     const evenCents = this.measure('even', parameters);
@@ -68,21 +79,28 @@ export class StatisticalPart {
     const gap = this.gap(parameters);
     const gapCents = Decimal.sum(0, ...gap.map(({ cents }) => cents));
     const gapInstead = form === 'highest' && gapCents.greaterThan(statistical);
-    const charge = gapInstead ? gapCents : form === 'gap-added' ? statistical.plus(gapCents) : statistical;
-    const gapCharged = gapInstead || (form === 'gap-added' && gap.length > 0);
+    const withGap = (cents: Decimal): number =>
+      roundedUp(form === 'highest' ? Decimal.max(cents, gapCents) : cents.plus(gapCents));
+    const chargeCents = withGap(statistical);
     return {
       ewmaCents,
       evenCents,
       gap,
       charged: gapInstead ? undefined : weighting,
-      gapCharged,
-      chargeCents: roundedUp(charge),
+      gapCharged: gapInstead || (form === 'gap-added' && gap.length > 0),
+      chargeCents,
+      floorCents: floor ? Math.max(0, withGap(this.floor(floor)) - chargeCents) : 0,
     };
+  }
+
+  private floor({ directional, balanced }: Parameters['fund.floor']): Decimal {
+    const difference = Math.abs(this.netCents);
+    return percentOf(difference, directional).plus(percentOf((this.grossCents - difference) / 2, balanced));
   }
 
   private measure(weighting: Weighting, parameters: Parameters): number {
     if (this.grossCents === 0) return 0;
-    const weights = weightsOf(weighting, this.profits.length, parameters);
+    const weights = weightsOf(weighting, this.span, parameters);
     const variance = this.profits.reduce((total, profit, day) => total + weights[day] * profit * profit, 0);
     return (
       Number(parameters['fund.var.deviations']) * Math.sqrt(parameters['fund.var.horizonDays']) * Math.sqrt(variance)

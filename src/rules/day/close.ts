@@ -2,7 +2,7 @@ import { addDays } from '../../../events/dates.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { lapseExpiredNotices } from '../buy-ins/shrinking.ts';
-import { setRequirements } from '../clearing-fund/deposits.ts';
+import { setRequirements } from '../clearing-fund/requirements.ts';
 import { enterUnsettledAcats, lapseNettedAcats } from '../cns/acats.ts';
 import { accrueDividends } from '../corporate-actions/dividends.ts';
 import { endProtectPeriods } from '../corporate-actions/offers.ts';

@@ -6,6 +6,7 @@ import { enterEarlyAcats } from '../cns/acats.ts';
 import { heldAtOpen } from '../cns/routing.ts';
 import { convertDue } from '../corporate-actions/conversions.ts';
 import { redeemDue } from '../corporate-actions/redemptions.ts';
+import { closeOutDefaulters } from '../membership/close-out.ts';
 import { refuse, refuseIf } from '../refusal.ts';
 import { bySecurity, type Rule } from '../rule.ts';
 import { issueBalanceOrders } from '../warehouse/sources.ts';
@@ -30,6 +31,7 @@ export const openDay: Rule<EventOf<'OpenDay'>> = {
     if (seed === undefined) throw new Error('a seed is drawn before OpenDay is recorded');
     yield* convertDue(books, date);
     yield* redeemDue(books, date);
+    yield* closeOutDefaulters(books, date);
     yield { type: 'DayOpened', date, seed, held: heldAtOpen(books, date) };
     yield* enterEarlyAcats(books);
     for (const cusip of books.trades.cusips((lot) => lot.joined)) {

@@ -10,7 +10,14 @@ export const FUND_EDITION: { [Name in keyof typeof fundParameters]: Dated<Parame
     published('highest', 'Public SEC orders of 2018', '2018-02-26'),
     published('gap-added', 'Public SEC orders of 2023', '2023-08-08'),
   ],
-  'fund.var.deviations': [assumed('2.326348', '99% of a normal distribution; Procedure XV requires at least 2')],
+  'fund.var.deviations': [
+    assumed('2.326348', '99% of a normal distribution; Procedure XV requires at least 2'),
+    assumed(
+      '2.649492',
+      "99% of a Student t with 4 degrees of freedom; SR-NSCC-2014-802's own method was not seen",
+      '2014-05-27',
+    ),
+  ],
   'fund.var.horizonDays': [assumed(3, 'Three days to close out')],
   'fund.var.windowDays': [assumed(253, 'A year of trading days')],
   'fund.var.decay': [assumed('0.97', 'The real factor is not public')],
@@ -29,7 +36,10 @@ export const FUND_EDITION: { [Name in keyof typeof fundParameters]: Dated<Parame
   'fund.bonds.investmentGrade': [assumed('BBB-', 'The real groups are not public')],
   'fund.bonds.corporate': [assumed({ investmentGrade: ['2', '2', '2'], highYield: ['2', '2', '2'] }, FLOOR)],
   'fund.bonds.municipal': [assumed({ percents: ['2', '2', '2'] }, FLOOR)],
-  'fund.bonds.municipalThreshold': [assumed('BBB+', 'The lowest that Procedure XV.I(A)(1)(a)(iii)(B) allows')],
+  'fund.bonds.municipalThreshold': [
+    assumed('BBB+', 'The lowest that Procedure XV.I(A)(1)(a)(iii)(B) allows'),
+    assumed('A-', 'Procedure XV.I(A)(1)(a)(iii)(B) takes in BBB+; the date is ours', '2020-02-13'),
+  ],
   'fund.bonds.sectors': [assumed({ factors: [] }, 'Every factor is 1 until calibrated')],
   'fund.fails.form': [
     published('by-rating', 'Public in outline'),
@@ -55,9 +65,36 @@ export const FUND_EDITION: { [Name in keyof typeof fundParameters]: Dated<Parame
     published(null, 'Public in outline'),
     published('2', 'Public in outline, as changed in 2023', '2023-02-01'),
   ],
+  'fund.floor': [
+    assumed({ directional: '0', balanced: '0' }, 'Procedure XV has it from 2018-02-26; the rates are not public'),
+  ],
+  'fund.familyIssued': [
+    published(null, 'No such charge on every member'),
+    published(
+      { shares: '100', bonds: '80' },
+      'Procedure XV.I(A)(1)(a)(iv); the date is from public orders',
+      '2017-09-07',
+    ),
+  ],
+  'fund.differential.multiplier': [
+    filed('0', 'Procedure XV had no differential'),
+    assumed('1', 'Procedure XV has the differential; the multiplier is not public', '2016-12-19'),
+  ],
+  'fund.coverage.inForce': [filed(false, 'Procedure XV had none'), filed(true, 'Procedure XV.I(A)', '2016-12-19')],
+  'fund.backtesting.inForce': [filed(false, 'Procedure XV had none'), filed(true, 'Procedure XV.I(B)', '2016-10-26')],
+  'fund.history.days': [filed(100, 'Procedure XV.I(A)')],
+  'fund.history.decay': [assumed('0.97', 'The real factor is not public')],
+  'fund.intraday.threshold': [filed(null, 'Procedure XV had none'), filed('80', 'Procedure XV.I(B)', '2016-12-19')],
   'fund.minimum': [
     published('10000.00', "NSCC's published minimum"),
     published('250000.00', "NSCC's published minimum, as raised in 2021", '2021-08-11'),
   ],
-  'fund.houseContribution': [assumed('0.00', 'Used only in what-ifs')],
+  'fund.creditLines': [assumed('0.00', 'None until amended')],
+  'fund.loss.meanDays': [
+    assumed(1, 'By the requirements of the last close'),
+    filed(70, 'Rule 4, section 4', '2018-08-28'),
+  ],
+  'fund.loss.eventDays': [assumed(null, 'No defaulter shares a loss'), filed(10, 'Rule 4, section 4', '2018-08-28')],
+  'fund.loss.renewalDays': [filed(250, 'Rule 4, section 5')],
+  'fund.houseContribution': [assumed('0.00', 'None until amended')],
 };

@@ -63,7 +63,37 @@ export const fundParameters = {
     .enum(['all-charges', 'volatility'])
     .describe('What is held against net capital: all-charges, or volatility.'),
   'fund.premium.ratioCap': between(1, 1000).nullable().describe('The cap on charges over capital, or null for none.'),
+  'fund.floor': z
+    .strictObject({ directional: percent(), balanced: percent() })
+    .describe('The margin floor: percentages of the difference of long and short value, and of the smaller.'),
+  'fund.familyIssued': z
+    .strictObject({ shares: percent(), bonds: percent() })
+    .nullable()
+    .describe("Percentages for longs in a member's own or its affiliates' securities, or null for no such charge."),
+  'fund.differential.multiplier': between(0, 10).describe(
+    'Times the mean daily rise in margin; 0 for no differential.',
+  ),
+  'fund.coverage.inForce': v.flag.describe('Whether the mean of past deficiencies is added.'),
+  'fund.backtesting.inForce': v.flag.describe('Whether a member under 99% adds its third-largest deficiency.'),
+  'fund.history.days': v.quantity
+    .max(250)
+    .describe('Days in the means of the differential and the coverage component.'),
+  'fund.history.decay': between(0.5, 1).describe("In those means, each day's weight against the next day's."),
+  'fund.intraday.threshold': percent()
+    .nullable()
+    .describe('The percentage of the volatility charge at which new mark-to-market may be called, or null for none.'),
   'fund.minimum': v.moneyOrZero.describe('The minimum deposit.'),
+  'fund.creditLines': v.moneyOrZero.describe('What the house can borrow, beyond the fund, to settle for a defaulter.'),
+  'fund.loss.meanDays': v.quantity
+    .max(250)
+    .describe('Survivors share a loss by their mean requirement over these days.'),
+  'fund.loss.eventDays': v.quantity
+    .max(250)
+    .nullable()
+    .describe('Defaults within these days form one event; null for no events and no rounds.'),
+  'fund.loss.renewalDays': v.quantity
+    .max(1000)
+    .describe("What was used of the house's contribution renews after these."),
   'fund.houseContribution': v.moneyOrZero.describe(
     "What the house bears of a default's loss before the other members.",
   ),

@@ -3,6 +3,7 @@
 import * as buyIns from './buy-ins.ts';
 import * as cns from './cns.ts';
 import * as actions from './corporate-actions.ts';
+import * as margin from './margin.ts';
 import * as warehouse from './warehouse.ts';
 
 const nothing = (): never[] => [];
@@ -47,6 +48,14 @@ export const SUPERSEDED = {
   withdrawEarlier: { 1: nothing },
   takesLateSplits: { 1: never },
   maturityOf: { 1: none },
+
+  // Margin
+  isMade: { 1: () => true },
+  sharedWindowStart: { 1: margin.sharedWindowStart },
+  leavesAtItsClose: { 1: never },
+  countsUnpaid: { 1: never },
+  markToMarket: { 1: margin.markToMarket },
+  laterCharges: { 1: none },
 
   // The warehouse
   agreesOnCns: { 1: () => true },

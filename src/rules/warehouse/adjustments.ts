@@ -13,7 +13,7 @@ import { changesNothing, convertedSince } from '../corporate-actions/standing.ts
 import { comingDate } from '../day/today.ts';
 import { revised } from '../superseded/revised.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
-import { inItemBlocks, isServiced } from './items.ts';
+import { inItemBlocks, isBetweenMembers, isServiced } from './items.ts';
 
 const passedBy = revised(
   SUPERSEDED.passedBy,
@@ -34,7 +34,7 @@ export function adjustItems(
     .filter(isInOldShares)
     .map((item): Item => {
       const quantity = cutToNewShares(item.quantity, conversion);
-      return isServiced(item) && quantity > 0
+      return isServiced(item) && isBetweenMembers(books, item) && quantity > 0
         ? { ...item, cusip: conversion.newCusip, quantity }
         : passedBy(books, item, conversion.effective);
     });
@@ -55,7 +55,7 @@ export function inTodaysShares(books: Books, item: Item): Item {
 /** A flagged item converts as soon as it is open and nobody has it marked. */
 export const convertOnceFree = revised(SUPERSEDED.convertOnceFree, (books: Books, item: Item): Outcome[] => {
   const converted = inTodaysShares(books, item);
-  return item.unadjusted && isServiced(converted) && converted.quantity > 0
+  return item.unadjusted && isServiced(converted) && isBetweenMembers(books, item) && converted.quantity > 0
     ? [{ type: 'ObligationsAdjusted', rows: [converted] }]
     : [];
 });

@@ -103,3 +103,9 @@ export const isServiced = (item: Item): boolean =>
 /** An item with a party for which the house has ceased to act gets no servicing of any kind (Rule 18, section 7). */
 export const isBetweenMembers = ({ memberships }: Books, { deliverer, receiver }: Item): boolean =>
   !memberships.endOf(deliverer) && !memberships.endOf(receiver);
+
+/** What the deliverer of one of Pair Off's rows pays for that pairing, whose two rows lie side by side. */
+export function pairingCents(rows: readonly Item[], index: number): number {
+  const [item, other] = [rows[index], rows[index % 2 === 0 ? index + 1 : index - 1]];
+  return item.status === 'closed' && other.status === 'closed' ? other.moneyCents - item.moneyCents : 0;
+}

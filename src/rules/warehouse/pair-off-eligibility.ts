@@ -5,11 +5,18 @@ import type { Books } from '../../../projections/books.ts';
 import { isUnderCorporateAction } from '../corporate-actions/standing.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
 import type { Parameters } from '../rulebook/parameters.ts';
+import { isBetweenMembers } from './items.ts';
 
 type Exclusion = Parameters['pairOff.exclusions'][number];
 
 export type Bar =
-  'not-open' | 'deliverer-not-designated' | 'receiver-not-designated' | 'marked-to-end' | 'unadjusted' | Exclusion;
+  | 'not-open'
+  | 'party-in-default'
+  | 'deliverer-not-designated'
+  | 'receiver-not-designated'
+  | 'marked-to-end'
+  | 'unadjusted'
+  | Exclusion;
 
 /** For one security and day: what keeps an item out, if anything. */
 export function barsIn(books: Books, cusip: string, date: string): (item: Item) => Bar | undefined {
@@ -34,6 +41,7 @@ export function barsIn(books: Books, cusip: string, date: string): (item: Item) 
 
   return (item) => {
     if (item.status !== 'open') return 'not-open';
+    if (!isBetweenMembers(books, item)) return 'party-in-default';
     // Both parties must have designated it. An item-level choice beats the account-level one (note 6).
     if (!(item.delivererPairsOff ?? accounts.has(item.deliverer))) return 'deliverer-not-designated';
     if (!(item.receiverPairsOff ?? accounts.has(item.receiver))) return 'receiver-not-designated';

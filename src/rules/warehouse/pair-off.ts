@@ -1,9 +1,11 @@
 // SR-NSCC-2013-11: the Pair Off function.
+
 import { exact } from '../../../events/amounts.ts';
 import { compareText } from '../../../events/dates.ts';
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { Outcome, RowOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
+import { groupBy } from '../group-by.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
 import { cashAdjustments, inItemBlocks } from './items.ts';
 import { barsIn } from './pair-off-eligibility.ts';
@@ -35,14 +37,7 @@ interface Entry {
 const inTurn = (a: Entry, b: Entry): number =>
   compareText(a.settlementDate, b.settlementDate) || a.quantity - b.quantity || compareText(a.item.id, b.item.id);
 
-function groups<T>(things: readonly T[], keyOf: (thing: T) => string): T[][] {
-  const byKey = new Map<string, T[]>();
-  for (const thing of things) {
-    const key = keyOf(thing);
-    if (byKey.get(key)?.push(thing) === undefined) byKey.set(key, [thing]);
-  }
-  return [...byKey.values()];
-}
+const groups = <T>(things: readonly T[], keyOf: (thing: T) => string): T[][] => [...groupBy(things, keyOf).values()];
 
 const hasBothDirections = (entries: readonly Entry[]): boolean =>
   entries.some(({ item }) => item.deliverer !== entries[0].item.deliverer);

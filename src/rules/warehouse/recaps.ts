@@ -10,7 +10,16 @@ import { findMark, isCurrent, valueAt } from '../marks.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
 import { revised } from '../superseded/revised.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
-import { cashAdjustments, enter, inItemBlocks, isServiced, moneyDifferences, netOf, pairUp } from './items.ts';
+import {
+  cashAdjustments,
+  enter,
+  inItemBlocks,
+  isBetweenMembers,
+  isServiced,
+  moneyDifferences,
+  netOf,
+  pairUp,
+} from './items.ts';
 
 /** Only the previous trading day's close is a current market price (SR-NSCC-2013-11, note 4). */
 const recapsPrice = revised(SUPERSEDED.recapsPrice, (books: Books, cusip: string, date: string): Mark | undefined => {
@@ -31,7 +40,10 @@ export function* recaps(books: Books, cusip: string, date: string, nextDate: str
   const cutoff = calendarOf(books).settlementDay(date, -parametersOn(books, date)['recaps.minimumAge']) ?? '';
   const old = books.warehouse
     .itemsIn(cusip)
-    .filter((item) => isServiced(item) && !item.excludeFromRecaps && item.settlementDate <= cutoff);
+    .filter(
+      (item) =>
+        isServiced(item) && isBetweenMembers(books, item) && !item.excludeFromRecaps && item.settlementDate <= cutoff,
+    );
   const mark = recapsPrice(books, cusip, date);
   if (!mark) return yield* reconfirmed(old.map((item) => ({ ...item, settlementDate: nextDate })));
 

@@ -1,17 +1,19 @@
 // Procedure II.A.C.3: the daily review for CNS eligibility, and what follows it at each close.
+
 import { MICROS_PER_CENT } from '../../../events/amounts.ts';
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { calendarOf } from '../calendar/calendar.ts';
 import { findMark } from '../marks.ts';
-import { inItemBlocks, isServiced } from './items.ts';
+import { inItemBlocks, isBetweenMembers, isServiced } from './items.ts';
 import { pairOff, whyNoPairOff } from './pair-off.ts';
 import { recaps } from './recaps.ts';
 
 /** An item with no money in a security with no price waits, as CNS could not mark it [A]. */
 export const goesToCns = (books: Books, item: Item, nextDate: string): boolean =>
   isServiced(item) &&
+  isBetweenMembers(books, item) &&
   !item.excludeFromCns &&
   item.settlementDate <= nextDate &&
   books.reference.security(item.cusip).cnsEligible &&

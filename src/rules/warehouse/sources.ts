@@ -1,10 +1,12 @@
 // The items that the house enters for trades: Balance Orders and Special Trades.
+
 import { addDays } from '../../../events/dates.ts';
 import type { TradeColumns } from '../../../events/trade-columns.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { pricedPer } from '../../../projections/reference.ts';
 import { contractCents } from '../../../projections/trade-rows.ts';
+import { BALANCE_ORDER_CASH } from '../../../projections/unpaid.ts';
 
 import { markOf } from '../marks.ts';
 import { byMemberNumber, cashAdjustments, enter, moneyDifferences, type NewItem, pairUp } from './items.ts';
@@ -20,7 +22,7 @@ export function* issueBalanceOrders(books: Books, cusip: string, date: string): 
   for (const { settlementDate, net } of due) {
     const items = pairUp(net, markOf(books, cusip, date), { cusip, source: 'balance-order', settlementDate });
     yield* enter(books, items);
-    yield* cashAdjustments(moneyDifferences(net, items), { reason: 'balance orders', cusip, payable: date });
+    yield* cashAdjustments(moneyDifferences(net, items), { reason: BALANCE_ORDER_CASH, cusip, payable: date });
   }
 }
 

@@ -9,6 +9,7 @@ import type { ReportName, ReportOptions } from '../../reports/reports.ts';
 import type { BacktestOptions } from '../../risk/backtest.ts';
 import type { StressOptions } from '../../risk/stress.ts';
 import type { Scenario } from '../../what-if/scenario.ts';
+import type { Sweep } from '../../what-if/sweep.ts';
 import { statusOf } from '../problems.ts';
 import { pageOf, type ReportRequest, writeReport } from './report-pages.ts';
 
@@ -22,6 +23,7 @@ export type Job =
   | { kind: 'replay'; date: string; options: ReplayOptions }
   | { kind: 'export'; date: string; path: string }
   | { kind: 'what-if'; scenario: Scenario; report?: { name: ReportName } & ReportOptions }
+  | { kind: 'sweep'; scenario: Scenario; sweep: Sweep }
   | { kind: 'stress'; options: StressOptions }
   | { kind: 'backtest'; options: BacktestOptions };
 
@@ -54,6 +56,8 @@ async function work(novate: Novate, job: Job): Promise<unknown> {
       const { name, ...options } = job.report;
       return { ...result, report: await branch.report(name, { date: result.through, ...options }) };
     }
+    case 'sweep':
+      return novate.sweep(job.scenario, job.sweep);
     case 'stress':
       return novate.stress(job.options);
     case 'backtest':

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import * as v from '../../../events/values.ts';
 import { shocksSchema } from '../../risk/stress.ts';
 import { scenarioSchema } from '../../what-if/scenario.ts';
+import { sweepSchema } from '../../what-if/sweep.ts';
 import { type App, answers, type Context } from '../context.ts';
 import { reportName } from './reading.ts';
 import { sendFile, sendJson } from './send.ts';
@@ -57,12 +58,30 @@ export function addAnalysisRoutes(app: App, { jobs }: Context): void {
   );
 
   app.post(
+    '/v1/sweeps',
+    {
+      config: { access: 'analyse' },
+      schema: {
+        summary: 'Run one scenario for each of a list of values of one field.',
+        body: z.strictObject({ scenario: scenarioSchema, ...sweepSchema.shape }),
+        response: answers(asPrinted('what-if --sweep')),
+      },
+    },
+    ({ body: { scenario, ...sweep } }, reply) => sendJson(reply, jobs.run({ kind: 'sweep', scenario, sweep })),
+  );
+
+  app.post(
     '/v1/stress-tests',
     {
       config: { access: 'analyse' },
       schema: {
         summary: "Every member's default under price shocks.",
-        body: z.strictObject({ ...point, shocks: shocksSchema.optional(), worst: v.quantityOrZero.optional() }),
+        body: z.strictObject({
+          ...point,
+          shocks: shocksSchema.optional(),
+          worst: v.quantityOrZero.optional(),
+          reverse: v.flag.optional(),
+        }),
         response: answers(asPrinted('stress')),
       },
     },

@@ -38,6 +38,7 @@ export const reportPage = z.object({
   date: v.date.nullable(),
   position: z.int(),
   markings,
+  headline: z.string().optional(),
   notes: z.array(z.string()),
   columns: z.array(z.object({ name: z.string(), kind: z.enum(['text', 'integer', 'amount', 'price', 'flag']) })),
   total: z.int(),

@@ -1,0 +1,79 @@
+import { formatCents, sum, toCents } from '../../events/amounts.ts';
+import { liquidityNeeds } from '../defaults/liquidity.ts';
+import { reportDefaults, warningsOfDefault } from '../defaults/losses.ts';
+import { parametersOn } from '../rules/rulebook/in-force.ts';
+import { grouped } from './cells.ts';
+import { defineReport } from './report.ts';
+
+export const defaults = defineReport({
+  description:
+    'Members for which the house has ceased to act: the cash that it has lost in their place, and who bears it.',
+  columns: {
+    member: 'text',
+    date: 'text',
+    closedOut: 'flag',
+    loss: 'amount',
+    surplus: 'amount',
+    ownDeposit: 'amount',
+    house: 'amount',
+    otherMembers: 'amount',
+    rounds: 'integer',
+    shares: 'text',
+  },
+  filters: ['member'],
+  async rows(query) {
+    const { log, books } = query.view;
+    const all = await reportDefaults(log, books);
+    const earlier = books.memberships
+      .closeOuts()
+      .filter(({ member }) => query.wants({ member }) && all.every((each) => each.member !== member));
+    for (const { member, date } of earlier)
+      query.notes.push(`The default of ${member} on ${date} lies before this export.`);
+    return query.ofMember(all).map((report) => {
+      const { member, date, closedOut, loss, surplus, borneBy, rounds, shares } = report;
+      query.notes.push(...warningsOfDefault(report));
+      return {
+        ...{ member, date, closedOut, rounds, loss: toCents(loss), surplus: toCents(surplus) },
+        ownDeposit: toCents(borneBy.ownDeposit),
+        house: toCents(borneBy.house),
+        otherMembers: toCents(borneBy.otherMembers),
+        // They would tell a member of the others' requirements.
+        shares:
+          query.filter.member === undefined
+            ? shares.map((share) => `${share.member}: ${share.amount}`).join('; ')
+            : undefined,
+      };
+    });
+  },
+});
+
+export const liquidity = defineReport({
+  description: 'The most cash that the house would need if a member defaulted now, and the day on which it would.',
+  columns: { member: 'text', cashNeeded: 'amount', peakDate: 'text', deposit: 'amount' },
+  filters: ['member'],
+  atMarks: true,
+  async rows(query) {
+    const { log, books, date } = query.view;
+    const needs = query.ofMember(await liquidityNeeds(log, books)).sort((a, b) => b.cents - a.cents);
+    const [largest] = needs;
+    if (largest && query.filter.member === undefined) {
+      const fundCents = sum(needs, ({ member }) => books.fund.depositCents(member));
+      const linesCents = toCents(parametersOn(books, date)['fund.creditLines']);
+      const [need, fund, lines, margin] = [
+        largest.cents,
+        fundCents,
+        linesCents,
+        Math.abs(fundCents + linesCents - largest.cents),
+      ].map((cents) => grouped(formatCents(cents)));
+      const verdict =
+        largest.cents <= fundCents + linesCents ? `covered, with ${margin} to spare` : `SHORT by ${margin}`;
+      query.headline = `The largest need is ${need}, for ${largest.member}. Against a fund of ${fund} and credit lines of ${lines}, it is ${verdict}.`;
+    }
+    return needs.map(({ member, cents, date }) => ({
+      member,
+      cashNeeded: cents,
+      peakDate: cents > 0 ? date : undefined,
+      deposit: books.fund.depositCents(member),
+    }));
+  },
+});

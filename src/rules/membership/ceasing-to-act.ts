@@ -1,0 +1,168 @@
+// Rule 18: the house ceases to act for a member. What it does not guarantee is undone, and the rest is closed out.
+
+import { apportion, cutToNewShares, Decimal, toCents } from '../../../events/amounts.ts';
+import { addDays } from '../../../events/dates.ts';
+import type { EventOf, Outcome, RowOf } from '../../../events/vocabulary.ts';
+import type { Books } from '../../../projections/books.ts';
+import { lapse, shrinkAllNotices } from '../buy-ins/shrinking.ts';
+import { poolOf } from '../cns/transfers.ts';
+import { convertedSince } from '../corporate-actions/standing.ts';
+import { comingDate } from '../day/today.ts';
+import { member as admission } from '../reference.ts';
+import { notAMember, refuseIf } from '../refusal.ts';
+import { inBlocks, type Rule } from '../rule.ts';
+import { inItemBlocks } from '../warehouse/items.ts';
+import { booked, isGuaranteedLot, MARKET, opposing, unpaidReceipts } from './guarantee.ts';
+import { takeOverContracts } from './outside-cns.ts';
+
+const THE_MARKET = {
+  member: MARKET,
+  name: 'The market, in a close-out',
+  creditRating: 1,
+  affiliatedIssuers: [],
+  idNetAgency: false,
+};
+
+function* openMarketAccount(books: Books): Generator<Outcome> {
+  if (!books.reference.members.has(MARKET)) yield { type: 'MemberRegistered', ...THE_MARKET };
+  if (books.memberships.endOf(MARKET) !== 'market') yield { type: 'MarketAccountOpened', member: MARKET };
+}
+
+/** The terms on which an item that was sent to CNS stands there now. */
+export function asSent(books: Books, { date, joins, rows }: EventOf<'UnpaidItemsFound'>): RowOf<'TradesBooked'>[] {
+  return rows.map(({ cusip: sentIn, deliverer: seller, receiver: buyer, quantity, moneyCents }) => {
+    const { cusip, ...ratio } = convertedSince(books, sentIn, addDays(date, 1));
+    const isPending = books.trades
+      .lotsIn(cusip)
+      .some((lot) => !lot.joined && lot.tradeDate === date && lot.settlementDate === joins);
+    const joined = (books.day.open && !isPending && books.reference.security(cusip).cnsEligible) || undefined;
+    return {
+      tradeDate: date,
+      settlementDate: joins,
+      cusip,
+      buyer,
+      seller,
+      quantity: cutToNewShares(quantity, ratio),
+      moneyCents,
+      joined,
+    };
+  });
+}
+
+/** Procedure II.A.C.3: an item is guaranteed only once the member has paid for the day on which it joins. */
+function* takeOutItems(books: Books, found: EventOf<'UnpaidItemsFound'>): Generator<Outcome> {
+  const sent = asSent(books, found);
+  yield* booked(
+    'not-guaranteed',
+    sent.map((trade) => ({ ...trade, buyer: trade.seller, seller: trade.buyer })),
+  );
+  yield* inItemBlocks(
+    found.rows.map(
+      (item, index) =>
+        ({
+          ...item,
+          cusip: sent[index].cusip,
+          quantity: sent[index].quantity,
+          status: 'open',
+          reason: undefined,
+        }) as const,
+    ),
+    (rows) => ({ type: 'ObligationsReturned', rows }),
+  );
+}
+
+export function sharesOfCash({ amount, rows }: EventOf<'UnpaidCashFound'>): RowOf<'MoneyPosted'>[] {
+  const shares = apportion(
+    toCents(amount),
+    rows.map(({ weight }) => new Decimal(weight)),
+  );
+  return rows.map(({ member }, index) => ({ member, amountCents: shares[index] + 0 }));
+}
+
+/** Rule 18, section 2(a). */
+const takeOutCash = (found: EventOf<'UnpaidCashFound'>): Outcome => ({
+  type: 'MoneyPosted',
+  line: 'warehouse',
+  reason: 'not guaranteed',
+  cusip: found.cusip,
+  rows: [{ member: found.member, amountCents: 0 - toCents(found.amount) }, ...sharesOfCash(found)],
+});
+
+/** A trade that was recorded ahead of its date would have been made with someone else [A]. */
+const handOverLaterTrades = (books: Books, member: string): Iterable<Outcome> =>
+  booked(
+    'not-yet-made',
+    books.trades.cusips().flatMap((cusip) =>
+      books.trades
+        .lotsIn(cusip)
+        .filter((lot) => !isGuaranteedLot(books, lot))
+        .flatMap((lot) =>
+          books.trades.netIn(cusip, (each) => each === lot, member).map((side) => opposing(lot, side, MARKET)),
+        ),
+    ),
+  );
+
+/**
+ * Everything that can be sold goes to A. Long Free that has been paid for is its customers', and the market's account
+ * receives it for them [A].
+ */
+function* gatherPositions(books: Books, member: string): Generator<Outcome> {
+  const rows = books.accounts.cusips().flatMap((cusip) =>
+    books.accounts.positionsIn(cusip, member).flatMap((position): RowOf<'PositionsJournalled'>[] => {
+      const { subAccount, quantity } = position;
+      if (subAccount === 'A' || poolOf(books, cusip, position) !== 'general') return [];
+      const [{ segregated } = { segregated: 0 }] = books.unpaid.sharesIn(cusip, member);
+      const paid = subAccount === 'E' ? Math.max(0, quantity - Math.max(0, segregated)) : 0;
+      return [
+        { cusip, member, subAccount, quantity: -quantity },
+        { cusip, member, subAccount: 'A', quantity: quantity - paid },
+        { cusip, member: MARKET, subAccount: 'E', quantity: paid },
+      ];
+    }),
+  );
+  yield* inBlocks(
+    rows.filter(({ quantity }) => quantity !== 0),
+    (rows) => ({ type: 'PositionsJournalled', reason: 'default', rows }),
+  );
+}
+
+/** Its own shares are out of reach. The house keeps only what it is about to pay for. */
+const withdrawOwnShares = (books: Books, member: string): Iterable<Outcome> =>
+  inBlocks(
+    books.inventory
+      .cusips()
+      .map((cusip) => ({
+        cusip,
+        member,
+        quantity: unpaidReceipts(books, cusip, member) - books.inventory.free(cusip, member),
+        qualified: 0,
+      }))
+      .filter(({ quantity }) => quantity !== 0),
+    (rows) => ({ type: 'InventoryAdjusted', rows }),
+  );
+
+export const ceaseToAct: Rule<EventOf<'CeaseToAct'>> = {
+  refusal: (books, { member }) =>
+    notAMember(books, member) ??
+    refuseIf(!books.day.latest, 'no-day-open', 'a default is dated by the settlement day, and none has opened yet') ??
+    refuseIf(member === MARKET, 'not-a-member', `${MARKET} stands for the market in close-outs`) ??
+    admission.refusal(books, { type: 'Member', ...THE_MARKET }),
+
+  *outcomes(books, { member }, found = []) {
+    yield* openMarketAccount(books);
+    yield { type: 'CeasedToAct', member, date: comingDate(books) };
+    yield* books.buyIns
+      .open()
+      .filter((notice) => notice.member === member)
+      .map(lapse);
+    for (const finding of found) {
+      if (finding.type === 'UnpaidItemsFound') yield* takeOutItems(books, finding);
+      else if (finding.type === 'UnpaidCashFound') yield takeOutCash(finding);
+    }
+    yield* handOverLaterTrades(books, member);
+    yield* gatherPositions(books, member);
+    yield* withdrawOwnShares(books, member);
+    yield* takeOverContracts(books, member, books.day.latest?.date ?? comingDate(books));
+    yield* shrinkAllNotices(books);
+  },
+};

@@ -1,0 +1,62 @@
+// What the house guarantees, and the terms on which it closes that out [A]. Defaults, stress and liquidity share these.
+
+import { addDays } from '../../../events/dates.ts';
+import type { Item } from '../../../events/outcomes/warehouse.ts';
+import type { EventOf, Outcome, RowOf } from '../../../events/vocabulary.ts';
+import type { Books } from '../../../projections/books.ts';
+import type { Lot } from '../../../projections/trade-lots.ts';
+import type { NetTrade } from '../../../projections/trades.ts';
+import { calendarOf } from '../calendar/calendar.ts';
+import { isOpenBalanceOrder } from '../clearing-fund/exposures.ts';
+import { hasBeenRedeemed } from '../corporate-actions/redemptions.ts';
+import { comingDate } from '../day/today.ts';
+import { inBlocks } from '../rule.ts';
+
+/** Stands for the market, with which the house trades a defaulter's positions away. */
+export const MARKET = 'CLOSE-OUT';
+
+export const TRANCHES = 3;
+
+/** An even part of what is left, so that a buy-in or a split in between is allowed for. */
+export const trancheOf = (left: number, tranchesDone: number): number =>
+  Math.trunc(left / Math.max(1, TRANCHES - tranchesDone)) + 0;
+
+/** The day of the default, or the first trading day after it, and the next two. */
+export const trancheDate = (books: Books, defaulted: string, tranche: number): string | undefined =>
+  calendarOf(books).tradingDay(addDays(defaulted, -1), tranche + 1);
+
+/** Whether the trades have been made. Between days, the next day's have not. */
+export const isGuaranteedLot = (books: Books, { tradeDate, joined }: Lot): boolean =>
+  joined || !books.day.latest || tradeDate < comingDate(books) || tradeDate === books.day.open?.date;
+
+export const isGuaranteedItem = (books: Books, item: Item): boolean =>
+  isOpenBalanceOrder(item) && !books.day.hasPassed(item.settlementDate);
+
+/** Whether a trade with the market would not settle in CNS. */
+export function closesOutInCash(books: Books, cusip: string): boolean {
+  const { cnsEligible, whenIssued } = books.reference.security(cusip);
+  return !cnsEligible || whenIssued || hasBeenRedeemed(books, cusip) !== undefined;
+}
+
+/** What the member has been allocated today and still has. */
+export function unpaidReceipts({ unpaid, inventory }: Books, cusip: string, member: string): number {
+  const [{ received } = { received: 0 }] = unpaid.sharesIn(cusip, member);
+  return Math.max(0, Math.min(received, inventory.free(cusip, member)));
+}
+
+/** The trade with another party that takes a member's side out of a lot. */
+export function opposing(
+  { tradeDate, settlementDate }: Pick<Lot, 'tradeDate' | 'settlementDate'>,
+  { cusip, member, quantity, moneyCents }: NetTrade,
+  other: string,
+): RowOf<'TradesBooked'> {
+  const terms = { tradeDate, settlementDate, cusip };
+  return quantity >= 0
+    ? { ...terms, buyer: other, seller: member, quantity, moneyCents }
+    : { ...terms, buyer: member, seller: other, quantity: -quantity, moneyCents: 0 - moneyCents };
+}
+
+export const booked = (
+  reason: EventOf<'TradesBooked'>['reason'],
+  trades: readonly RowOf<'TradesBooked'>[],
+): Iterable<Outcome> => inBlocks(trades, (rows) => ({ type: 'TradesBooked', reason, rows }));
