@@ -7,7 +7,7 @@ const LAYERS = [
   '^src/log/',
   '^src/files/',
   '^src/engine/',
-  '^src/(audit|defaults|reports|feed|simulation)/',
+  '^src/(audit|defaults|regulation-sho|reports|feed|simulation)/',
   '^src/(explain|risk)/',
   '^src/what-if/',
   '^src/(?!errors)[^/]+\\.ts$',

@@ -1,3 +1,4 @@
+import { exact } from '../events/amounts.ts';
 import { SUB_ACCOUNTS, type SubAccount } from '../events/values.ts';
 import type { Outcome, RowOf } from '../events/vocabulary.ts';
 import { type Projection, runsOf } from './projection.ts';
@@ -93,6 +94,15 @@ export class CnsAccounts implements Projection {
       }, onlyIndex);
     });
     return positions;
+  }
+
+  /** All members' shorts together. */
+  failsIn(cusip: string): number {
+    let fails = 0;
+    this.forEachOutsideE(cusip, (_member, quantity) => {
+      if (quantity < 0) fails -= quantity;
+    });
+    return exact(fails);
   }
 
   /** Members go by their index in the reference. */

@@ -9,6 +9,7 @@ export { DamagedLogError, InputError, NotFoundError, NovateError, StoreError } f
 export type { AllocationExplanation, AllocationQuestion } from './explain/allocation.ts';
 export type { MarginExplanation, MarginQuestion } from './explain/margin.ts';
 export type { ObligationExplanation, ObligationQuestion } from './explain/obligation.ts';
+export type { ThresholdExplanation, ThresholdQuestion } from './explain/threshold.ts';
 export type { FeedOptions } from './feed/feed.ts';
 export type { FileInput } from './files/source.ts';
 export { UnreadableError } from './files/unreadable.ts';

@@ -16,6 +16,7 @@ import { Writer } from './engine/writer.ts';
 import type { AllocationExplanation, AllocationQuestion } from './explain/allocation.ts';
 import type { MarginExplanation, MarginQuestion } from './explain/margin.ts';
 import type { ObligationExplanation, ObligationQuestion } from './explain/obligation.ts';
+import type { ThresholdExplanation, ThresholdQuestion } from './explain/threshold.ts';
 import { type FeedOptions, feed } from './feed/feed.ts';
 import { HeadWatcher } from './feed/head-watcher.ts';
 import type { FileInput } from './files/source.ts';
@@ -149,6 +150,11 @@ export class Novate {
   async explainObligation(question: ObligationQuestion): Promise<ObligationExplanation> {
     const { explainObligation } = await import('./explain/obligation.ts');
     return explainObligation(this.log, checkedOptions(question));
+  }
+
+  async explainThreshold(question: ThresholdQuestion): Promise<ThresholdExplanation> {
+    const { explainThreshold } = await import('./explain/threshold.ts');
+    return explainThreshold(this.log, checkedOptions(question));
   }
 
   /** One day as a new file, which opens like a log. */

@@ -48,6 +48,15 @@ export const MoneySettled = outcome('MoneySettled', "Each member's money settlem
   }),
 });
 
+export const FailsCounted = outcome(
+  'FailsCounted',
+  'The securities in which 10,000 shares or more fail at this close.',
+  {
+    date: v.date,
+    rows: rowsOf({ cusip: name, quantity: count }),
+  },
+);
+
 export const DayClosed = outcome('DayClosed', 'The day closed with these totals, each counted on one side.', {
   date: v.date,
   trades: count,

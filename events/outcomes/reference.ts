@@ -1,5 +1,5 @@
 import { outcome } from '../define.ts';
-import { memberFields, provenanceFields, securityFields } from '../submissions/reference.ts';
+import { memberFields, provenanceFields, securityFields, shareCountFields } from '../submissions/reference.ts';
 import { amendmentFields, editionFields } from '../submissions/rulebook.ts';
 import * as v from '../values.ts';
 import { skipped } from './verdicts.ts';
@@ -37,4 +37,10 @@ export const MemberRetired = outcome(
   {
     member: v.member,
   },
+);
+
+export const SharesCounted = outcome(
+  'SharesCounted',
+  'The shares outstanding. They decide nothing in the books.',
+  shareCountFields,
 );

@@ -97,6 +97,14 @@ export const ClosingPrice = submission('ClosingPrice', "Gives or corrects a secu
   price: v.price,
 });
 
+export const shareCountFields = { cusip: v.cusip, date: v.date, quantity: v.quantity };
+
+export const SharesOutstanding = submission(
+  'SharesOutstanding',
+  "Gives or corrects a security's shares outstanding on a date, for the threshold list.",
+  shareCountFields,
+);
+
 export const provenanceFields = { kind: z.enum(['simulated', 'hypothetical']), note: v.text };
 
 export const Provenance = submission(

@@ -14,6 +14,7 @@ async function explain() {
     (await import('./commands/explain-allocation.ts')).addExplainAllocation,
     (await import('./commands/explain-margin.ts')).addExplainMargin,
     (await import('./commands/explain-obligation.ts')).addExplainObligation,
+    (await import('./commands/explain-threshold.ts')).addExplainThreshold,
   ];
   return (program: Command) => {
     const parent = program

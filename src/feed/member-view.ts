@@ -8,7 +8,7 @@ import type { Test } from './selection.ts';
 const PUBLIC = new Set(
   `RulebookEdition RulebookRevision OfferResult OfferFrozen SecurityAmendment CashMerger MergerAnnounced SecurityRedeemed
   CorporateActionWithdrawal CorporateActionWithdrawn ClosingPriceWithdrawal PriceWithdrawn WarehouseDayWithdrawal WarehouseDayWithdrawn
-  RulebookAdopted RulebookAmendment RulebookAmended ExchangeClosure ExchangeClosed Provenance LogMarked
+  SharesOutstanding SharesCounted RulebookAdopted RulebookAmendment RulebookAmended ExchangeClosure ExchangeClosed Provenance LogMarked
   Security SecurityListed ClosingPrice ClosingPriceBatch PricesRetired OpenDay DayOpened RunCycle CycleCompleted CloseDay DaySealed
   VoluntaryOffer OfferAnnounced OfferEnded CashDividend DividendAnnounced DividendAccrued StockSplit CusipChange
   ConversionAnnounced SecurityConverted RecapsDay PairOffSuspension WarehouseDayAnnounced`.split(/\s+/),

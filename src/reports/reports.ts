@@ -12,6 +12,7 @@ import { obligations } from './obligations.ts';
 import { fails, inventory, positions, projection } from './positions.ts';
 import { members, securities } from './reference.ts';
 import { refusals } from './refusals.ts';
+import { agedFails, threshold, thresholdSpells } from './regulation-sho.ts';
 import { type Column, type Filter, Query, type Report, type ReportRow } from './report.ts';
 import { accountingSummary, tradeSummary } from './statements.ts';
 import { stockBorrow } from './stock-borrow.ts';
@@ -23,6 +24,9 @@ export const REPORTS = {
   positions,
   money,
   fails,
+  threshold,
+  'threshold-spells': thresholdSpells,
+  'aged-fails': agedFails,
   obligations,
   'clearing-fund': clearingFund,
   defaults,

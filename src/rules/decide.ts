@@ -26,7 +26,15 @@ import { openDay } from './day/open.ts';
 import { beyondLimits } from './limits.ts';
 import { ceaseToAct } from './membership/ceasing-to-act.ts';
 import { memberRetirement } from './membership/retirement.ts';
-import { closingPrices, member, memberAmendment, provenance, security, securityAmendment } from './reference.ts';
+import {
+  closingPrices,
+  member,
+  memberAmendment,
+  provenance,
+  security,
+  securityAmendment,
+  sharesOutstanding,
+} from './reference.ts';
 import type { Rule } from './rule.ts';
 import { exchangeClosure, rulebookAmendment } from './rulebook/amendments.ts';
 import { rulebookEdition, rulebookRevision } from './rulebook/editions.ts';
@@ -54,6 +62,7 @@ const RULES: { [Type in keyof Documents]: Rule<Documents[Type]> } = {
   SecurityAmendment: securityAmendment,
   MemberRetirement: memberRetirement,
   CeaseToAct: ceaseToAct,
+  SharesOutstanding: sharesOutstanding,
   OpenDay: openDay,
   RunCycle: runCycle,
   CloseDay: closeDay,

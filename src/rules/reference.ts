@@ -125,3 +125,8 @@ export function* closingPrices(
   });
   if (screening.skipped.length < rows.length) yield { type: 'PricesAccepted', skipped: screening.skipped };
 }
+
+export const sharesOutstanding: Rule<EventOf<'SharesOutstanding'>> = {
+  refusal: (books, { cusip }) => unknownSecurity(books, cusip),
+  outcomes: (_books, { cusip, date, quantity }) => [{ type: 'SharesCounted', cusip, date, quantity }],
+};

@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import { OBLIGATION_STATUSES } from '../../../events/outcomes/warehouse.ts';
 import { InputError } from '../../errors.ts';
 import { printable } from '../../reports/cells.ts';
+import { exchangeLayout } from '../../reports/exchange-layout.ts';
 import type { ReportRow } from '../../reports/report.ts';
 import { REPORTS, type ReportOptions, type ReportResult, reportNamed } from '../../reports/reports.ts';
 import { secLayout } from '../../reports/sec-layout.ts';
@@ -9,15 +10,23 @@ import { command, formatOption, wholeNumber, withLog } from '../command.ts';
 import { FORMATS, type Format, markingLines, rowLines } from '../formats.ts';
 import { print, warn } from '../terminal.ts';
 
-export type ReportFormat = Format | 'sec';
+export type ReportFormat = Format | 'sec' | 'exchange';
 
 /** In CSV and JSON, standard output holds the rows alone. */
 export async function printReport(report: ReportResult<Iterable<ReportRow>>, format: ReportFormat): Promise<void> {
   if (format === 'sec' && report.name !== 'fails') throw new InputError('--format sec is for the fails report only');
+  if (format === 'exchange' && report.name !== 'threshold')
+    throw new InputError('--format exchange is for the threshold report only');
   const markings = [...markingLines(report.markings), ...(report.headline ? [printable(report.headline)] : [])];
   if (format === 'table') await print(markings);
   else warn(...markings);
-  await print(format === 'sec' ? secLayout(report.rows) : rowLines(format, report.columns, report.rows));
+  await print(
+    format === 'sec'
+      ? secLayout(report.rows)
+      : format === 'exchange'
+        ? exchangeLayout(report.rows)
+        : rowLines(format, report.columns, report.rows),
+  );
   warn(...report.notes);
 }
 
@@ -46,7 +55,7 @@ export function addReport(program: Command): void {
     .addOption(new Option('--status <status>', 'obligations: only items in this status').choices(OBLIGATION_STATUSES))
     .option('--min-age <days>', 'obligations: only live items at least this far past their date', wholeNumber)
     .option('--max-age <days>', 'obligations: only live items at most this far past their date', wholeNumber)
-    .addOption(formatOption([...FORMATS, 'sec']))
+    .addOption(formatOption([...FORMATS, 'sec', 'exchange']))
     .addHelpText('after', `\nReports:\n${list.join('\n')}`)
     .action(report);
 }

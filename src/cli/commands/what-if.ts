@@ -11,11 +11,11 @@ import type { Format } from '../formats.ts';
 import { FORMATS } from '../formats.ts';
 import { warn, withProgress } from '../terminal.ts';
 import { comparisonWords, daysSection, sweepSection } from '../what-if-words.ts';
-import { printReport, type ReportFormat } from './report.ts';
+import { printReport } from './report.ts';
 
 interface Options {
   readonly log: string;
-  readonly format: ReportFormat;
+  readonly format: Format | 'sec';
   readonly report?: string;
   readonly date?: string;
   readonly member?: string;

@@ -6,7 +6,6 @@ import { setRequirements } from '../clearing-fund/requirements.ts';
 import { enterUnsettledAcats, lapseNettedAcats } from '../cns/acats.ts';
 import { accrueDividends } from '../corporate-actions/dividends.ts';
 import { endProtectPeriods } from '../corporate-actions/offers.ts';
-
 import { noDayOpen, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
@@ -14,7 +13,7 @@ import { serviceWarehouse } from '../warehouse/servicing.ts';
 import { checkMoney, checkShares } from './invariants.ts';
 import { settleMoney } from './money-settlement.ts';
 import { today } from './today.ts';
-import { dayTotals } from './totals.ts';
+import { countFails, dayTotals } from './totals.ts';
 
 /** Keeps snapshots from growing with the log. Whole months go at once, so that most days touch no old history. */
 function retirePrices(books: Books, date: string): Outcome[] {
@@ -42,6 +41,7 @@ export const closeDay: Rule<EventOf<'CloseDay'>> = {
     yield settled;
     yield* setRequirements(books, date);
 
+    yield* countFails(books, date);
     yield* retirePrices(books, date);
     yield dayTotals(books, date);
   },

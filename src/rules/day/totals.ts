@@ -1,12 +1,30 @@
 import { exact, formatCents, sum } from '../../../events/amounts.ts';
-import type { EventOf } from '../../../events/vocabulary.ts';
+import type { EventOf, Outcome, RowOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { markOf, valueAt } from '../marks.ts';
+import { inBlocks } from '../rule.ts';
+import { revised } from '../superseded/revised.ts';
+import { SUPERSEDED } from '../superseded/table.ts';
 
 function failCents(books: Books, cusip: string, date: string): number {
   const mark = markOf(books, cusip, date);
   return sum(books.accounts.positionsIn(cusip), ({ quantity }) => (quantity < 0 ? valueAt(mark, -quantity) : 0));
 }
+
+/** Regulation SHO, Rule 203(c)(6): fewer never put a security on the threshold list. */
+export const LEAST_FAILS = 10_000;
+
+export const largeFails = ({ accounts }: Books): RowOf<'FailsCounted'>[] =>
+  accounts
+    .cusips()
+    .map((cusip) => ({ cusip, quantity: accounts.failsIn(cusip) }))
+    .filter(({ quantity }) => quantity >= LEAST_FAILS);
+
+/** Recorded, so that a long spell on the list can be told without opening each day's books. Always at least one block. */
+export const countFails = revised(SUPERSEDED.countFails, (books: Books, date: string): Outcome[] => {
+  const blocks = [...inBlocks(largeFails(books), (rows) => ({ type: 'FailsCounted', date, rows }))];
+  return blocks.length > 0 ? blocks : [{ type: 'FailsCounted', date, rows: [] }];
+});
 
 /** The day in figures, each counted on one side. Net value is what the net buyers of each security owe for the day. */
 export function dayTotals(books: Books, date: string): EventOf<'DayClosed'> {

@@ -16,6 +16,7 @@ export const SUPERSEDED = {
     1: () => ({ quantity: Infinity, priceMicros: Infinity, cents: Infinity, ratio: Infinity, feeCents: Infinity }),
   },
   changesClassInUse: { 1: none },
+  countFails: { 1: nothing },
 
   // Buy-ins
   barredFromNotice: { 1: buyIns.barredFromNotice },

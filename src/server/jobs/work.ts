@@ -4,6 +4,7 @@ import type { AllocationQuestion } from '../../explain/allocation.ts';
 import type { MarginQuestion } from '../../explain/margin.ts';
 import { allocationAsSeenBy } from '../../explain/member-view.ts';
 import type { ObligationQuestion } from '../../explain/obligation.ts';
+import type { ThresholdQuestion } from '../../explain/threshold.ts';
 import type { Novate } from '../../novate.ts';
 import type { ReportName, ReportOptions } from '../../reports/reports.ts';
 import type { BacktestOptions } from '../../risk/backtest.ts';
@@ -20,6 +21,7 @@ export type Job =
   | { kind: 'allocation'; question: AllocationQuestion; viewer?: string }
   | { kind: 'margin'; question: MarginQuestion }
   | { kind: 'obligation'; question: ObligationQuestion }
+  | { kind: 'threshold'; question: ThresholdQuestion }
   | { kind: 'replay'; date: string; options: ReplayOptions }
   | { kind: 'export'; date: string; path: string }
   | { kind: 'what-if'; scenario: Scenario; report?: { name: ReportName } & ReportOptions }
@@ -46,6 +48,8 @@ async function work(novate: Novate, job: Job): Promise<unknown> {
       return novate.explainMargin(job.question);
     case 'obligation':
       return novate.explainObligation(job.question);
+    case 'threshold':
+      return novate.explainThreshold(job.question);
     case 'replay':
       return novate.replay(job.date, job.options);
     case 'export':

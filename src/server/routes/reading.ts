@@ -17,6 +17,8 @@ export const reportName = z.enum(Object.keys(REPORTS).filter(isReportName));
 const PUBLIC_COLUMNS: Partial<Record<ReportName, readonly string[]>> = {
   days: ['date', 'position', 'seal'],
   steps: ['step', 'position'],
+  threshold: ['cusip', 'symbol', 'since', 'description'],
+  'threshold-spells': ['standing', 'from', 'through', 'days', 'continues'],
   securities: ['cusip', 'symbol', 'description', 'class', 'cnsEligible'],
 };
 
@@ -127,6 +129,20 @@ export function addReadingRoutes(app: App, { queries }: Context): void {
       if (member === undefined) throw new Problem(400, 'name a member');
       return sendJson(reply, queries.run({ kind: 'margin', question: { ...request.query, member } }));
     },
+  );
+
+  app.get(
+    '/v1/explanations/threshold',
+    {
+      // It gives all members' fails together, day by day.
+      config: { access: 'audit' },
+      schema: {
+        summary: "The days and the level behind a security's standing on the threshold list.",
+        querystring: z.strictObject({ ...point, cusip: v.cusip }),
+        response,
+      },
+    },
+    ({ query: question }, reply) => sendJson(reply, queries.run({ kind: 'threshold', question })),
   );
 
   app.get(

@@ -1,0 +1,81 @@
+// A security through its splits and CUSIP changes, and its shares outstanding.
+import { cutToNewShares, together } from '../../events/amounts.ts';
+import { compareText } from '../../events/dates.ts';
+import type { EventOf } from '../../events/vocabulary.ts';
+import { isSplit } from '../../projections/corporate-actions.ts';
+import type { Log } from '../log/log.ts';
+import { groupBy } from '../rules/group-by.ts';
+
+type Conversion = EventOf<'SecurityConverted'>;
+
+export interface ShareCount {
+  /** In the shares of the day asked about. */
+  readonly quantity: number;
+  readonly date: string;
+}
+
+export class Lineage {
+  private readonly into: Map<string, Conversion[]>;
+  private readonly successors: Map<string, string>;
+  private readonly counts: Map<string, EventOf<'SharesCounted'>[]>;
+
+  private constructor(conversions: readonly Conversion[], counts: readonly EventOf<'SharesCounted'>[]) {
+    // A merger into a security that had a life of its own carries nothing along.
+    const carrying = conversions.filter(({ merges }) => !merges);
+    this.into = groupBy(carrying, ({ newCusip }) => newCusip);
+    this.successors = new Map(
+      carrying.filter((each) => !isSplit(each)).map(({ cusip, newCusip }) => [cusip, newCusip]),
+    );
+    this.counts = groupBy(
+      counts.toSorted((a, b) => compareText(a.date, b.date)),
+      ({ cusip }) => this.latest(cusip),
+    );
+  }
+
+  /** From the whole log, as counts are used whenever they were submitted. */
+  static async of(log: Log): Promise<Lineage> {
+    const conversions: Conversion[] = [];
+    const counts: EventOf<'SharesCounted'>[] = [];
+    for await (const { event } of log.events(log.first, await log.end(), ['SecurityConverted', 'SharesCounted'])) {
+      if (event.type === 'SecurityConverted') conversions.push(event);
+      else if (event.type === 'SharesCounted') counts.push(event);
+    }
+    return new Lineage(conversions, counts);
+  }
+
+  /** The CUSIP under which it ends up, which names it for all time. */
+  latest(cusip: string): string {
+    const successor = this.successors.get(cusip);
+    return successor === undefined ? cusip : this.latest(successor);
+  }
+
+  cusipOn(cusip: string, date: string): string {
+    const later = this.conversionsOf(cusip).filter(({ effective }) => effective > date);
+    return later.at(0)?.cusip ?? this.latest(cusip);
+  }
+
+  /** A number of shares on one date as a number of shares on another. */
+  converted(cusip: string, quantity: number, from: string, to: string): number {
+    const between = this.conversionsOf(cusip).filter(({ effective }) => effective > from !== effective > to);
+    if (between.length === 0) return quantity;
+    const { newShares, oldShares } = together(between);
+    return cutToNewShares(
+      quantity,
+      from < to ? { newShares, oldShares } : { newShares: oldShares, oldShares: newShares },
+    );
+  }
+
+  /** The latest dated on or before the day, or else the earliest. Of two for one date, the later submitted. */
+  sharesOn(cusip: string, date: string): ShareCount | undefined {
+    const counts = this.counts.get(this.latest(cusip)) ?? [];
+    const count = counts.findLast((each) => each.date <= date || each.date === counts[0].date);
+    return count && { quantity: this.converted(cusip, count.quantity, count.date, date), date: count.date };
+  }
+
+  /** Oldest first. */
+  private conversionsOf(cusip: string, under = this.latest(cusip)): Conversion[] {
+    const own = this.into.get(under) ?? [];
+    const change = own.find((each) => !isSplit(each));
+    return change ? [...this.conversionsOf(cusip, change.cusip), ...own] : own;
+  }
+}
