@@ -162,7 +162,14 @@ export async function reportDefaults(log: Log, books: Books): Promise<DefaultRep
   });
 }
 
-export const warningsOfDefault = ({ member, closedOut, atOlderPrices }: DefaultReport): string[] => [
+const GUARANTEED_AT_ONCE_FROM = '2016-12-19';
+
+export const warningsOfDefault = ({ member, date, closedOut, atOlderPrices }: DefaultReport): string[] => [
+  ...(date < GUARANTEED_AT_ONCE_FROM
+    ? [
+        `Until ${GUARANTEED_AT_ONCE_FROM} NSCC guaranteed a trade only from midnight of T+1. All of ${member}'s are guaranteed here.`,
+      ]
+    : []),
   ...(closedOut ? [] : [`The close-out of ${member} has not ended, so its loss is only the cash so far.`]),
   ...(atOlderPrices === 0
     ? []
