@@ -17,6 +17,10 @@ export interface Position {
   readonly age: number;
 }
 
+/** Long Free has been paid for, and what is in R and S is customers' and is not guaranteed. */
+export const isAtRisk = ({ subAccount }: Position): boolean =>
+  subAccount !== 'E' && subAccount !== 'R' && subAccount !== 'S';
+
 /** By sub-account: each member's quantity, and the ordinal of the day on which it took its side. */
 type Accounts = (Ledger | undefined)[];
 
@@ -52,7 +56,7 @@ function post(ledger: Ledger, member: number, change: number, since: number): vo
   ledger.set(member, after, after === 0 ? 0 : before * after > 0 ? ledger.second(member) : since);
 }
 
-type Movement = { member: string; subAccount: SubAccount; quantity: number; acats?: number };
+export type Movement = { cusip: string; member: string; subAccount: SubAccount; quantity: number; acats?: number };
 
 /** Every member's CNS positions, by security and sub-account. */
 export class CnsAccounts implements Projection {

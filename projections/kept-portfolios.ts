@@ -3,6 +3,7 @@ import { viewIntegers, writeIntegers } from '../events/codec/integers.ts';
 import { dayNumber } from '../events/dates.ts';
 import type { Outcome } from '../events/vocabulary.ts';
 import type { Books } from './books.ts';
+import { isBalanceOrderBy } from './obligation-warehouse.ts';
 import type { Projection } from './projection.ts';
 import type { Codec, Partitions } from './storage/partitions.ts';
 import type { Records } from './storage/records.ts';
@@ -37,8 +38,9 @@ export function portfoliosAt(books: Books, date: string): Uint8Array {
     if (lots.length === 0 && !accounts.hasPositions(cusip) && !warehouse.hasItems(cusip)) continue;
     accounts.forEachOutsideE(cusip, add);
     for (const lot of lots) if (!lot.joined && lot.tradeDate <= date) lot.net.forEach(add);
-    for (const { source, status, settlementDate, receiver, deliverer, quantity } of warehouse.itemsIn(cusip)) {
-      if (source !== 'balance-order' || status !== 'open' || settlementDate <= date) continue;
+    for (const item of warehouse.itemsIn(cusip)) {
+      const { settlementDate, receiver, deliverer, quantity } = item;
+      if (!isBalanceOrderBy(item, date) || settlementDate <= date) continue;
       add(reference.members.indexOf(receiver), quantity);
       add(reference.members.indexOf(deliverer), -quantity);
     }

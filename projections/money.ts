@@ -61,10 +61,16 @@ export class Money implements Projection {
     return dueCents(this.members.get(this.reference.members.indexOf(member)), line, dueBy);
   }
 
-  /** All that has been posted to CNS money and not yet settled, whenever it is due. */
+  /** What has been posted and not yet settled. */
+  postingsOf(member: string): readonly Posting[] {
+    return this.members.get(this.reference.members.indexOf(member)).postings;
+  }
+
+  /** All of that in CNS money, whenever it is due. */
   unsettledCnsCents(member: string): number {
-    const { postings } = this.members.get(this.reference.members.indexOf(member));
-    return sum(postings, ({ line, cents }) => (line === 'dividends' || line === 'miscellaneous' ? cents : 0));
+    return sum(this.postingsOf(member), ({ line, cents }) =>
+      line === 'dividends' || line === 'miscellaneous' ? cents : 0,
+    );
   }
 
   hasUnsettled(member: string): boolean {

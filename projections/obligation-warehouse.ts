@@ -122,3 +122,9 @@ export class ObligationWarehouse implements Projection {
     }
   }
 }
+
+/** An open Balance Order whose trade has been made by the date. */
+export const isBalanceOrderBy = (item: Item, date: string): boolean =>
+  item.status === 'open' &&
+  (item.source === 'balance-order' || item.guaranteed === true) &&
+  (item.tradeDate ?? date) <= date;

@@ -1,5 +1,6 @@
 import { exact } from '../events/amounts.ts';
 import type { Outcome } from '../events/vocabulary.ts';
+import type { Movement } from './cns-accounts.ts';
 import { type Projection, runsOf } from './projection.ts';
 import type { Reference } from './reference.ts';
 import { type Ledger, ledgerCodec } from './storage/ledger.ts';
@@ -56,10 +57,13 @@ export class Unpaid implements Projection {
     const { members, cusips } = this.reference;
     if (outcome.type === 'SharesAllocated' || outcome.type === 'SharesDelivered') {
       const sign = outcome.type === 'SharesAllocated' ? 1 : -1;
-      for (const { cusip, rows } of runsOf<(typeof outcome.rows)[number]>(outcome.rows)) {
+      for (const { cusip, rows } of runsOf<Movement>(outcome.rows)) {
         const ledger = this.shares.edit(cusips.indexOf(cusip));
-        for (const { member, subAccount, quantity } of rows)
-          if (subAccount !== 'E') ledger.add(members.indexOf(member), sign * quantity, 0);
+        // Long Free has been paid for, and customers' transfers are free of payment.
+        for (const row of rows) {
+          if (row.subAccount === 'E' || row.subAccount === 'R' || row.subAccount === 'S') continue;
+          ledger.add(members.indexOf(row.member), sign * (row.quantity - (row.acats ?? 0)), 0);
+        }
       }
     } else if (
       outcome.type === 'PositionsJournalled' &&

@@ -51,7 +51,11 @@ export const UnpaidCashFound = outcome(
   { member: name, cusip: name.optional(), amount: v.money, rows: rowsOf({ member: name, weight: count }) },
 );
 
-export const findingSchemas = [TradesFound, MovesFound, UnpaidItemsFound, UnpaidCashFound] as const;
+export const TransfersFound = outcome('TransfersFound', "A defaulter's ACATS transfers since the last close.", {
+  rows: rowsOf({ cusip: name, deliverer: name, receiver: name, quantity: count }),
+});
+
+export const findingSchemas = [TradesFound, MovesFound, TransfersFound, UnpaidItemsFound, UnpaidCashFound] as const;
 
 export type Finding = z.infer<(typeof findingSchemas)[number]>;
 

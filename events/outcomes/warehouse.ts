@@ -35,6 +35,8 @@ const item = {
   /** The effective date of the first that did. */
   passedBy: name.optional(),
   excludeFromRecaps: z.boolean().optional(),
+  /** A trade-for-trade Balance Order, which the house guarantees like a netted one. */
+  guaranteed: z.boolean().optional(),
 };
 
 export const itemSchema = z.object(item);

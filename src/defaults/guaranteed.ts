@@ -2,6 +2,7 @@
 
 import { addDays } from '../../events/dates.ts';
 import type { Books } from '../../projections/books.ts';
+import { isAtRisk } from '../../projections/cns-accounts.ts';
 import type { Security } from '../../projections/reference.ts';
 import { findUnpaidItems } from '../engine/findings/unpaid.ts';
 import type { Log } from '../log/log.ts';
@@ -37,8 +38,8 @@ const sidesOf = (buyer: string, seller: string, quantity: number, moneyCents: nu
 
 function legsIn(books: Books, cusip: string): Leg[] {
   const legs: Leg[] = [];
-  for (const { member, subAccount, quantity } of books.accounts.positionsIn(cusip))
-    if (subAccount !== 'E') legs.push({ member, quantity, moneyCents: 0 });
+  for (const { member, quantity } of books.accounts.positionsIn(cusip).filter(isAtRisk))
+    legs.push({ member, quantity, moneyCents: 0 });
   for (const { member, segregated } of books.unpaid.sharesIn(cusip)) {
     const inE = Math.max(0, Math.min(segregated, books.accounts.quantityOf(cusip, member, 'E')));
     legs.push({ member, quantity: unpaidReceipts(books, cusip, member) + inE, moneyCents: 0 });
@@ -69,7 +70,7 @@ export async function guaranteedBy(log: Log, books: Books): Promise<() => Genera
         yield {
           security: books.reference.security(cusip),
           mark,
-          inCash: closesOutInCash(books, cusip),
+          inCash: closesOutInCash(books, cusip, marginDate(books)),
           legs: [...legsIn(books, cusip), ...opposites],
         };
     }

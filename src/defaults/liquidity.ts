@@ -61,6 +61,15 @@ export async function liquidityNeeds(log: Log, books: Books): Promise<Need[]> {
   for (const guaranteed of (await guaranteedBy(log, books))())
     for (const own of groupBy(guaranteed.legs, ({ member }) => member).values()) addCash(guaranteed, own, sold, on);
 
+  // What has been posted for a later day is no cash until then.
+  for (const member of books.reference.members.names) {
+    for (const { line, payable, cents } of books.money.postingsOf(member)) {
+      if (line !== 'dividends' && line !== 'miscellaneous') continue;
+      on().add(member, -cents);
+      on(payable).add(member, cents);
+    }
+  }
+
   const dates = [...byDate.keys()].sort();
   return books.memberships.active().map((member) => {
     let [peak, cents] = [{ member, cents: 0, date: first }, 0];

@@ -1,11 +1,12 @@
 // The defaults in a log, real or hypothetical. The loss and the cash table are the same money: the member's settlements.
 
-import { Decimal, formatCents, formatMicros, sum } from '../../events/amounts.ts';
+import { Decimal, formatCents, formatMicros, sum, toCents } from '../../events/amounts.ts';
 import type { RowOf } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
 import { booksAt, commitBoundary } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
 import { counted } from '../reports/cells.ts';
+import { calendarOf } from '../rules/calendar/calendar.ts';
 import { marginDate } from '../rules/clearing-fund/deposits.ts';
 import { requirementsOn } from '../rules/clearing-fund/margin.ts';
 import { groupBy } from '../rules/group-by.ts';
@@ -177,3 +178,13 @@ export const warningsOfDefault = ({ member, date, closedOut, atOlderPrices }: De
         `${counted(atOlderPrices, 'position')} of ${member} had no close on a day of the close-out, so an older price stood.`,
       ]),
 ];
+
+/** What earlier defaults have left of the house's contribution. */
+export async function contributionLeftCents(log: Log, books: Books, date: string): Promise<number> {
+  const parameters = parametersOn(books, date);
+  const renewed = calendarOf(books).settlementDay(date, -parameters['fund.loss.renewalDays']) ?? '';
+  const usedCents = sum(await reportDefaults(log, books), (each) =>
+    each.date > renewed ? toCents(each.borneBy.house) : 0,
+  );
+  return Math.max(0, toCents(parameters['fund.houseContribution']) - usedCents);
+}

@@ -29,6 +29,9 @@ export interface Borne {
   readonly rounds: number;
 }
 
+/** Before there were events, members that default within so many days do not bear each other's losses [A]. */
+const DEFAULTING_TOGETHER_DAYS = 10;
+
 /** The member's own deposit, then the house's contribution, then the others. `losses` are in order of default. */
 export function waterfall(books: Books, losses: readonly Loss[]): Borne[] {
   const within = (first: string, days: number, date: string): boolean =>
@@ -42,7 +45,9 @@ export function waterfall(books: Books, losses: readonly Loss[]): Borne[] {
     if (!event || eventDays === null || !within(event.first.date, eventDays, date))
       event = { first: loss, allocatedCents: 0 };
     const survivors = event.first.contributors.filter((each) =>
-      eventDays === null ? losses.every((other) => other.member !== each.member) : each.member !== member,
+      eventDays === null
+        ? losses.every((other) => other.member !== each.member || !within(date, DEFAULTING_TOGETHER_DAYS, other.date))
+        : each.member !== member,
     );
 
     const ownCents = Math.min(

@@ -97,7 +97,8 @@ export const haircutOf = ({ familyPercent, risk: { treatment } }: Line): string 
 export function attributeMargin(books: Books, model: RiskModel, member: string): { margin: Margin; lines: Line[] } {
   const { margin, lines } = linesOf(books, model, member);
   const { requirement } = margin.assess();
-  const haircut = (line: Line): Decimal => percentOf(Math.abs(line.valueCents), haircutOf(line) ?? '0');
+  const haircut = (line: Line): Decimal =>
+    percentOf(Math.abs(margin.haircutValue(line.risk, line.quantity, line.valueCents)), haircutOf(line) ?? '0');
   for (const [name, portfolio] of Object.entries(margin.portfolios)) {
     const own = lines.filter((line) => line.portfolio === name);
     const of = (...classes: string[]) =>

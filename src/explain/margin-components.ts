@@ -47,7 +47,7 @@ function laterComponents({ later }: Margin, { requirement, past }: Assessment): 
       'marginFloor',
       requirement.marginFloorCents ?? 0,
       `What value at risk falls short of ${floor.directional}% of the net value plus ${floor.balanced}% of the balanced value.`,
-      'XV.I(A)(1)(a)(i); amended rates',
+      'XV.I(A)(1)(a)(i)II',
     ],
     family && [
       'familyIssued',
@@ -59,19 +59,19 @@ function laterComponents({ later }: Margin, { requirement, past }: Assessment): 
       'differential',
       past.differentialCents,
       `The weighted mean, over ${days} days, of the daily rises in its volatility and mark-to-market charges.`,
-      'XV.I(A)(1); our weights',
+      'XV.I(A)(1)(e); our weights',
     ],
     later['fund.coverage.inForce'] && [
       'coverage',
       past.coverageCents,
       `The weighted mean, over ${days} days, of its losses beyond volatility and the differential.`,
-      'XV.I(A)(1); our weights',
+      'XV.I(A)(1)(f); our weights',
     ],
     later['fund.backtesting.inForce'] && [
       'backtesting',
       past.backtestingCents,
       `Its margin fell short on ${past.deficient} of ${counted(past.judged, 'judged day')} in twelve months. Over 1%, the third-largest deficiency is charged.`,
-      'XV.I(B); our daily review',
+      'XV.I(B)(3); our daily review',
     ],
   ];
   return charges.flatMap((charge) => (charge ? [charge] : []));
@@ -99,7 +99,7 @@ export function componentsOf(books: Books, margin: Margin, model: RiskModel): Ma
       margin.later
         ? 'The net loss, if any, between the money settled or agreed and the latest close: in CNS, and apart from that in Balance Orders.'
         : 'The net loss, if any, between what has been charged and the latest close.',
-      'public in outline',
+      'XV.I(A)(1)(b), (2)(b)',
     ],
     [
       'fails',
@@ -107,7 +107,7 @@ export function componentsOf(books: Books, margin: Margin, model: RiskModel): Ma
       parameters['fund.fails.form'] === 'by-rating'
         ? `${parameters['fund.fails.byRating'][creditRating - 1]}% of open positions outside E, for credit rating ${creditRating}.`
         : 'Open shorts, at a percentage that rises with their age.',
-      'public in outline; our rates',
+      parameters['fund.fails.form'] === 'by-rating' ? 'XV.I(A)(1)(d)' : 'public in outline; our rates',
     ],
     [
       'capitalPremium',
@@ -115,7 +115,7 @@ export function componentsOf(books: Books, margin: Margin, model: RiskModel): Ma
       netCapital === undefined
         ? 'Its net capital is not known.'
         : `${base} against net capital of ${grouped(netCapital)}.${waived}`,
-      'public in outline',
+      'XV.I(B)(2)',
     ],
     ...laterComponents(margin, assessment),
   ];
@@ -124,7 +124,7 @@ export function componentsOf(books: Books, margin: Margin, model: RiskModel): Ma
     'minimum',
     topUpCents,
     `What the rest falls short of the minimum, ${grouped(parameters['fund.minimum'])}.`,
-    'public',
+    'XV.II(A)',
   ]);
   return charges.map(([name, cents, why, rule]) => ({ name, amount: formatCents(cents), why, rule }));
 }

@@ -6,7 +6,8 @@ import { isSplit } from '../../projections/corporate-actions.ts';
 import type { Log } from '../log/log.ts';
 import { groupBy } from '../rules/group-by.ts';
 
-type Conversion = EventOf<'SecurityConverted'>;
+/** `booked` is the first close that was in the new shares, which for a split recorded late lies after its date. */
+type Conversion = EventOf<'SecurityConverted'> & { readonly booked: string };
 
 export interface ShareCount {
   /** In the shares of the day asked about. */
@@ -36,8 +37,13 @@ export class Lineage {
   static async of(log: Log): Promise<Lineage> {
     const conversions: Conversion[] = [];
     const counts: EventOf<'SharesCounted'>[] = [];
-    for await (const { event } of log.events(log.first, await log.end(), ['SecurityConverted', 'SharesCounted'])) {
-      if (event.type === 'SecurityConverted') conversions.push(event);
+    const closes = await log.closes(await log.end());
+    for await (const { event, position } of log.events(log.first, await log.end(), [
+      'SecurityConverted',
+      'SharesCounted',
+    ])) {
+      if (event.type === 'SecurityConverted')
+        conversions.push({ ...event, booked: closes.find((close) => close.position > position)?.date ?? '~' });
       else if (event.type === 'SharesCounted') counts.push(event);
     }
     return new Lineage(conversions, counts);
@@ -54,22 +60,26 @@ export class Lineage {
     return later.at(0)?.cusip ?? this.latest(cusip);
   }
 
-  /** A number of shares on one date as a number of shares on another. */
-  converted(cusip: string, quantity: number, from: string, to: string): number {
-    const between = this.conversionsOf(cusip).filter(({ effective }) => effective > from !== effective > to);
-    if (between.length === 0) return quantity;
-    const { newShares, oldShares } = together(between);
-    return cutToNewShares(
-      quantity,
-      from < to ? { newShares, oldShares } : { newShares: oldShares, oldShares: newShares },
-    );
+  /** A number of shares in the books of one date, or by a count of that date, as a number in the books of another. */
+  converted(cusip: string, quantity: number, from: string, to: string, by: 'booked' | 'effective' = 'booked'): number {
+    const between = this.conversionsOf(cusip).flatMap(({ newShares, oldShares, ...dates }) => {
+      const [isOld, isWantedOld] = [dates[by] > from, dates.booked > to];
+      return isOld === isWantedOld
+        ? []
+        : isOld
+          ? { newShares, oldShares }
+          : { newShares: oldShares, oldShares: newShares };
+    });
+    return between.length === 0 ? quantity : cutToNewShares(quantity, together(between));
   }
 
   /** The latest dated on or before the day, or else the earliest. Of two for one date, the later submitted. */
   sharesOn(cusip: string, date: string): ShareCount | undefined {
     const counts = this.counts.get(this.latest(cusip)) ?? [];
     const count = counts.findLast((each) => each.date <= date || each.date === counts[0].date);
-    return count && { quantity: this.converted(cusip, count.quantity, count.date, date), date: count.date };
+    return (
+      count && { quantity: this.converted(cusip, count.quantity, count.date, date, 'effective'), date: count.date }
+    );
   }
 
   /** Oldest first. */

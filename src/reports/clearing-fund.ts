@@ -1,11 +1,11 @@
 import { dateOfDay } from '../../events/dates.ts';
 import type { Books } from '../../projections/books.ts';
-import type { Requirement } from '../../projections/clearing-fund.ts';
 import { staleTables } from '../rules/clearing-fund/bond-haircuts.ts';
 import { RiskModel } from '../rules/clearing-fund/classification.ts';
 import { deficitCents, marginDate } from '../rules/clearing-fund/deposits.ts';
 import { exposedCusips, exposuresIn } from '../rules/clearing-fund/exposures.ts';
-import { laterCharges, requirementsOn, volatilityOf } from '../rules/clearing-fund/margin.ts';
+import type { Assessment } from '../rules/clearing-fund/margin.ts';
+import { laterCharges, marginsOn } from '../rules/clearing-fund/margin.ts';
 import { percentOf } from '../rules/clearing-fund/rates.ts';
 import { parametersOn } from '../rules/rulebook/in-force.ts';
 import { firstFew } from './marks.ts';
@@ -21,13 +21,13 @@ function warnOfJumps({ view: { books }, filter, notes }: Query, date: string): v
   if (jumps.length > 0) notes.push(`Warning: no recorded split explains a tenfold price jump in ${firstFew(jumps)}.`);
 }
 
-/** Procedure XV.I(B). It is only reported: a call that is made comes in as a deposit. */
-function intradayCallCents(books: Books, date: string, now: Requirement): number | undefined {
+/** Procedure XV.I(B)(5). It is only reported: a call that is made comes in as a deposit. */
+function intradayCallCents(books: Books, date: string, now: Assessment | undefined): number | undefined {
   const threshold = laterCharges(books, parametersOn(books, date))?.['fund.intraday.threshold'];
-  const last = books.fund.lastRequirement(now.member);
-  if (!threshold || !last) return undefined;
-  const cents = now.markToMarketCents - last.markToMarketCents;
-  return cents > 0 && percentOf(volatilityOf(last), threshold).lessThanOrEqualTo(cents) ? cents : 0;
+  const last = now && books.marginHistory.of(now.requirement.member).at(-1);
+  if (!threshold || !now || !last) return undefined;
+  const cents = now.lostCents - last.lostCents;
+  return cents > 0 && percentOf(last.volatilityCents, threshold).lessThanOrEqualTo(cents) ? cents : 0;
 }
 
 export const clearingFund = defineReport({
@@ -56,12 +56,11 @@ export const clearingFund = defineReport({
     const { member } = query.filter;
     if (member !== undefined && !books.reference.members.has(member)) return [];
     const date = marginDate(books);
-    const recorded = () => books.reference.members.names.flatMap((each) => books.fund.lastRequirement(each) ?? []);
+    const assess = () => marginsOn(books, new RiskModel(books, date), { member }).map((margin) => margin.assess());
+    const now = isClose ? undefined : query.unlessTooLarge(assess, 'the last recorded figures are shown');
     const requirements = query.ofMember(
-      isClose
-        ? recorded()
-        : (query.unlessTooLarge(() => requirementsOn(books, date, { member }), 'the last recorded figures are shown') ??
-            recorded()),
+      now?.map(({ requirement }) => requirement) ??
+        books.reference.members.names.flatMap((each) => books.fund.lastRequirement(each) ?? []),
     );
     if (requirements.some(({ bondHaircutsCents }) => bondHaircutsCents > 0)) {
       const stale = staleTables(date, parametersOn(books, date));
@@ -86,7 +85,11 @@ export const clearingFund = defineReport({
         differential: row.differentialCents ?? 0,
         coverage: row.coverageCents ?? 0,
         backtesting: row.backtestingCents ?? 0,
-        intradayCall: isClose ? undefined : intradayCallCents(books, date, row),
+        intradayCall: intradayCallCents(
+          books,
+          date,
+          now?.find(({ requirement }) => requirement === row),
+        ),
       }));
   },
 });

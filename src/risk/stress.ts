@@ -1,17 +1,17 @@
 // Every member's default under a set of shocks. The close-out is a real default's.
 
 import { z } from 'zod';
-import { formatCents, sum, toCents } from '../../events/amounts.ts';
+import { formatCents, sum } from '../../events/amounts.ts';
 import { compareText } from '../../events/dates.ts';
 import * as v from '../../events/values.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
+import { contributionLeftCents } from '../defaults/losses.ts';
 import { InputError } from '../errors.ts';
 import type { Log } from '../log/log.ts';
 import { grouped } from '../reports/cells.ts';
 import { type Point, View } from '../reports/view.ts';
 import { RiskModel } from '../rules/clearing-fund/classification.ts';
 import { marginDate } from '../rules/clearing-fund/deposits.ts';
-import { parametersOn } from '../rules/rulebook/in-force.ts';
 import { isMoved, priceMove } from './shocks.ts';
 import type { Path } from './stressed-losses.ts';
 import { givenPath, pastPath, StressedBooks } from './stressed-losses.ts';
@@ -181,7 +181,7 @@ export async function stress(
   if (byShock.length === 0) byShock.push(casesOf(stressed, 'no move', givenPath([])));
 
   const depositsCents = sum(byShock[0], ({ depositCents }) => depositCents);
-  const fundCents = depositsCents + toCents(parametersOn(books, date)['fund.houseContribution']);
+  const fundCents = depositsCents + (await contributionLeftCents(log, books, date));
   const defaults = byShock[0]
     .map((_, index) => byShock.map((cases) => cases[index]).sort(worstFirst)[0])
     .sort(worstFirst)

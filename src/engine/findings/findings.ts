@@ -12,7 +12,7 @@ import { ceaseToAct } from '../../rules/membership/ceasing-to-act.ts';
 import type { UsedIds } from '../used-ids.ts';
 import { findMoves } from './moves.ts';
 import { findTrades } from './trades.ts';
-import { findUnpaidCash, findUnpaidItems } from './unpaid.ts';
+import { findTransfers, findUnpaidCash, findUnpaidItems } from './unpaid.ts';
 
 export const needsFindings = (books: Books, event: SubmissionEvent): boolean =>
   event.type === 'TradeReversalBatch' ||
@@ -26,6 +26,7 @@ export async function findingsFor(ids: UsedIds, books: Books, event: SubmissionE
     return [
       ...(await findUnpaidItems(ids.log, books, event.member)),
       ...(await findUnpaidCash(ids.log, books, event.member)),
+      ...(await findTransfers(ids.log, books, event.member)),
     ];
   return event.type === 'StockSplit' && needsFindings(books, event) ? [await findMoves(ids, books, event)] : [];
 }

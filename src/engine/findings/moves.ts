@@ -8,6 +8,7 @@ import type { EventOf, RowOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { acceptedRows } from '../../../projections/projection.ts';
 import { reversalKey } from '../../log/receipt.ts';
+import { MARKET } from '../../rules/membership/guarantee.ts';
 import type { UsedIds } from '../used-ids.ts';
 import { RecordedTrades } from './recorded-trades.ts';
 
@@ -51,6 +52,7 @@ const MOVING = [
   'MovementsAccepted',
   'ObligationsEntered',
   'ObligationsSentToCns',
+  'TradesBooked',
 ];
 
 export async function findMoves(ids: UsedIds, books: Books, split: EventOf<'StockSplit'>): Promise<Finding> {
@@ -74,7 +76,13 @@ export async function findMoves(ids: UsedIds, books: Books, split: EventOf<'Stoc
     else if (event.type === 'MovementsAccepted')
       for (const row of own(acceptedRows(movements, event.skipped))) add(row.member, undefined, row.quantity);
     else if (event.type === 'ObligationsEntered') items.push(...own(event.rows).map(({ id }) => id));
-    else if (event.type === 'PositionsJournalled')
+    else if (event.type === 'TradesBooked' && event.reason === 'close-out') {
+      for (const { buyer, seller, quantity } of own(event.rows).filter(({ tradeDate }) => tradeDate >= effective)) {
+        add(buyer, 'A', quantity);
+        add(seller, 'A', -quantity);
+        if (seller === MARKET) add(MARKET, undefined, quantity);
+      }
+    } else if (event.type === 'PositionsJournalled')
       for (const row of own(event.rows)) add(row.member, row.subAccount, row.quantity);
     else if (event.type === 'ObligationsSentToCns') {
       for (const item of own(event.rows).filter(

@@ -2,12 +2,14 @@
 
 import { formatCents, sum } from '../../../events/amounts.ts';
 import type { Finding } from '../../../events/outcomes/findings.ts';
+import { isFinding } from '../../../events/outcomes/findings.ts';
 import { concerns } from '../../../events/parties.ts';
 import type { EventOf, RowOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { BALANCE_ORDER_CASH } from '../../../projections/unpaid.ts';
 import type { Log } from '../../log/log.ts';
 import { sharesOfCash } from '../../rules/membership/ceasing-to-act.ts';
+import { inBlocks } from '../../rules/rule.ts';
 import { isBetweenMembers, pairingCents } from '../../rules/warehouse/items.ts';
 
 /** From the close before the last, whose servicing is for the day to come. */
@@ -59,4 +61,15 @@ export async function findUnpaidCash(log: Log, books: Books, member: string): Pr
     }
   }
   return found;
+}
+
+export async function findTransfers(log: Log, books: Books, member: string): Promise<Finding[]> {
+  const after = (await log.closes(books.position)).at(-1)?.position ?? log.first;
+  const rows: RowOf<'TransfersFound'>[] = [];
+  for await (const { event } of log.events(after, books.position, ['PositionsJournalled'])) {
+    if (event.type !== 'PositionsJournalled' || event.reason !== 'acats' || event.rows[0].subAccount !== 'S') continue;
+    const [{ member: deliverer }, { member: receiver, cusip, quantity }] = event.rows;
+    if (deliverer === member || receiver === member) rows.push({ cusip, deliverer, receiver, quantity });
+  }
+  return [...inBlocks(rows, (rows) => ({ type: 'TransfersFound', rows }))].filter(isFinding);
 }

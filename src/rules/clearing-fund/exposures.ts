@@ -1,9 +1,10 @@
 // Procedure XV: Net Unsettled Positions, and Net Balance Order Unsettled Positions.
 
 import { exact } from '../../../events/amounts.ts';
-import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { Books } from '../../../projections/books.ts';
 import type { Position } from '../../../projections/cns-accounts.ts';
+import { isAtRisk } from '../../../projections/cns-accounts.ts';
+import { isBalanceOrderBy } from '../../../projections/obligation-warehouse.ts';
 import type { Lot } from '../../../projections/trade-lots.ts';
 import { markOf, valueAt } from '../marks.ts';
 import { revised } from '../superseded/revised.ts';
@@ -59,13 +60,10 @@ const isMade = revised(SUPERSEDED.isMade, (_books: Books, lot: Lot, date: string
 /** Addendum K: a Balance Order is guaranteed through the close of its settlement date. */
 const leavesAtItsClose = revised(SUPERSEDED.leavesAtItsClose, (_books: Books): boolean => true);
 
-export const isOpenBalanceOrder = ({ source, status }: Item): boolean =>
-  source === 'balance-order' && status === 'open';
-
 /** CNS: trades not yet due, and open positions outside E [A]. Balance Orders: those not yet past their date. */
 export function exposuresIn(books: Books, cusip: string, { date, isSettled }: RiskModel, only?: string): Exposures {
   const parts: Exposure[] = [];
-  const open = books.accounts.positionsIn(cusip, only).filter(({ subAccount }) => subAccount !== 'E');
+  const open = books.accounts.positionsIn(cusip, only).filter(isAtRisk);
   if (open.length > 0) {
     const mark = markOf(books, cusip, books.day.latest?.date ?? date);
     for (const { member, quantity } of open)
@@ -80,7 +78,7 @@ export function exposuresIn(books: Books, cusip: string, { date, isSettled }: Ri
 
   for (const item of books.warehouse.itemsIn(cusip)) {
     const { settlementDate, receiver, deliverer, quantity, moneyCents } = item;
-    if (!isOpenBalanceOrder(item) || settlementDate < date) continue;
+    if (!isBalanceOrderBy(item, date) || settlementDate < date) continue;
     if (settlementDate === date && (isSettled || !books.day.open) && leavesAtItsClose(books)) continue;
     if ((only ?? receiver) === receiver)
       parts.push({ member: receiver, portfolio: 'balance-orders', quantity, chargedCents: moneyCents });

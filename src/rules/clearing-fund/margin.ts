@@ -1,6 +1,6 @@
 // Procedure XV: a member's required deposit.
 
-import { Decimal, exact, sum, toCents } from '../../../events/amounts.ts';
+import { Decimal, exact, MICROS_PER_CENT, sum, toCents } from '../../../events/amounts.ts';
 import type { Books } from '../../../projections/books.ts';
 import type { Requirement } from '../../../projections/clearing-fund.ts';
 import type { Position } from '../../../projections/cns-accounts.ts';
@@ -105,6 +105,11 @@ export class Margin {
     return this.later?.['fund.familyIssued']?.[isBond(security) ? 'bonds' : 'shares'];
   }
 
+  /** Note 3: a share priced under a cent is charged as if it cost one. */
+  haircutValue(risk: Risk, quantity: number, valueCents: number): number {
+    return this.later && risk.priceMicros < MICROS_PER_CENT && risk.pricedPer === 1 ? quantity : valueCents;
+  }
+
   failsPercent(position: Position): string | undefined {
     return failsPercent(position, this.details.creditRating, this.model.parameters);
   }
@@ -117,7 +122,10 @@ export class Margin {
     const family = this.familyPercent(risk, quantity);
     if (family !== undefined) portfolio.familyIssued.add(family, valueCents);
     else if (treatment.class === 'value-at-risk') portfolio.statistical.add(risk, valueCents);
-    else portfolio[treatment.class === 'bond' ? 'bondHaircuts' : 'haircuts'].add(treatment.percent, valueCents);
+    else if (treatment.class === 'bond') portfolio.bondHaircuts.add(treatment.percent, valueCents);
+    else portfolio.haircuts.add(treatment.percent, this.haircutValue(risk, quantity, valueCents));
+    if (this.later && (family !== undefined || treatment.class !== 'value-at-risk'))
+      portfolio.statistical.addOutside(valueCents);
     portfolio.lossCents = exact(portfolio.lossCents + exact(chargedCents - valueCents));
   }
 

@@ -43,6 +43,7 @@ export class StatisticalPart {
   private span = 0;
   private grossCents = 0;
   private netCents = 0;
+  private outsideCents = 0;
   private largest: Concentration = { cusip: '', cents: 0 };
   private second: Concentration = this.largest;
 
@@ -67,6 +68,11 @@ export class StatisticalPart {
     if (cents <= this.second.cents || security.class === 'etp') return;
     const position = { cusip: security.cusip, cents };
     [this.largest, this.second] = cents > this.largest.cents ? [position, this.largest] : [this.largest, position];
+  }
+
+  /** A position outside the model, which still counts in the whole that concentration is measured against. */
+  addOutside(valueCents: number): void {
+    this.outsideCents = exact(this.outsideCents + Math.abs(valueCents));
   }
 
   valueAtRisk(parameters: Parameters, floor?: Parameters['fund.floor']): ValueAtRisk {
@@ -115,7 +121,7 @@ export class StatisticalPart {
       { ...this.second, percent: parameters['fund.gap.second'] },
     ].slice(0, { ewma: 0, highest: 1, 'gap-added': 2 }[form]);
     const together = counted.reduce((total, { cents }) => total + cents, 0);
-    if (!percentOf(this.grossCents, parameters['fund.gap.threshold']).lessThan(together)) return [];
+    if (!percentOf(this.grossCents + this.outsideCents, parameters['fund.gap.threshold']).lessThan(together)) return [];
     return counted
       .filter(({ cents }) => cents > 0)
       .map(({ cusip, cents, percent }) => ({ cusip, cents: percentOf(cents, percent) }));

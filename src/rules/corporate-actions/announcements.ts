@@ -7,7 +7,7 @@ import type { Conversion } from '../../../projections/corporate-actions.ts';
 import { isSplit } from '../../../projections/corporate-actions.ts';
 import { isBond } from '../../../projections/reference.ts';
 import { calendarOf } from '../calendar/calendar.ts';
-import { overdrawnBy, splitLate } from '../corrections/late-splits.ts';
+import { isBeingClosedOut, overdrawnBy, splitLate } from '../corrections/late-splits.ts';
 import type { Refusal } from '../refusal.ts';
 import { notCurrentSecurity, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
@@ -74,7 +74,9 @@ export const stockSplit: Rule<EventOf<'StockSplit'>> = {
         'too-late',
         `the split of ${split.cusip} on ${split.effective} has been carried out`,
       ) ??
-      (moves ? overdrawnBy(books, conversionOf(split), moves) : tooLate(books, split))
+      (moves
+        ? (isBeingClosedOut(books, conversionOf(split)) ?? overdrawnBy(books, conversionOf(split), moves))
+        : tooLate(books, split))
     );
   },
   outcomes(books, split, found) {

@@ -10,6 +10,7 @@ import { sameDates } from '../../../projections/corporate-actions.ts';
 import { isBond } from '../../../projections/reference.ts';
 import { calendarOf } from '../calendar/calendar.ts';
 import { comingDate } from '../day/today.ts';
+import { heldForDefaulters } from '../membership/guarantee.ts';
 import { notCurrentSecurity, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
@@ -89,7 +90,9 @@ function* accrue(
 ): Generator<Outcome> {
   const { cusip, recordDate, payableDate, rate } = dividend;
   // Only a date before the log's first day lies in the past, and nobody had a position then.
-  const positions = hasClosed(books, dividend, date) ? [] : books.accounts.positionsIn(cusip);
+  const positions = hasClosed(books, dividend, date)
+    ? []
+    : [...books.accounts.positionsIn(cusip), ...heldForDefaulters(books, cusip)];
   const { cents, roundingCents } = amountsOf(books, cusip, { rate, rows: positions });
   if (positions.length > 0) {
     yield {

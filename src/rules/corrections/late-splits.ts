@@ -10,10 +10,12 @@ import type { Conversion } from '../../../projections/corporate-actions.ts';
 import { shrinkNotices } from '../buy-ins/shrinking.ts';
 import { poolOf } from '../cns/transfers.ts';
 import { checkPrices, splitPendingTrades } from '../corporate-actions/conversions.ts';
+import { addEntitlements } from '../corporate-actions/entitlements.ts';
 import { inWholeShares, payCashInLieu } from '../corporate-actions/whole-shares.ts';
 import { comingDate } from '../day/today.ts';
+import { MARKET } from '../membership/guarantee.ts';
 import type { Refusal } from '../refusal.ts';
-import { refuse } from '../refusal.ts';
+import { refuse, refuseIf } from '../refusal.ts';
 import { inBlocks } from '../rule.ts';
 import { regularWay } from '../rulebook/in-force.ts';
 import { adjustItems } from '../warehouse/adjustments.ts';
@@ -34,7 +36,7 @@ function inOldShares(now: readonly Held[], since: readonly Held[]): Held[] {
   return [...old.values()].filter(({ quantity }) => quantity !== 0);
 }
 
-const inventoryChanges = (books: Books, split: Conversion, { rows }: Moves) =>
+const inventoryChanges = (books: Books, split: Conversion, { rows }: Pick<Moves, 'rows'>) =>
   inOldShares(
     books.inventory.holdingsIn(split.cusip),
     rows.filter(({ subAccount }) => !subAccount),
@@ -59,6 +61,14 @@ export function overdrawnBy(books: Books, split: Conversion, moves: Moves): Refu
   );
 }
 
+/** Such contracts no longer say which part of them has been closed out in new shares. */
+export const isBeingClosedOut = (books: Books, { cusip }: Conversion): Refusal | undefined =>
+  refuseIf(
+    books.memberships.closeOuts().some(({ contracts }) => contracts.some((contract) => contract.cusip === cusip)),
+    'too-late',
+    `a defaulter's contracts in ${cusip} are being closed out in cash; record the split afterwards, and adjust that cash`,
+  );
+
 /** What a split adds to a sub-account that has been emptied since goes to A. */
 function* splitPositions(books: Books, split: Conversion, date: string, { rows }: Moves): Generator<Outcome> {
   const { cusip } = split;
@@ -77,6 +87,11 @@ function* splitPositions(books: Books, split: Conversion, date: string, { rows }
     (rows) => ({ type: 'PositionsJournalled', reason: 'split', rows }),
   );
   yield* payCashInLieu(books, split, date, old, converted);
+  // A dividend that has accrued since was paid on too few shares, or too many.
+  const held = inventoryChanges(books, split, { rows }).filter(({ member }) => books.memberships.closeOutOf(member));
+  const more = [...changes, ...held, ...held.map(({ quantity }) => ({ member: MARKET, quantity: -quantity }))];
+  for (const dividend of books.corporateActions.in(cusip).entitlements)
+    if (dividend.accrued >= split.effective) yield* addEntitlements(books, dividend, more, 'late split');
 }
 
 export function* splitLate(books: Books, split: Conversion, moves: Moves): Generator<Outcome> {

@@ -88,6 +88,45 @@ const takeOutCash = (found: EventOf<'UnpaidCashFound'>): Outcome => ({
   rows: [{ member: found.member, amountCents: 0 - toCents(found.amount) }, ...sharesOfCash(found)],
 });
 
+/** Rule 18, section 2(a): what is left of its ACATS transfers is reversed, first with those who were party to them. */
+function reverseTransfers(
+  books: Books,
+  member: string,
+  transfers: readonly RowOf<'TransfersFound'>[],
+): Iterable<Outcome> {
+  const rows = books.accounts.cusips('S').flatMap((cusip) => {
+    const open = books.accounts.positionsIn(cusip).filter(({ subAccount }) => subAccount === 'R' || subAccount === 'S');
+    const left = new Map(open.map((position) => [position, Math.abs(position.quantity)]));
+    const agreed = transfers.filter((transfer) => transfer.cusip === cusip);
+    return open
+      .filter((own) => own.member === member)
+      .flatMap((own) => {
+        const others = open.filter(({ subAccount }) => subAccount !== own.subAccount);
+        const side = own.subAccount === 'S' ? 'receiver' : 'deliverer';
+        const parties = agreed.flatMap((transfer) =>
+          others
+            .filter((other) => other.member === transfer[side])
+            .map((other) => ({ other, most: transfer.quantity })),
+        );
+        return [...parties, ...others.map((other) => ({ other, most: Number.POSITIVE_INFINITY }))].flatMap(
+          ({ other, most }) => {
+            const quantity = Math.min(most, left.get(own) ?? 0, left.get(other) ?? 0);
+            return (quantity === 0 ? [] : [own, other]).map((position) => {
+              left.set(position, (left.get(position) ?? 0) - quantity);
+              return {
+                cusip,
+                member: position.member,
+                subAccount: position.subAccount,
+                quantity: -Math.sign(position.quantity) * quantity,
+              };
+            });
+          },
+        );
+      });
+  });
+  return inBlocks(rows, (rows) => ({ type: 'PositionsJournalled', reason: 'default', rows }));
+}
+
 /** A trade that was recorded ahead of its date would have been made with someone else [A]. */
 const handOverLaterTrades = (books: Books, member: string): Iterable<Outcome> =>
   booked(
@@ -159,6 +198,11 @@ export const ceaseToAct: Rule<EventOf<'CeaseToAct'>> = {
       if (finding.type === 'UnpaidItemsFound') yield* takeOutItems(books, finding);
       else if (finding.type === 'UnpaidCashFound') yield takeOutCash(finding);
     }
+    yield* reverseTransfers(
+      books,
+      member,
+      found.flatMap((finding) => (finding.type === 'TransfersFound' ? finding.rows : [])),
+    );
     yield* handOverLaterTrades(books, member);
     yield* gatherPositions(books, member);
     yield* withdrawOwnShares(books, member);

@@ -1,7 +1,7 @@
 // Rule 18, section 6: the house closes out a defaulter, a third a day at that day's closes [A]. Each tranche is booked
 // as the next day opens, when those are known.
 
-import { divideRounded, sum } from '../../../events/amounts.ts';
+import { divideRounded, sum, toMicros } from '../../../events/amounts.ts';
 import { addDays, dayNumber } from '../../../events/dates.ts';
 import type { Outcome, RowOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
@@ -11,7 +11,16 @@ import { markOf, valueAt } from '../marks.ts';
 import { inBlocks } from '../rule.ts';
 import { regularWay } from '../rulebook/in-force.ts';
 import { Tally } from '../tally.ts';
-import { booked, closesOutInCash, MARKET, opposing, TRANCHES, trancheDate, trancheOf } from './guarantee.ts';
+import {
+  booked,
+  closesOutInCash,
+  MARKET,
+  opposing,
+  redeemedAt,
+  TRANCHES,
+  trancheDate,
+  trancheOf,
+} from './guarantee.ts';
 import { contractsOf, takeOverContracts } from './outside-cns.ts';
 
 type Sale = RowOf<'TrancheClosedOut'>;
@@ -20,6 +29,8 @@ interface Tranche {
   readonly member: string;
   readonly tradeDate: string;
   readonly done: number;
+  /** The day that is about to open. */
+  readonly date: string;
 }
 
 /** What is frozen under an offer waits for its result. */
@@ -31,20 +42,22 @@ function netInCns(books: Books, cusip: string, member: string): number {
   return sum([...open, ...pending], ({ quantity }) => quantity) + books.inventory.free(cusip, member);
 }
 
-function saleOf(books: Books, cusip: string, quantity: number, tradeDate: string): Sale {
-  const mark = markOf(books, cusip, addDays(tradeDate, 1));
-  const stale = mark.day !== dayNumber(tradeDate) || undefined;
+function saleOf(books: Books, cusip: string, quantity: number, { tradeDate }: Tranche): Sale {
+  const close = markOf(books, cusip, addDays(tradeDate, 1));
+  const redeemed = redeemedAt(books, cusip, tradeDate);
+  const mark = redeemed === undefined ? close : { ...close, priceMicros: toMicros(redeemed) };
+  const stale = (redeemed === undefined && close.day !== dayNumber(tradeDate)) || undefined;
   return { cusip, quantity, priceMicros: mark.priceMicros, proceedsCents: valueAt(mark, quantity), stale };
 }
 
-const salesInCns = (books: Books, { member, tradeDate, done }: Tranche): Sale[] =>
+const salesInCns = (books: Books, tranche: Tranche): Sale[] =>
   books.reference.cusips.names.flatMap((cusip) => {
-    const quantity = trancheOf(netInCns(books, cusip, member), done);
-    return quantity === 0 || closesOutInCash(books, cusip) ? [] : saleOf(books, cusip, quantity, tradeDate);
+    const quantity = trancheOf(netInCns(books, cusip, tranche.member), tranche.done);
+    return quantity === 0 || closesOutInCash(books, cusip, tranche.date) ? [] : saleOf(books, cusip, quantity, tranche);
   });
 
-function* closeOutTranche(books: Books, tranche: Tranche, date: string): Generator<Outcome> {
-  const { member, tradeDate, done } = tranche;
+function* closeOutTranche(books: Books, tranche: Tranche): Generator<Outcome> {
+  const { member, tradeDate, done, date } = tranche;
   const sales = salesInCns(books, tranche);
   const contracts = contractsOf(books, member);
   if (done >= TRANCHES && sales.length + contracts.length === 0) return;
@@ -62,7 +75,7 @@ function* closeOutTranche(books: Books, tranche: Tranche, date: string): Generat
   const cash = new Tally(books);
   const left = contracts.flatMap((contract) => {
     const { cusip, counterparty, quantity, moneyCents } = contract;
-    const sale = saleOf(books, cusip, trancheOf(quantity, done), tradeDate);
+    const sale = saleOf(books, cusip, trancheOf(quantity, done), tranche);
     const paid =
       quantity === 0
         ? moneyCents
@@ -86,7 +99,7 @@ export function* closeOutDefaulters(books: Books, date: string): Generator<Outco
     for (let done = tranches; done < Math.max(TRANCHES, tranches + 1); done++) {
       const tradeDate = done < TRANCHES ? trancheDate(books, defaulted, done) : calendarOf(books).tradingDay(date, -1);
       if (tradeDate === undefined || tradeDate >= date) break;
-      yield* closeOutTranche(books, { member, tradeDate, done }, date);
+      yield* closeOutTranche(books, { member, tradeDate, done, date });
     }
   }
 }

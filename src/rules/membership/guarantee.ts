@@ -4,11 +4,12 @@ import { addDays } from '../../../events/dates.ts';
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { EventOf, Outcome, RowOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
+import type { Position } from '../../../projections/cns-accounts.ts';
+import { isBalanceOrderBy } from '../../../projections/obligation-warehouse.ts';
 import type { Lot } from '../../../projections/trade-lots.ts';
 import type { NetTrade } from '../../../projections/trades.ts';
 import { calendarOf } from '../calendar/calendar.ts';
-import { isOpenBalanceOrder } from '../clearing-fund/exposures.ts';
-import { hasBeenRedeemed } from '../corporate-actions/redemptions.ts';
+import { redemptionOf } from '../corporate-actions/redemptions.ts';
 import { comingDate } from '../day/today.ts';
 import { inBlocks } from '../rule.ts';
 
@@ -29,14 +30,34 @@ export const trancheDate = (books: Books, defaulted: string, tranche: number): s
 export const isGuaranteedLot = (books: Books, { tradeDate, joined }: Lot): boolean =>
   joined || !books.day.latest || tradeDate < comingDate(books) || tradeDate === books.day.open?.date;
 
-export const isGuaranteedItem = (books: Books, item: Item): boolean =>
-  isOpenBalanceOrder(item) && !books.day.hasPassed(item.settlementDate);
+/** Procedure VII.H.1: what leaves CNS becomes a Balance Order too. `from` is the first day that is not paid for. */
+export const isGuaranteedItem = (books: Books, item: Item, from = comingDate(books)): boolean =>
+  item.settlementDate >= from &&
+  ((item.source === 'cns-exit' && item.status === 'open') ||
+    isBalanceOrderBy(item, books.day.open?.date ?? addDays(from, -1)));
+
+/** The price at which a security has ended for cash by the date, if it has. */
+export function redeemedAt(books: Books, cusip: string, date: string): string | undefined {
+  const redemption = redemptionOf(books, cusip);
+  return redemption && redemption.effective <= date ? redemption.price : undefined;
+}
 
 /** Whether a trade with the market would not settle in CNS. */
-export function closesOutInCash(books: Books, cusip: string): boolean {
+export function closesOutInCash(books: Books, cusip: string, date: string): boolean {
   const { cnsEligible, whenIssued } = books.reference.security(cusip);
-  return !cnsEligible || whenIssued || hasBeenRedeemed(books, cusip) !== undefined;
+  return !cnsEligible || whenIssued || redeemedAt(books, cusip, date) !== undefined;
 }
+
+/** Shares that the house holds in a defaulter's place earn their dividend, which the market's account pays [A]. */
+export const heldForDefaulters = (books: Books, cusip: string): Position[] =>
+  books.memberships.closeOuts().flatMap(({ member }) => {
+    const quantity = books.inventory.free(cusip, member);
+    const sides = [
+      { member, quantity },
+      { member: MARKET, quantity: -quantity },
+    ];
+    return quantity === 0 ? [] : sides.map((side) => ({ ...side, subAccount: 'A', age: 1 }) as const);
+  });
 
 /** What the member has been allocated today and still has. */
 export function unpaidReceipts({ unpaid, inventory }: Books, cusip: string, member: string): number {

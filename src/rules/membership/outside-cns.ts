@@ -9,6 +9,7 @@ import type { Contract } from '../../../projections/memberships.ts';
 import type { Lot } from '../../../projections/trade-lots.ts';
 import { convertedSince } from '../corporate-actions/standing.ts';
 import { inBlocks } from '../rule.ts';
+import { inTodaysShares } from '../warehouse/adjustments.ts';
 import { byMemberNumber, inItemBlocks } from '../warehouse/items.ts';
 import { booked, closesOutInCash, isGuaranteedItem, MARKET, opposing } from './guarantee.ts';
 
@@ -43,7 +44,7 @@ export function contractsOf(books: Books, member: string): Contract[] {
 export function* takeOverContracts(books: Books, member: string, date: string): Generator<Outcome> {
   const taken: Contract[] = [];
   const opposites: RowOf<'TradesBooked'>[] = [];
-  for (const cusip of books.trades.cusips().filter((each) => closesOutInCash(books, each))) {
+  for (const cusip of books.trades.cusips().filter((each) => closesOutInCash(books, each, date))) {
     for (const lot of books.trades.lotsIn(cusip).filter(({ joined }) => !joined)) {
       const contracts = contractsIn(books, cusip, lot, member);
       taken.push(...contracts);
@@ -53,8 +54,10 @@ export function* takeOverContracts(books: Books, member: string, date: string): 
   const items = books.warehouse
     .cusips()
     .flatMap((cusip) => books.warehouse.itemsIn(cusip))
-    .filter((item) => isGuaranteedItem(books, item) && concerns(item, { member }));
-  for (const { cusip, deliverer, receiver, quantity, moneyCents } of items) {
+    .filter(
+      (item) => concerns(item, { member }) && isGuaranteedItem(books, item, books.memberships.closeOutOf(member)?.date),
+    );
+  for (const { cusip, deliverer, receiver, quantity, moneyCents } of items.map((item) => inTodaysShares(books, item))) {
     const sign = receiver === member ? 1 : -1;
     taken.push({
       cusip,
@@ -67,7 +70,7 @@ export function* takeOverContracts(books: Books, member: string, date: string): 
   const held = books.inventory
     .cusips()
     .map((cusip) => ({ cusip, quantity: books.inventory.free(cusip, member) }))
-    .filter(({ cusip, quantity }) => quantity > 0 && closesOutInCash(books, cusip));
+    .filter(({ cusip, quantity }) => quantity > 0 && closesOutInCash(books, cusip, date));
   for (const shares of held) taken.push({ ...shares, counterparty: MARKET, moneyCents: 0 });
   if (taken.length === 0) return;
 

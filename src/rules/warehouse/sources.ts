@@ -58,6 +58,8 @@ export function enterSpecialTrades(
       settlementDate,
       tradeDate,
       source: 'special-trade',
+      // Procedure V.B, V.D: outside CNS, what the house itself sets apart is still a Balance Order contract.
+      guaranteed: (handedIn.columns.special?.[row] !== 1 && !books.reference.security(cusip).cnsEligible) || undefined,
       excludeFromCns: true,
       // A reverse split that would cut it to nothing leaves it in the old shares.
       ...(quantity === 0 && {
