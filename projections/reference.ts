@@ -69,6 +69,13 @@ const directoryCodec: Codec<Directory> = {
   read: (input) => new Directory(input.text().split(' ')),
 };
 
+const [KNOWN, BOND, ORDINARY] = [1, 2, 4];
+
+const traitsOf = (security: Security): number =>
+  KNOWN |
+  (isBond(security) ? BOND : 0) |
+  (security.cnsEligible && !security.whenIssued && security.maturity === undefined ? ORDINARY : 0);
+
 const MEMBERS = 0;
 const CUSIPS = 1;
 
@@ -93,7 +100,8 @@ const NO_SECURITY: Security = {
 export class Reference implements Projection {
   members: Directory;
   cusips: Directory;
-  private knownPricedPer = new Uint8Array();
+  /** By index, for those that have been asked about. A batch of trades asks of every security that it names. */
+  private knownTraits = new Uint8Array();
   private readonly directories: Partitions<Directory>;
   private readonly memberDetails: Records<Member>;
   private readonly securityDetails: Records<Security>;
@@ -118,17 +126,23 @@ export class Reference implements Projection {
     return this.securityDetails.get(index);
   }
 
-  /** `pricedPer` of the securities at some indexes, without a trip to each one's details. 1 where there is none. */
+  /** `pricedPer` of the securities at some indexes. 1 where there is none. */
   pricedPerOf(indexes: Int32Array): Uint8Array {
-    if (this.knownPricedPer.length === 0) this.knownPricedPer = new Uint8Array(this.cusips.names.length);
-    const known = this.knownPricedPer;
-    const per = new Uint8Array(indexes.length).fill(1);
-    for (let code = 0; code < indexes.length; code++) {
-      if (indexes[code] < 0) continue;
-      known[indexes[code]] ||= pricedPer(this.securityDetails.get(indexes[code]));
-      per[code] = known[indexes[code]];
-    }
+    const per = new Uint8Array(indexes.length);
+    for (let code = 0; code < indexes.length; code++) per[code] = this.traitsAt(indexes[code]) & BOND ? 100 : 1;
     return per;
+  }
+
+  /** Whether it is listed, settles in CNS, has been issued and never matures. */
+  isOrdinaryAt(index: number): boolean {
+    return (this.traitsAt(index) & ORDINARY) !== 0;
+  }
+
+  private traitsAt(index: number): number {
+    if (index < 0) return KNOWN;
+    if (this.knownTraits.length === 0) this.knownTraits = new Uint8Array(this.cusips.names.length);
+    this.knownTraits[index] ||= traitsOf(this.securityDetails.get(index));
+    return this.knownTraits[index];
   }
 
   cusipsAt(indexes: readonly number[]): string[] {
@@ -149,7 +163,7 @@ export class Reference implements Projection {
         this.cusips = this.directories.edit(CUSIPS);
         this.cusips.add(security.cusip);
       }
-      if (this.knownPricedPer.length > 0) this.knownPricedPer = new Uint8Array();
+      if (this.knownTraits.length > 0) this.knownTraits = new Uint8Array();
       this.securityDetails.set(this.cusips.indexOf(security.cusip), security);
     }
   }

@@ -28,6 +28,23 @@ export function contractCents({ columns }: TradeColumns, row: number, per: numbe
   return given === NO_MONEY ? valueCents(columns.quantity[row], columns.priceMicros[row], per) : given;
 }
 
+/** No less than the batch's shares and cents, and its highest price. */
+export function roughSizeOf({ columns }: TradeColumns): { quantity: number; cents: number; dearestMicros: number } {
+  const { length } = columns.quantity;
+  quantity.set(columns.quantity);
+  priceMicros.set(columns.priceMicros);
+  let shares = 0;
+  let micros = 0;
+  let dearestMicros = 0;
+  for (let row = 0; row < length; row++) {
+    shares += quantity[row];
+    micros += quantity[row] * priceMicros[row];
+    if (priceMicros[row] > dearestMicros) dearestMicros = priceMicros[row];
+  }
+  const given = columns.moneyCents?.reduce((total, each) => total + each + 1, 0) ?? 0;
+  return { quantity: shares, cents: micros / CENT + given, dearestMicros };
+}
+
 export function loadIndexes({ codes }: NameColumn, byCode: Int32Array, into: Int32Array): void {
   const { length } = codes;
   CODES.set(codes);

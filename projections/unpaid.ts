@@ -59,6 +59,7 @@ export class Unpaid implements Projection {
       const sign = outcome.type === 'SharesAllocated' ? 1 : -1;
       for (const { cusip, rows } of runsOf<Movement>(outcome.rows)) {
         const ledger = this.shares.edit(cusips.indexOf(cusip));
+        ledger.reserve(Math.min(members.names.length, 3 * rows.length), members.names.length);
         // Long Free has been paid for, and customers' transfers are free of payment.
         for (const row of rows) {
           if (row.subAccount === 'E' || row.subAccount === 'R' || row.subAccount === 'S') continue;

@@ -8,7 +8,7 @@ import type { EventOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { isBond } from '../../../projections/reference.ts';
 import { isCumDividend } from '../corporate-actions/entitlements.ts';
-import { isUnderCorporateAction, splitsSince } from '../corporate-actions/standing.ts';
+import { isUnderCorporateAction, splitsSince, unusualIn } from '../corporate-actions/standing.ts';
 import { regularWay } from '../rulebook/in-force.ts';
 import { revised } from '../superseded/revised.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
@@ -52,12 +52,12 @@ export const routeTrades = revised(
     const { cusip, tradeDate, buyer, seller, special } = batch.columns;
     const held: string[] = [];
     const unusual = new Set<number>();
-    reference.cusips.indexesOf(cusip).forEach((index, code) => {
-      if (index < 0) return;
+    for (const { code, index } of unusualIn(books, cusip)) {
+      if (index < 0) continue;
       const { whenIssued, cnsEligible } = reference.securityAt(index);
       if (whenIssued) held.push(cusip.names[code]);
       if (!cnsEligible || corporateActions.at(index)) unusual.add(code);
-    });
+    }
 
     const left = new Set(skipped);
     const tradeForTrade: number[] = [];

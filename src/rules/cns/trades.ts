@@ -6,11 +6,13 @@ import { NO_MONEY, perDates, type TradeColumns } from '../../../events/trade-col
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import { asBooked } from '../../../projections/booked-trades.ts';
 import type { Books } from '../../../projections/books.ts';
+import { roughSizeOf } from '../../../projections/trade-rows.ts';
 import { lowPoints } from '../buy-ins/low-points.ts';
 import { shrinkNotices } from '../buy-ins/shrinking.ts';
 import { calendarOf } from '../calendar/calendar.ts';
 import { settleLateTrades } from '../corporate-actions/late-trades.ts';
 import { redeemLatecomers, tradedAfterRedemption } from '../corporate-actions/redemptions.ts';
+import { unusualIn } from '../corporate-actions/standing.ts';
 import { limitsOf, TOO_DEAR, TOO_MANY_SHARES, TOO_MUCH_MONEY } from '../limits.ts';
 import { notAMember, notCurrentSecurity, type Refusal, refuse, refuseIf } from '../refusal.ts';
 import { regularWay } from '../rulebook/in-force.ts';
@@ -64,8 +66,8 @@ function screen(books: Books, batch: TradeColumns, screening: Screening): void {
   const securities = books.reference.cusips.indexesOf(cusip);
   const needsALook = new Uint8Array(securities.length);
   const lastTraded = tradeDate.names.toSorted().at(-1) ?? '';
-  for (let code = 0; code < securities.length; code++)
-    if (securities[code] < 0 || mayBeClosed(books, securities[code], lastTraded)) needsALook[code] = 1;
+  for (const { code, index } of unusualIn(books, cusip))
+    if (index < 0 || mayBeClosed(books, index, lastTraded)) needsALook[code] = 1;
   const ofBuyer = buyer.names.map((name) => notAMember(books, name));
   const ofSeller = seller.names.map((name) => notAMember(books, name));
   const ofDates = perDates(batch, (traded, named) => refusalOfDates(books, traded, named));
@@ -75,14 +77,7 @@ function screen(books: Books, batch: TradeColumns, screening: Screening): void {
   // The usual batch has nothing in it that any row could be refused for.
   const namesPass = !needsALook.includes(1) && ![...ofBuyer, ...ofSeller].some(Boolean);
   const datesPass = tradeDate.names.length === 1 && settlementDate.names.length === 1 && !ofDates(0);
-  if (
-    namesPass &&
-    datesPass &&
-    !special &&
-    !screening.hasSuspects &&
-    shares + cents + sizeBound(batch, limits) <= MAX_UNSETTLED
-  )
-    return;
+  if (namesPass && datesPass && !special && !screening.hasSuspects && isWellWithinLimits(books, batch)) return;
 
   const per = books.reference.pricedPerOf(securities);
   for (let row = 0; row < batch.length; row++) {
@@ -110,22 +105,15 @@ function screen(books: Books, batch: TradeColumns, screening: Screening): void {
   }
 }
 
-/** No less than the batch's shares and cents together. Infinite if any one trade may be over a limit. */
-function sizeBound(
-  { columns: { quantity, priceMicros, moneyCents } }: TradeColumns,
-  limits: ReturnType<typeof limitsOf>,
-): number {
-  let shares = 0;
-  let micros = 0;
-  let dearest = 0;
-  for (let row = 0; row < quantity.length; row++) {
-    shares += quantity[row];
-    micros += quantity[row] * priceMicros[row];
-    if (priceMicros[row] > dearest) dearest = priceMicros[row];
-  }
-  const cents = micros / MICROS_PER_CENT + (moneyCents?.reduce((total, each) => total + each + 1, 0) ?? 0);
-  const isWithin = shares <= limits.quantity && dearest <= limits.priceMicros && cents <= limits.cents;
-  return isWithin ? 2 * (shares + cents) : Number.POSITIVE_INFINITY;
+/** Whether no trade of the batch can be over a limit, alone or with all that are unsettled. */
+function isWellWithinLimits(books: Books, batch: TradeColumns): boolean {
+  const [limits, { unsettled }, size] = [limitsOf(books), books.trades, roughSizeOf(batch)];
+  return (
+    size.quantity <= limits.quantity &&
+    size.dearestMicros <= limits.priceMicros &&
+    size.cents <= limits.cents &&
+    unsettled.quantity + unsettled.cents + 2 * (size.quantity + size.cents) <= MAX_UNSETTLED
+  );
 }
 
 export function* trades(

@@ -22,6 +22,7 @@ import { SUPERSEDED } from '../superseded/table.ts';
 import { inTodaysShares } from '../warehouse/adjustments.ts';
 import { cashAdjustments, inItemBlocks, isBetweenMembers, moneyDifferences, netOf } from '../warehouse/items.ts';
 import { endOffer } from './offers.ts';
+import { unusualIn } from './standing.ts';
 
 interface Redemption {
   readonly effective: string;
@@ -105,7 +106,11 @@ export const redeemDue = (books: Books, date: string): Iterable<Outcome> =>
 
 /** What comes in after the security has ended is closed at once. */
 export const redeemLatecomers = (books: Books, cusips: NameColumn): Iterable<Outcome> =>
-  redeemAt(books, books.reference.cusips.indexesOf(cusips), books.day.latest?.date);
+  redeemAt(
+    books,
+    unusualIn(books, cusips).map(({ index }) => index),
+    books.day.latest?.date,
+  );
 
 export function hasBeenRedeemed(books: Books, cusip: string): Refusal | undefined {
   const { effective } = redemptionOf(books, cusip) ?? {};

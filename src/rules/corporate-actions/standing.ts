@@ -1,6 +1,8 @@
 // What a security is going through, and what it has been through since a date.
+
 import type { Ratio } from '../../../events/amounts.ts';
 import { together } from '../../../events/amounts.ts';
+import type { NameColumn } from '../../../events/codec/columns.ts';
 import { dayNumber } from '../../../events/dates.ts';
 import type { Books } from '../../../projections/books.ts';
 import type { Conversion } from '../../../projections/corporate-actions.ts';
@@ -35,6 +37,20 @@ export function convertedSince(books: Books, cusip: string, date: string): Ratio
   if (successor === undefined || mergedOn === undefined) return { cusip, ...together(own) };
   const later = convertedSince(books, successor, mergedOn > date ? mergedOn : date);
   return { cusip: later.cusip, ...together([...own, later]) };
+}
+
+/** Those of a column's securities that are unlisted, or that anything sets apart. For the rest a trade is only netted. */
+export function unusualIn(
+  { reference, corporateActions }: Books,
+  cusips: NameColumn,
+): { code: number; index: number }[] {
+  const indexes = reference.cusips.indexesOf(cusips);
+  const unusual = [];
+  for (let code = 0; code < indexes.length; code++) {
+    const index = indexes[code];
+    if (!reference.isOrdinaryAt(index) || corporateActions.at(index)) unusual.push({ code, index });
+  }
+  return unusual;
 }
 
 export const isInUse = ({ accounts, trades, inventory, warehouse }: Books, cusip: string): boolean =>
