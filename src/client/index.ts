@@ -1,7 +1,8 @@
 // A subscriber's client. It needs only fetch, so it runs in Node and in a browser.
-import { createParser } from 'eventsource-parser';
+import { createParser, type EventSourceMessage } from 'eventsource-parser';
 import type { PublishedEvent } from '../../events/published.ts';
 import type { EventType, StreamEvent, Typed } from '../../events/stream-types.ts';
+import type { Marking } from '../../projections/settlement-day.ts';
 
 export interface FollowOptions {
   readonly token?: string;
@@ -15,9 +16,11 @@ export interface FollowOptions {
   /** Ends the stream quietly. */
   readonly signal?: AbortSignal;
   readonly onConnection?: (connected: boolean) => void;
+  /** Told on each connection if the data is simulated or hypothetical, and when it is marked so. */
+  readonly onMarking?: (marking: Marking) => void;
 }
 
-/** The server refused in a way that trying again would not mend. */
+/** The server refused, or its log is damaged, or it is no Novate server: all in a way that trying again would not mend. */
 export class RefusedRequestError extends Error {
   constructor(
     readonly status: number,
@@ -39,15 +42,22 @@ function streamUrl(server: string, { after, types, member, cusip, rows }: Follow
   return url;
 }
 
-async function refusal(response: Response): Promise<Error> {
-  const problem: unknown = await response.json().catch(() => undefined);
-  const detail =
-    typeof problem === 'object' && problem !== null && 'detail' in problem
-      ? String(problem.detail)
-      : response.statusText;
-  return response.status >= 500 || response.status === 429
-    ? new Error(detail)
-    : new RefusedRequestError(response.status, detail);
+/** A busy server, a store that is down, and a proxy without its server. */
+const PASSING_STATUSES = [408, 429, 502, 503, 504];
+
+function refusal(problem: unknown, status = 500, otherwise = ''): Error {
+  const field = (name: string): unknown =>
+    typeof problem === 'object' && problem ? Reflect.get(problem, name) : undefined;
+  const [code, detail] = [Number(field('status') ?? status), String(field('detail') ?? otherwise)];
+  return PASSING_STATUSES.includes(code) ? new Error(detail) : new RefusedRequestError(code, detail);
+}
+
+function jsonIn<T>(text: string, url: URL): T {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new RefusedRequestError(200, `${url.origin} sends a stream, but not of Novate's events`);
+  }
 }
 
 /** The whole messages of one connection. One that is cut off is dropped, and comes again on the next. */
@@ -55,7 +65,7 @@ async function* messages(
   url: URL,
   lastId: string | undefined,
   options: FollowOptions,
-): AsyncGenerator<{ id?: string; data: string }> {
+): AsyncGenerator<EventSourceMessage> {
   const connection = new AbortController();
   const hangUp = (): void => connection.abort();
   async function unlessSilent<T>(answer: Promise<T>): Promise<T> {
@@ -69,11 +79,24 @@ async function* messages(
       ...(lastId && { 'last-event-id': lastId }),
     };
     const response = await unlessSilent(fetch(url, { headers, signal: connection.signal }));
-    if (!response.ok || !response.body) throw await refusal(response);
+    const { ok, status, statusText, body } = response;
+    if (!ok) throw refusal(await unlessSilent(response.json()).catch(() => undefined), status, statusText);
+    const type = response.headers.get('content-type');
+    if (!body || !type?.startsWith('text/event-stream'))
+      throw new RefusedRequestError(
+        status,
+        `${url.origin} answers with ${type ?? 'no type'}, and not with an event stream`,
+      );
     options.onConnection?.(true);
-    const parsed: { id?: string; data: string }[] = [];
-    const parser = createParser({ onEvent: (message) => parsed.push(message) });
-    const [reader, decoder] = [response.body.getReader(), new TextDecoder()];
+    const parsed: EventSourceMessage[] = [];
+    const parser = createParser({
+      onEvent: (message) => parsed.push(message),
+      onComment(comment) {
+        const marking = /^ ?marking (.*)/s.exec(comment)?.[1];
+        if (marking) options.onMarking?.(jsonIn(marking, url));
+      },
+    });
+    const [reader, decoder] = [body.getReader(), new TextDecoder()];
     for (let read = await unlessSilent(reader.read()); !read.done; read = await unlessSilent(reader.read())) {
       parser.feed(decoder.decode(read.value, { stream: true }));
       yield* parsed.splice(0);
@@ -108,8 +131,9 @@ export async function* follow(server: string, options: FollowOptions = {}): Asyn
   let lastId: string | undefined;
   for (let delay = RETRY_MILLISECONDS.first; !signal?.aborted; delay = Math.min(2 * delay, RETRY_MILLISECONDS.most)) {
     try {
-      for await (const { id, data } of messages(url, lastId, options)) {
-        const event: PublishedEvent = JSON.parse(data);
+      for await (const { id, event: name, data } of messages(url, lastId, options)) {
+        if (name === 'problem') throw refusal(jsonIn(data, url));
+        const event = jsonIn<PublishedEvent>(data, url);
         [lastId, delay] = [id, RETRY_MILLISECONDS.first];
         if (!signal?.aborted) yield event;
       }

@@ -1,11 +1,12 @@
 import { setImmediate } from 'node:timers/promises';
 import type { PublishedEvent } from '../../events/published.ts';
 import { eventSchemas, isOutcomeType, rowTypeOf, type SubmissionEvent } from '../../events/vocabulary.ts';
+import type { Marking } from '../../projections/settlement-day.ts';
 import { InputError, NotFoundError } from '../errors.ts';
 import { decodeRecord } from '../log/chain.ts';
 import { commitBoundary } from '../log/history.ts';
 import { asSubmission, type Log } from '../log/log.ts';
-import type { LogRecord } from '../log/store.ts';
+import { type LogRecord, Outage } from '../log/store.ts';
 import type { HeadWatcher } from './head-watcher.ts';
 import { redacted, visibleTo } from './member-view.ts';
 import { FOLLOWING_SUBMISSION, hasType, type Selection, select, type Test, testOf } from './selection.ts';
@@ -19,6 +20,14 @@ export interface FeedOptions extends Selection {
   readonly viewer?: string;
   /** Ends the feed quietly. */
   readonly signal?: AbortSignal;
+  /** Told, whatever the filters, of each mark of simulated or hypothetical data: before the first event, or as it is made. */
+  readonly onMarking?: (marking: Marking) => void;
+}
+
+/** What a subscriber gets of one record. */
+export interface Delivery {
+  readonly record: LogRecord;
+  readonly events: readonly PublishedEvent[];
 }
 
 const PAUSE_BYTES = 1 << 17;
@@ -31,42 +40,90 @@ export function checkTypes(types: readonly string[] | undefined): void {
     throw new InputError(`there is no event type ${JSON.stringify(unknown)}; the types are ${[...TYPES].join(', ')}`);
 }
 
+/** Follows the log across outages. Undefined stands for the end of what has been committed so far. */
+async function* recordsAfter(
+  log: Log,
+  watcher: HeadWatcher,
+  range: { after: number; through: number },
+  { follow, signal }: FeedOptions,
+): AsyncGenerator<LogRecord | undefined> {
+  const leave = follow ? watcher.join() : undefined;
+  let position = range.after;
+  let tip: string | undefined;
+  try {
+    for (let end: number | undefined = range.through; end !== undefined; ) {
+      try {
+        for await (const record of log.records(position, end, tip)) {
+          [position, tip] = [record.position, record.hash];
+          yield record;
+        }
+      } catch (error) {
+        if (watcher.isClosed) return;
+        if (!follow || !(error instanceof Outage)) throw error;
+        end = await watcher.outlast(() => log.end(), signal);
+        continue;
+      }
+      yield undefined;
+      end = follow ? await watcher.endAfter(position, signal) : undefined;
+    }
+  } finally {
+    leave?.();
+  }
+}
+
 /**
  * Catching up and going live are one loop over the log, from the last position given: so there is no seam at which an
- * event could be missed or repeated, and a slow reader holds nothing but its page.
+ * event could be missed or repeated, and a slow reader holds nothing but its page. Undefined says that it has caught up.
  */
-export async function* feed(log: Log, watcher: HeadWatcher, options: FeedOptions): AsyncGenerator<PublishedEvent> {
-  const { types, follow, signal, viewer } = options;
+export async function* deliveries(
+  log: Log,
+  watcher: HeadWatcher,
+  options: FeedOptions,
+): AsyncGenerator<Delivery | undefined> {
+  const { types, follow, signal, viewer, onMarking } = options;
   checkTypes(types);
   const tests = [testOf(options), viewer === undefined ? undefined : visibleTo(viewer)].filter(
     (each) => each !== undefined,
   );
   const test: Test | undefined = tests.length === 0 ? undefined : (fields) => tests.every((each) => each(fields));
-  let position = Math.max(options.after ?? 0, log.first);
-  let end: number | undefined = await log.end();
-  if (position > end) throw new NotFoundError(`position ${position} lies past the end of the log, ${end}`);
+  const after = Math.max(options.after ?? 0, log.first);
+  const through = await log.end();
+  if (after > through) throw new NotFoundError(`position ${after} lies past the end of the log, ${through}`);
+  if (onMarking) for (const marking of await log.markings()) onMarking(marking);
 
-  const start = test ? await commitBoundary(log, position) : position;
-  let inHand: LogRecord | undefined = start < position ? await log.recordAt(start + 1) : undefined;
+  const start = test ? await commitBoundary(log, after) : after;
+  let inHand: LogRecord | undefined = start < after ? await log.recordAt(start + 1) : undefined;
   let submission: SubmissionEvent | undefined;
   let sincePause = 0;
 
-  while (end !== undefined) {
-    for await (const record of log.records(position, end)) {
-      // Reading SQLite never waits, so a long catch-up would otherwise let nothing else run.
-      sincePause += record.body.length + 2048;
-      if (sincePause > PAUSE_BYTES) sincePause = await setImmediate(0);
-      if (signal?.aborted || watcher.isClosed) return;
-      if (!isOutcomeType(record.type)) [inHand, submission] = [record, undefined];
-      if (!hasType(types, record.type)) continue;
-      if (test && inHand && FOLLOWING_SUBMISSION.includes(record.type))
-        submission ??= asSubmission(decodeRecord(inHand));
-      for (const event of select(decodeRecord(record), submission, test, options.rows ?? false)) {
-        if (signal?.aborted) return;
-        yield viewer === undefined ? event : await redacted(log, event);
-      }
+  for await (const record of recordsAfter(log, watcher, { after, through }, options)) {
+    if (!record) {
+      yield undefined;
+      continue;
     }
-    position = end;
-    end = follow ? await watcher.endAfter(position, signal) : undefined;
+    // Reading SQLite never waits, so a long catch-up would otherwise let nothing else run.
+    sincePause += record.body.length + 2048;
+    if (sincePause > PAUSE_BYTES) sincePause = await setImmediate(0);
+    if (signal?.aborted || watcher.isClosed) return;
+    if (!isOutcomeType(record.type)) [inHand, submission] = [record, undefined];
+    const marked = record.type === 'LogMarked' && record.position > through ? decodeRecord(record).event : undefined;
+    if (marked?.type === 'LogMarked') onMarking?.({ kind: marked.kind, note: marked.note });
+    if (!hasType(types, record.type)) continue;
+    if (test && inHand && FOLLOWING_SUBMISSION.includes(record.type)) submission ??= asSubmission(decodeRecord(inHand));
+    const selected = select(decodeRecord(record), submission, test, options.rows ?? false);
+    if (selected.length === 0) continue;
+    const redact = () => Promise.all(selected.map((event) => redacted(log, event)));
+    const events = viewer === undefined ? selected : await (follow ? watcher.outlast(redact, signal) : redact());
+    if (!events) return;
+    yield { record, events };
+  }
+}
+
+export async function* feed(log: Log, watcher: HeadWatcher, options: FeedOptions): AsyncGenerator<PublishedEvent> {
+  for await (const delivery of deliveries(log, watcher, options)) {
+    for (const event of delivery?.events ?? []) {
+      if (options.signal?.aborted) return;
+      yield event;
+    }
   }
 }

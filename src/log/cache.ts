@@ -4,20 +4,21 @@ import Database from 'better-sqlite3';
 import { codeOf } from '../errors.ts';
 import { digestOf } from './chain.ts';
 
-const CACHE_VERSION = 2;
+const CACHE_VERSION = 3;
+const BUSY_MILLISECONDS = 2000;
+/** A disk that has damaged so many files is not given another. */
+const MOST_FILES = 8;
 
 const SCHEMA = `
   CREATE TABLE IF NOT EXISTS snapshots (digest TEXT PRIMARY KEY, bytes BLOB NOT NULL);
-  CREATE TABLE IF NOT EXISTS indexed (position INTEGER NOT NULL, hash TEXT NOT NULL);
-  CREATE TABLE IF NOT EXISTS days (position INTEGER PRIMARY KEY, date TEXT NOT NULL, digest TEXT NOT NULL);
   CREATE TABLE IF NOT EXISTS waypoints (position INTEGER PRIMARY KEY, digest TEXT NOT NULL);
-  CREATE TABLE IF NOT EXISTS files (file TEXT, position INTEGER, rows INTEGER NOT NULL, PRIMARY KEY (file, position)) WITHOUT ROWID;
-  CREATE TABLE IF NOT EXISTS markings (position INTEGER PRIMARY KEY, kind TEXT NOT NULL, note TEXT NOT NULL);
-  CREATE TABLE IF NOT EXISTS ids (id TEXT PRIMARY KEY, position INTEGER NOT NULL, row INTEGER NOT NULL) WITHOUT ROWID;
-  CREATE TABLE IF NOT EXISTS trade_batches (date TEXT, position INTEGER, skipped TEXT NOT NULL, PRIMARY KEY (date, position));
+  CREATE TABLE IF NOT EXISTS root (position INTEGER, hash TEXT, checksum INTEGER, sums BLOB);
+  CREATE TABLE IF NOT EXISTS buckets (bucket INTEGER, position INTEGER, lines TEXT, PRIMARY KEY (bucket, position)) WITHOUT ROWID;
   PRAGMA user_version = ${CACHE_VERSION};`;
 
 export const isCacheFailure = (error: unknown): boolean => codeOf(error)?.startsWith('SQLITE_') ?? false;
+
+export const damagedCache = (): Error => new Database.SqliteError('the cache fails its checksum', 'SQLITE_CORRUPT');
 
 /** Everything that can be rebuilt from the log. It lives beside the log, so that no reader ever writes to the log. */
 export class Cache {
@@ -29,7 +30,11 @@ export class Cache {
   /** With no path, the cache lasts only as long as the process. */
   constructor(private path: string | undefined) {}
 
-  get db(): Database.Database {
+  get isLasting(): boolean {
+    return this.path !== undefined;
+  }
+
+  private get db(): Database.Database {
     while (!this.connection) {
       try {
         this.connection = open(this.path);
@@ -48,6 +53,26 @@ export class Cache {
     return this.statement(sql).all(parameters);
   }
 
+  column(sql: string, ...parameters: unknown[]): unknown[] {
+    return this.statement(sql).pluck().all(parameters);
+  }
+
+  /** One transaction. It is left undone if another process holds the cache for long, since nothing needs it. */
+  unlessBusy<T>(work: () => T): T | undefined {
+    try {
+      return this.db.transaction(work).immediate();
+    } catch (error) {
+      if (codeOf(error)?.startsWith('SQLITE_BUSY')) return undefined;
+      throw error;
+    }
+  }
+
+  clear(): void {
+    this.unlessBusy(() => {
+      for (const table of ['root', 'buckets', 'waypoints', 'snapshots']) this.run(`DELETE FROM ${table}`);
+    });
+  }
+
   /** Starts again: in a new file if this one is damaged, else in memory, as when the folder is read-only or full. */
   abandon(error: unknown): void {
     if (this.path === undefined) throw error;
@@ -55,7 +80,7 @@ export class Cache {
     this.generation++;
     const { path } = this;
     this.path = undefined;
-    if (!/^SQLITE_(CORRUPT|NOTADB|ERROR)/.test(codeOf(error) ?? '')) return;
+    if (this.generation > MOST_FILES || !/^SQLITE_(CORRUPT|NOTADB|ERROR|CONSTRAINT)/.test(codeOf(error) ?? '')) return;
     try {
       for (const suffix of ['', '-wal', '-shm']) rmSync(path + suffix, { force: true });
       this.connection = open(path);
@@ -68,7 +93,7 @@ export class Cache {
   /** A snapshot is believed only if it matches the digest that the log recorded. */
   snapshot(digest: string): Uint8Array | undefined {
     try {
-      const stored: unknown = this.statement('SELECT bytes FROM snapshots WHERE digest = ?').pluck().get(digest);
+      const [stored] = this.column('SELECT bytes FROM snapshots WHERE digest = ?', digest);
       const snapshot = Buffer.isBuffer(stored) ? inflateSync(stored, { chunkSize: 1 << 20 }) : undefined;
       return snapshot && digestOf(snapshot) === digest ? snapshot : undefined;
     } catch (error) {
@@ -77,10 +102,10 @@ export class Cache {
     }
   }
 
-  keepSnapshot(digest: string, snapshot: Uint8Array, packed = this.path !== undefined): void {
+  keepSnapshot(digest: string, snapshot: Uint8Array, packed = this.isLasting): void {
     try {
       const bytes = deflateSync(snapshot, { level: packed ? 1 : 0, chunkSize: 1 << 20 });
-      this.run('INSERT OR REPLACE INTO snapshots VALUES (?, ?)', digest, bytes);
+      this.unlessBusy(() => this.run('INSERT OR REPLACE INTO snapshots VALUES (?, ?)', digest, bytes));
     } catch (error) {
       this.abandon(error);
     }
@@ -100,7 +125,7 @@ export class Cache {
 }
 
 function open(path: string | undefined): Database.Database {
-  const db = new Database(path ?? ':memory:', { timeout: 10_000 });
+  const db = new Database(path ?? ':memory:', { timeout: BUSY_MILLISECONDS });
   try {
     const version = db.pragma('user_version', { simple: true });
     if (version !== 0 && version !== CACHE_VERSION) throw new Database.SqliteError('another version', 'SQLITE_NOTADB');

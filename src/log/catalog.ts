@@ -1,25 +1,39 @@
+import { hash } from 'node:crypto';
 import { z } from 'zod';
+import { rowCount } from '../../events/batching.ts';
 import type { Origin } from '../../events/published.ts';
 import { provenanceFields } from '../../events/submissions/reference.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
 import type { Cache } from './cache.ts';
+import { CheckedIndex, type IndexEntry } from './checked-index.ts';
 import type { Receipt } from './receipt.ts';
+import type { Tip } from './store.ts';
 
-const tips = z.array(z.object({ position: z.int(), hash: z.string() }));
-const closes = z.array(z.object({ position: z.int(), date: z.string(), digest: z.string() }));
-const waypoints = z.array(z.object({ position: z.int(), digest: z.string(), isClose: z.coerce.boolean() }));
-const progress = z.array(z.object({ rows: z.int() }));
-const places = z.array(z.object({ position: z.int(), row: z.int() }));
-const batches = z.array(z.object({ position: z.int(), skipped: z.string() }));
+/** The index is saved after 4,096 commits, or as many rows as are as slow to read again, and at each close. */
+const SAVED_AT_WEIGHT = 1 << 20;
+const COMMIT_WEIGHT = 256;
 
-const markings = z.array(z.object(provenanceFields));
+const marking = z.object(provenanceFields);
+const waypoints = z.array(z.object({ position: z.int(), digest: z.string() }));
 
-export type Tip = z.infer<typeof tips>[number];
 /** A closed day, at the position of its `DaySealed`. */
-export type Close = z.infer<typeof closes>[number];
-/** A position for which the cache has the books. */
-export type Waypoint = z.infer<typeof waypoints>[number];
-export type RowPlace = z.infer<typeof places>[number];
+export interface Close {
+  readonly position: number;
+  readonly date: string;
+  readonly digest: string;
+}
+
+/** A position for which the cache claims to have the books. */
+export interface Waypoint {
+  readonly position: number;
+  readonly digest: string;
+  readonly isClose: boolean;
+}
+
+export interface RowPlace {
+  readonly position: number;
+  readonly row: number;
+}
 
 export interface TradeBatchPlace {
   readonly position: number;
@@ -30,108 +44,126 @@ export interface TradeBatchPlace {
 export const fileKey = ({ hash, cusip }: Pick<NonNullable<Origin['file']>, 'hash' | 'cusip'>): string =>
   hash + (cusip ?? '');
 
+/** The cache holds no secret that the snapshots do not. */
+const seedKey = (seed: string): string => `seed ${hash('sha256', seed)}`;
+
 /** An index of the log: its days, files and ids. Every question is asked as of a position. */
 export class Catalog {
+  private readonly index: CheckedIndex;
+  private isShared = false;
+
   constructor(
     private readonly cache: Cache,
-    /** For a branch: the catalog that answers for the positions up to the branch point. */
-    private readonly trunk?: { catalog: Catalog; position: number },
-  ) {}
-
-  get indexed(): Tip | undefined {
-    return tips.parse(this.cache.rows('SELECT * FROM indexed')).at(0);
+    /** The position after which it indexes. */
+    private readonly start: number,
+    /** For a branch: the catalog that answers for the positions up to `start`. */
+    private readonly trunk?: Catalog,
+  ) {
+    this.index = new CheckedIndex(cache);
   }
 
-  /** Takes consecutive commits. Another process may have indexed some already; a gap is left for catching up. */
-  add(receipts: readonly Receipt[], start: number): void {
-    this.cache.db
-      .transaction(() => {
-        const next = (this.indexed?.position ?? start) + 1;
-        const fresh = receipts.filter(({ position }) => position >= next);
-        const end = fresh.at(-1)?.end;
-        if (!end || fresh[0].position !== next) return;
-        for (const receipt of fresh) this.index(receipt);
-        this.cache.run('DELETE FROM indexed');
-        this.cache.run('INSERT INTO indexed VALUES (?, ?)', end.position, end.hash);
-      })
-      .immediate();
+  /** How far it reaches. */
+  get position(): number {
+    return this.index.position ?? this.start;
   }
 
-  clear(): void {
-    this.cache.db.exec(`BEGIN IMMEDIATE; DELETE FROM indexed; DELETE FROM days; DELETE FROM files; DELETE FROM ids; DELETE FROM markings;
-      DELETE FROM trade_batches; DELETE FROM waypoints; DELETE FROM snapshots; COMMIT`);
+  get epoch(): number {
+    return this.index.epoch;
+  }
+
+  get hasUnsaved(): boolean {
+    return this.index.unsavedWeight > 0;
+  }
+
+  get needsSharing(): boolean {
+    return this.cache.isLasting && (!this.isShared || this.index.unsavedWeight >= SAVED_AT_WEIGHT);
+  }
+
+  /** Takes up what other processes have saved, and saves its own part if that is due. */
+  async share(isOurs: (tip: Tip) => Promise<boolean>, always: boolean): Promise<void> {
+    await this.index.refresh(isOurs);
+    this.isShared = true;
+    if (always || this.needsSharing) this.index.save();
+  }
+
+  /** Ignores any commit but the next. A gap is left for catching up. */
+  add(receipt: Receipt): void {
+    if (receipt.position !== this.position + 1) return;
+    this.file(receipt);
+    this.index.advance(receipt.end, receipt.sealed ? SAVED_AT_WEIGHT : COMMIT_WEIGHT + rowCount(receipt.event));
   }
 
   closes(upTo: number): Close[] {
-    return [
-      ...(this.trunk?.catalog.closes(this.inTrunk(upTo)) ?? []),
-      ...closes.parse(this.cache.rows('SELECT * FROM days WHERE position <= ? ORDER BY position', upTo)),
-    ];
+    return this.all('days', upTo).map(({ position, value }) => {
+      const [date, digest] = value.split(' ');
+      return { position, date, digest };
+    });
   }
 
-  /** Those after a position and before the close of a date, in order. */
+  /** Those after a position and before the close of a date, in order. They are not checked: see ADR 4. */
   waypoints(after: number, date: string): Waypoint[] {
-    const sql = `SELECT * FROM (SELECT position, digest, 1 AS isClose FROM days UNION ALL SELECT *, 0 FROM waypoints)
-      WHERE position > ? AND position < (SELECT position FROM days WHERE date = ?)
-        AND digest IN (SELECT digest FROM snapshots) ORDER BY position`;
-    return waypoints.safeParse(this.cache.rows(sql, after, date)).data ?? [];
+    const closes = this.closes(this.position);
+    const before = closes.find((close) => close.date === date)?.position ?? 0;
+    const kept = new Set(this.cache.column('SELECT digest FROM snapshots'));
+    const within = waypoints.safeParse(this.cache.rows('SELECT * FROM waypoints')).data ?? [];
+    return [...closes, ...within]
+      .filter(({ position, digest }) => position > after && position < before && kept.has(digest))
+      .map((each) => ({ position: each.position, digest: each.digest, isClose: 'date' in each }))
+      .sort((a, b) => a.position - b.position);
   }
 
   addWaypoint(position: number, digest: string): void {
-    this.cache.run('INSERT OR REPLACE INTO waypoints VALUES (?, ?)', position, digest);
+    this.cache.unlessBusy(() => this.cache.run('INSERT OR REPLACE INTO waypoints VALUES (?, ?)', position, digest));
   }
 
   markings(upTo: number): Marking[] {
-    return [
-      ...(this.trunk?.catalog.markings(this.inTrunk(upTo)) ?? []),
-      ...markings.parse(this.cache.rows('SELECT kind, note FROM markings WHERE position <= ? ORDER BY position', upTo)),
-    ];
+    return this.all('markings', upTo).map(({ value }) => marking.parse(JSON.parse(value)));
+  }
+
+  /** The days that were opened with a seed. */
+  daysSeededBy(seed: string, upTo: number): string[] {
+    return this.all(seedKey(seed), upTo).map(({ value }) => value);
   }
 
   /** How far the latest run through a file got. */
   rowsRecorded(file: string, upTo: number): number | undefined {
-    const sql = 'SELECT rows FROM files WHERE file = ? AND position <= ? ORDER BY position DESC LIMIT 1';
-    return (
-      progress.parse(this.cache.rows(sql, file, upTo)).at(0)?.rows ??
-      this.trunk?.catalog.rowsRecorded(file, this.inTrunk(upTo))
-    );
+    for (const { value } of this.newestFirst(`file ${file}`, upTo)) return Number(value);
+    return undefined;
   }
 
   placeOfId(id: string, upTo: number): RowPlace | undefined {
-    return (
-      places.parse(this.cache.rows('SELECT position, row FROM ids WHERE id = ? AND position <= ?', id, upTo)).at(0) ??
-      this.trunk?.catalog.placeOfId(id, this.inTrunk(upTo))
-    );
+    const first = this.all(`id ${id}`, upTo).at(0);
+    return first && { position: first.position, row: Number(first.value) };
   }
 
   /** Trade ids are too many to index on disk. They are read from the batches of their trade date when needed. */
   tradeBatches(date: string, upTo: number): TradeBatchPlace[] {
-    const sql = 'SELECT position, skipped FROM trade_batches WHERE date = ? AND position <= ? ORDER BY position';
-    return [
-      ...(this.trunk?.catalog.tradeBatches(date, this.inTrunk(upTo)) ?? []),
-      ...batches.parse(this.cache.rows(sql, date, upTo)).map(({ position, skipped }) => ({
-        position,
-        skipped: new Set(skipped === '' ? [] : skipped.split(',').map(Number)),
-      })),
-    ];
+    return this.all(`trades ${date}`, upTo).map(({ position, value }) => ({
+      position,
+      skipped: new Set(value === '' ? [] : value.split(',').map(Number)),
+    }));
   }
 
-  private inTrunk(upTo: number): number {
-    return Math.min(upTo, this.trunk?.position ?? 0);
-  }
-
-  index(receipt: Receipt): void {
+  /** Enters a commit wherever it lies. */
+  file(receipt: Receipt): void {
     const { position, event, origin, sealed, skipped } = receipt;
-    const { cache } = this;
-    if (sealed) cache.run('INSERT INTO days VALUES (?, ?, ?)', receipt.end.position, sealed.date, sealed.digest);
-    if (event.type === 'Provenance' && receipt.accepted > 0)
-      cache.run('INSERT INTO markings VALUES (?, ?, ?)', position, event.kind, event.note);
-    if (origin?.file) cache.run('INSERT INTO files VALUES (?, ?, ?)', fileKey(origin.file), position, origin.file.to);
-    for (const [row, id] of receipt.usedIds())
-      cache.run('INSERT OR IGNORE INTO ids VALUES (?, ?, ?)', id, position, row);
-    if (event.type !== 'TradeBatch' || receipt.accepted === 0) return;
-    for (const date of event.rows.columns.tradeDate.names) {
-      cache.run('INSERT INTO trade_batches VALUES (?, ?, ?)', date, position, [...skipped].join(','));
-    }
+    const { index } = this;
+    if (sealed) index.add('days', receipt.end.position, `${sealed.date} ${sealed.digest}`);
+    if (origin?.file) index.add(`file ${fileKey(origin.file)}`, position, origin.file.to);
+    if (receipt.accepted === 0) return;
+    for (const [row, id] of receipt.usedIds()) index.add(`id ${id}`, position, row);
+    if (event.type === 'Provenance') index.add('markings', position, JSON.stringify(marking.parse(event)));
+    if (event.type === 'OpenDay' && event.seed !== undefined) index.add(seedKey(event.seed), position, event.date);
+    if (event.type !== 'TradeBatch') return;
+    for (const date of event.rows.columns.tradeDate.names) index.add(`trades ${date}`, position, [...skipped].join());
+  }
+
+  private all(key: string, upTo: number): IndexEntry[] {
+    return [...this.newestFirst(key, upTo)].reverse();
+  }
+
+  private *newestFirst(key: string, upTo: number): Generator<IndexEntry> {
+    yield* this.index.newestFirst(key, upTo);
+    if (this.trunk) yield* this.trunk.newestFirst(key, Math.min(upTo, this.start));
   }
 }

@@ -4,8 +4,7 @@ import { decodeEvent } from '../../events/codec/event.ts';
 import { hot } from '../../events/hot-schemas.ts';
 import { originSchema, type RecordedEvent } from '../../events/published.ts';
 import { DamagedLogError } from '../errors.ts';
-import type { Tip } from './catalog.ts';
-import { type LogRecord, MAX_APPEND_BYTES } from './store.ts';
+import { type LogRecord, MAX_APPEND_BYTES, type Tip } from './store.ts';
 
 /** What position 1 is chained to. */
 export const GENESIS = '0'.repeat(64);
@@ -38,7 +37,7 @@ export const digestOf = (snapshot: Uint8Array): string => hash('sha256', snapsho
 export const sealOf = (chain: string, date: string, digest: string): string =>
   hash('sha256', `${chain}\n${date}\n${digest}`);
 
-export function checkLink(last: Tip, record: LogRecord, expected = chainHash(last.hash, record)): void {
+function checkLink(last: Tip, record: LogRecord, expected = chainHash(last.hash, record)): void {
   const position = last.position + 1;
   if (record.position !== position) {
     throw new DamagedLogError(position, `the event is missing, and the next is at position ${record.position}`);

@@ -1,12 +1,11 @@
-import { closeSync, openSync, renameSync, rmSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import { codeOf, InputError, messageOf } from '../errors.ts';
-import { isUrl } from './esdb/address.ts';
+import type { Marking } from '../../projections/settlement-day.ts';
+import { InputError } from '../errors.ts';
 import { closedDay } from './history.ts';
 import type { Log } from './log.ts';
 import { MemoryStore } from './memory-store.ts';
 import { IN_MEMORY, nameOf, openLog } from './open.ts';
-import { SqliteStore } from './sqlite-store.ts';
+import { closing } from './saving.ts';
 import { inAppends, type LogRecord, MAX_APPEND_BYTES, recordBytes, type Store } from './store.ts';
 
 /** Copies records as they are, so every hash and seal stays the same. The chain is checked on the way. */
@@ -44,11 +43,9 @@ export interface CopyResult {
   readonly through: number;
   /** The chain hash at `through`, in both logs. It covers every event and seal before it. */
   readonly hash: string;
+  /** Whether the log is marked as simulated or hypothetical. */
+  readonly markings: readonly Marking[];
 }
-
-/** The export of a log's first day starts at 0 too, so only its file can tell. */
-const isExport = ({ first, store }: Log): boolean =>
-  first > 0 || (store instanceof SqliteStore && store.opening() !== undefined);
 
 /** Whether a branch has a marking that its events lack, so that a copy would pass for real. */
 async function losesMarking(log: Log, end: number): Promise<boolean> {
@@ -61,7 +58,7 @@ async function losesMarking(log: Log, end: number): Promise<boolean> {
 export async function copyLog(from: Log, location: string, options: CopyOptions = {}): Promise<CopyResult> {
   const to = nameOf(location);
   if (to === IN_MEMORY || to === '') throw new InputError('name a file or an esdb:// URL to copy to');
-  if (isExport(from)) throw new InputError("a day's export is not a whole log; copy it as a file");
+  if (from.isExport) throw new InputError("a day's export is not a whole log; copy it as a file");
   const through = options.through === undefined ? await from.end() : (await closedDay(from, options.through)).through;
   if (through === 0) throw new InputError('the log is empty, so there is nothing to copy');
   if (await losesMarking(from, through)) {
@@ -69,9 +66,11 @@ export async function copyLog(from: Log, location: string, options: CopyOptions 
   }
 
   const target = await openLog(location);
-  try {
+  target.notices.listen((notice) => from.notices.say(notice));
+  target.store.lead?.();
+  return closing(target, async () => {
     const refuse = (what: string): InputError => new InputError(`${to} ${what}. It was left untouched.`);
-    if (isExport(target)) throw refuse("is a day's export");
+    if (target.isExport) throw refuse("is a day's export");
     const { written: after } = await target.store.head();
     const shared = Math.min(after, through);
     if ((await target.tipAt(shared)).hash !== (await from.tipAt(shared)).hash) throw refuse('holds a different log');
@@ -85,34 +84,9 @@ export async function copyLog(from: Log, location: string, options: CopyOptions 
       await target.store.append(records);
     }
     await copyRecords(from, { append }, { after, through }, (done) => options.onProgress?.(done, through));
-    return { to, copied: through - after, through, hash: (await target.tipAt(through)).hash };
-  } finally {
-    await target.close();
-  }
+    const { hash } = await target.tipAt(through);
+    return { to, copied: through - after, through, hash, markings: await from.markings() };
+  });
 }
 
-/** Writes a file that did not exist, under another name until it is whole. So no log can be overwritten. */
-export async function writeNewFile<T>(path: string, write: (store: SqliteStore) => Promise<T>): Promise<T> {
-  if (isUrl(path)) throw new InputError('this can be written only to a file, not to a URL');
-  try {
-    closeSync(openSync(path, 'wx'));
-  } catch (error) {
-    throw new InputError(
-      codeOf(error) === 'EEXIST'
-        ? `${path} already exists; name a new file`
-        : `cannot create ${path}: ${messageOf(error)}`,
-    );
-  }
-  const partial = `${path}.${process.pid}.partial`;
-  const store = new SqliteStore(partial);
-  try {
-    const result = await write(store);
-    await store.close();
-    renameSync(partial, path);
-    return result;
-  } catch (error) {
-    await store.close();
-    for (const litter of [path, partial, `${partial}-wal`, `${partial}-shm`]) rmSync(litter, { force: true });
-    throw error;
-  }
-}
+export { writeNewFile } from './saving.ts';

@@ -15,6 +15,14 @@ export interface DaySpan {
   readonly through: number;
 }
 
+/** A close as the log has it. */
+export interface SealedDay {
+  readonly date: string;
+  /** Of its `DaySealed`. */
+  readonly position: number;
+  readonly seal: string;
+}
+
 /** The catalog says where a day closed, but only the log says what its digest is. */
 async function restore(log: Log, close: Close): Promise<Books | undefined> {
   const snapshot = log.snapshot(close.digest);
@@ -43,12 +51,17 @@ export async function foldTo(log: Log, books: Books, position: number): Promise<
   return books;
 }
 
-/** The books at a position: one snapshot and at most one day of events, unless snapshots have to be rebuilt. */
-export async function booksAt(log: Log, position: number): Promise<Books> {
+/**
+ * The books at a position: one snapshot and at most one day of events, unless snapshots have to be rebuilt. `earlier`
+ * books are folded on instead, unless there is a later snapshot.
+ */
+export async function booksAt(log: Log, position: number, earlier?: Books): Promise<Books> {
   for (const close of (await log.closes(position)).reverse()) {
+    if (earlier && close.position <= earlier.position) break;
     const books = await restore(log, close);
     if (books) return foldTo(log, books, position);
   }
+  if (earlier) return foldTo(log, earlier, position);
   if (log.first > 0) throw new DamagedLogError(log.first, "the export's opening books are not those that were sealed");
   return foldTo(log, Books.empty(), position);
 }
@@ -69,8 +82,9 @@ async function closesFor(log: Log, date: string): Promise<Close[]> {
   } catch (error) {
     if (!(error instanceof DamagedLogError)) throw error;
     const before = await log.closes(error.position - 1);
-    if (before.some((close) => close.date === date)) return before;
-    throw error;
+    if (!before.some((close) => close.date === date)) throw error;
+    log.notices.once(`warning: ${date} can be read, but after it ${error.message}`);
+    return before;
   }
 }
 
@@ -105,17 +119,29 @@ export async function commitBoundary(log: Log, position: number): Promise<number
 
 /** A closed day, or the open one as far as it has got. */
 export async function dayAnywhere(log: Log, date: string): Promise<DaySpan> {
-  const end = await log.end();
   const last = (await closesFor(log, date)).at(-1);
-  const isOpen = (last === undefined || date > last.date) && (await booksAt(log, end)).day.open?.date === date;
+  if (last !== undefined && date <= last.date) return closedDay(log, date);
+  const end = await log.end();
+  const isOpen = (await booksAt(log, end)).day.open?.date === date;
   return isOpen ? { date, after: last?.position ?? 0, through: end } : closedDay(log, date);
 }
 
-/** The seal recorded at a close, once it is shown to cover the chain and the digest. Null at the start of the log. */
-export async function sealAt(log: Log, position: number): Promise<string | null> {
-  if (position === 0) return null;
+/** The close at a position, once its seal is shown to cover the chain and the digest. */
+export async function sealedDayAt(log: Log, position: number): Promise<SealedDay> {
   const { event } = await log.eventAt(position);
   const { hash } = await log.tipAt(position - 1);
-  if (event.type === 'DaySealed' && event.seal === sealOf(hash, event.date, event.digest)) return event.seal;
+  if (event.type === 'DaySealed' && event.seal === sealOf(hash, event.date, event.digest))
+    return { date: event.date, position, seal: event.seal };
   throw new DamagedLogError(position, 'the seal there does not cover the chain and the books');
+}
+
+/** Null at the start of the log. */
+export const sealAt = async (log: Log, position: number): Promise<string | null> =>
+  position === 0 ? null : (await sealedDayAt(log, position)).seal;
+
+export async function sealedDays(log: Log): Promise<SealedDay[]> {
+  const days: SealedDay[] = [];
+  for (const { position } of await log.closes(await log.end()))
+    if (position > log.first) days.push(await sealedDayAt(log, position));
+  return days;
 }

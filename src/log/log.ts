@@ -3,34 +3,33 @@ import { isOutcome, type SubmissionEvent } from '../../events/vocabulary.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
 import { DamagedLogError } from '../errors.ts';
 import { Cache, isCacheFailure } from './cache.ts';
-import { Catalog, type Close, type Tip } from './catalog.ts';
-import { checked, checkLink, decodeRecord, digestOf, GENESIS } from './chain.ts';
-import type { Opening } from './excerpt.ts';
+import { Catalog, type Close } from './catalog.ts';
+import { checked, decodeRecord, digestOf, GENESIS } from './chain.ts';
+import { checkExport, type ExportCover, type StoredOpening } from './excerpt.ts';
 import { MemoryStore } from './memory-store.ts';
+import { Notices } from './notices.ts';
 import { Receipt } from './receipt.ts';
-import type { LogRecord, Store } from './store.ts';
-
-/** Commits are indexed in groups of about this many bytes. */
-const INDEX_BYTES = 4 * 1024 * 1024;
+import type { LogRecord, Store, Tip } from './store.ts';
 
 /** A store with its cache. Reads through here check the hash chain as they go. */
 export class Log {
   location: string | undefined;
+  readonly notices: Notices;
   private readonly catalog: Catalog;
-  /** How far the catalog is known to agree with this log, and in which generation of the cache. */
-  private known = { position: 0, generation: -1 };
-
-  /** For a day's export: what stands in for the log before it. */
-  private opening: Opening | undefined;
+  private cover: Promise<ExportCover> | undefined;
   /** Markings that are not in the events: an export's, and a branch's own. */
-  private outerMarkings: readonly Marking[] = [];
+  private outerMarkings: readonly Marking[];
 
   constructor(
     readonly store: Store,
     private readonly cache = new Cache(undefined),
     private readonly trunk?: { log: Log; position: number },
+    /** For a day's export: what stands in for the log before it. */
+    private readonly opening?: StoredOpening,
   ) {
-    this.catalog = new Catalog(cache, trunk && { catalog: trunk.log.catalog, position: trunk.position });
+    this.notices = store.notices ?? trunk?.log.notices ?? new Notices();
+    this.outerMarkings = opening?.markings ?? [];
+    this.catalog = new Catalog(cache, trunk?.position ?? this.first, trunk?.log.catalog);
   }
 
   /** A log with a lasting cache, which another thread can open by its location. */
@@ -41,25 +40,36 @@ export class Log {
   }
 
   /** Its precedents are filed under negative positions, where no event can lie. */
-  static async ofExport(store: Store, opening: Opening): Promise<Log> {
-    const log = new Log(store);
-    log.opening = opening;
-    log.outerMarkings = opening.markings;
+  static async ofExport(store: Store, opening: StoredOpening): Promise<Log> {
+    const log = new Log(store, undefined, undefined, opening);
     log.keepSnapshot(digestOf(opening.snapshot), opening.snapshot);
-    for (const [index, event] of opening.precedents.entries())
-      log.catalog.index(new Receipt(-1 - index, event, undefined));
+    for (const [index, { event, origin }] of opening.precedents.entries())
+      log.catalog.file(new Receipt(-1 - index, event, origin));
     if (opening.position === 0) return log;
     const { event } = decodeRecord(await log.recordAt(opening.position));
     const close = new Receipt(opening.position, { type: 'CloseDay' }, undefined);
     close.end = await log.tipAt(opening.position);
     if (isOutcome(event)) close.note(event);
-    log.catalog.index(close);
+    log.catalog.file(close);
     return log;
+  }
+
+  /** For a day's export, which answers no question until all of it has been checked. */
+  exportCover(): Promise<ExportCover> | undefined {
+    const { opening } = this;
+    this.cover ??=
+      opening &&
+      this.store.head().then(({ written }) => checkExport(opening, this.records(Math.max(0, this.first - 1), written)));
+    return this.cover;
   }
 
   /** The position after which this log has its events: 0, but for a day's export. */
   get first(): number {
     return this.opening?.position ?? this.trunk?.log.first ?? 0;
+  }
+
+  get isExport(): boolean {
+    return this.root.opening !== undefined;
   }
 
   /** The log that this one branched from, in the end, or else itself. */
@@ -69,12 +79,14 @@ export class Log {
 
   /** Whether any part of the log, up to its very end, is marked as simulated or hypothetical. */
   async markings(): Promise<Marking[]> {
-    const upTo = (position: number) =>
+    const upTo = async (position: number) =>
       position === 0 ? [] : this.ask(position, (catalog) => catalog.markings(position));
-    const recorded = await Promise.resolve(upTo(await this.end())).catch((error: unknown) => {
-      if (error instanceof DamagedLogError) return upTo(error.position - 1);
-      throw error;
-    });
+    const recorded = await this.end()
+      .then(upTo)
+      .catch((error: unknown) => {
+        if (error instanceof DamagedLogError) return this.opening ? [] : upTo(error.position - 1);
+        throw error;
+      });
     return [
       ...new Map(
         [...this.outerMarkings, ...recorded].map((marking) => [marking.kind + marking.note, marking]),
@@ -92,6 +104,7 @@ export class Log {
 
   /** The last position that readers may see. */
   async end(): Promise<number> {
+    if (this.opening) await this.exportCover();
     return (await this.store.head()).committed;
   }
 
@@ -112,18 +125,10 @@ export class Log {
     yield* checked(this.store.read({ after, through }), from, through);
   }
 
-  /** Events in order. With `types`, the others are not read, and each is held only to the hash before it. */
+  /** Events in order. With `types` the others are left out, but still checked, or a lost event would not show. */
   async *events(after: number, through: number, types?: readonly string[]): AsyncGenerator<RecordedEvent> {
-    if (!types) {
-      for await (const record of this.records(after, through)) yield decodeRecord(record);
-      return;
-    }
-    let last: Tip | undefined;
-    for await (const record of this.store.read({ after: Math.max(after, this.first), through, types })) {
-      checkLink(last?.position === record.position - 1 ? last : await this.tipAt(record.position - 1), record);
-      last = record;
-      yield decodeRecord(record);
-    }
+    for await (const record of this.records(types ? Math.max(after, this.first) : after, through))
+      if (!types || types.includes(record.type)) yield decodeRecord(record);
   }
 
   /** The records of each commit. An unfinished one at the end is left out. */
@@ -144,18 +149,23 @@ export class Log {
 
   async submissionAt(position: number): Promise<SubmissionEvent> {
     if (position < 0 && this.trunk) return this.trunk.log.submissionAt(position);
-    return (position < 0 && this.opening?.precedents[-1 - position]) || asSubmission(await this.eventAt(position));
+    return (
+      (position < 0 && this.opening?.precedents[-1 - position]?.event) || asSubmission(await this.eventAt(position))
+    );
   }
 
   /** Asks the catalog, once it has caught up with a position. */
   async ask<T>(upTo: number, question: (catalog: Catalog) => T): Promise<T> {
+    if (this.opening) await this.exportCover();
+    const { root } = this;
     for (;;) {
+      const { epoch } = root.catalog;
       try {
-        if (this.trunk) await this.trunk.log.ask(Math.min(upTo, this.trunk.position), () => undefined);
-        if (this.indexedThrough < upTo) await this.catchUp(upTo);
-        return question(this.catalog);
+        await this.catchUp(upTo);
+        if (epoch === root.catalog.epoch) return question(this.catalog);
       } catch (error) {
-        this.abandonCache(error);
+        if (!isCacheFailure(error)) throw error;
+        root.cache.abandon(error);
       }
     }
   }
@@ -166,13 +176,7 @@ export class Log {
 
   /** Lets the writer index what it has just appended, which spares reading it back. */
   index(receipts: readonly Receipt[]): void {
-    try {
-      if (this.indexedThrough !== (receipts.at(0)?.position ?? 0) - 1) return;
-      this.catalog.add(receipts, this.start);
-      this.noteIndexed();
-    } catch (error) {
-      this.abandonCache(error);
-    }
+    for (const receipt of receipts) this.catalog.add(receipt);
   }
 
   snapshot(digest: string): Uint8Array | undefined {
@@ -191,12 +195,10 @@ export class Log {
   }
 
   async close(): Promise<void> {
+    // Whatever keeps the index from being saved costs the next process only time.
+    if (this.catalog.hasUnsaved) await this.shareCatalog(true).catch(() => undefined);
     this.cache.close();
     await this.store.close();
-  }
-
-  private get start(): number {
-    return this.trunk?.position ?? this.first;
   }
 
   private async find(position: number): Promise<LogRecord | undefined> {
@@ -204,38 +206,21 @@ export class Log {
     return undefined;
   }
 
-  private abandonCache(error: unknown): void {
-    if (!isCacheFailure(error)) throw error;
-    this.cache.abandon(error);
+  private shareCatalog(always = false): Promise<void> {
+    return this.catalog.share(async ({ position, hash }) => (await this.find(position))?.hash === hash, always);
   }
 
-  private get indexedThrough(): number {
-    return this.known.generation === this.cache.generation ? this.known.position : -1;
-  }
-
-  private noteIndexed(): void {
-    this.known = { position: this.catalog.indexed?.position ?? this.start, generation: this.cache.generation };
-  }
-
+  /** Gives up if the catalog forgets something meanwhile, which `ask` sees. */
   private async catchUp(upTo: number): Promise<void> {
-    const { indexed } = this.catalog;
-    const isOurs = indexed === undefined || (await this.find(indexed.position))?.hash === indexed.hash;
-    if (!isOurs) this.catalog.clear();
-
-    const receipts: Receipt[] = [];
-    let bytes = 0;
-    try {
-      for await (const commit of this.commits(this.catalog.indexed?.position ?? this.start, upTo)) {
-        receipts.push(receiptOf(commit));
-        bytes += commit[0].body.length + 1024;
-        if (bytes < INDEX_BYTES) continue;
-        this.catalog.add(receipts.splice(0), this.start);
-        bytes = 0;
-      }
-    } finally {
-      // Also after damage, so that the days before it can still be found.
-      if (receipts.length > 0) this.catalog.add(receipts, this.start);
-      this.noteIndexed();
+    const { catalog, trunk } = this;
+    if (trunk) await trunk.log.catchUp(Math.min(upTo, trunk.position));
+    const { epoch } = catalog;
+    if (catalog.position < upTo || catalog.needsSharing) await this.shareCatalog();
+    if (catalog.position >= upTo) return;
+    for await (const commit of this.commits(catalog.position, upTo)) {
+      catalog.add(receiptOf(commit));
+      if (catalog.needsSharing) await this.shareCatalog();
+      if (catalog.position >= upTo || catalog.epoch !== epoch) return;
     }
   }
 }

@@ -14,15 +14,14 @@ export class MemoryStore implements Store {
     return { written: this.from + this.records.length, committed };
   }
 
-  async *read({ after, through, types }: Range): AsyncGenerator<LogRecord> {
-    if (this.trunk && after < this.from)
-      yield* this.trunk.read({ after, through: Math.min(through, this.from), types });
+  async *read({ after, through }: Range): AsyncGenerator<LogRecord> {
+    if (this.trunk && after < this.from) yield* this.trunk.read({ after, through: Math.min(through, this.from) });
     for (
       let index = Math.max(0, after - this.from);
       index < Math.min(this.records.length, through - this.from);
       index++
     ) {
-      if (!types || types.includes(this.records[index].type)) yield this.records[index];
+      yield this.records[index];
     }
   }
 

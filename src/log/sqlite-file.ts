@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { codeOf, InputError, messageOf, StoreError } from '../errors.ts';
-import { FORMAT_VERSION } from './store.ts';
+import { checkFormat, FORMAT_VERSION } from './store.ts';
 
 /** "NOVT". */
 const APPLICATION_ID = 0x4e4f5654;
@@ -36,7 +36,8 @@ export function holdsLog(path: string): boolean {
     // A crash left a journal to roll back, which only a connection that may write can do.
     if (codeOf(error) === 'SQLITE_READONLY_ROLLBACK') return true;
     const failure = codeOf(error) === 'SQLITE_CORRUPT' ? StoreError : InputError;
-    if (codeOf(error) !== 'SQLITE_NOTADB') throw new failure(`cannot open the log ${path}: ${messageOf(error)}`);
+    if (codeOf(error) !== 'SQLITE_NOTADB')
+      throw new failure(`cannot open the log ${path}: ${messageOf(error)}`, { cause: error });
     stamp = [];
   } finally {
     db?.close();
@@ -44,14 +45,6 @@ export function holdsLog(path: string): boolean {
   if (stamp[0] !== APPLICATION_ID) throw new InputError(`${path} is not a Novate log. It was left untouched.`);
   checkFormat(path, Number(stamp[1]));
   return true;
-}
-
-export function checkFormat(location: string, format: number): void {
-  if (format <= FORMAT_VERSION) return;
-  throw new InputError(
-    `${location} is in format ${format}, which is newer than this release reads (${FORMAT_VERSION}). ` +
-      'It was left untouched; upgrade Novate to open it.',
-  );
 }
 
 /** Not read-only, so that SQLite can roll back what a crash left. It falls back to that where it must. */
@@ -83,12 +76,18 @@ export function beginWriting(db: Database.Database): void {
   db.pragma('cache_size = -2000');
 }
 
-/** At rest the log is one plain file again, which can be archived and read from read-only media. */
-export function endWriting(db: Database.Database): void {
+/**
+ * At rest the log is one plain file again, which can be archived and read from read-only media. Whoever is the last to
+ * leave sees to that, a reader too. It throws if the file alone does not hold all that was written.
+ */
+export function leave(db: Database.Database, hasWritten: boolean): void {
   try {
     db.pragma('busy_timeout = 0');
-    db.pragma('journal_mode = DELETE');
-  } catch {
-    // Another process still has the log open, or the disk is full. Either way the WAL keeps everything.
+    if (db.pragma('journal_mode', { simple: true }) === 'wal') db.pragma('journal_mode = DELETE');
+  } catch (error) {
+    if (!hasWritten) return;
+    if (!codeOf(error)?.startsWith('SQLITE_BUSY')) throw error;
+    db.pragma('busy_timeout = 1000');
+    db.pragma('wal_checkpoint(FULL)');
   }
 }

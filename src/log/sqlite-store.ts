@@ -1,7 +1,11 @@
+import { existsSync, rmSync } from 'node:fs';
+import { dirname } from 'node:path';
 import type Database from 'better-sqlite3';
 import { InputError, messageOf, NovateError, StoreError } from '../errors.ts';
-import { decodeOpening, type Opening } from './excerpt.ts';
-import { beginWriting, connect, endWriting, holdsLog } from './sqlite-file.ts';
+import { decodeOpening, type StoredOpening } from './excerpt.ts';
+import { FolderLine } from './folder-line.ts';
+import { readableCopy } from './readable-copy.ts';
+import { beginWriting, connect, holdsLog, leave } from './sqlite-file.ts';
 import { checkAppend, type Head, type LogRecord, PositionConflict, type Range, type Store } from './store.ts';
 
 type Row = [position: number, type: string, origin: string, endsCommit: number, hash: string, body: Buffer];
@@ -20,11 +24,9 @@ function prepare(db: Database.Database) {
       (SELECT coalesce(max(position), 0) FROM events) AS written,
       coalesce((SELECT position FROM events WHERE ends_commit ORDER BY position DESC LIMIT 1), 0) AS committed`),
     page: db
-      .prepare<{ after: number; through: number; types: string | null }, Row>(`
+      .prepare<Range, Row>(`
       SELECT position, type, origin, ends_commit, lower(hex(hash)), body FROM events
-      WHERE position > :after AND position <= :through
-        AND (:types IS NULL OR type IN (SELECT value FROM json_each(:types)))
-      ORDER BY position`)
+      WHERE position > :after AND position <= :through ORDER BY position`)
       .raw(),
     append: db.transaction((records: readonly LogRecord[]) => {
       if (written.get() !== records[0].position - 1) throw new PositionConflict();
@@ -33,24 +35,42 @@ function prepare(db: Database.Database) {
   };
 }
 
+/** All that was written is durable, but not in the one file. */
+export class UnfinishedFile extends StoreError {
+  constructor(name: string, cause: unknown) {
+    super(
+      `cannot write the log ${name}: ${messageOf(cause)}. What was recorded is safe, but partly in ${name}-wal. ` +
+        'Keep the two together, make room, and run the command again.',
+      { cause },
+    );
+  }
+}
+
 /** The embedded store: one file. It is created by the first append, so merely opening it leaves no trace. */
 export class SqliteStore implements Store {
   private db: Database.Database | undefined;
   private statements: ReturnType<typeof prepare> | undefined;
   private writing = false;
   private isExport = false;
+  private readonly copy: string | undefined;
+  readonly line: FolderLine;
 
-  constructor(private readonly path: string) {
-    holdsLog(path);
+  /** `name` is what messages call the file. */
+  constructor(
+    private readonly path: string,
+    private readonly name = path,
+  ) {
+    this.copy = readableCopy(path);
+    this.line = new FolderLine(`${path}.turns`);
   }
 
   async head(): Promise<Head> {
     return this.guarded('read', () => this.opened()?.head.get() ?? { written: 0, committed: 0 });
   }
 
-  async *read({ after, through, types }: Range): AsyncGenerator<LogRecord> {
+  async *read({ after, through }: Range): AsyncGenerator<LogRecord> {
     for (let from = after; from < through; ) {
-      const page = this.guarded('read', () => this.page({ after: from, through, types }));
+      const page = this.guarded('read', () => this.page({ after: from, through }));
       yield* page;
       from = page.at(-1)?.position ?? through;
     }
@@ -63,17 +83,17 @@ export class SqliteStore implements Store {
   }
 
   /** The opening books, if the file is a day's export. */
-  opening(): Opening | undefined {
+  opening(): StoredOpening | undefined {
     return this.guarded('read', () => {
       if (!this.opened() || !this.db?.prepare("SELECT 1 FROM sqlite_schema WHERE name = 'opening'").get())
         return undefined;
       this.isExport = true;
       const row = this.db
-        .prepare<[], { books: Buffer; first: number }>(
-          'SELECT books, (SELECT min(position) FROM events) AS first FROM opening',
+        .prepare<[], { books: Buffer; first: number; digest?: string }>(
+          'SELECT *, (SELECT min(position) FROM events) AS first FROM opening',
         )
         .get();
-      return decodeOpening(row?.books ?? new Uint8Array(), row?.first ?? 1);
+      return { ...decodeOpening(row?.books ?? new Uint8Array(), row?.first ?? 1), statedDigest: row?.digest };
     });
   }
 
@@ -84,24 +104,32 @@ export class SqliteStore implements Store {
     });
   }
 
-  endExport(opening: Uint8Array): void {
+  endExport(opening: Uint8Array, digest: string): void {
     this.guarded('write', () =>
       this.db
-        ?.exec('CREATE TABLE opening (books BLOB NOT NULL) STRICT')
-        .prepare('INSERT INTO opening VALUES (?)')
-        .run(opening),
+        ?.exec('CREATE TABLE opening (books BLOB NOT NULL, digest TEXT NOT NULL) STRICT')
+        .prepare('INSERT INTO opening VALUES (?, ?)')
+        .run(opening, digest),
     );
   }
 
   async close(): Promise<void> {
-    if (this.db && this.writing) endWriting(this.db);
-    this.db?.close();
-    this.db = this.statements = undefined;
-    this.writing = false;
+    try {
+      if (this.db) leave(this.db, this.writing);
+    } catch (error) {
+      // A file that has been removed meanwhile is not wanted any more.
+      if (existsSync(this.path)) throw new UnfinishedFile(this.name, error);
+    } finally {
+      this.db?.close();
+      this.db = this.statements = undefined;
+      this.writing = false;
+      if (this.copy) rmSync(dirname(this.copy), { recursive: true, force: true });
+    }
   }
 
   private forWriting(): ReturnType<typeof prepare> {
     if (this.isExport) throw new InputError(`${this.path} is a day's export, which takes no submissions`);
+    if (this.copy) throw new StoreError(`cannot write the log ${this.path}: its folder is read-only`);
     if (!this.db) holdsLog(this.path);
     this.db ??= connect(this.path);
     if (!this.writing) beginWriting(this.db);
@@ -111,17 +139,17 @@ export class SqliteStore implements Store {
   }
 
   private opened(): ReturnType<typeof prepare> | undefined {
-    if (this.statements || (!this.db && !holdsLog(this.path))) return this.statements;
-    this.db ??= connect(this.path);
+    if (this.statements || (!this.db && !holdsLog(this.copy ?? this.path))) return this.statements;
+    this.db ??= connect(this.copy ?? this.path);
     // A crash while the log was being created rolls back to an empty file.
     if (this.db.pragma('application_id', { simple: true }) !== 0) this.statements = prepare(this.db);
     return this.statements;
   }
 
-  private page({ after, through, types }: Range): LogRecord[] {
+  private page(range: Range): LogRecord[] {
     const page: LogRecord[] = [];
     let bytes = 0;
-    const rows = this.opened()?.page.iterate({ after, through, types: types ? JSON.stringify(types) : null });
+    const rows = this.opened()?.page.iterate(range);
     for (const [position, type, origin, endsCommit, hash, body] of rows ?? []) {
       page.push({ position, type, origin, endsCommit: endsCommit === 1, hash, body });
       bytes += body.length + 1024;
@@ -135,7 +163,7 @@ export class SqliteStore implements Store {
       return work();
     } catch (error) {
       if (error instanceof NovateError) throw error;
-      throw new StoreError(`cannot ${doing} the log ${this.path}: ${messageOf(error)}`, { cause: error });
+      throw new StoreError(`cannot ${doing} the log ${this.name}: ${messageOf(error)}`, { cause: error });
     }
   }
 }

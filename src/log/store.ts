@@ -1,7 +1,16 @@
-import { StoreError } from '../errors.ts';
+import { InputError, StoreError } from '../errors.ts';
+import type { Notices } from './notices.ts';
 
 /** The layout of records, bodies and digests. A store refuses a log with a higher one. */
 export const FORMAT_VERSION = 1;
+
+export function checkFormat(location: string, format: number): void {
+  if (format <= FORMAT_VERSION) return;
+  throw new InputError(
+    `${location} is in format ${format}, which is newer than this release reads (${FORMAT_VERSION}). ` +
+      'It was left untouched; upgrade Novate to open it.',
+  );
+}
 
 /** EventStoreDB's limit, kept in every store so that any log can move to any other. */
 export const MAX_APPEND_BYTES = 1024 * 1024;
@@ -19,6 +28,9 @@ export interface LogRecord {
   readonly body: Uint8Array;
 }
 
+/** A record's place in the chain. */
+export type Tip = Pick<LogRecord, 'position' | 'hash'>;
+
 export interface Head {
   /** The last position written; 0 in a new log. */
   readonly written: number;
@@ -29,8 +41,15 @@ export interface Head {
 export interface Range {
   readonly after: number;
   readonly through: number;
-  /** Only records of these types. */
-  readonly types?: readonly string[];
+}
+
+/** Where writers queue, outside the log. Its failures are not reported, since a lost turn costs only time. */
+export interface Line {
+  /** Those whose leases have not run out, in no order. */
+  tickets(): Promise<string[]>;
+  /** Puts up a ticket, or renews it. */
+  post(ticket: string, leaseMilliseconds: number): Promise<void>;
+  withdraw(ticket: string): Promise<void>;
 }
 
 /** Where a log is kept. `test/log/store-contract.ts` holds every store to the same behaviour. */
@@ -43,8 +62,20 @@ export interface Store {
    * first record directly follows the last one written.
    */
   append(records: readonly LogRecord[]): Promise<void>;
+  /** Rejects if what was written is not left as it should be at rest. */
   close(): Promise<void>;
+
+  /** Only a store that other processes can write to has one. */
+  readonly line?: Line;
+  readonly notices?: Notices;
+  /** For a store with replicas: reads from now on feed decisions, and must not be stale. */
+  lead?(): void;
+  /** For a store that can tell of new commits. It may miss some during an outage. */
+  watch?(onCommit: (position: number) => void, signal: AbortSignal): void;
 }
+
+/** The store does not answer now, but may later. */
+export class Outage extends StoreError {}
 
 export class PositionConflict extends StoreError {
   constructor() {

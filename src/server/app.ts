@@ -1,17 +1,16 @@
 import rateLimit from '@fastify/rate-limit';
-import swagger from '@fastify/swagger';
 import Fastify, { type FastifyServerOptions, LogController } from 'fastify';
-import { jsonSchemaTransform, validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
+import { validatorCompiler, type ZodTypeProvider } from 'fastify-type-provider-zod';
 import { parseJson } from '../files/json-file.ts';
-import { manifest } from '../manifest.ts';
-import { ACCESS } from './access.ts';
 import type { App, Context } from './context.ts';
+import { describeApi } from './openapi.ts';
 import { Problem, sendProblem } from './problems.ts';
 import { addAnalysisRoutes } from './routes/analyses.ts';
 import { addConsoleRoutes } from './routes/console.ts';
 import { addEventRoutes } from './routes/events.ts';
 import { addOperationRoutes } from './routes/operations.ts';
 import { addReadingRoutes } from './routes/reading.ts';
+import { addStreamRoute } from './routes/stream.ts';
 import { addSubmissionRoutes } from './routes/submissions.ts';
 
 const HEADERS = {
@@ -21,27 +20,6 @@ const HEADERS = {
   'cross-origin-resource-policy': 'same-origin',
   'cache-control': 'no-store',
 };
-
-function describeApi(app: App) {
-  return app.register(swagger, {
-    openapi: {
-      openapi: '3.1.0',
-      info: { title: 'Novate', version: manifest.version, description: manifest.description },
-      components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
-    },
-    transform(document) {
-      const { schema, url } = jsonSchemaTransform(document);
-      const roles = ACCESS[document.route.config?.access ?? 'public'];
-      return {
-        url,
-        schema:
-          roles.length === 0
-            ? schema
-            : { ...schema, security: [{ token: [] }], description: `Roles: ${roles.join(', ')}.` },
-      };
-    },
-  });
-}
 
 async function guard(app: App, { gate, limits }: Context): Promise<void> {
   app.decorateRequest('holder', undefined);
@@ -105,6 +83,7 @@ export async function buildApp(context: Context, logger: FastifyServerOptions['l
     addReadingRoutes,
     addAnalysisRoutes,
     addEventRoutes,
+    addStreamRoute,
     addOperationRoutes,
     addConsoleRoutes,
   ])

@@ -17,6 +17,11 @@ export class Metrics {
     help: 'The last committed position.',
     registers: this.registers,
   });
+  readonly logUp = new Gauge({
+    name: 'novate_log_up',
+    help: '1 if the store answers, else 0.',
+    registers: this.registers,
+  });
   readonly streams = new Gauge({ name: 'novate_streams', help: 'Open event streams.', registers: this.registers });
   readonly jobs = new Gauge({ name: 'novate_jobs', help: 'Long jobs running or waiting.', registers: this.registers });
   private readonly submissions = new Counter({

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { destination } from 'pino';
 import { InputError, messageOf } from '../errors.ts';
 import { IN_MEMORY } from '../log/open.ts';
@@ -5,7 +6,7 @@ import { Novate } from '../novate.ts';
 import { Gate, isLoopback } from './access.ts';
 import { buildApp } from './app.ts';
 import { Lane } from './jobs/lane.ts';
-import { DEFAULT_LIMITS, DEFAULT_PORT, type ServerLimits } from './limits.ts';
+import { DEFAULT_PORT, LOG_LEVELS, limitsWith, type ServerLimits } from './limits.ts';
 import { Metrics } from './metrics.ts';
 import { Tokens, tokensPathFor } from './tokens.ts';
 
@@ -51,15 +52,18 @@ export async function serve(location: string, options: ServeOptions = {}): Promi
   const { host = '127.0.0.1', port = DEFAULT_PORT, readOnly = false, logLevel = 'info' } = options;
   if (location === IN_MEMORY)
     throw new InputError('the server reads the log from several threads, so it cannot be in memory');
+  if (!LOG_LEVELS.includes(logLevel)) throw new InputError(`the log level must be one of ${LOG_LEVELS.join(', ')}`);
   const gate = gateFor(location, host, options);
-  const limits = { ...DEFAULT_LIMITS, ...options.limits };
+  const limits = limitsWith(options.limits);
   const novate = await Novate.open(location);
   const queries = new Lane(location, { ...QUERIES, seconds: limits.jobSeconds });
   const jobs = new Lane(location, { threads: limits.jobs, waiting: 3 * limits.jobs, seconds: limits.jobSeconds });
   const stopping = new AbortController();
+  setMaxListeners(0, stopping.signal); // every stream and upload listens
   const context = { novate, gate, limits, metrics: new Metrics(), readOnly, queries, jobs, stopping: stopping.signal };
   const stream = destination({ dest: 2, sync: false, minLength: 8192, periodicFlush: 200 }); // a write for each line would slow requests
   const app = await buildApp(context, { level: logLevel, stream });
+  novate.log.notices.listen((notice) => app.log.warn(notice));
 
   async function stop(): Promise<void> {
     stopping.abort();

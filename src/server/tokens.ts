@@ -1,12 +1,16 @@
 import { hash, randomBytes } from 'node:crypto';
 import { readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import Database from 'better-sqlite3';
 import { z } from 'zod';
 import * as v from '../../events/values.ts';
 import { checked } from '../arguments.ts';
-import { InputError, messageOf, StoreError } from '../errors.ts';
+import { InputError, messageOf, NovateError, StoreError } from '../errors.ts';
+import { syncFolderOf } from '../log/saving.ts';
 
 export const ROLES = ['operator', 'regulator', 'analyst', 'member'] as const;
 export type Role = (typeof ROLES)[number];
+
+export const TOKEN_PREFIX = 'novate_';
 
 const holderFields = {
   name: z.string().regex(/^[\w.@-]{1,40}$/, 'expected up to 40 letters, digits, dots, dashes or @'),
@@ -41,19 +45,21 @@ export class Tokens {
   /** The token itself is given out once, here. */
   create(input: z.input<typeof holderSchema>): string {
     const holder = checked('token', holderSchema, input);
-    const entries = this.read();
-    if (entries.some(({ name }) => name === holder.name))
-      throw new InputError(`a token named ${holder.name} exists; revoke it first`);
-    const token = `novate_${randomBytes(32).toString('base64url')}`;
-    this.write([...entries, { ...holder, sha256: hash('sha256', token) }]);
+    const token = TOKEN_PREFIX + randomBytes(32).toString('base64url');
+    this.change((entries) => {
+      if (entries.some(({ name }) => name === holder.name))
+        throw new InputError(`a token named ${holder.name} exists; revoke it first`);
+      return [...entries, { ...holder, sha256: hash('sha256', token) }];
+    });
     return token;
   }
 
   revoke(name: string): void {
-    const entries = this.read();
-    if (!entries.some((entry) => entry.name === name))
-      throw new InputError(`there is no token named ${JSON.stringify(name)}`);
-    this.write(entries.filter((entry) => entry.name !== name));
+    this.change((entries) => {
+      if (!entries.some((entry) => entry.name === name))
+        throw new InputError(`there is no token named ${JSON.stringify(name)}`);
+      return entries.filter((entry) => entry.name !== name);
+    });
   }
 
   holderOf(token: string): Holder | undefined {
@@ -64,7 +70,7 @@ export class Tokens {
   /** Once a turn of the event loop, so that a revocation holds for any request sent after it. */
   private refresh(): void {
     const stat = statSync(this.path, { throwIfNoEntry: false });
-    const version = `${stat?.ino} ${stat?.mtimeMs} ${stat?.size}`;
+    const version = `${stat?.ino} ${stat?.ctimeMs} ${stat?.size}`;
     if (version !== this.loaded.version) {
       this.loaded = { version, byHash: new Map(this.read().map(({ sha256, ...holder }) => [sha256, holder])) };
     }
@@ -84,14 +90,21 @@ export class Tokens {
     }
   }
 
-  private write(entries: readonly Entry[]): void {
+  /** Under a lock, or one change could undo another. It is SQLite's, which the system frees if its holder dies. */
+  private change(changed: (entries: readonly Entry[]) => Entry[]): void {
     this.isFresh = false;
-    const partial = `${this.path}.${process.pid}.partial`;
+    const partial = `${this.path}.partial`;
+    let lock: Database.Database | undefined;
     try {
-      writeFileSync(partial, `${JSON.stringify(entries, undefined, 2)}\n`, { mode: 0o600, flush: true });
+      lock = new Database(`${this.path}.lock`, { timeout: 30_000 });
+      lock.exec('BEGIN EXCLUSIVE');
+      writeFileSync(partial, `${JSON.stringify(changed(this.read()), undefined, 2)}\n`, { mode: 0o600, flush: true });
       renameSync(partial, this.path);
+      syncFolderOf(this.path);
     } catch (error) {
-      throw new StoreError(`cannot write ${this.path}: ${messageOf(error)}`);
+      throw error instanceof NovateError ? error : new StoreError(`cannot write ${this.path}: ${messageOf(error)}`);
+    } finally {
+      lock?.close();
     }
   }
 }

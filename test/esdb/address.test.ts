@@ -1,23 +1,49 @@
 import { basename, dirname, join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { InputError } from '../../src/errors.ts';
-import { parseAddress } from '../../src/log/esdb/address.ts';
+import { parseAddress, warningsAbout } from '../../src/log/esdb/address.ts';
 import { cachePath } from '../../src/log/esdb/cache-path.ts';
 import { scratch } from '../support/places.ts';
 
 const { path, file } = scratch();
 
-test('the client sees neither the stream nor the credentials', () => {
-  expect(parseAddress('esdb+discover://ann:p%2Fw@d@DB.test/?stream=a%20b&TLS=false&defaultDeadline=50')).toEqual({
+test('an address is taken apart, and named without its credentials', () => {
+  expect(parseAddress('esdb+discover://ann:p%2Fw@d@DB.test/?stream=a%20b&TLS=false&defaultDeadline=50')).toMatchObject({
     name: 'esdb+discover://db.test:2113?stream=a%20b',
     hosts: ['db.test:2113'],
+    discovers: true,
     stream: 'a b',
-    connectionString: 'esdb+discover://db.test:2113?tls=false&defaultDeadline=50',
     credentials: { username: 'ann', password: 'p/w@d' },
     tls: false,
-    deadline: 50,
+    defaultDeadline: 50,
   });
-  expect(parseAddress('esdb://a')).toMatchObject({ stream: 'novate', tls: true, connectionString: 'esdb://a:2113' });
+  expect(parseAddress('kurrentdb://[::1]')).toMatchObject({
+    stream: 'novate',
+    tls: true,
+    discovers: false,
+    hosts: ['[::1]:2113'],
+  });
+});
+
+test.each([
+  ['kurrentdb+discover://a?nodePreference=readOnlyReplica', { discovers: true, nodePreference: 'readonlyreplica' }],
+  [
+    'esdb://a?NodePreference=read_only_replica&dnsDiscover=true',
+    { discovers: true, nodePreference: 'readonlyreplica' },
+  ],
+  ['esdb://a?gossipTimeout=3&keepAliveInterval=-1', { gossipTimeout: 3000, keepAliveInterval: -1 }],
+  ['esdb://a?gossipTimeout=3000&tlsCaFile=%2Fca.pem', { gossipTimeout: 3000, tlsCAFile: '/ca.pem' }],
+])("%s is read as the official clients' strings are", (url, expected) => {
+  expect(parseAddress(url)).toMatchObject(expected);
+});
+
+test.each([
+  ['esdb://ann:secret@a?tls=false', 'no use is made of the password'],
+  ['esdb://a?tls=false&tlsCAFile=c&userCertFile=c&userKeyFile=k', 'userCertFile or tlsCAFile'],
+  ['esdb://a?tlsVerifyCert=false', 'can pose as the server'],
+  ['esdb://a?throwOnAppendFailure=false', 'has no effect'],
+])('%s is warned of', (url, warning) => {
+  expect([...warningsAbout(parseAddress(url))]).toEqual([expect.stringContaining(warning)]);
 });
 
 test.each([
@@ -32,6 +58,8 @@ test.each([
   'esdb://ann:secret@a?stream=$all',
   'esdb://ann:secret@a?stream=x&stream=y',
   'esdb://ann:secret@a?defaultDeadline=0',
+  'esdb://ann:secret@a?tls=no',
+  'esdb://ann:secret@a?userCertFile=c',
 ])('%s is refused without being quoted', (url) => {
   expect(() => parseAddress(url)).toThrow(InputError);
   expect(() => parseAddress(url)).not.toThrow(/secret/);

@@ -69,7 +69,7 @@ test('copy there and back keeps the seals', async () => {
   const [local, back] = [path(), withPassword(cluster.url('&stream=back'))];
   expect(await json(['copy', local])).toMatchObject({ to: local, copied: await twin.position() });
   expect(await run(['copy', back], local)).toMatchObject({ status: 0, stdout: expect.stringContaining('Copied') });
-  const contentOf = (stream) => cluster.streams.get(stream).map(({ id: _, ...event }) => event);
+  const contentOf = (stream) => cluster.streams.get(stream).map(({ id: _, created: __, ...event }) => event);
   expect(contentOf('back')).toEqual(contentOf('novate'));
   expect(await json(['replay', DATE, '--from-start', '--seal', seal], back)).toMatchObject({ verified: true });
 });
@@ -88,7 +88,7 @@ test('a server that is down is a failure of the store', async () => {
   gone.stop();
   expect(await run(['report', 'positions'], withPassword(gone.url()))).toMatchObject({
     status: 1,
-    stderr: expect.stringMatching(/^novate: cannot read the log esdb:.*gave up after 4 attempts/),
+    stderr: expect.stringMatching(/^novate: cannot read the log esdb:.*nothing listens there.*after 4 attempts/m),
   });
 });
 
@@ -104,7 +104,7 @@ test('a copy of large batches outlives a restart of the server', async () => {
     setTimeout(() => node.start(), 300);
   }
   cluster.appendFaults.push({ meanwhile: restart });
-  const target = `${url}&stream=large`;
+  const target = cluster.url('&stream=large');
   expect(await run(['copy', target], local)).toMatchObject({ status: 0, stderr: '' });
   expect(await json(['replay', '2014-02-03'], target)).toMatchObject({ verified: true, seal: large.seal });
 });

@@ -19,13 +19,15 @@ const opened = [];
 const kept = (each) => opened[opened.push(each) - 1];
 beforeEach(async () => {
   cluster = await StandIn.start(2);
+  cluster.behind = 1;
 });
 afterEach(async () => {
   await Promise.all(opened.splice(0).map((each) => each.close()));
   cluster.stop();
 });
 
-const open = async (url = cluster.url(), attempts) => kept(await EsdbStore.open(parseAddress(url), attempts));
+const open = async (url = cluster.url(), attempts) =>
+  kept(await EsdbStore.open(parseAddress(attempts ? `${url}&maxDiscoverAttempts=${attempts}` : url)));
 const records = (from, count, more) => Array.from({ length: count }, (_, index) => record(from + index, more));
 const all = async (store) => comparable(await collect(store.read({ after: 0, through: 1e6 })));
 const elect = (index) => Object.assign(cluster, { leader: cluster.nodes[index] });
@@ -116,9 +118,9 @@ describe('a change of leader', () => {
   });
 
   test('is found after discovery has once failed', async () => {
-    const store = await open(cluster.url('&maxDiscoverAttempts=1&discoveryInterval=1'), 3);
+    const store = await open(cluster.url('&discoveryInterval=1'), 3);
     cluster.stop();
-    await expect(store.head()).rejects.toThrow('Failed to discover');
+    await expect(store.head()).rejects.toThrow('nothing listens there');
     await elect(1).leader.start();
     await until(() => store.head().catch(() => false));
   });
@@ -141,7 +143,7 @@ describe('a read', () => {
     await until(() => cluster.reads.every((read) => !read.open));
   });
 
-  test('dropped under a live follower skips and repeats nothing', async () => {
+  test('and a subscription dropped under a live follower skip and repeat nothing', async () => {
     const house = await House.open(cluster.url());
     kept(house.novate);
     const follower = kept(await Novate.open(cluster.url()));
@@ -159,7 +161,8 @@ describe('a read', () => {
       cluster.leader.stop();
       elect(1);
     }
-    cluster.readFaults.push({ after: 2, code: UNAVAILABLE }, { after: 1 }, { after: 2, hang: true, meanwhile: crash });
+    crash();
+    cluster.readFaults.push({ after: 2, code: UNAVAILABLE }, { after: 1 });
     await house.given(
       Array.from({ length: 10 }, (_, index) => [
         deposit('0101', 1),
@@ -169,8 +172,23 @@ describe('a read', () => {
     await caughtUp();
     stop.abort();
     await following;
-    expect(cluster.readFaults).toEqual([]);
     expect(seen).toEqual(await house.events());
+    expect(cluster.readFaults).toEqual([]);
+    await until(() => cluster.subscriptions.size === 0);
+  });
+
+  test('is not needed by a follower, which has its events from the subscription', async () => {
+    const house = await House.open(cluster.url());
+    kept(house.novate);
+    const follower = kept(await Novate.open(cluster.url()));
+    const events = follower.events({ follow: true, types: ['LogMarked'] });
+    const mark = async (note) =>
+      (await Promise.all([events.next(), house.given({ type: 'Provenance', kind: 'simulated', note })]))[0];
+    await mark('first');
+    await until(() => cluster.subscriptions.size === 1);
+    cluster.reads.length = 0;
+    expect((await mark('second')).value.data.note).toBe('second');
+    expect(cluster.reads.filter(({ sent }) => sent > 0)).toEqual([]);
   });
 
   test('of large events takes a few at a time, and is cancelled when left', async () => {
@@ -214,7 +232,7 @@ describe('a stream', () => {
     expect(cluster.streams.get('novate').at(-1).type).toBe('Other');
   });
 
-  test('that was deleted is not taken for a new log', async () => {
+  test('whose events are all gone is not taken for a new log', async () => {
     cluster.streams.set('novate', [undefined, undefined]);
     await expect((await open()).append(records(1, 1))).rejects.toThrow('have been deleted');
   });

@@ -1,13 +1,15 @@
-// A stand-in for EventStoreDB over real gRPC on loopback: classic appends, stream reads and gossip, with faults.
+// A stand-in for EventStoreDB over real gRPC on loopback. server.test.ts holds it and a real cluster to the same tests.
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import gossipService from '@eventstore/db-client/generated/gossip_grpc_pb.js';
 import gossip from '@eventstore/db-client/generated/gossip_pb.js';
 import shared from '@eventstore/db-client/generated/shared_pb.js';
 import streamsService from '@eventstore/db-client/generated/streams_grpc_pb.js';
 import streams from '@eventstore/db-client/generated/streams_pb.js';
 import grpc from '@grpc/grpc-js';
+import { StandInStreams } from './stand-in-streams.ts';
 
-const { AppendResp, ReadResp } = streams;
+const { ReadResp } = streams;
 const MAX_APPEND = 1024 * 1024;
 
 function failure(code, details, trailers = {}) {
@@ -17,15 +19,21 @@ function failure(code, details, trailers = {}) {
 }
 
 const nameIn = (options) => Buffer.from(options.getStreamIdentifier().getStreamName_asU8()).toString();
+/** Faults and counts are for logs, and not for their metadata and turns. */
+const isAside = (name) => name.startsWith('$$') || name.endsWith('.turns');
 
-function eventResponse(identifier, { id, type, contentType, data, metadata }, revision) {
+function eventResponse(identifier, { id, type, contentType, data, metadata, created }, revision) {
   const event = new ReadResp.ReadEvent.RecordedEvent()
     .setId(new shared.UUID().setString(id))
     .setStreamIdentifier(identifier)
     .setStreamRevision(String(revision))
     .setCustomMetadata(metadata)
     .setData(data);
-  event.getMetadataMap().set('type', type).set('content-type', contentType).set('created', '0');
+  event
+    .getMetadataMap()
+    .set('type', type)
+    .set('content-type', contentType)
+    .set('created', `${created ?? 0}0000`);
   return new ReadResp().setEvent(new ReadResp.ReadEvent().setEvent(event));
 }
 
@@ -37,12 +45,16 @@ class Node {
   async start() {
     this.server = new grpc.Server();
     this.server.addService(streamsService.StreamsService, {
-      read: (call) => this.read(call),
-      append: (call, answer) => this.append(call, answer),
+      read: (call) => this.isFrozen || this.read(call),
+      append: (call, answer) => this.isFrozen || this.append(call, answer),
+      delete: (call, answer) => answer(null, this.cluster.softDelete(nameIn(call.request.getOptions()))),
+      tombstone: (call, answer) => answer(null, this.cluster.tombstone(nameIn(call.request.getOptions()))),
     });
-    this.server.addService(gossipService.GossipService, { read: (_, answer) => answer(null, this.cluster.gossip()) });
+    this.server.addService(gossipService.GossipService, {
+      read: (_, answer) => this.isFrozen || answer(null, this.cluster.gossip()),
+    });
     this.port = await new Promise((resolve, reject) =>
-      this.server.bindAsync(`127.0.0.1:${this.port}`, grpc.ServerCredentials.createInsecure(), (error, port) =>
+      this.server.bindAsync(`127.0.0.1:${this.port}`, this.cluster.security(), (error, port) =>
         error ? reject(error) : resolve(port),
       ),
     );
@@ -53,7 +65,23 @@ class Node {
     this.server = undefined;
   }
 
+  /** What the real server answers before it reads or writes. */
+  refusal(call, name, right) {
+    const { cluster } = this;
+    const user = cluster.userOf(call);
+    if (user === null) return failure(grpc.status.UNAUTHENTICATED, 'Unauthenticated');
+    if (!cluster.allows(user, name, right))
+      return failure(grpc.status.PERMISSION_DENIED, 'Access Denied', { exception: 'access-denied' });
+    if (cluster.leader !== this && (right === 'w' || call.metadata.get('requires-leader')[0] === 'true'))
+      return this.notLeader();
+    if (!cluster.tombstones.has(name)) return undefined;
+    return failure(grpc.status.FAILED_PRECONDITION, `Event stream '${name}' is deleted.`, {
+      exception: 'stream-deleted',
+    });
+  }
+
   notLeader() {
+    if (!this.cluster.leader) return failure(grpc.status.UNAVAILABLE, 'Server Is Not Ready');
     return failure(grpc.status.NOT_FOUND, 'Leader info available', {
       exception: 'not-leader',
       'leader-endpoint-host': '127.0.0.1',
@@ -64,11 +92,13 @@ class Node {
   append(call, answer) {
     const requests = [];
     call.on('data', (request) => requests.push(request));
-    call.on('end', () => {
+    call.on('end', async () => {
       const { cluster } = this;
       if (call.cancelled) return;
-      if (cluster.leader !== this) return answer(this.notLeader());
       const [header, ...proposals] = requests;
+      const name = nameIn(header.getOptions());
+      const refusal = this.refusal(call, name, 'w');
+      if (refusal) return answer(refusal);
       const events = proposals.map((request) => {
         const message = request.getProposedMessage();
         return {
@@ -77,14 +107,16 @@ class Node {
           contentType: message.getMetadataMap().get('content-type'),
           data: message.getData_asU8(),
           metadata: message.getCustomMetadata_asU8(),
+          created: Date.now(),
         };
       });
-      cluster.appends.push({ ids: events.map(({ id }) => id), deadline: call.getDeadline() });
+      if (!isAside(name)) cluster.appends.push({ ids: events.map(({ id }) => id), deadline: call.getDeadline() });
       const size = events.reduce((sum, e) => sum + e.data.length + e.metadata.length + 2 * e.type.length, 0);
       if (size > MAX_APPEND) return answer(failure(grpc.status.INVALID_ARGUMENT, 'Maximum Append Size Exceeded'));
 
-      const fault = cluster.appendFaults.shift();
-      const response = fault?.written === false ? undefined : cluster.write(header.getOptions(), events);
+      const fault = isAside(name) ? undefined : cluster.appendFaults.shift();
+      const response = fault?.written === false ? undefined : cluster.write(name, header.getOptions(), events);
+      if (response?.hasSuccess() && cluster.lag) await cluster.lag.over;
       fault?.meanwhile?.();
       if (!fault) answer(null, response);
       else if (fault.code) answer(failure(fault.code, 'injected'));
@@ -93,14 +125,16 @@ class Node {
 
   async read(call) {
     const { cluster } = this;
-    const isLeader = cluster.leader === this;
-    if (!isLeader && call.metadata.get('requires-leader')[0] === 'true') return call.emit('error', this.notLeader());
     const options = call.request.getOptions();
     const from = options.getStream();
-    const identifier = from.getStreamIdentifier();
-    // A follower lags.
-    const events = cluster.streams.get(nameIn(from))?.slice(0, isLeader ? undefined : -1);
-    if (!events?.some(Boolean)) {
+    const [identifier, name] = [from.getStreamIdentifier(), nameIn(from)];
+    const refusal = this.refusal(call, name, 'r');
+    if (refusal) return call.emit('error', refusal);
+    if (options.hasSubscription()) return this.subscribe(call, from);
+    const events = cluster
+      .visible(name)
+      .slice(0, cluster.leader === this || isAside(name) ? undefined : -cluster.behind || undefined);
+    if (!events.some(Boolean)) {
       call.write(new ReadResp().setStreamNotFound(new ReadResp.StreamNotFound().setStreamIdentifier(identifier)));
       return call.end();
     }
@@ -108,9 +142,9 @@ class Node {
     const step = options.getReadDirection() === 0 ? 1 : -1;
     const asked = from.hasEnd() ? Number.POSITIVE_INFINITY : Number(from.getRevision());
     const count = Number(options.getCount());
-    const fault = count > 1 || cluster.readFaults[0]?.any ? cluster.readFaults.shift() : undefined;
+    const fault = count > 1 && !isAside(name) ? cluster.readFaults.shift() : undefined;
     const read = { count, sent: 0, open: true };
-    cluster.reads.push(read);
+    if (!isAside(name)) cluster.reads.push(read);
     const closed = once(call, 'cancelled').then(
       () => Object.assign(read, { open: false }),
       () => Object.assign(read, { open: false }),
@@ -126,21 +160,35 @@ class Node {
     if (fault?.code) call.emit('error', failure(fault.code, 'injected'));
     else if (!fault?.hang) call.end();
   }
+
+  subscribe(call, from) {
+    const { cluster } = this;
+    let next = from.hasStart() ? 0 : Number(from.getRevision()) + 1;
+    const send = () => {
+      for (const events = cluster.visible(nameIn(from)); next < events.length && !this.isFrozen; next++)
+        if (events[next]) call.write(eventResponse(from.getStreamIdentifier(), events[next], next));
+    };
+    cluster.subscriptions.add(send);
+    call.on('cancelled', () => cluster.subscriptions.delete(send));
+    send();
+  }
 }
 
 /** Nodes that share their data. The first one leads. */
-export class StandIn {
-  /** Events by stream. A deleted event leaves a hole. */
-  streams = new Map();
+export class StandIn extends StandInStreams {
+  /** How many events a follower lacks. */
+  behind = 0;
+  passwords = new Map([['admin', 'changeit']]);
   /** One is used by each append: `{ written, code, meanwhile }`. With no code, there is no answer. */
   appendFaults = [];
-  /** One is used by each read of several events, or by `any` read: `{ after, code, hang, meanwhile }`. */
+  /** One is used by each read of several events: `{ after, code, hang, meanwhile }`. */
   readFaults = [];
   appends = [];
   reads = [];
 
-  static async start(size = 1) {
-    const cluster = new StandIn();
+  /** With `certificates` it speaks TLS, and knows users by password or by certificate. */
+  static async start(size = 1, certificates = undefined) {
+    const cluster = Object.assign(new StandIn(), { certificates });
     cluster.nodes = Array.from({ length: size }, () => new Node(cluster));
     for (const node of cluster.nodes) await node.start();
     [cluster.leader] = cluster.nodes;
@@ -155,35 +203,67 @@ export class StandIn {
     for (const node of this.nodes) node.stop();
   }
 
-  /** Puts in an event as another program would. */
-  plant(stream, metadata) {
-    const bytes = (value) => new Uint8Array(Buffer.from(JSON.stringify(value)));
-    const event = { id: crypto.randomUUID(), type: 'Other', contentType: 'application/json', data: bytes({}) };
-    this.streams.set(stream, [...(this.streams.get(stream) ?? []), { ...event, metadata: bytes(metadata) }]);
+  get hosts() {
+    return this.nodes.map(({ port }) => `127.0.0.1:${port}`);
   }
 
-  write(options, events) {
-    if (!options.hasRevision() && !options.hasNoStream()) throw new Error('an append must name its exact revision');
-    const held = this.streams.get(nameIn(options)) ?? [];
-    // A soft-deleted stream counts as none, but its revisions go on.
-    const first = held.some(Boolean) ? 0 : held.length;
-    const next = options.hasRevision() ? Number(options.getRevision()) + 1 : first;
-    if (next === held.length) this.streams.set(nameIn(options), [...held, ...events]);
-    else if (!events.every(({ id }, index) => held[next + index]?.id === id)) {
-      const wrong = new AppendResp.WrongExpectedVersion();
-      if (held.length > 0) wrong.setCurrentRevision(String(held.length - 1));
-      return new AppendResp().setWrongExpectedVersion(wrong);
+  async addUser(name, password) {
+    this.passwords.set(name, password);
+  }
+
+  async kill(role) {
+    for (const node of this.inRole(role)) node.stop();
+    this.elect();
+  }
+
+  async freeze(role) {
+    if (role === 'followers') return this.holdReplication();
+    this.leader.isFrozen = true;
+    this.elect();
+  }
+
+  async heal() {
+    this.lag?.end();
+    for (const node of this.nodes) {
+      node.isFrozen = false;
+      if (!node.server) await node.start();
     }
-    return new AppendResp().setSuccess(new AppendResp.Success().setCurrentRevision(String(next + events.length - 1)));
+    this.elect();
+  }
+
+  inRole(role) {
+    return this.nodes.filter((node) => role === 'all' || (node === this.leader) === (role === 'leader'));
+  }
+
+  elect() {
+    const up = this.nodes.filter((node) => node.server && !node.isFrozen);
+    this.leader = 2 * up.length > this.nodes.length ? (up.find((node) => node === this.leader) ?? up[0]) : undefined;
+  }
+
+  security() {
+    if (!this.certificates) return grpc.ServerCredentials.createInsecure();
+    const { authority, node, wantsClient } = this.certificates;
+    const pair = { cert_chain: readFileSync(node.certificate), private_key: readFileSync(node.key) };
+    return grpc.ServerCredentials.createSsl(readFileSync(authority), [pair], wantsClient === true);
+  }
+
+  /** Null for a wrong password, and undefined for none. */
+  userOf(call) {
+    if (!this.certificates || this.certificates.wantsClient)
+      return call.metadata.get('authorization')[0] ? null : 'admin';
+    const [basic] = call.metadata.get('authorization');
+    if (!basic) return undefined;
+    const [name, password] = Buffer.from(basic.slice(6), 'base64').toString().split(':');
+    return this.passwords.get(name) === password ? name : null;
   }
 
   gossip() {
-    const { LEADER, FOLLOWER } = gossip.MemberInfo.VNodeState;
+    const { LEADER, FOLLOWER, PREREPLICA } = gossip.MemberInfo.VNodeState;
     return new gossip.ClusterInfo().setMembersList(
       this.nodes.map((node) =>
         new gossip.MemberInfo()
-          .setState(node === this.leader ? LEADER : FOLLOWER)
-          .setIsAlive(node.server !== undefined)
+          .setState(node === this.leader ? LEADER : this.leader ? FOLLOWER : PREREPLICA)
+          .setIsAlive(node.server !== undefined && !node.isFrozen)
           .setHttpEndPoint(new gossip.EndPoint().setAddress('127.0.0.1').setPort(node.port)),
       ),
     );

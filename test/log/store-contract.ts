@@ -26,8 +26,7 @@ export function storeContract(name, newLog) {
       return { store: await open(), open };
     }
     afterEach(() => Promise.all(opened.splice(0).map((store) => store.close())));
-    const read = async (store, after = 0, through = 1e6, types) =>
-      comparable(await collect(store.read({ after, through, types })));
+    const read = async (store, after = 0, through = 1e6) => comparable(await collect(store.read({ after, through })));
 
     test('starts empty', async () => {
       const { store } = await fresh();
@@ -45,14 +44,11 @@ export function storeContract(name, newLog) {
       expect(await read(await open())).toEqual(comparable(written));
     });
 
-    test('reads a range, and only the types asked for', async () => {
+    test('reads a range', async () => {
       const { store } = await fresh();
-      await store.append(
-        records(1, 9).map((each) => ({ ...each, type: each.position % 3 === 0 ? 'OpenDay' : 'Member' })),
-      );
+      await store.append(records(1, 9));
       const positions = async (...range) => (await read(store, ...range)).map(({ position }) => position);
       expect(await positions(2, 5)).toEqual([3, 4, 5]);
-      expect(await positions(3, 9, ['OpenDay'])).toEqual([6, 9]);
       expect(await positions(9, 20)).toEqual([]);
     });
 

@@ -16,10 +16,14 @@ async function copy(
       }),
     ),
   );
-  const { to, copied, through, hash } = result;
+  const { to, copied, through, hash, markings } = result;
   await printResult(format, {
     json: result,
-    csv: { columns: { to: 'text', copied: 'integer', through: 'integer', hash: 'text' }, rows: [{ ...result }] },
+    csv: {
+      columns: { to: 'text', copied: 'integer', through: 'integer', hash: 'text' },
+      rows: [{ to, copied, through, hash }],
+    },
+    markings,
     words: () => [
       printable(
         copied === 0

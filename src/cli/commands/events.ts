@@ -1,8 +1,10 @@
 import { type Command, Option } from 'commander';
+import type { FeedOptions } from '../../feed/feed.ts';
 import { command, interruption, wholeNumber, withLog } from '../command.ts';
-import { print, safeJson } from '../terminal.ts';
+import { markingLines } from '../formats.ts';
+import { print, safeJson, warn } from '../terminal.ts';
 
-interface Options {
+export interface FeedFlags {
   readonly log: string;
   readonly after?: number;
   readonly follow?: boolean;
@@ -10,35 +12,25 @@ interface Options {
   readonly member?: string;
   readonly cusip?: string;
   readonly rows?: boolean;
+  readonly visibleTo?: string;
 }
 
-async function events({ log, type, after, follow, member, cusip, rows }: Options): Promise<void> {
-  await withLog(log, follow ? 'any' : 'existing', async (novate) => {
-    const lines: string[] = [];
-    for await (const event of novate.events({
-      after,
-      follow,
-      types: type,
-      member,
-      cusip,
-      rows,
-      signal: interruption.signal,
-    })) {
-      // A follower must see each event at once; otherwise lines go out in bulk.
-      if (lines.push(safeJson(event)) >= (follow || !rows ? 1 : 1000)) await print(lines.splice(0));
-    }
-    await print(lines);
-    if (!follow) interruption.signal.throwIfAborted();
-  });
-}
+export const feedOptionsOf = ({ type, after, follow, member, cusip, rows, visibleTo }: FeedFlags): FeedOptions => ({
+  after,
+  follow,
+  types: type,
+  member,
+  cusip,
+  rows,
+  viewer: visibleTo,
+  signal: interruption.signal,
+});
 
-export function addEvents(program: Command): void {
-  command(program, 'events', 'Print events as JSON Lines, one a position.', [
-    'events --after 1200 --follow',
-    'events --type SharesAllocated --member 0101 --rows',
-  ])
+/** The flags that `events` and `publish` share. */
+export const withFeedFlags = (parent: Command): Command =>
+  parent
     .option('--after <position>', 'start after this position', wholeNumber)
-    .option('--follow', 'stay, and print new events as they are committed')
+    .option('--follow', 'stay for new events as they are committed, and wait out an outage')
     .option(
       '--type <type>',
       'only these types; repeat it, or part them with commas',
@@ -46,7 +38,32 @@ export function addEvents(program: Command): void {
     )
     .option('--member <member>', 'only events and rows that name this member')
     .option('--cusip <cusip>', 'only events and rows that name this security')
-    .option('--rows', 'unfold batches into one line a row')
+    .option('--visible-to <member>', "exactly what this member's token would get")
+    .option('--rows', 'unfold batches into one event a row');
+
+async function events(flags: FeedFlags): Promise<void> {
+  const { log, follow, rows } = flags;
+  await withLog(log, follow ? 'any' : 'existing', async (novate) => {
+    const lines: string[] = [];
+    try {
+      const options: FeedOptions = {
+        ...feedOptionsOf(flags),
+        onMarking: (marking) => warn(...markingLines([marking])),
+      };
+      for await (const event of novate.events(options)) {
+        // A follower must see each event at once; otherwise lines go out in bulk.
+        if (lines.push(safeJson(event)) >= (follow || !rows ? 1 : 1000)) await print(lines.splice(0));
+      }
+    } finally {
+      await print(lines);
+    }
+    if (!follow) interruption.signal.throwIfAborted();
+  });
+}
+
+export function addEvents(program: Command): void {
+  const examples = ['events --after 1200 --follow', 'events --type SharesAllocated --member 0101 --rows'];
+  withFeedFlags(command(program, 'events', 'Print events as JSON Lines, one a position.', examples))
     .addOption(new Option('--format <format>').choices(['json']).hideHelp())
     .action(events);
 }

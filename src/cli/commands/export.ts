@@ -3,17 +3,27 @@ import { type CommonOptions, command, formatOption, printResult, withLog } from 
 import { printable } from '../terminal.ts';
 
 async function exportDay(date: string, { log, format, out }: CommonOptions & { out: string }): Promise<void> {
-  const result = await withLog(log, 'existing', (novate) => novate.exportDay(date, out));
+  const { markings, ...result } = await withLog(log, 'existing', (novate) => novate.exportDay(date, out));
   await printResult(format, {
-    json: result,
+    json: { ...result, markings },
+    markings,
     csv: {
-      columns: { date: 'text', file: 'text', from: 'integer', through: 'integer', seal: 'text', previousSeal: 'text' },
-      rows: [{ ...result }],
+      columns: {
+        date: 'text',
+        file: 'text',
+        from: 'integer',
+        through: 'integer',
+        seal: 'text',
+        previousSeal: 'text',
+        digest: 'text',
+      },
+      rows: [result],
     },
     words: () => [
       printable(`${date} is in ${out}: its opening books, and positions ${result.from} to ${result.through}.`),
       `  Seal ${result.seal}`,
       ...(result.previousSeal ? [`  It ties to the seal of the day before, ${result.previousSeal}`] : []),
+      `  Digest of the whole file ${result.digest}`,
     ],
   });
 }

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { type Command, Option } from 'commander';
 import { InputError } from '../../errors.ts';
-import { DEFAULT_LIMITS, DEFAULT_PORT, type ServerLimits } from '../../server/limits.ts';
+import { DEFAULT_LIMITS, DEFAULT_PORT, LOG_LEVELS, type ServerLimits } from '../../server/limits.ts';
 import { command, interruption, wholeNumber } from '../command.ts';
 import { print } from '../terminal.ts';
 
@@ -42,13 +42,12 @@ export function addServe(program: Command): void {
     )
     .option('--read-only', 'take no submissions, and follow whoever writes the log')
     .addOption(
-      new Option('--log-level <level>', 'for the JSON log on standard error')
-        .choices(['info', 'error', 'silent'])
-        .default('info'),
+      new Option('--log-level <level>', 'for the JSON log on standard error').choices(LOG_LEVELS).default('info'),
     )
     .option('--jobs <count>', 'replays and what-ifs at once', wholeNumber, limits.jobs)
     .option('--job-seconds <seconds>', 'the time that each may take', wholeNumber, limits.jobSeconds)
     .option('--streams <count>', 'event streams at once', wholeNumber, limits.streams)
+    .option('--streams-a-token <count>', 'of those, for each token (default: a quarter)', wholeNumber)
     .option('--requests-a-minute <count>', 'for each token', wholeNumber, limits.requestsAMinute)
     .option('--body-bytes <bytes>', 'the size of a JSON request', wholeNumber, limits.bodyBytes)
     .option('--upload-bytes <bytes>', 'the size of an uploaded file', wholeNumber, limits.uploadBytes)

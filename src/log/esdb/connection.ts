@@ -1,62 +1,92 @@
 import { setTimeout } from 'node:timers/promises';
-import { EventStoreDBClient } from '@eventstore/db-client';
-import { messageOf, NovateError, StoreError } from '../../errors.ts';
-import { type Address, badAddress } from './address.ts';
-import { isTransient, needsNewClient } from './failures.ts';
+import { NovateError, StoreError } from '../../errors.ts';
+import { Outage } from '../store.ts';
+import type { Address } from './address.ts';
+import { discover, hostAt } from './discovery.ts';
+import { explain, isTransient, trailerOf } from './failures.ts';
+import { Node } from './node.ts';
 
-/** The pauses between these add up to nine seconds, which is meant to outlast an election. */
-export const ATTEMPTS = 10;
-const FIRST_PAUSE_MILLISECONDS = 50;
 const LONGEST_PAUSE_MILLISECONDS = 2000;
 
-function newClient({ connectionString }: Address): EventStoreDBClient {
-  try {
-    return EventStoreDBClient.connectionString(connectionString);
-  } catch (error) {
-    throw badAddress(messageOf(error));
-  }
-}
-
-/** The client, and the retrying that it does not do. */
+/** One node at a time, and another when it fails. */
 export class Connection {
-  private client: EventStoreDBClient;
-  private closed = false;
+  private node: Promise<Node> | undefined;
+  private next: { leader?: string; failed?: string } = {};
+  private mustLead: boolean;
+  private readonly closing = new AbortController();
+  /** The node that last answered, unless it had to be the leader. */
+  replica: string | undefined;
 
-  constructor(
-    private readonly address: Address,
-    private readonly attempts: number,
-  ) {
-    this.client = newClient(address);
+  constructor(readonly address: Address) {
+    this.mustLead = address.nodePreference === 'leader';
+  }
+
+  get closed(): AbortSignal {
+    return this.closing.signal;
+  }
+
+  /** From now on only the leader will do. */
+  lead(): void {
+    if (!this.mustLead) this.drop();
+    this.mustLead = true;
   }
 
   /** `call` must be safe to repeat. */
   async persist<T>(
     doing: 'read' | 'write',
-    call: (client: EventStoreDBClient) => Promise<T>,
-    attempts = this.attempts,
+    call: (node: Node) => Promise<T>,
+    attempts = this.address.maxDiscoverAttempts,
   ): Promise<T> {
-    const failure = (problem: string, cause?: unknown): StoreError =>
-      new StoreError(`cannot ${doing} the log ${this.address.name}: ${problem}`, { cause });
-    for (let attempt = 1; !this.closed; attempt++) {
-      const { client } = this;
+    const { address, closed } = this;
+    const cannot = `cannot ${doing} the log ${address.name}`;
+    for (let attempt = 1; !closed.aborted; attempt++) {
+      this.node ??= this.connect();
+      const used = this.node;
+      let node: Node | undefined;
       try {
-        return await call(client);
-      } catch (error) {
-        if (error instanceof NovateError) throw error;
-        if (!isTransient(error)) throw failure(messageOf(error), error);
-        if (needsNewClient(error) && client === this.client) this.client = newClient(this.address);
-        if (attempt >= attempts) {
+        node = await used;
+        const result = await call(node);
+        this.replica = node.mustLead ? undefined : node.host;
+        return result;
+      } catch (cause) {
+        if (used === this.node && (!node || isTransient(cause))) this.drop(node, cause);
+        if (cause instanceof NovateError) throw cause;
+        if (!isTransient(cause)) throw new StoreError(`${cannot}: ${await explain(cause, address, doing)}.`, { cause });
+        if (attempt >= attempts && !closed.aborted) {
           const doubt = doing === 'write' ? ' The last append may or may not have been recorded.' : '';
-          throw failure(`gave up after ${attempt} attempts (${messageOf(error).trim()}).${doubt}`, error);
+          const problem = await explain(cause, address, doing);
+          throw new Outage(`${cannot}: ${problem}. Gave up after ${attempt} attempts.${doubt}`, { cause });
         }
       }
-      await setTimeout(Math.min(FIRST_PAUSE_MILLISECONDS * 2 ** (attempt - 1), LONGEST_PAUSE_MILLISECONDS));
+      const pause = Math.min(address.discoveryInterval * 2 ** (attempt - 1), LONGEST_PAUSE_MILLISECONDS);
+      await this.pause(Math.max(pause, address.discoveryInterval));
     }
-    throw failure('it has been closed');
+    throw new StoreError(`${cannot}: it has been closed`);
   }
 
-  async close(): Promise<void> {
-    this.closed = true;
-    await this.client.dispose();
+  /** Ends early when the connection is closed. */
+  pause(milliseconds: number): Promise<void> {
+    return setTimeout(milliseconds, undefined, { signal: this.closed }).catch(() => undefined);
+  }
+
+  close(): void {
+    this.closing.abort();
+    this.drop();
+  }
+
+  private async connect(): Promise<Node> {
+    const { address, mustLead, next } = this;
+    this.next = {};
+    return new Node(address, next.leader ?? (await discover(address, mustLead, next.failed)), mustLead);
+  }
+
+  private drop(failed?: Node, cause?: unknown): void {
+    const [host, port] = ['host', 'port'].map((part) => trailerOf(cause, `leader-endpoint-${part}`));
+    this.next = { failed: failed?.host, leader: host && port ? hostAt(host, port) : undefined };
+    this.node?.then(
+      (node) => node.close(),
+      () => undefined,
+    );
+    this.node = undefined;
   }
 }

@@ -1,148 +1,206 @@
-import type { RecordedEvent } from '@eventstore/db-client';
 import { DamagedLogError, InputError, StoreError } from '../../errors.ts';
-import { checkAppend, type Head, type LogRecord, PositionConflict, type Range, type Store } from '../store.ts';
-import type { Address } from './address.ts';
-import { appendEvents, bytesOf, PAGE_BYTES, type PageRequest, readPage } from './calls.ts';
-import { ATTEMPTS, Connection } from './connection.ts';
-import { eventOf, positionOf, recordOf } from './events.ts';
-import { NoAnswer } from './failures.ts';
+import { Notices } from '../notices.ts';
+import { checkAppend, type Head, type LogRecord, Outage, PositionConflict, type Range, type Store } from '../store.ts';
+import { type Address, warningsAbout } from './address.ts';
+import { bytesOf, PAGE_BYTES, type PageRequest, type StoredEvent } from './calls.ts';
+import { Connection } from './connection.ts';
+import { endsCommit, eventOf, recordOf } from './events.ts';
+import { RetentionGuard } from './retention.ts';
+import { SideLine } from './side-line.ts';
+import { Stream } from './stream.ts';
 
-const EMPTY: Head = { written: 0, committed: 0 };
 const FIRST_PAGE_COUNT = 64;
 const LARGEST_PAGE_COUNT = 2048;
 /** Few, so that a mistyped address is reported at once. */
 const OPENING_ATTEMPTS = 4;
 
 /** As many events as would fill a page if they were like the last ones, so that few are sent in vain. */
-function countAfter(page: readonly RecordedEvent[]): number {
+function countAfter(page: readonly StoredEvent[]): number {
   const bytes = page.reduce((sum, event) => sum + bytesOf(event), 0);
   return Math.min(Math.ceil((PAGE_BYTES * page.length) / bytes), LARGEST_PAGE_COUNT);
 }
 
 /** A log as one EventStoreDB stream, in which a record's revision is its position less one. */
 export class EsdbStore implements Store {
-  private readonly connection: Connection;
-  /** A head that the log has had. */
-  private known = EMPTY;
+  readonly notices = new Notices();
+  readonly line: SideLine;
+  private readonly stream: Stream;
+  private readonly retention: RetentionGuard;
+  /** The furthest head that the log has been seen to have. */
+  private known: Head = { written: 0, committed: 0 };
+  private isWriter = false;
+  /** What the subscription has just brought, so that followers need not ask for it again. */
+  private readonly recent = new Map<number, StoredEvent>();
 
-  private constructor(
-    private readonly address: Address,
-    attempts: number,
-  ) {
-    this.connection = new Connection(address, attempts);
+  private constructor(private readonly connection: Connection) {
+    this.stream = new Stream(connection, connection.address.stream);
+    this.retention = new RetentionGuard(this.stream, this.notices);
+    this.line = new SideLine(connection, this.notices);
   }
 
   /** Refuses a stream that is something else. One that does not exist is created by the first append. */
-  static async open(address: Address, attempts = ATTEMPTS): Promise<EsdbStore> {
-    const store = new EsdbStore(address, attempts);
+  static async open(address: Address): Promise<EsdbStore> {
+    const store = new EsdbStore(new Connection(address));
+    for (const warning of warningsAbout(address)) store.notices.say(`warning: ${warning}`);
     try {
-      const request: PageRequest = { from: 1, direction: 'forwards', maxCount: 1 };
-      const [first] = await store.page(request, Math.min(attempts, OPENING_ATTEMPTS));
+      const hasty = new Stream(
+        store.connection,
+        address.stream,
+        Math.min(address.maxDiscoverAttempts, OPENING_ATTEMPTS),
+      );
+      const first = (await hasty.page({ from: 1, maxCount: 1 }))?.at(0);
       if (first && !recordOf(first, address.name)) throw store.notALog();
+      if (first?.position !== 1) await store.retention.check('read');
       return store;
     } catch (error) {
-      await store.close();
+      store.connection.close();
       throw error;
     }
   }
 
-  /** Followers poll this, so it first asks for what lies past the known head: in a quiet log, that sends no event. */
-  async head(): Promise<Head> {
-    const { known } = this;
-    if (known.written === 0) return this.findHead();
-    const request: PageRequest = { from: known.written + 1, direction: 'forwards', maxCount: 1 };
-    const later = await this.connection.persist('read', (client) => readPage(client, this.address, request));
-    return later?.length === 0 ? known : this.findHead();
+  lead(): void {
+    this.isWriter = true;
+    this.connection.lead();
   }
 
-  async *read({ after, through, types }: Range): AsyncGenerator<LogRecord> {
-    for (let last = Math.max(after, 0), count = FIRST_PAGE_COUNT; last < through; ) {
-      const request: PageRequest = { from: last + 1, direction: 'forwards', maxCount: Math.min(count, through - last) };
-      let page = await this.page(request);
-      // An empty page is the end of the log only if the head agrees.
-      if (page.length === 0 && (await this.findHead()).written > last) page = await this.filledPage(request);
+  /** It first asks for what lies past the known head: in a quiet log, that sends no event. */
+  async head(): Promise<Head> {
+    if (this.isWriter) void this.retention.problem(); // so that the append does not wait for it
+    const { known } = this;
+    const later = known.written > 0 ? await this.stream.page({ from: known.written + 1, maxCount: 1 }) : undefined;
+    return later?.length === 0 ? this.known : this.findHead();
+  }
+
+  async *read({ after, through }: Range): AsyncGenerator<LogRecord> {
+    let last = Math.max(after, 0);
+    for (let event = this.recent.get(last + 1); event && last < through; event = this.recent.get(last + 1)) {
+      last++;
+      yield this.record(event);
+    }
+    for (let coming = this.pageAfter(last, through, FIRST_PAGE_COUNT); ; ) {
+      const page = await coming;
       if (page.length === 0) return;
-      for (const event of page) {
-        last = positionOf(event);
-        // Where the server has removed events, it gives later ones in their place.
-        if (last > through) return;
-        const record = this.record(event);
-        if (!types || types.includes(record.type)) yield record;
-      }
-      count = countAfter(page);
+      // The next page comes while this one is worked on.
+      coming = this.pageAfter(page[page.length - 1].position, through, countAfter(page));
+      coming.catch(() => undefined);
+      // Where the server has removed events, it gives later ones in their place.
+      for (const event of page) if (event.position <= through) yield this.record(event);
     }
   }
 
   async append(records: readonly LogRecord[]): Promise<void> {
     if (records.length === 0) return;
     checkAppend(records);
-    const { name, tls, credentials } = this.address;
-    if (tls && !credentials) throw new InputError(`to write to ${name} over TLS, put user:password@ in its URL`);
-
+    this.lead();
+    await this.retention.check('write');
     const after = records[0].position - 1;
     const last = records[records.length - 1];
     const events = records.map(eventOf);
-    const end = await this.connection.persist('write', (client) => appendEvents(client, this.address, after, events));
-    // A conflict makes the writer decide its submissions again, so first be sure that no earlier try recorded them.
-    if (end === last.position || (await this.holds(last.position, events[events.length - 1].id))) {
-      if (last.endsCommit) this.known = { written: last.position, committed: last.position };
-      return;
+    const { isWritten, end } = await this.stream.append(after, events);
+    if (isWritten ? end !== last.position : end <= after && this.known.written >= after) await this.refuseAsDeleted();
+    if (!isWritten) {
+      // A conflict makes the writer decide its submissions again, so first be sure that no earlier try recorded them.
+      const winner = end > after ? await this.onceReplicated(after + 1) : undefined;
+      if (winner?.id !== events[0].id) throw new PositionConflict();
     }
-    if (end === undefined && (await this.findHead()).written !== after) throw new PositionConflict();
-    throw new StoreError(
-      `cannot write the log ${name}: events have been deleted from the stream, so its revisions are no longer the ` +
-        "log's positions. Use a stream that has never been deleted or truncated.",
-    );
+    this.note(last.position, records.findLast((record) => record.endsCommit)?.position);
   }
 
-  close(): Promise<void> {
-    return this.connection.close();
+  watch(onCommit: (position: number) => void, signal: AbortSignal): void {
+    let [bytes, isBroken] = [0, false];
+    const take = (event: StoredEvent): void => {
+      this.recent.set(event.position, event);
+      bytes += bytesOf(event);
+      for (const [position, oldest] of this.recent) {
+        if (bytes <= PAGE_BYTES) break;
+        this.recent.delete(position);
+        bytes -= bytesOf(oldest);
+      }
+      const isEnd = endsCommit(event);
+      if (isEnd && !isBroken) this.note(event.position, event.position);
+      // An event that cannot be read is announced too, so that the follower meets it.
+      isBroken ||= isEnd === undefined;
+      if (isEnd !== false) onCommit(event.position);
+    };
+    void this.stream.follow(this.known.committed, take, signal);
+    signal.addEventListener('abort', () => this.recent.clear());
+  }
+
+  async close(): Promise<void> {
+    const { replica, closed } = this.connection;
+    if (replica && !closed.aborted)
+      this.notices.say(`read up to position ${this.known.committed} from ${replica}, which may be behind the leader`);
+    this.connection.close();
+  }
+
+  private note(written: number, committed = 0): Head {
+    const { known } = this;
+    this.known = { written: Math.max(written, known.written), committed: Math.max(committed, known.committed) };
+    return this.known;
   }
 
   /** Reads back from the end to the last record that ends a commit, which is nearly always the first one met. */
   private async findHead(): Promise<Head> {
     let written = 0;
     let committed = 0;
-    for (let request: PageRequest | undefined = { from: 'end', direction: 'backwards', maxCount: 1 }; request; ) {
-      const records: LogRecord[] = (await this.filledPage(request)).map((event) => this.record(event));
-      written ||= records.at(0)?.position ?? 0;
-      committed = records.find(({ endsCommit }) => endsCommit)?.position ?? 0;
-      const from: number = committed > 0 ? 0 : (records.at(-1)?.position ?? 1) - 1;
+    for (let request: PageRequest | undefined = { from: 'end', backwards: true, maxCount: 1 }; request; ) {
+      const page: StoredEvent[] | undefined = await this.stream.page(request, true);
+      if (!page && this.known.written > 0) await this.refuseAsDeleted();
+      written ||= page?.at(0)?.position ?? 0;
+      committed = page?.find((event) => this.record(event).endsCommit)?.position ?? 0;
+      const from: number = committed > 0 ? 0 : (page?.at(-1)?.position ?? 1) - 1;
       const maxCount: number = Math.min(4 * request.maxCount, FIRST_PAGE_COUNT);
-      request = from > 0 ? { from, direction: 'backwards', maxCount } : undefined;
+      request = from > 0 ? { from, backwards: true, maxCount } : undefined;
     }
-    this.known = { written, committed };
-    return this.known;
+    return this.note(written, committed);
   }
 
-  private async holds(position: number, id: string): Promise<boolean> {
-    const request: PageRequest = { from: position, direction: 'forwards', maxCount: 1 };
-    let page = await this.page(request);
-    if (page.length === 0 && (await this.findHead()).written >= position) page = await this.filledPage(request);
-    return page.some((event) => event.id === id && positionOf(event) === position);
+  private async pageAfter(last: number, through: number, count: number): Promise<StoredEvent[]> {
+    if (last >= through) return [];
+    const request: PageRequest = { from: last + 1, maxCount: Math.min(count, through - last) };
+    const page = await this.stream.page(request);
+    if (page?.at(0)?.position === last + 1) return page;
+    if (page?.length || this.known.written > last) await this.retention.check('read');
+    if (page?.length) return page;
+    // An empty page is the end of the log only if the head agrees.
+    const written = Math.max(this.known.written, (await this.stream.last())?.position ?? 0);
+    return (written > last && (await this.stream.page(request, true))) || [];
   }
 
-  private async page(request: PageRequest, attempts?: number): Promise<RecordedEvent[]> {
-    return (await this.connection.persist('read', (client) => readPage(client, this.address, request), attempts)) ?? [];
+  /** The loser of a race can be refused before the winner's events can be read. */
+  private async onceReplicated(position: number): Promise<StoredEvent> {
+    const { name, defaultDeadline } = this.connection.address;
+    for (const deadline = Date.now() + defaultDeadline; Date.now() < deadline; await this.connection.pause(10)) {
+      const event = (await this.stream.page({ from: position, maxCount: 1 }))?.at(0);
+      if (event) return event;
+    }
+    throw new Outage(
+      `cannot write the log ${name}: an append at position ${position} has not been replicated. Check that more than ` +
+        'half of the nodes are up. The last append may or may not have been recorded.',
+    );
   }
 
-  /** A page that can be empty only if there is no stream. Any other empty answer is a drop. */
-  private filledPage(request: PageRequest): Promise<RecordedEvent[]> {
-    return this.connection.persist('read', async (client) => {
-      const page = await readPage(client, this.address, request);
-      if (page?.length === 0) throw new NoAnswer('the server ended a read early');
-      return page ?? [];
-    });
+  private async refuseAsDeleted(): Promise<never> {
+    this.retention.forget();
+    await this.retention.check(this.isWriter ? 'write' : 'read');
+    throw new StoreError(
+      `events have been deleted from ${this.connection.address.name}, so its revisions are no longer the log's ` +
+        'positions. Copy a backup to another stream.',
+    );
   }
 
-  private record(event: RecordedEvent): LogRecord {
-    const record = recordOf(event, this.address.name);
+  private record(event: StoredEvent): LogRecord {
+    const record = recordOf(event, this.connection.address.name);
     if (record) return record;
-    if (event.revision === 0n) throw this.notALog();
-    throw new DamagedLogError(positionOf(event), 'the event there was not written by Novate');
+    if (event.position === 1) throw this.notALog();
+    throw new DamagedLogError(
+      event.position,
+      `the ${event.type} there was not written by Novate. The days closed before it can still be read by their date, ` +
+        'and `novate copy <to> --through <date>` takes them to a new log',
+    );
   }
 
   private notALog(): InputError {
-    return new InputError(`${this.address.name} is not a Novate log. It was left untouched.`);
+    return new InputError(`${this.connection.address.name} is not a Novate log. It was left untouched.`);
   }
 }

@@ -2,8 +2,14 @@ import { mkdtemp, open, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { FastifyReply } from 'fastify';
+import type { Marking } from '../../../projections/settlement-day.ts';
+import { kindsOf } from '../../audit/attestations.ts';
 
 type Reply = Pick<FastifyReply, 'type' | 'header'> & { send(payload: unknown): unknown };
+
+/** Says that the data is simulated or hypothetical, also where the body has no place for that. */
+export const markingHeader = (markings: readonly Marking[]): Record<string, string> =>
+  markings.length === 0 ? {} : { 'novate-marking': kindsOf(markings).join(', ') };
 
 /** A job's answer is JSON already. */
 export async function sendJson(reply: Reply, json: string | Promise<string>): Promise<void> {

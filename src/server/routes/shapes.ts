@@ -56,6 +56,7 @@ export const eventsPage = z.object({
     }),
   ),
   next: z.int().describe('Pass this as `after` to go on.'),
+  markings,
 });
 
 export const explanation = z.looseObject({ answer: z.string(), markings });

@@ -1,0 +1,29 @@
+// The earlier submissions whose ids a day met again. Its repeats and conflicts cannot be decided without them.
+import { hash } from 'node:crypto';
+import { packAll, submissionsOf } from '../../events/batching.ts';
+import { canonicalJson } from '../../events/codec/json.ts';
+import type { Submission } from '../../events/vocabulary.ts';
+import { UsedIds } from '../engine/used-ids.ts';
+import { decodeRecord } from '../log/chain.ts';
+import type { Precedent } from '../log/excerpt.ts';
+import type { DaySpan } from '../log/history.ts';
+import { asSubmission, type Log } from '../log/log.ts';
+
+export async function earlierIdsOf(log: Log, { after, through }: DaySpan): Promise<Precedent[]> {
+  const earlier = new UsedIds(log, after);
+  const met = new Map<string, Submission>();
+  for await (const [first] of log.commits(after, through)) {
+    if (after === 0) continue; // nothing is earlier, but the day's chain is still checked
+    for (const [key, submission] of (await earlier.precedentsOf(asSubmission(decodeRecord(first)))).accepted)
+      met.set(key, submission);
+  }
+  return Array.from(packAll(new Set(met.values())), ({ event }) => ({ event }));
+}
+
+/** The same however they are ordered and batched. */
+export function digestOfEarlierIds(precedents: readonly Precedent[]): string {
+  const lines = precedents.flatMap(({ event, origin = {} }) =>
+    submissionsOf(event).map((submission) => canonicalJson([origin, submission])),
+  );
+  return hash('sha256', [...new Set(lines)].sort().join('\n'));
+}

@@ -1,0 +1,36 @@
+import swagger from '@fastify/swagger';
+import { jsonSchemaTransform, jsonSchemaTransformObject } from 'fastify-type-provider-zod';
+import { manifest } from '../manifest.ts';
+import { ACCESS } from './access.ts';
+import type { App } from './context.ts';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** The body is a file, which the route reads by itself. */
+    takesFile?: boolean;
+  }
+}
+
+const FILE_BODY = {
+  consumes: ['application/octet-stream'],
+  body: { type: 'string', contentMediaType: 'application/octet-stream' },
+};
+
+/** Has `/openapi.json` made from the routes' schemas. */
+export function describeApi(app: App) {
+  return app.register(swagger, {
+    openapi: {
+      openapi: '3.1.0',
+      info: { title: 'Novate', version: manifest.version, description: manifest.description },
+      components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
+    },
+    transform(document) {
+      const { schema, url } = jsonSchemaTransform(document);
+      const { access = 'public', takesFile } = document.route.config ?? {};
+      const roles = ACCESS[access];
+      const guarded = roles.length > 0 && { security: [{ token: [] }], description: `Roles: ${roles.join(', ')}.` };
+      return { url, schema: { ...schema, ...guarded, ...(takesFile && FILE_BODY) } };
+    },
+    transformObject: jsonSchemaTransformObject,
+  });
+}
