@@ -1,11 +1,11 @@
 # For development: the database runs without TLS or passwords. See docs/eventstoredb.md.
 #
 #   docker compose run --rm novate token create me --role operator --tokens /data/tokens.json
-#   docker compose up                                    # one node
+#   docker compose up                                    # one node, the service and a publisher
 #   docker compose --profile cluster up novate-cluster   # three nodes instead
 
 x-node: &node
-  image: ${KURRENTDB_IMAGE:-docker.kurrent.io/kurrent-lts/kurrentdb:latest}
+  image: eventstore/eventstore:23.10.7-bookworm-slim
   restart: unless-stopped
   healthcheck:
     test: [CMD, curl, --fail, --silent, "http://127.0.0.1:2113/health/live"]
@@ -14,16 +14,16 @@ x-node: &node
     retries: 24
 
 x-settings: &settings
-  KURRENTDB_INSECURE: "true"
-  KURRENTDB_NODE_PORT: "2113"
-  KURRENTDB_RUN_PROJECTIONS: None
-  KURRENTDB_TELEMETRY_OPTOUT: "true"
+  EVENTSTORE_INSECURE: "true"
+  EVENTSTORE_NODE_PORT: "2113"
+  EVENTSTORE_RUN_PROJECTIONS: None
+  EVENTSTORE_TELEMETRY_OPTOUT: "true"
 
 x-cluster-settings: &cluster-settings
   <<: *settings
-  KURRENTDB_CLUSTER_SIZE: "3"
-  KURRENTDB_DISCOVER_VIA_DNS: "false"
-  KURRENTDB_ADVERTISE_NODE_PORT_TO_CLIENT_AS: "2113"
+  EVENTSTORE_CLUSTER_SIZE: "3"
+  EVENTSTORE_DISCOVER_VIA_DNS: "false"
+  EVENTSTORE_ADVERTISE_NODE_PORT_TO_CLIENT_AS: "2113"
 
 x-service: &service
   build: .
@@ -43,11 +43,11 @@ services:
     <<: *node
     environment:
       <<: *settings
-      KURRENTDB_CLUSTER_SIZE: "1"
+      EVENTSTORE_CLUSTER_SIZE: "1"
     ports:
       - 127.0.0.1:2113:2113
     volumes:
-      - eventstore:/var/lib/kurrentdb
+      - eventstore:/var/lib/eventstore
 
   novate:
     <<: *service
@@ -57,48 +57,58 @@ services:
     depends_on:
       eventstore: { condition: service_healthy }
 
+  publisher:
+    build: .
+    init: true
+    restart: on-failure
+    volumes:
+      - novate:/data
+    command: [publish, "esdb://eventstore:2113?tls=false&stream=clearing", --follow, --log, *log]
+    depends_on:
+      eventstore: { condition: service_healthy }
+
   # The nodes advertise names that only this network knows, so their ports are not published.
   node1:
     <<: *node
     profiles: [cluster]
     environment:
       <<: *cluster-settings
-      KURRENTDB_REPLICATION_IP: 172.30.240.11
-      KURRENTDB_GOSSIP_SEED: 172.30.240.12:2113,172.30.240.13:2113
-      KURRENTDB_ADVERTISE_HOST_TO_CLIENT_AS: node1
+      EVENTSTORE_REPLICATION_IP: 172.30.240.11
+      EVENTSTORE_GOSSIP_SEED: 172.30.240.12:2113,172.30.240.13:2113
+      EVENTSTORE_ADVERTISE_HOST_TO_CLIENT_AS: node1
     networks:
       cluster:
         ipv4_address: 172.30.240.11
     volumes:
-      - node1:/var/lib/kurrentdb
+      - node1:/var/lib/eventstore
 
   node2:
     <<: *node
     profiles: [cluster]
     environment:
       <<: *cluster-settings
-      KURRENTDB_REPLICATION_IP: 172.30.240.12
-      KURRENTDB_GOSSIP_SEED: 172.30.240.11:2113,172.30.240.13:2113
-      KURRENTDB_ADVERTISE_HOST_TO_CLIENT_AS: node2
+      EVENTSTORE_REPLICATION_IP: 172.30.240.12
+      EVENTSTORE_GOSSIP_SEED: 172.30.240.11:2113,172.30.240.13:2113
+      EVENTSTORE_ADVERTISE_HOST_TO_CLIENT_AS: node2
     networks:
       cluster:
         ipv4_address: 172.30.240.12
     volumes:
-      - node2:/var/lib/kurrentdb
+      - node2:/var/lib/eventstore
 
   node3:
     <<: *node
     profiles: [cluster]
     environment:
       <<: *cluster-settings
-      KURRENTDB_REPLICATION_IP: 172.30.240.13
-      KURRENTDB_GOSSIP_SEED: 172.30.240.11:2113,172.30.240.12:2113
-      KURRENTDB_ADVERTISE_HOST_TO_CLIENT_AS: node3
+      EVENTSTORE_REPLICATION_IP: 172.30.240.13
+      EVENTSTORE_GOSSIP_SEED: 172.30.240.11:2113,172.30.240.12:2113
+      EVENTSTORE_ADVERTISE_HOST_TO_CLIENT_AS: node3
     networks:
       cluster:
         ipv4_address: 172.30.240.13
     volumes:
-      - node3:/var/lib/kurrentdb
+      - node3:/var/lib/eventstore
 
   novate-cluster:
     <<: *service

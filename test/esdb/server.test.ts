@@ -72,7 +72,7 @@ describe('each acknowledged deposit is credited once, followed once and publishe
   test.each(Object.keys(faults))('when %s', async (fault) => {
     const { novate, url } = await newHouse();
     const [target, stop, notices] = [randomUUID(), new AbortController(), []];
-    const selection = { types: ['FundDeposited'], follow: true, signal: stop.signal };
+    const selection = { types: ['FundDepositChanged'], follow: true, signal: stop.signal };
     const followed = [];
     const caughtUp = [0, 0];
     const background = [
