@@ -48,6 +48,7 @@ export class RealCluster {
   /** A former leader may exit to truncate its unreplicated writes, and is then started again. */
   async heal() {
     for (const deadline = Date.now() + 180_000; Date.now() < deadline; await setTimeout(250)) {
+      if (this.nodes.some(({ child }) => child?.exitCode > 0)) break;
       for (const node of this.nodes) isRunning(node) ? node.child.kill('SIGCONT') : this.launch(node);
       const states = await Promise.all(this.nodes.map((node) => this.stateOf(node)));
       if (states.sort().join() === 'follower,follower,leader') return;
@@ -114,10 +115,11 @@ export class RealCluster {
       'certificate-private-key-file': this.certificates.node.key,
       'trusted-root-certificates-path': dirname(this.certificates.authority),
       'run-projections': 'None',
-      'telemetry-optout': true,
     };
     const flags = Object.entries(settings).map(([name, value]) => `--${name}=${value}`);
-    node.child = spawn(this.program, flags, { env: { ...process.env, EVENTSTORE_TELEMETRY_OPTOUT: 'true' } });
+    node.child = spawn(this.program, flags, {
+      env: { ...process.env, EVENTSTORE_TELEMETRY_OPTOUT: 'true', KURRENTDB_TELEMETRY_OPTOUT: 'true' },
+    });
     for (const stream of [node.child.stdout, node.child.stderr])
       stream.on('data', (chunk) => Object.assign(node, { output: (node.output + chunk).slice(-2000) }));
   }
