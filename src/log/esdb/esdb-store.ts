@@ -5,6 +5,7 @@ import { type Address, warningsAbout } from './address.ts';
 import { bytesOf, PAGE_BYTES, type PageRequest, type StoredEvent } from './calls.ts';
 import { Connection } from './connection.ts';
 import { endsCommit, eventOf, recordOf } from './events.ts';
+import { RecentEvents } from './recent.ts';
 import { RetentionGuard } from './retention.ts';
 import { SideLine } from './side-line.ts';
 import { Stream } from './stream.ts';
@@ -29,8 +30,7 @@ export class EsdbStore implements Store {
   /** The furthest head that the log has been seen to have. */
   private known: Head = { written: 0, committed: 0 };
   private isWriter = false;
-  /** What the subscription has just brought, so that followers need not ask for it again. */
-  private readonly recent = new Map<number, StoredEvent>();
+  private readonly recent = new RecentEvents();
 
   private constructor(private readonly connection: Connection) {
     this.stream = new Stream(connection, connection.address.stream);
@@ -73,7 +73,7 @@ export class EsdbStore implements Store {
 
   async *read({ after, through }: Range): AsyncGenerator<LogRecord> {
     let last = Math.max(after, 0);
-    for (let event = this.recent.get(last + 1); event && last < through; event = this.recent.get(last + 1)) {
+    for (let event = this.recent.at(last + 1); event && last < through; event = this.recent.at(last + 1)) {
       last++;
       yield this.record(event);
     }
@@ -83,6 +83,8 @@ export class EsdbStore implements Store {
       // The next page comes while this one is worked on.
       coming = this.pageAfter(page[page.length - 1].position, through, countAfter(page));
       coming.catch(() => undefined);
+      // A writer that catches up reads the same few events for its index, its books and its ids.
+      if (this.isWriter) for (const event of page) this.recent.add(event);
       // Where the server has removed events, it gives later ones in their place.
       for (const event of page) if (event.position <= through) yield this.record(event);
     }
@@ -107,15 +109,9 @@ export class EsdbStore implements Store {
   }
 
   watch(onCommit: (position: number) => void, signal: AbortSignal): void {
-    let [bytes, isBroken] = [0, false];
+    let isBroken = false;
     const take = (event: StoredEvent): void => {
-      this.recent.set(event.position, event);
-      bytes += bytesOf(event);
-      for (const [position, oldest] of this.recent) {
-        if (bytes <= PAGE_BYTES) break;
-        this.recent.delete(position);
-        bytes -= bytesOf(oldest);
-      }
+      this.recent.add(event);
       const isEnd = endsCommit(event);
       if (isEnd && !isBroken) this.note(event.position, event.position);
       // An event that cannot be read is announced too, so that the follower meets it.
@@ -123,7 +119,6 @@ export class EsdbStore implements Store {
       if (isEnd !== false) onCommit(event.position);
     };
     void this.stream.follow(this.known.committed, take, signal);
-    signal.addEventListener('abort', () => this.recent.clear());
   }
 
   async close(): Promise<void> {
