@@ -21,6 +21,12 @@ export const originSchema = z.strictObject({
     .optional(),
   /** The name on the token with which it was submitted. */
   by: z.string().optional(),
+  /** The member whose token that was. Its ids and files are its own, apart from other members' and the operator's. */
+  sender: z.string().optional(),
+  /** When the service received it, by its own clock. Nothing is decided by it. */
+  received: z.string().optional(),
+  /** Digests of the Idempotency-Key and the body of its request. Requests that share a batch each name their row. */
+  requests: z.array(z.strictObject({ key: z.string(), body: z.string(), row: z.int().optional() })).optional(),
 });
 export type Origin = z.infer<typeof originSchema>;
 

@@ -1,12 +1,14 @@
 import { z } from 'zod';
-import type { PublishedEvent } from '../events/published.ts';
+import type { Origin, PublishedEvent } from '../events/published.ts';
 import type { EventType, StreamEvent, Typed } from '../events/stream-types.ts';
 import type { Submission, SubmissionInput } from '../events/vocabulary.ts';
 import type { Books } from '../projections/books.ts';
 import type { Marking } from '../projections/settlement-day.ts';
 import { checked, checkedDate, checkedOptions, checkedSubmissions } from './arguments.ts';
+import type { AttestOptions, AttestResult } from './audit/attest.ts';
 import { type ExportResult, exportDay } from './audit/export.ts';
 import { type ReplayOptions, type ReplayResult, replay } from './audit/replay.ts';
+import type { VerifyOptions, VerifyResult } from './audit/verify.ts';
 import { type SettleOptions, type SettleResult, settle } from './engine/settle.ts';
 import { GroupCommit } from './engine/submit.ts';
 import type { SubmitResult } from './engine/summary.ts';
@@ -19,9 +21,11 @@ import type { ObligationExplanation, ObligationQuestion } from './explain/obliga
 import type { ThresholdExplanation, ThresholdQuestion } from './explain/threshold.ts';
 import { type FeedOptions, feed } from './feed/feed.ts';
 import { HeadWatcher } from './feed/head-watcher.ts';
+import type { PublishOptions, PublishResult } from './feed/publish/publish.ts';
 import type { FileInput } from './files/source.ts';
 import { type CopyOptions, type CopyResult, copyLog } from './log/copy.ts';
 import type { Log } from './log/log.ts';
+import type { OnNotice } from './log/notices.ts';
 import { openLog } from './log/open.ts';
 import type { ReportRow } from './reports/report.ts';
 import type { ReportName, ReportOptions, ReportResult } from './reports/reports.ts';
@@ -36,12 +40,19 @@ import type { Scenario } from './what-if/scenario.ts';
 import type { Sweep, SweepResult } from './what-if/sweep.ts';
 import type { WhatIfOptions, WhatIfResult } from './what-if/what-if.ts';
 
-/** Who handed something in, for the log to record. */
-export interface Attribution {
-  readonly by?: string;
+/** Who handed something in, and when, for the log to record. */
+export interface Attribution extends Readonly<Pick<Origin, 'by' | 'sender' | 'received'>> {
+  /** @internal */
+  readonly requests?: Origin['requests'];
 }
 
-const originOf = ({ by }: Attribution) => (by === undefined ? undefined : { by });
+export interface OpenOptions {
+  /** Told what the user should hear though the work goes on: a wait for another writer, an outage, a warning. */
+  readonly onNotice?: OnNotice;
+}
+
+const originOf = ({ by, sender, received, requests }: Attribution): Origin | undefined =>
+  (by ?? sender ?? received ?? requests) === undefined ? undefined : { by, sender, received, requests };
 
 /** One log, and all that can be done with it. The command line is a thin face over this. Larger parts load on first use. */
 export class Novate {
@@ -56,12 +67,14 @@ export class Novate {
   ) {
     this.watcher = new HeadWatcher(log);
     this.writer = new Writer(log, undefined, (position) => this.watcher.committed(position));
-    this.groupCommit = new GroupCommit(this.writer);
+    this.groupCommit = new GroupCommit(this.writer, log);
   }
 
   /** Opens a log file, or with `:memory:` a log that is gone when closed. A new file is created by the first submission. */
-  static async open(location: string): Promise<Novate> {
-    return new Novate(await openLog(location));
+  static async open(location: string, { onNotice }: OpenOptions = {}): Promise<Novate> {
+    const log = await openLog(location);
+    if (onNotice) log.notices.listen(onNotice);
+    return new Novate(log);
   }
 
   /** The last position that readers can see; 0 in a new log. */
@@ -80,8 +93,8 @@ export class Novate {
   }
 
   /** @internal */
-  record(submissions: readonly Submission[], options: Attribution): Promise<SubmitResult> {
-    return this.groupCommit.submit(submissions, originOf(options));
+  record(submissions: readonly Submission[], options: Attribution, signal?: AbortSignal): Promise<SubmitResult> {
+    return this.groupCommit.submit(submissions, originOf(options), signal);
   }
 
   /** Records a table or JSON file, plain or packed. A second run with the same file resumes it, and doubles nothing. */
@@ -135,6 +148,18 @@ export class Novate {
   /** The audit. A log that fails it gives `verified: false` and the first position that is wrong. */
   async replay(date: string, options: ReplayOptions = {}): Promise<ReplayResult> {
     return replay(this.log, checkedDate(date), options);
+  }
+
+  /** Checks the whole hash chain and every seal, and decides nothing. A log that fails gives `verified: false`. */
+  async verify(options: VerifyOptions = {}): Promise<VerifyResult> {
+    const { verify } = await import('./audit/verify.ts');
+    return verify(this.log, options);
+  }
+
+  /** Signs each seal that the file of attestations lacks. */
+  async attest(options: AttestOptions): Promise<AttestResult> {
+    const { attest } = await import('./audit/attest.ts');
+    return attest(this.log, options);
   }
 
   async explainAllocation(question: AllocationQuestion): Promise<AllocationExplanation> {
@@ -203,6 +228,12 @@ export class Novate {
   events(options: FeedOptions): AsyncGenerator<PublishedEvent>;
   events(options: FeedOptions = {}): AsyncGenerator<PublishedEvent> {
     return feed(this.log, this.watcher, checkedOptions(options));
+  }
+
+  /** Writes what `events` gives, as JSON, into the EventStoreDB stream that the URL names: each event once, in order. */
+  async publish(url: string, options: PublishOptions = {}): Promise<PublishResult> {
+    const { publish } = await import('./feed/publish/publish.ts');
+    return publish(this.log, this.watcher, url, checkedOptions(options));
   }
 
   /** Waits for work under way, and ends every feed. */

@@ -10,14 +10,20 @@ import type { DaySpan } from '../log/history.ts';
 import { asSubmission, type Log } from '../log/log.ts';
 
 export async function earlierIdsOf(log: Log, { after, through }: DaySpan): Promise<Precedent[]> {
-  const earlier = new UsedIds(log, after);
-  const met = new Map<string, Submission>();
+  const ids = new UsedIds(log, after);
+  const bySender = new Map<string | undefined, Map<string, Submission>>();
   for await (const [first] of log.commits(after, through)) {
     if (after === 0) continue; // nothing is earlier, but the day's chain is still checked
-    for (const [key, submission] of (await earlier.precedentsOf(asSubmission(decodeRecord(first)))).accepted)
-      met.set(key, submission);
+    const recorded = decodeRecord(first);
+    for (const { submission, sender } of (await ids.precedentsOf(asSubmission(recorded), recorded.origin)).earlier)
+      bySender.set(sender, (bySender.get(sender) ?? new Map()).set(canonicalJson(submission), submission));
   }
-  return Array.from(packAll(new Set(met.values())), ({ event }) => ({ event }));
+  return [...bySender].flatMap(([sender, met]) =>
+    Array.from(packAll(met.values()), ({ event }) => ({
+      event,
+      origin: sender === undefined ? undefined : { sender },
+    })),
+  );
 }
 
 /** The same however they are ordered and batched. */

@@ -1,18 +1,20 @@
 import type { Marking } from '../../projections/settlement-day.ts';
 import { DamagedLogError, NotFoundError } from '../errors.ts';
-import { booksAt, closedDay, sealAt } from '../log/history.ts';
+import { booksAt, closedDay, sealAt, sealedDays } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
+import { type Attestations, attestationsIn } from './attestations.ts';
 import { Audit, type AuditOptions } from './audit.ts';
+import { type Held, type HeldTo, holdToEvidence } from './evidence.ts';
 import { waypointsFor, withRelay } from './relay.ts';
 
-export interface ReplayOptions extends AuditOptions {
+export interface ReplayOptions extends AuditOptions, HeldTo {
   /** Decide every day from the first again, trusting no snapshot and no index. */
   readonly fromStart?: boolean;
   /** A seal kept elsewhere, which the day must match. */
   readonly seal?: string;
 }
 
-export interface ReplayResult {
+export interface ReplayResult extends Held {
   readonly date: string;
   readonly verified: boolean;
   /** The day's seal, as decided afresh. Null if the replay did not get that far. */
@@ -43,15 +45,38 @@ async function failureOf(error: unknown, log: Log, date: string, kept?: string):
   };
 }
 
+/** Damage after the day does not keep it from being audited. */
+const endFor = (log: Log, date: string): Promise<number> =>
+  log.end().catch(async (error: unknown) => {
+    if (error instanceof DamagedLogError) return (await closedDay(log, date)).through;
+    throw error;
+  });
+
+/** Every signed seal is looked up, not only this day's, so that a log that was cut or rewritten anywhere shows. */
+async function hold(log: Log, date: string, attestations: Attestations | undefined, options: HeldTo): Promise<Held> {
+  if (!attestations && !log.isExport && options.digest === undefined) return {};
+  const days = await sealedDays(log);
+  const held = await holdToEvidence(log, { days, markings: await log.markings() }, attestations, options);
+  const day = days.find((each) => each.date === date);
+  if (day && held.attested?.unsigned.includes(date))
+    throw new DamagedLogError(day.position, `no seal has been signed for ${date}, so nothing vouches for this one`);
+  return held;
+}
+
 /** The audit: checks the chain, decides the day's submissions afresh, and compares the outcomes with the record. */
 export async function replay(log: Log, date: string, options: ReplayOptions = {}): Promise<ReplayResult> {
   const { fromStart = false, seal: kept, signal } = options;
+  const attestations = attestationsIn(options);
   const audit = new Audit(log, date, options);
   const { found } = audit;
   let from = 1;
+  let held: Held = {};
   let failure: ReplayResult['failure'];
   try {
-    const { after, through } = fromStart ? { after: log.first, through: await log.end() } : await closedDay(log, date);
+    held = await hold(log, date, attestations, options);
+    const { after, through } = fromStart
+      ? { after: log.first, through: await endFor(log, date) }
+      : await closedDay(log, date);
     from = after + 1;
     found.previousSeal = await sealAt(log, after);
     const { location } = log;
@@ -69,5 +94,15 @@ export async function replay(log: Log, date: string, options: ReplayOptions = {}
     failure = await failureOf(error, log, date, kept);
   }
   const { seal, previousSeal, ...counted } = found;
-  return { date, verified: !failure, seal, previousSeal, from, ...counted, failure, markings: await log.markings() };
+  return {
+    date,
+    verified: !failure,
+    seal,
+    previousSeal,
+    from,
+    ...counted,
+    ...held,
+    failure,
+    markings: await log.markings(),
+  };
 }

@@ -2,6 +2,9 @@ import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Marking } from '../../projections/settlement-day.ts';
 import { InputError } from '../errors.ts';
+import { isUrl } from '../log/esdb/address.ts';
+import { nameOf } from '../log/open.ts';
+import { closing } from '../log/saving.ts';
 import { Novate } from '../novate.ts';
 import { csvLines } from '../reports/csv.ts';
 import type { ColumnKind, ReportRow } from '../reports/report.ts';
@@ -41,15 +44,16 @@ export async function withLog<T>(
   need: 'existing' | 'any',
   work: (novate: Novate) => Promise<T>,
 ): Promise<T> {
-  if (need === 'existing' && !location.includes('://') && !existsSync(location)) {
-    throw new InputError(`there is no log at ${location}. Name one with --log, or start one with submit or simulate.`);
-  }
-  const novate = await Novate.open(location);
-  try {
-    return await work(novate);
-  } finally {
-    await novate.close();
-  }
+  const missing = (): InputError =>
+    new InputError(
+      `there is no log at ${nameOf(location)}. Name one with --log, or start one with submit or simulate.`,
+    );
+  if (need === 'existing' && !isUrl(location) && !existsSync(location)) throw missing();
+  const novate = await Novate.open(location, { onNotice: (notice) => warn(`novate: ${notice}`) });
+  return closing(novate, async () => {
+    if (need === 'existing' && novate.log.store.isMissing) throw missing();
+    return work(novate);
+  });
 }
 
 /** A table with its columns' kinds. */

@@ -15,6 +15,7 @@ import { refuse } from '../rules/refusal.ts';
 import { type Precedents, Screening } from '../rules/screening.ts';
 import { findingsFor, needsFindings } from './findings/findings.ts';
 import { Links, type Unchained } from './links.ts';
+import { asMeant, labelFor, relabeled } from './namesakes.ts';
 import type { UsedIds } from './used-ids.ts';
 
 export interface Entry extends Packed {
@@ -44,13 +45,13 @@ function seeded(entry: Entry, { accepted }: Precedents): Entry {
 export class Clerk {
   constructor(
     public books: Books,
-    private tip: string,
+    public tip: string,
     private readonly ids: UsedIds,
     private readonly reopen: (position: number) => Promise<Books>,
   ) {}
 
   async commit(handedIn: Entry): Promise<Commit> {
-    const precedents = await this.ids.precedentsOf(handedIn.event);
+    const precedents = await this.ids.precedentsOf(handedIn.event, handedIn.origin);
     const { event, body, origin } = seeded(handedIn, precedents);
     const found =
       handedIn.found ?? (needsFindings(this.books, event) ? await findingsFor(this.ids, this.books, event) : []);
@@ -60,14 +61,17 @@ export class Clerk {
     const hashing = handedIn.recorded ? undefined : chainHashAside(this.tip, { ...first, position, endsCommit: false });
     this.books.apply({ position, event });
 
+    const [meant, label] = [asMeant(this.books, event, origin, precedents), labelFor(event, origin, precedents)];
     let outcomes: Unchained[];
     try {
-      outcomes = Array.from(decide(this.books, event, { ...precedents, found }), (outcome) =>
-        this.fold(outcome, receipt),
+      outcomes = Array.from(decide(this.books, meant, { ...precedents, found }), (outcome) =>
+        this.fold(relabeled(outcome, label), receipt),
       );
     } catch (error) {
       outcomes = await this.refuseAsTooLarge(receipt, precedents, error);
     }
+    if (label && receipt.accepted > 0)
+      receipt.warnings.push(`In the books this ${event.type} is called ${label}, since its id is taken.`);
     const closed = outcomes.at(-1)?.type === 'DayClosed' ? this.books.day.latest : undefined;
     const links = new Links(this.tip, position, handedIn.recorded);
     links.add(first, outcomes.length === 0, hashing && outcomes.length > 0 ? await hashing : undefined);

@@ -13,7 +13,7 @@ import { Clerk, type Commit, type Entry } from './clerk.ts';
 import { faultBehind } from './faults/fault.ts';
 import { needsFindings } from './findings/findings.ts';
 import { UsedIds } from './used-ids.ts';
-import { resetWarnings, revisionWarnings } from './warnings.ts';
+import { resetWarnings, revisionWarnings, seedWarnings } from './warnings.ts';
 
 const WAYPOINT_FROM_ROWS = 250_000;
 
@@ -49,7 +49,7 @@ export class OpenDesk implements Desk {
     public written: number,
     private readonly onCommit?: (position: number) => void,
   ) {
-    this.ids = new UsedIds(log, books.position, (position) => this.unsaved.get(position)?.receipt.event);
+    this.ids = new UsedIds(log, books.position, (position) => this.unsaved.get(position)?.receipt);
     this.clerk = new Clerk(books, tip, this.ids, async (position) => {
       await this.flush();
       return booksAt(log, position);
@@ -60,16 +60,26 @@ export class OpenDesk implements Desk {
     return this.clerk.books;
   }
 
+  /** Goes on from later books, which hold what other writers have recorded. Nothing may be unsaved. */
+  async takeUp(books: Books, tip: string): Promise<void> {
+    await this.ids.catchUp(books.position);
+    this.clerk.books = books;
+    this.clerk.tip = tip;
+    this.written = books.position;
+  }
+
   async enter(entry: Entry, acknowledge?: Unsaved['acknowledge']): Promise<Receipt> {
     const bringsEdition =
       this.books.position === 0 && entry.event.type === 'RulebookEdition' && !invalidEdition(entry.event);
     if (this.books.position === 0 && !bringsEdition) await this.enter(pack(builtInEdition()));
     if (entry.event.type === 'OpenDay' || entry.event.type === 'RunCycle') await this.leaveWaypoint();
     if (needsFindings(this.books, entry.event)) await this.flush();
-    const resets = resetWarnings(this.books, entry.event);
+    const warnings = resetWarnings(this.books, entry.event);
+    if (entry.event.type === 'OpenDay')
+      warnings.push(...(await seedWarnings(this.log, this.ids.saved, entry.event.seed)));
     const commit = await this.clerk.commit(entry);
     const { receipt } = commit;
-    receipt.warnings.push(...revisionWarnings(this.books), ...(receipt.accepted > 0 ? resets : []));
+    receipt.warnings.push(...revisionWarnings(this.books), ...(receipt.accepted > 0 ? warnings : []));
     // The books were opened again from the log for that refusal, so all before it is there.
     if (DAY_STEPS.includes(entry.event.type) && receipt.refusals.at(0)?.code === 'amount-too-large')
       receipt.fault = await faultBehind(this.ids, await booksAt(this.log, receipt.position - 1), entry.event);

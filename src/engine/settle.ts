@@ -106,7 +106,8 @@ export async function settle(
       });
       if (refusals.length > 0) return;
       await pause(desk, options.signal);
+      await writer.giveWay();
     }
-  });
+  }, options.signal);
   return { ...summary.result, closed };
 }

@@ -1,11 +1,17 @@
 import { BATCH_ROWS, type Packed, packAll, rowCount } from '../../events/batching.ts';
 import type { Origin } from '../../events/published.ts';
 import type { Submission } from '../../events/vocabulary.ts';
+import type { Log } from '../log/log.ts';
 import type { Desk } from './desk.ts';
+import { KeyReused, recordedOf } from './resend.ts';
 import { type SubmitResult, Summary } from './summary.ts';
 import type { Writer } from './writer.ts';
 
 const MOST_TURNS = 16;
+/** A longer request is recorded apart, and lets others in between its commits. */
+const MOST_EVENTS = 64;
+/** Each key lengthens the origin of the batch. */
+const MOST_KEYED_ROWS = 256;
 
 interface Request {
   /** A trade that came alone, and can share a batch. Anything else comes as `events`. */
@@ -14,26 +20,48 @@ interface Request {
   acknowledged: number;
   readonly origin: Origin | undefined;
   readonly summary: Summary;
+  failure?: KeyReused;
+}
+
+const keyOf = (origin: Origin | undefined): string | undefined => origin?.requests?.at(0)?.key;
+
+/** Counts as done what the log already holds under the request's key. */
+async function recall(log: Log, { books }: Desk, request: Request): Promise<void> {
+  const { origin, summary } = request;
+  try {
+    for await (const { receipt, row } of recordedOf(log, origin, summary.position, books.position)) {
+      if (row === undefined) summary.add(receipt);
+      else summary.addRow(receipt, row);
+      request.acknowledged++;
+    }
+  } catch (error) {
+    if (!(error instanceof KeyReused)) throw error;
+    request.failure = error;
+  }
 }
 
 /** Neighbours that each hand in one trade under the same name go together. */
 function runsOf(requests: readonly Request[]): Request[][] {
   const runs: Request[][] = [];
-  for (const request of requests.filter(({ trade, acknowledged }) => !trade || acknowledged === 0)) {
+  for (const request of requests.filter(
+    ({ trade, acknowledged, failure }) => !failure && (!trade || acknowledged === 0),
+  )) {
     const run = runs.at(-1);
-    const joins = request.trade && run?.[0].trade && run[0].origin?.by === request.origin?.by;
-    if (joins && run.length < BATCH_ROWS) run.push(request);
+    const [ours, theirs] = [request.origin, run?.[0].origin];
+    const joins = request.trade && run?.[0].trade && theirs?.by === ours?.by && theirs?.sender === ours?.sender;
+    if (joins && run.length < (keyOf(ours) ? MOST_KEYED_ROWS : BATCH_ROWS)) run.push(request);
     else runs.push([request]);
   }
   return runs;
 }
 
-async function enterEvents(desk: Desk, request: Request): Promise<void> {
-  for (const packed of request.events.slice(request.acknowledged)) {
-    await desk.enter({ ...packed, origin: request.origin }, (receipt) => {
+async function enterEvents(desk: Desk, request: Request, between?: () => Promise<void>): Promise<void> {
+  for (let next = request.acknowledged; next < request.events.length; next++) {
+    await desk.enter({ ...request.events[next], origin: request.origin }, (receipt) => {
       request.summary.add(receipt);
       request.acknowledged++;
     });
+    await between?.();
   }
 }
 
@@ -41,7 +69,9 @@ async function enterEvents(desk: Desk, request: Request): Promise<void> {
 async function enterTrades(desk: Desk, run: Request[]): Promise<void> {
   for (const packed of packAll(run.flatMap(({ trade }) => trade ?? []))) {
     const sharers = run.splice(0, rowCount(packed.event));
-    await desk.enter({ ...packed, origin: sharers[0].origin }, (receipt) => {
+    const requests = sharers.flatMap(({ origin }, row) => origin?.requests?.map((each) => ({ ...each, row })) ?? []);
+    const origin = requests.length > 0 ? { ...sharers[0].origin, requests } : sharers[0].origin;
+    await desk.enter({ ...packed, origin }, (receipt) => {
       for (const [row, request] of sharers.entries()) {
         request.summary.addRow(receipt, row);
         request.acknowledged++;
@@ -54,16 +84,48 @@ async function enterTrades(desk: Desk, run: Request[]): Promise<void> {
 export class GroupCommit {
   private gathering: { requests: Request[]; done: Promise<void> } | undefined;
 
-  constructor(private readonly writer: Writer) {}
+  private readonly underWay = new Map<string, Promise<unknown>>();
 
-  async submit(submissions: readonly Submission[], origin?: Origin): Promise<SubmitResult> {
-    const summary = new Summary();
+  constructor(
+    private readonly writer: Writer,
+    private readonly log: Log,
+  ) {}
+
+  async submit(submissions: readonly Submission[], origin?: Origin, signal?: AbortSignal): Promise<SubmitResult> {
     const trade = submissions.length === 1 && submissions[0].type === 'Trade' ? submissions[0] : undefined;
     const events = trade ? [] : [...packAll(submissions)];
+    const request: Request = { trade, events, acknowledged: 0, origin, summary: new Summary() };
+    const record = () =>
+      events.length > MOST_EVENTS ? this.recordApart(request, signal) : this.recordTogether(request);
+    const key = keyOf(origin);
+    await (key === undefined ? record() : this.afterOthersUnder(key, record));
+    if (request.failure) throw request.failure;
+    return request.summary.result;
+  }
+
+  /** A resend that arrives early must find the first request in the log. */
+  private async afterOthersUnder(key: string, record: () => Promise<void>): Promise<void> {
+    const done = this.underWay.get(key)?.then(record, record) ?? record();
+    this.underWay.set(key, done);
+    try {
+      await done;
+    } finally {
+      if (this.underWay.get(key) === done) this.underWay.delete(key);
+    }
+  }
+
+  private recordApart(request: Request, signal: AbortSignal | undefined): Promise<void> {
+    return this.writer.work(async (desk) => {
+      signal?.throwIfAborted();
+      await recall(this.log, desk, request);
+      if (!request.failure) await enterEvents(desk, request, () => this.writer.giveWay());
+    }, signal);
+  }
+
+  private recordTogether(request: Request): Promise<void> {
     this.gathering ??= this.gather();
-    this.gathering.requests.push({ trade, events, acknowledged: 0, origin, summary });
-    await this.gathering.done;
-    return summary.result;
+    this.gathering.requests.push(request);
+    return this.gathering.done;
   }
 
   private gather() {
@@ -76,6 +138,7 @@ export class GroupCommit {
           await new Promise(setImmediate);
         }
         if (this.gathering?.requests === requests) this.gathering = undefined;
+        for (const request of requests) if (keyOf(request.origin)) await recall(this.log, desk, request);
         for (const run of runsOf(requests)) await (run[0].trade ? enterTrades(desk, run) : enterEvents(desk, run[0]));
       })
       .finally(() => {

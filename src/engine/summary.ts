@@ -88,6 +88,10 @@ export class Summary {
     for (const warning of warnings) if (this.warnings.size < WARNINGS_LISTED) this.warnings.add(warning);
   }
 
+  get position(): number {
+    return this.counts.position;
+  }
+
   get handled(): number {
     return this.counts.accepted + this.counts.repeated + this.counts.refused;
   }

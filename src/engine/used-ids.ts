@@ -1,12 +1,14 @@
 import { submissionAt } from '../../events/batching.ts';
 import { nameAt } from '../../events/codec/columns.ts';
 import { idAt } from '../../events/codec/ids.ts';
+import type { Origin } from '../../events/published.ts';
 import type { TradeColumns } from '../../events/trade-columns.ts';
 import type { Submission, SubmissionEvent } from '../../events/vocabulary.ts';
-import { StoreError } from '../errors.ts';
+import { DamagedLogError } from '../errors.ts';
 import type { RowPlace, TradeBatchPlace } from '../log/catalog.ts';
+import type { Precedent } from '../log/excerpt.ts';
 import type { Log } from '../log/log.ts';
-import { idsOf, type Receipt } from '../log/receipt.ts';
+import { idsOf, nameKey, type Receipt, sendersId } from '../log/receipt.ts';
 import type { Precedents } from '../rules/screening.ts';
 import { type Suspect, TradeIds } from './trade-ids.ts';
 
@@ -23,39 +25,54 @@ function keysOf(submission: Submission): string[] {
   ];
 }
 
+export interface Met extends Precedents {
+  /** The earlier submissions that share a key or a name with it, each with its sender. */
+  readonly earlier: readonly { submission: Submission; sender: string | undefined }[];
+  /** Whether its id is new for its sender, but already names an item or a notice of another's. */
+  readonly isNamesake: boolean;
+}
+
 /** The ids and tradeIds already accepted: up to a position from the log's catalog, and since then from memory. */
 export class UsedIds {
   private readonly recentIds = new Map<string, RowPlace>();
   private readonly recentBatches = new Map<string, TradeBatchPlace[]>();
   private readonly tradeIds = new Map<string, TradeIds>();
-  private lastFetched: { position: number; event: SubmissionEvent } | undefined;
+  private lastFetched: (Precedent & { position: number }) | undefined;
 
   constructor(
     readonly log: Log,
     private upTo: number,
     /** A submission that has been decided but is not in the log yet. */
-    private readonly unsaved: (position: number) => SubmissionEvent | undefined = () => undefined,
+    private readonly unsaved: (position: number) => Precedent | undefined = () => undefined,
   ) {}
 
-  async precedentsOf(event: SubmissionEvent): Promise<Precedents> {
+  /** The position up to which all is in the log. */
+  get saved(): number {
+    return this.upTo;
+  }
+
+  async precedentsOf(event: SubmissionEvent, origin: Origin | undefined): Promise<Met> {
     const suspects = new Set<number>();
     const places: RowPlace[] = [];
     const suspect: Suspect = (row, earlier) => {
       suspects.add(row);
       if (earlier) places.push(earlier);
     };
-    await this.suspectIds(event, suspect);
+    const named = await this.suspectIds(event, origin, suspect);
     if (event.type === 'TradeBatch') await this.suspectTradeIds(event.rows, suspect);
 
+    const keysOfRow = new Map([...suspects].map((row) => [row, keysAt(event, row)]));
+    const keys = new Set([...keysOfRow.values()].flat());
     const accepted = new Map<string, Submission>();
-    for (const { position, row } of places.sort((a, b) => a.position - b.position)) {
-      const earlier = submissionAt(
-        this.lastFetched?.position === position ? this.lastFetched.event : await this.fetch(position),
-        row,
-      );
-      for (const key of keysOf(earlier)) accepted.set(key, earlier);
+    const earlier: Met['earlier'][number][] = [];
+    for (const place of places.sort((a, b) => a.position - b.position)) {
+      const met = await this.submissionIn(place);
+      for (const key of keysOf(met.submission)) accepted.set(key, met.submission);
+      if (keysOf(met.submission).some((key) => keys.has(key))) earlier.push(met);
     }
-    return { accepted, keysOfRow: new Map([...suspects].map((row) => [row, keysAt(event, row)])) };
+    const isNamesake = named !== undefined && places.length === 0;
+    if (isNamesake) earlier.push(await this.submissionIn(named));
+    return { accepted, keysOfRow, earlier, isNamesake };
   }
 
   note(receipt: Receipt): void {
@@ -75,6 +92,16 @@ export class UsedIds {
     this.upTo = position;
     this.recentIds.clear();
     this.recentBatches.clear();
+  }
+
+  /** Takes in what other writers have recorded, up to a position. All that was noted here must be in the log. */
+  async catchUp(position: number): Promise<void> {
+    const after = this.upTo;
+    this.savedThrough(position);
+    for (const [date, ids] of this.tradeIds) {
+      for (const place of await this.log.ask(position, (catalog) => catalog.tradeBatches(date, position, after)))
+        await ids.load(place);
+    }
   }
 
   /** Where each id was accepted, if it was. */
@@ -112,10 +139,15 @@ export class UsedIds {
     for (const date of [...this.tradeIds.keys()].slice(0, -kept)) this.tradeIds.delete(date);
   }
 
-  private async suspectIds(event: SubmissionEvent, suspect: Suspect): Promise<void> {
+  /** It answers with where the event's name was first used, if it has one. */
+  private async suspectIds(
+    event: SubmissionEvent,
+    origin: Origin | undefined,
+    suspect: Suspect,
+  ): Promise<RowPlace | undefined> {
     const ids = idsOf(event);
-    if (ids.length === 0) return;
-    const places = await this.placesOf(ids.map(([, id]) => id));
+    if (ids.length === 0) return undefined;
+    const places = await this.placesOf(ids.map(([, id]) => sendersId(id, origin)).concat(nameKey(event) ?? []));
     const firstRows = new Map<string, number>();
     ids.forEach(([row, id], index) => {
       const place = places[index];
@@ -124,6 +156,7 @@ export class UsedIds {
       if (twin === undefined) firstRows.set(id, row);
       else for (const each of [twin, row]) suspect(each);
     });
+    return places[ids.length];
   }
 
   private async suspectTradeIds(batch: TradeColumns, suspect: Suspect): Promise<void> {
@@ -136,9 +169,9 @@ export class UsedIds {
     let ids = this.tradeIds.get(date);
     if (!ids) {
       ids = new TradeIds(date, async (position) => {
-        const event = await this.fetch(position);
+        const { event } = await this.fetch(position);
         if (event.type === 'TradeBatch') return event.rows;
-        throw new StoreError(`the cache is wrong about position ${position}; delete it, and it will be rebuilt`);
+        throw new DamagedLogError(position, 'no trades are there, though there were when it was indexed');
       });
       for (const place of await this.batchesOf(date)) await ids.load(place);
     }
@@ -147,10 +180,15 @@ export class UsedIds {
     return ids;
   }
 
-  private async fetch(position: number): Promise<SubmissionEvent> {
-    const event = this.unsaved(position) ?? (await this.log.submissionAt(position));
-    this.lastFetched = { position, event };
-    return event;
+  private async submissionIn({ position, row }: RowPlace): Promise<Met['earlier'][number]> {
+    const { event, origin } = this.lastFetched?.position === position ? this.lastFetched : await this.fetch(position);
+    return { submission: submissionAt(event, row), sender: origin?.sender };
+  }
+
+  private async fetch(position: number): Promise<Precedent> {
+    const { event, origin } = this.unsaved(position) ?? (await this.log.submissionAt(position));
+    this.lastFetched = { position, event, origin };
+    return this.lastFetched;
   }
 }
 

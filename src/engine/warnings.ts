@@ -3,6 +3,7 @@
 import * as schemas from '../../events/submissions/reference.ts';
 import type { SubmissionEvent } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
+import type { Log } from '../log/log.ts';
 import { REVISION } from '../rules/rulebook/edition.ts';
 import { revisionOf } from '../rules/superseded/revised.ts';
 
@@ -11,6 +12,17 @@ export function revisionWarnings(books: Books): string[] {
   return revision < REVISION
     ? [
         `This log runs under revision ${revision} of the rules. \`novate upgrade\` adopts revision ${REVISION} from its next day.`,
+      ]
+    : [];
+}
+
+/** Members are given a day's seed once it has closed, and with it they can work out any draw that uses it again. */
+export async function seedWarnings(log: Log, upTo: number, seed: string | undefined): Promise<string[]> {
+  if (seed === undefined || upTo === 0) return [];
+  const first = (await log.ask(upTo, (catalog) => catalog.daysSeededBy(seed, upTo))).at(0);
+  return first
+    ? [
+        `This seed was published at the close of ${first}, so members can foresee the draw. Leave it out for a secret one.`,
       ]
     : [];
 }

@@ -1,10 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Books } from '../../projections/books.ts';
 import { InputError } from '../errors.ts';
-import { booksAt, requireKnownRules } from '../log/history.ts';
+import { booksAt } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
 import { PositionConflict } from '../log/store.ts';
 import { type Desk, OpenDesk, type Unsaved } from './desk.ts';
+import { requireKnownRules } from './known-rules.ts';
 import { Turns } from './turns.ts';
 
 /** All in milliseconds. */
@@ -138,11 +139,15 @@ export class Writer {
     this.desk = undefined;
     if (!desk) this.durable = undefined;
     const books = earlier?.position === position ? earlier : await booksAt(log, position, earlier);
-    this.desk = new OpenDesk(log, books, (await log.tipAt(position)).hash, position, (end) => {
-      this.times.appended = now();
-      void this.turns.renew();
-      this.onCommit?.(end);
-    });
+    const { hash } = await log.tipAt(position);
+    await desk?.takeUp(books, hash);
+    this.desk =
+      desk ??
+      new OpenDesk(log, books, hash, position, (end) => {
+        this.times.appended = now();
+        void this.turns.renew();
+        this.onCommit?.(end);
+      });
     return this.desk;
   }
 }

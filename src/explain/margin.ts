@@ -3,8 +3,8 @@
 import { Decimal, formatCents, formatMicros, sum } from '../../events/amounts.ts';
 import { dateOfDay } from '../../events/dates.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
+import { requireKnownRules } from '../engine/known-rules.ts';
 import { NotFoundError } from '../errors.ts';
-import { requireKnownRules } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
 import { type Point, View } from '../reports/view.ts';
 import { staleTables } from '../rules/clearing-fund/bond-haircuts.ts';

@@ -19,19 +19,32 @@ export const visibleTo =
   (fields) =>
     namesMembers(fields) ? isOwn(fields, member) : PUBLIC.has(String(fields.type));
 
+const ABOUT_AN_ITEM: Record<string, RegExp> = {
+  'not-a-party': /^\S+ is not party to (.+)$/s,
+  'unknown-obligation': /^(.+) is not in the warehouse: /s,
+};
+
+/** Another's item and no item at all get one answer. The log keeps the rule's own words, which old seals cover. */
+export function discreet<Fields extends { code?: unknown; message?: unknown }>(refusal: Fields): Fields {
+  const id = ABOUT_AN_ITEM[String(refusal.code)]?.exec(String(refusal.message))?.[1];
+  return id === undefined
+    ? refusal
+    : { ...refusal, code: 'unknown-obligation', message: `you are party to no live item ${id}` };
+}
+
 /** A seed is secret until its day has closed, and for as long as an open day uses it again. */
-async function isSecret(log: Log, date: unknown, seed: unknown): Promise<boolean> {
+async function isSecret(log: Log, date: string, seed: string): Promise<boolean> {
   const end = await log.end();
-  const closes = await log.closes(end);
-  if (!closes.some((close) => close.date === date)) return true;
-  for await (const { event } of log.events(closes.at(-1)?.position ?? 0, end, ['DayOpened'])) {
-    if (event.type === 'DayOpened' && event.seed === seed) return true;
-  }
-  return false;
+  return log.ask(end, (catalog) => {
+    const closed = new Set(catalog.closes(end).map((close) => close.date));
+    return [date, ...catalog.daysSeededBy(seed, end)].some((day) => !closed.has(day));
+  });
 }
 
 /** Who submitted something, and the house's rounding account, are not the member's business either. */
 export async function redacted(log: Log, { origin: _, ...event }: PublishedEvent): Promise<PublishedEvent> {
   const { seed, rounding: __, positionRounding: ___, ...data } = event.data;
-  return { ...event, data: seed === undefined || (await isSecret(log, data.date, seed)) ? data : { ...data, seed } };
+  if (event.type === 'SubmissionRefused') return { ...event, data: discreet(data) };
+  const isHidden = seed === undefined || (await isSecret(log, String(data.date), String(seed)));
+  return { ...event, data: isHidden ? data : { ...data, seed } };
 }

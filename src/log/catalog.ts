@@ -40,6 +40,12 @@ export interface TradeBatchPlace {
   readonly skipped: ReadonlySet<number>;
 }
 
+/** A commit that was recorded under an Idempotency-Key. */
+export interface KeyedCommit {
+  readonly position: number;
+  readonly through: number;
+}
+
 /** A price download is another file for each security that it is submitted for. */
 export const fileKey = ({ hash, cusip }: Pick<NonNullable<Origin['file']>, 'hash' | 'cusip'>): string =>
   hash + (cusip ?? '');
@@ -136,9 +142,13 @@ export class Catalog {
     return first && { position: first.position, row: Number(first.value) };
   }
 
+  commitsUnder(key: string, after: number, upTo: number): KeyedCommit[] {
+    return this.all(`key ${key}`, upTo, after).map(({ position, value }) => ({ position, through: Number(value) }));
+  }
+
   /** Trade ids are too many to index on disk. They are read from the batches of their trade date when needed. */
-  tradeBatches(date: string, upTo: number): TradeBatchPlace[] {
-    return this.all(`trades ${date}`, upTo).map(({ position, value }) => ({
+  tradeBatches(date: string, upTo: number, after?: number): TradeBatchPlace[] {
+    return this.all(`trades ${date}`, upTo, after).map(({ position, value }) => ({
       position,
       skipped: new Set(value === '' ? [] : value.split(',').map(Number)),
     }));
@@ -150,6 +160,7 @@ export class Catalog {
     const { index } = this;
     if (sealed) index.add('days', receipt.end.position, `${sealed.date} ${sealed.digest}`);
     if (origin?.file) index.add(`file ${fileKey(origin.file)}`, position, origin.file.to);
+    for (const { key } of origin?.requests ?? []) index.add(`key ${key}`, position, receipt.end.position);
     if (receipt.accepted === 0) return;
     for (const [row, id] of receipt.usedIds()) index.add(`id ${id}`, position, row);
     if (event.type === 'Provenance') index.add('markings', position, JSON.stringify(marking.parse(event)));
@@ -158,8 +169,13 @@ export class Catalog {
     for (const date of event.rows.columns.tradeDate.names) index.add(`trades ${date}`, position, [...skipped].join());
   }
 
-  private all(key: string, upTo: number): IndexEntry[] {
-    return [...this.newestFirst(key, upTo)].reverse();
+  private all(key: string, upTo: number, after = Number.NEGATIVE_INFINITY): IndexEntry[] {
+    const entries: IndexEntry[] = [];
+    for (const entry of this.newestFirst(key, upTo)) {
+      if (entry.position <= after) break;
+      entries.push(entry);
+    }
+    return entries.reverse();
   }
 
   private *newestFirst(key: string, upTo: number): Generator<IndexEntry> {

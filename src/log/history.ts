@@ -1,9 +1,7 @@
 // Finding days and books in the log.
 import { setImmediate } from 'node:timers/promises';
 import { Books } from '../../projections/books.ts';
-import { DamagedLogError, InputError, NotFoundError } from '../errors.ts';
-import { editionOf } from '../rules/calendar/calendar.ts';
-import { REVISION } from '../rules/rulebook/edition.ts';
+import { DamagedLogError, NotFoundError } from '../errors.ts';
 import type { Close } from './catalog.ts';
 import { digestOf, sealOf } from './chain.ts';
 import type { Log } from './log.ts';
@@ -64,15 +62,6 @@ export async function booksAt(log: Log, position: number, earlier?: Books): Prom
   if (earlier) return foldTo(log, earlier, position);
   if (log.first > 0) throw new DamagedLogError(log.first, "the export's opening books are not those that were sealed");
   return foldTo(log, Books.empty(), position);
-}
-
-/** Folding needs no rule, so any log can be read. Deciding needs the rules of its revision. */
-export function requireKnownRules(books: Books): void {
-  const { state } = books.rulebook;
-  if (state.edition === undefined || editionOf(state).revision <= REVISION) return;
-  throw new InputError(
-    `the log runs under revision ${editionOf(state).revision} of the rules; upgrade Novate to decide on it`,
-  );
 }
 
 /** Damage after a day does not hide that day. */

@@ -5,7 +5,7 @@ import { DamagedLogError } from '../errors.ts';
 import { Cache, isCacheFailure } from './cache.ts';
 import { Catalog, type Close } from './catalog.ts';
 import { checked, decodeRecord, digestOf, GENESIS } from './chain.ts';
-import { checkExport, type ExportCover, type StoredOpening } from './excerpt.ts';
+import { checkExport, type ExportCover, type Precedent, type StoredOpening } from './excerpt.ts';
 import { MemoryStore } from './memory-store.ts';
 import { Notices } from './notices.ts';
 import { Receipt } from './receipt.ts';
@@ -147,11 +147,11 @@ export class Log {
     throw new DamagedLogError(position, 'the event is missing');
   }
 
-  async submissionAt(position: number): Promise<SubmissionEvent> {
-    if (position < 0 && this.trunk) return this.trunk.log.submissionAt(position);
-    return (
-      (position < 0 && this.opening?.precedents[-1 - position]?.event) || asSubmission(await this.eventAt(position))
-    );
+  async submissionAt(position: number): Promise<Precedent> {
+    const precedent = position < 0 && this.root.opening?.precedents[-1 - position];
+    if (precedent) return precedent;
+    const recorded = await this.eventAt(position);
+    return { event: asSubmission(recorded), origin: recorded.origin };
   }
 
   /** Asks the catalog, once it has caught up with a position. */

@@ -58,13 +58,24 @@ export class Receipt {
       event.type === 'TradeReversalBatch'
         ? event.rows.map((trade, row): [number, string] => [row, reversalKey(trade)])
         : [];
-    return [...idsOf(event), ...reversed].filter(([row]) => !this.skipped.has(row));
+    const ids = idsOf(event).map(([row, id]): [number, string] => [row, sendersId(id, this.origin)]);
+    const name = nameKey(event);
+    if (name) ids.push([0, name]);
+    return [...ids, ...reversed].filter(([row]) => !this.skipped.has(row));
   }
 }
 
 /** A reversal is indexed among the ids, under a key that no id can equal. */
 export const reversalKey = ({ tradeDate, tradeId }: { tradeDate: string; tradeId: string }): string =>
   `\n${tradeDate} ${tradeId}`;
+
+/** A member's ids are apart from everyone else's. */
+export const sendersId = (id: string, origin: Origin | undefined): string =>
+  origin?.sender === undefined ? id : `\nfrom ${origin.sender} ${id}`;
+
+/** The id of an item or a notice also names it in the books, for everyone. */
+export const nameKey = (event: SubmissionEvent | Submission): string | undefined =>
+  event.type === 'Obligation' || event.type === 'BuyInNotice' ? `\n${event.type} ${event.id}` : undefined;
 
 /** The rows that carry an `id`. */
 export function idsOf(event: SubmissionEvent): [row: number, id: string][] {

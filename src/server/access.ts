@@ -4,7 +4,7 @@ import type { FastifyRequest } from 'fastify';
 import { isOwn } from '../../events/parties.ts';
 import type { Submission } from '../../events/vocabulary.ts';
 import { forbidden, Problem } from './problems.ts';
-import { type Holder, ROLES, type Role, type Tokens } from './tokens.ts';
+import { type Holder, ROLES, type Role, TOKEN_PREFIX, type Tokens } from './tokens.ts';
 
 /** Every route names one of these. A route that names none is refused. */
 export const ACCESS = {
@@ -45,8 +45,9 @@ export class Gate {
   }
 
   holderOf({ headers }: FastifyRequest): Holder | undefined {
-    if (!this.needsToken) return LOCAL;
     const token = /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
+    // Whoever bears one of our tokens is not the local operator, even if the file of tokens has been lost.
+    if (!this.needsToken && !token?.startsWith(TOKEN_PREFIX)) return LOCAL;
     return token === undefined ? undefined : this.tokens.holderOf(token);
   }
 

@@ -10,6 +10,7 @@ import { addConsoleRoutes } from './routes/console.ts';
 import { addEventRoutes } from './routes/events.ts';
 import { addOperationRoutes } from './routes/operations.ts';
 import { addReadingRoutes } from './routes/reading.ts';
+import { markingHeader } from './routes/send.ts';
 import { addStreamRoute } from './routes/stream.ts';
 import { addSubmissionRoutes } from './routes/submissions.ts';
 
@@ -39,6 +40,14 @@ async function guard(app: App, { gate, limits }: Context): Promise<void> {
       throw new Problem(429, `the limit is ${limits.requestsAMinute} requests a minute`);
     }
     gate.checkRole(request);
+  });
+}
+
+/** Whatever is read of the log says so if it is not real. */
+function mark(app: App, { novate }: Context): void {
+  app.addHook('onRoute', (route) => {
+    if (!route.url.startsWith('/v1/') || !['read', 'audit', 'analyse'].includes(route.config?.access ?? '')) return;
+    route.preHandler = async (_request, reply) => void reply.headers(markingHeader(await novate.markings()));
   });
 }
 
@@ -77,6 +86,7 @@ export async function buildApp(context: Context, logger: FastifyServerOptions['l
   });
 
   await guard(app, context);
+  mark(app, context);
   await describeApi(app);
   for (const add of [
     addSubmissionRoutes,

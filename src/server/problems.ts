@@ -3,6 +3,7 @@
 import { STATUS_CODES } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
+import { KeyReused } from '../engine/resend.ts';
 import { DamagedLogError, explained, InputError, messageOf, NotFoundError, StoreError } from '../errors.ts';
 
 export const problemSchema = z.object({ type: z.string(), title: z.string(), status: z.int(), detail: z.string() });
@@ -22,6 +23,7 @@ const withStatus = z.object({ statusCode: z.int().min(400).max(599) });
 
 /** Undefined for a defect, whose message is for the server's log and not for the caller. */
 export function statusOf(error: unknown): number | undefined {
+  if (error instanceof KeyReused) return 422;
   if (error instanceof InputError) return error instanceof NotFoundError ? 404 : 400;
   if (error instanceof StoreError) return error instanceof DamagedLogError ? 500 : 503;
   return withStatus.safeParse(error).data?.statusCode;
@@ -33,8 +35,8 @@ export function sendProblem(thrown: unknown, request: FastifyRequest, reply: Fas
   const status = known ?? 500;
   if (status >= 500) request.log.error(error);
   if (status === 401) reply.header('www-authenticate', 'Bearer');
-  if (status === 429 && !reply.hasHeader('retry-after')) reply.header('retry-after', 5);
-  if (status === 413) reply.header('connection', 'close');
+  if ((status === 429 || status === 503) && !reply.hasHeader('retry-after')) reply.header('retry-after', 5);
+  if (status === 413 || (!request.raw.complete && status === 401)) reply.header('connection', 'close');
   const detail = known ? messageOf(error) : "something went wrong in Novate; the server's log has the details";
   return reply
     .status(status)

@@ -1,8 +1,10 @@
 import type { FastifyRequest } from 'fastify';
-import type { Gate } from './access.ts';
+import type { Context } from './context.ts';
 import { Problem } from './problems.ts';
 
 const CHECK_MILLISECONDS = 250;
+
+type Keeper = Pick<Context, 'gate' | 'stopping'>;
 
 /** For a request that lasts: a stream or an upload. It ends when its token is revoked, or when the server stops. */
 export class Permit {
@@ -13,10 +15,22 @@ export class Permit {
 
   constructor(
     private readonly request: FastifyRequest,
-    private readonly context: { gate: Gate; stopping: AbortSignal },
+    private readonly context: Keeper,
   ) {
     context.stopping.addEventListener('abort', this.onStop);
     if (context.stopping.aborted) this.onStop();
+  }
+
+  static async during<T>(request: FastifyRequest, context: Keeper, work: (permit: Permit) => Promise<T>): Promise<T> {
+    const permit = new Permit(request, context);
+    try {
+      return await work(permit);
+    } catch (error) {
+      permit.signal.throwIfAborted(); // whatever the work made of being stopped
+      throw error;
+    } finally {
+      permit.end();
+    }
   }
 
   /** Looks now, and ends the permit if the token is gone. */

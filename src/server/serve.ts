@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { destination } from 'pino';
+import { type AttestOptions, readKey } from '../audit/attest.ts';
 import { InputError, messageOf } from '../errors.ts';
 import { IN_MEMORY } from '../log/open.ts';
 import { Novate } from '../novate.ts';
@@ -8,6 +9,7 @@ import { buildApp } from './app.ts';
 import { Lane } from './jobs/lane.ts';
 import { DEFAULT_PORT, LOG_LEVELS, limitsWith, type ServerLimits } from './limits.ts';
 import { Metrics } from './metrics.ts';
+import { signEachClose } from './signing.ts';
 import { Tokens, tokensPathFor } from './tokens.ts';
 
 export interface ServeOptions {
@@ -21,6 +23,9 @@ export interface ServeOptions {
   readonly readOnly?: boolean;
   readonly limits?: Partial<ServerLimits>;
   readonly logLevel?: string;
+  /** The file of a private key with which to sign each close, and the file to add the signed seals to. */
+  readonly signKey?: string;
+  readonly attestations?: string;
 }
 
 export interface Server {
@@ -47,6 +52,14 @@ function gateFor(
   throw new InputError('beyond loopback the server needs tokens; make one with novate token create');
 }
 
+function signingFiles({ signKey: key, attestations }: ServeOptions): AttestOptions | undefined {
+  if (key === undefined && attestations === undefined) return undefined;
+  if (key === undefined || attestations === undefined)
+    throw new InputError('to sign each close, name both the private key and the file of attestations');
+  readKey(key); // a wrong one stops the server here, not at the first close
+  return { key, attestations };
+}
+
 /** The HTTP API and the console. */
 export async function serve(location: string, options: ServeOptions = {}): Promise<Server> {
   const { host = '127.0.0.1', port = DEFAULT_PORT, readOnly = false, logLevel = 'info' } = options;
@@ -54,6 +67,7 @@ export async function serve(location: string, options: ServeOptions = {}): Promi
     throw new InputError('the server reads the log from several threads, so it cannot be in memory');
   if (!LOG_LEVELS.includes(logLevel)) throw new InputError(`the log level must be one of ${LOG_LEVELS.join(', ')}`);
   const gate = gateFor(location, host, options);
+  const signing = signingFiles(options);
   const limits = limitsWith(options.limits);
   const novate = await Novate.open(location);
   const queries = new Lane(location, { ...QUERIES, seconds: limits.jobSeconds });
@@ -64,6 +78,8 @@ export async function serve(location: string, options: ServeOptions = {}): Promi
   const stream = destination({ dest: 2, sync: false, minLength: 8192, periodicFlush: 200 }); // a write for each line would slow requests
   const app = await buildApp(context, { level: logLevel, stream });
   novate.log.notices.listen((notice) => app.log.warn(notice));
+  const signer = new Lane(location, { threads: 1, waiting: 0, seconds: limits.jobSeconds });
+  const signed = signing && signEachClose({ novate, lane: signer, log: app.log }, signing, stopping.signal);
 
   async function stop(): Promise<void> {
     stopping.abort();
@@ -72,7 +88,8 @@ export async function serve(location: string, options: ServeOptions = {}): Promi
     await Promise.all([jobs.stop(), app.close()]);
     clearTimeout(stragglers);
     clearInterval(finished);
-    await queries.stop();
+    await signed;
+    await Promise.all([queries.stop(), signer.stop()]);
     await novate.close();
     stream.flush();
   }

@@ -38,16 +38,6 @@ describe('submissions', () => {
     expect(await deposited()).toBe(before + 52);
   });
 
-  test('with an Idempotency-Key can be sent again', async () => {
-    const send = async (amount) =>
-      (await server.call('/v1/submissions', { body: [fund(amount)], headers: { 'idempotency-key': 'k' } })).json;
-    expect([await send('5'), await send('5'), await send('6')]).toMatchObject([
-      { accepted: 1 },
-      { repeated: 1 },
-      { refusals: [{ code: 'id-conflict' }] },
-    ]);
-  });
-
   test('come as files through the one reader, and double nothing', async () => {
     const body = gzipSync(Buffer.from('\ufeffMember;Amount\r\n101;1.234,50\r\n', 'utf16le'));
     const upload = async (query = '') =>

@@ -62,7 +62,11 @@ test('while the store is down /metrics answers, and a submission gets 503 with R
     cluster.stop();
     expect(await metrics()).toContain('novate_log_up 0');
     const body = JSON.stringify({ type: 'FundDeposit', member: '0101', amount: '1' });
-    const { status, headers } = await fetch(`${url}/v1/submissions`, { method: 'POST', body, headers: { 'content-type': 'application/json' } });
+    const { status, headers } = await fetch(`${url}/v1/submissions`, {
+      method: 'POST',
+      body,
+      headers: { 'content-type': 'application/json' },
+    });
     expect([status, headers.get('retry-after')]).toEqual([503, '5']);
   });
 });

@@ -44,7 +44,7 @@ export function addKey(program: Command): void {
       await print([createKey(file, name)]);
       warn(`Keep ${file} secret, and give out the public key.`);
     });
-  command(parent, 'public <file>', "Print a private key's public key.", ['key public house.key']).action((file: string) =>
-    print([String(readKey(file).publicKey)]),
+  command(parent, 'public <file>', "Print a private key's public key.", ['key public house.key']).action(
+    (file: string) => print([String(readKey(file).publicKey)]),
   );
 }

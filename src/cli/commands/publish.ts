@@ -12,13 +12,16 @@ async function publish(url: string, flags: FeedFlags & CommonOptions): Promise<v
   await printResult(flags.format, {
     json: result,
     csv: { columns: { to: 'text', published: 'integer', through: 'integer' }, rows: [row] },
-    words: () => [printable(`Published ${counted(row.published, 'event')} to ${row.to}, which ends at position ${row.through}.`)],
+    words: () => [
+      printable(`Published ${counted(row.published, 'event')} to ${row.to}, which ends at position ${row.through}.`),
+    ],
     markings,
   });
 }
 
 export function addPublish(program: Command): void {
-  const description = 'Write what `events` prints into an EventStoreDB stream, as JSON. Run again, it goes on from there.';
+  const description =
+    'Write what `events` prints into an EventStoreDB stream, as JSON. Run again, it goes on from there.';
   withFeedFlags(
     command(program, 'publish <url>', description, [
       "publish 'esdb://127.0.0.1:2113?tls=false&stream=clearing' --follow",

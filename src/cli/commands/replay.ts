@@ -1,20 +1,18 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
+import type { HeldTo } from '../../audit/evidence.ts';
 import type { ReplayResult } from '../../audit/replay.ts';
 import { counted } from '../../explain/words.ts';
 import { type CommonOptions, command, EXIT, formatOption, interruption, printResult, withLog } from '../command.ts';
+import { exportWords, hashArgument, signedBy, withEvidenceFlags } from '../evidence.ts';
 import { printable, withProgress } from '../terminal.ts';
 
-interface Options extends CommonOptions {
+interface Options extends CommonOptions, HeldTo {
   readonly fromStart?: boolean;
   readonly seal?: string;
 }
 
-function sealArgument(text: string): string {
-  if (/^[0-9a-f]{64}$/i.test(text)) return text.toLowerCase();
-  throw new InvalidArgumentError('A seal is 64 hexadecimal digits.');
-}
-
-function* words(result: ReplayResult, { seal }: Options): Generator<string> {
+function* words(result: ReplayResult, options: Options): Generator<string> {
+  const { seal } = options;
   if (result.failure) {
     yield `${result.date} FAILED the audit at position ${result.failure.position}:`;
     yield `  ${printable(result.failure.problem)}`;
@@ -25,15 +23,25 @@ function* words(result: ReplayResult, { seal }: Options): Generator<string> {
   yield `  ${counted(result.submissions, 'submission')} decided afresh under revision ${result.revision} of the rules gave the ${counted(result.outcomes, 'outcome')} on record.`;
   yield `  Seal ${result.seal}${seal ? ' matches the one you kept.' : ''}`;
   if (result.previousSeal) yield `  It ties to the seal of the day before, ${result.previousSeal}`;
+  if (result.attested)
+    yield `  It is the seal ${signedBy(result.attested.key)}, and every other signed seal here matches.`;
+  yield* exportWords(result, options);
+  if (result.from === 1) return;
+  yield result.export
+    ? '  Earlier days were not checked: they are not in this file.'
+    : '  Earlier days were not checked: `novate verify` checks their chain and seals, and --from-start decides them again.';
 }
 
 async function replay(date: string, options: Options): Promise<void> {
-  const { fromStart, seal } = options;
+  const { fromStart, seal, digest, attestations, publicKey } = options;
   const result = await withLog(options.log, 'existing', (novate) =>
     withProgress((progress) =>
       novate.replay(date, {
         fromStart,
         seal,
+        digest,
+        attestations,
+        publicKey,
         signal: interruption.signal,
         onProgress: (done, total) => progress('Replaying', done, total),
       }),
@@ -60,14 +68,16 @@ async function replay(date: string, options: Options): Promise<void> {
 }
 
 export function addReplay(program: Command): void {
-  command(
-    program,
-    'replay <date>',
-    'Audit a day: check its hash chain, decide its submissions afresh, and compare with the record.',
-    ['replay 2014-02-05', 'replay 2014-02-05 --from-start --seal <hash>'],
+  withEvidenceFlags(
+    command(
+      program,
+      'replay <date>',
+      'Audit a day: check its hash chain, decide its submissions afresh, and compare with the record.',
+      ['replay 2014-02-05', 'replay 2014-02-05 --from-start --seal <hash>'],
+    ),
   )
     .option('--from-start', 'decide every day from the first again, trusting no snapshot')
-    .option('--seal <hash>', 'also hold the day to a seal kept elsewhere', sealArgument)
+    .option('--seal <hash>', 'also hold the day to a seal kept elsewhere', hashArgument)
     .addOption(formatOption())
     .action(replay);
 }

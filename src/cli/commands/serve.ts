@@ -13,12 +13,35 @@ interface Options extends ServerLimits {
   readonly allowHost?: string[];
   readonly readOnly?: boolean;
   readonly logLevel: string;
+  readonly signKey?: string;
+  readonly attestations?: string;
 }
 
-async function run({ log, host, port, tokens, allowHost, readOnly, logLevel, ...limits }: Options): Promise<void> {
+async function run({
+  log,
+  host,
+  port,
+  tokens,
+  allowHost,
+  readOnly,
+  logLevel,
+  signKey,
+  attestations,
+  ...limits
+}: Options): Promise<void> {
   if (Object.values(limits).some((limit) => limit < 1)) throw new InputError('every limit must be at least 1');
   const { serve } = await import('../../server/serve.ts'); // so that no other command loads the web server
-  const server = await serve(log, { host, port, tokens, allowHosts: allowHost, readOnly, logLevel, limits });
+  const server = await serve(log, {
+    host,
+    port,
+    tokens,
+    allowHosts: allowHost,
+    readOnly,
+    logLevel,
+    signKey,
+    attestations,
+    limits,
+  });
   await print([
     `Novate is at ${server.url} (${server.needsToken ? 'sign in with a token' : 'no tokens: anyone on this machine is the operator'}).`,
   ]);
@@ -41,6 +64,8 @@ export function addServe(program: Command): void {
       (name, earlier: string[] = []) => [...earlier, name],
     )
     .option('--read-only', 'take no submissions, and follow whoever writes the log')
+    .option('--sign-key <file>', 'sign each close with this private key')
+    .option('--attestations <file>', 'the file to add the signed seals to')
     .addOption(
       new Option('--log-level <level>', 'for the JSON log on standard error').choices(LOG_LEVELS).default('info'),
     )

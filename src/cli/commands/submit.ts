@@ -4,6 +4,7 @@ import { counted, grouped } from '../../explain/words.ts';
 import type { Novate } from '../../novate.ts';
 import type { SubmitFileOptions, SubmitFileResult } from '../../submit-file.ts';
 import { type CommonOptions, command, EXIT, formatOption, interruption, printResult, withLog } from '../command.ts';
+import { markingLines } from '../formats.ts';
 import { printable, warn, withProgress } from '../terminal.ts';
 
 interface Options
@@ -62,6 +63,7 @@ async function submit(paths: string[], options: Options): Promise<void> {
         warn(...result.notes.map((note) => `${result.file}: ${note}.`));
         results.push(result);
       }
+      warn(...markingLines(await novate.markings()));
     });
   } finally {
     // Files before an unreadable one are recorded, and the user must hear so.

@@ -16,7 +16,8 @@ function* words(result: VerifyResult, heldTo: HeldTo): Generator<string> {
   const last = days.at(-1);
   yield `Verified positions ${from} to ${through}: the hash chain and ${counted(days.length, 'seal')} hold.`;
   if (last) yield `  The last seal, of ${last.date}, is ${last.seal}`;
-  if ((last?.position ?? 0) < through) yield `  No seal covers positions ${(last?.position ?? 0) + 1} to ${through} yet.`;
+  if ((last?.position ?? 0) < through)
+    yield `  No seal covers positions ${(last?.position ?? 0) + 1} to ${through} yet.`;
   yield* exportWords(result, heldTo);
   if (!attested) yield '  A log that was rewritten or cut as a whole passes this: hold it to --attestations.';
   else {
@@ -30,14 +31,25 @@ function* words(result: VerifyResult, heldTo: HeldTo): Generator<string> {
 async function verify({ log, format, ...heldTo }: CommonOptions & HeldTo): Promise<void> {
   const result = await withLog(log, 'existing', (novate) =>
     withProgress((progress) =>
-      novate.verify({ ...heldTo, signal: interruption.signal, onProgress: (done, total) => progress('Verifying', done, total) }),
+      novate.verify({
+        ...heldTo,
+        signal: interruption.signal,
+        onProgress: (done, total) => progress('Verifying', done, total),
+      }),
     ),
   );
   const { verified, through, hash, days, failure, markings } = result;
   await printResult(format, {
     json: result,
     csv: {
-      columns: { verified: 'flag', through: 'integer', hash: 'text', days: 'integer', position: 'integer', problem: 'text' },
+      columns: {
+        verified: 'flag',
+        through: 'integer',
+        hash: 'text',
+        days: 'integer',
+        position: 'integer',
+        problem: 'text',
+      },
       rows: [{ verified, through, hash, days: days.length, ...failure }],
     },
     words: () => words(result, heldTo),

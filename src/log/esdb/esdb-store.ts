@@ -25,6 +25,7 @@ function countAfter(page: readonly StoredEvent[]): number {
 export class EsdbStore implements Store {
   readonly notices = new Notices();
   readonly line: SideLine;
+  isMissing = false;
   private readonly stream: Stream;
   private readonly retention: RetentionGuard;
   /** The furthest head that the log has been seen to have. */
@@ -51,6 +52,7 @@ export class EsdbStore implements Store {
       const first = (await hasty.page({ from: 1, maxCount: 1 }))?.at(0);
       if (first && !recordOf(first, address.name)) throw store.notALog();
       if (first?.position !== 1) await store.retention.check('read');
+      store.isMissing = first === undefined;
       return store;
     } catch (error) {
       store.connection.close();

@@ -3,6 +3,7 @@ import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { compareText } from '../../../events/dates.ts';
 import { InputError } from '../../errors.ts';
+import { discreet } from '../../feed/member-view.ts';
 import type { Novate } from '../../novate.ts';
 import { csvLines } from '../../reports/csv.ts';
 import type { ReportRow } from '../../reports/report.ts';
@@ -18,6 +19,7 @@ export interface ReportRequest {
   readonly limit: number;
   /** The only columns that the caller may see. */
   readonly columns?: readonly string[];
+  readonly isForMember?: boolean;
 }
 
 export interface ReportPage extends ReportResult {
@@ -74,14 +76,15 @@ function found(rows: readonly ReportRow[], search: string): ReportRow[] {
 
 async function arranged(
   novate: Novate,
-  { name, options, sort, search, columns }: ReportRequest,
+  { name, options, sort, search, columns, isForMember }: ReportRequest,
 ): Promise<ReportResult> {
   // The past never changes, and the present is named by its position.
   const point = options.date === undefined && options.at === undefined ? { at: await novate.position() } : {};
-  const key = JSON.stringify([name, options, point, columns]);
-  const whole = await remembered(key, async () =>
-    withColumns(await novate.report(name, { ...options, ...point }), columns),
-  );
+  const key = JSON.stringify([name, options, point, columns, isForMember]);
+  const whole = await remembered(key, async () => {
+    const report = withColumns(await novate.report(name, { ...options, ...point }), columns);
+    return isForMember && name === 'refusals' ? { ...report, rows: report.rows.map(discreet) } : report;
+  });
   if (!sort && !search) return whole;
   return remembered(JSON.stringify([key, sort, search]), async () => {
     const matching = { ...whole, rows: search ? found(whole.rows, search) : whole.rows };

@@ -1,3 +1,4 @@
+import type { AttestOptions } from '../../audit/attest.ts';
 import type { ReplayOptions } from '../../audit/replay.ts';
 import { explained, messageOf } from '../../errors.ts';
 import type { AllocationQuestion } from '../../explain/allocation.ts';
@@ -23,6 +24,7 @@ export type Job =
   | { kind: 'obligation'; question: ObligationQuestion }
   | { kind: 'threshold'; question: ThresholdQuestion }
   | { kind: 'replay'; date: string; options: ReplayOptions }
+  | { kind: 'attest'; options: AttestOptions }
   | { kind: 'export'; date: string; path: string }
   | { kind: 'what-if'; scenario: Scenario; report?: { name: ReportName } & ReportOptions }
   | { kind: 'sweep'; scenario: Scenario; sweep: Sweep }
@@ -52,6 +54,8 @@ async function work(novate: Novate, job: Job): Promise<unknown> {
       return novate.explainThreshold(job.question);
     case 'replay':
       return novate.replay(job.date, job.options);
+    case 'attest':
+      return novate.attest(job.options);
     case 'export':
       return novate.exportDay(job.date, job.path);
     case 'what-if': {

@@ -5,7 +5,7 @@ import { checkTypes, type FeedOptions } from '../../feed/feed.ts';
 import { memberFor } from '../access.ts';
 import { type App, answers, type Context } from '../context.ts';
 import { PAGE_ROWS } from '../limits.ts';
-import { markingHeader, sendJson } from './send.ts';
+import { sendJson } from './send.ts';
 import { eventsPage, switchedOn, whole } from './shapes.ts';
 
 const PAGE_CHARACTERS = 8 * 2 ** 20;
@@ -52,7 +52,6 @@ export function addEventRoutes(app: App, { novate }: Context): void {
         last = event.position;
       }
       const [next, markings] = [isFull ? last : Math.max(last, end), await novate.markings()];
-      reply.headers(markingHeader(markings));
       await sendJson(reply, `{"events":[${lines}],"next":${next},"markings":${JSON.stringify(markings)}}`);
     },
   );

@@ -24,7 +24,8 @@ const PUBLIC_COLUMNS: Partial<Record<ReportName, readonly string[]>> = {
 
 function narrowedFor(viewer: string | undefined, request: ReportRequest): ReportRequest {
   const report: Report = REPORTS[request.name];
-  if (viewer === undefined || report.filters.includes('member')) return request;
+  if (viewer === undefined) return request;
+  if (report.filters.includes('member')) return { ...request, isForMember: true };
   const columns = PUBLIC_COLUMNS[request.name];
   if (!columns) throw forbidden(`a member may not see the ${request.name} report`);
   return { ...request, columns, options: { ...request.options, member: undefined } };

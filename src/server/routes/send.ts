@@ -5,11 +5,13 @@ import type { FastifyReply } from 'fastify';
 import type { Marking } from '../../../projections/settlement-day.ts';
 import { kindsOf } from '../../audit/attestations.ts';
 
-type Reply = Pick<FastifyReply, 'type' | 'header'> & { send(payload: unknown): unknown };
+type Reply = Pick<FastifyReply, 'type' | 'header' | 'getHeader'> & { send(payload: unknown): unknown };
+
+const MARKING = 'novate-marking';
 
 /** Says that the data is simulated or hypothetical, also where the body has no place for that. */
 export const markingHeader = (markings: readonly Marking[]): Record<string, string> =>
-  markings.length === 0 ? {} : { 'novate-marking': kindsOf(markings).join(', ') };
+  markings.length === 0 ? {} : { [MARKING]: kindsOf(markings).join(', ') };
 
 /** A job's answer is JSON already. */
 export async function sendJson(reply: Reply, json: string | Promise<string>): Promise<void> {
@@ -29,7 +31,9 @@ export async function sendFile(
   try {
     await write(join(folder, name));
     const file = await open(join(folder, name));
-    reply.type(type).header('content-disposition', `attachment; filename="${name}"`);
+    // Once it is saved, the name is all that can say that it is not real.
+    const marked = [...(String(reply.getHeader(MARKING) ?? '').match(/\w+/g) ?? []), name].join('-');
+    reply.type(type).header('content-disposition', `attachment; filename="${marked}"`);
     await reply.send(file.createReadStream());
   } finally {
     await rm(folder, { recursive: true, force: true });

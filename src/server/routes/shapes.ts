@@ -18,6 +18,7 @@ export const submitResult = z.object({
   repeated: z.int(),
   refused: z.int(),
   position: z.int(),
+  warnings: z.array(z.string()).readonly(),
   refusals: z
     .array(
       z.object({

@@ -1,33 +1,59 @@
 import { hash } from 'node:crypto';
+import { addAbortSignal, finished, PassThrough } from 'node:stream';
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
+import { canonicalJson } from '../../../events/codec/json.ts';
 import * as v from '../../../events/values.ts';
 import { submissionSchema } from '../../../events/vocabulary.ts';
 import { checkedSubmissions } from '../../arguments.ts';
+import type { SubmitResult } from '../../engine/summary.ts';
+import { discreet } from '../../feed/member-view.ts';
+import type { Attribution } from '../../novate.ts';
 import { guardFor } from '../access.ts';
 import { type App, answers, type Context, readByNovate } from '../context.ts';
 import { Problem } from '../problems.ts';
+import { Permit } from '../revocation.ts';
 import { submitResult, switchedOn } from './shapes.ts';
 
-/** A key gives an id to each submission that has none. Keys are per token, so callers cannot collide. */
-function idsFrom({ headers, holder }: FastifyRequest): ((index: number) => string) | undefined {
+const keyHeader = z.object({
+  'idempotency-key': z
+    .string()
+    .optional()
+    .describe('A resend under the same key gets the first answer, and records nothing twice. Another body gets 422.'),
+});
+
+const digest = (text: string): string => hash('sha256', text).slice(0, 32);
+
+/** Keys are per token, so callers cannot collide. `content` gives what a resend must repeat. */
+function attribution({ holder, headers }: FastifyRequest, content?: () => object): Attribution {
   const key = headers['idempotency-key'];
-  const stem = key && hash('sha256', `${holder?.name}\n${key}`).slice(0, 32);
-  return stem ? (index) => `${stem}-${index}` : undefined;
+  const requests =
+    key && content
+      ? [{ key: digest(`${holder?.name}\n${holder?.member ?? ''}\n${key}`), body: digest(canonicalJson(content())) }]
+      : undefined;
+  return { by: holder?.name, sender: holder?.member, received: new Date().toISOString(), requests };
 }
 
-async function* upTo(limit: number, { raw, headers }: FastifyRequest): AsyncGenerator<Uint8Array> {
+const asToldTo = <Result extends SubmitResult>({ holder }: FastifyRequest, result: Result): Result =>
+  holder?.member === undefined ? result : { ...result, refusals: result.refusals.map(discreet) };
+
+async function* upTo(limit: number, { raw, headers }: FastifyRequest, permit: Permit): AsyncGenerator<Uint8Array> {
   const tooLarge = new Problem(413, `an upload may be at most ${limit} bytes`);
   if (Number(headers['content-length']) > limit) throw tooLarge;
+  // Ending this ends the wait for a sender that has gone quiet, and leaves the socket for the answer.
+  const body = addAbortSignal(permit.signal, raw.pipe(new PassThrough()));
+  finished(raw, (error) => error && body.destroy(error));
   let bytes = 0;
-  for await (const chunk of raw.iterator({ destroyOnReturn: false })) {
+  for await (const chunk of body) {
     bytes += chunk.length;
     if (bytes > limit) throw tooLarge;
     yield chunk;
   }
+  if (!permit.isValid()) permit.signal.throwIfAborted();
 }
 
-export function addSubmissionRoutes(app: App, { novate, metrics, limits, stopping }: Context): void {
+export function addSubmissionRoutes(app: App, context: Context): void {
+  const { novate, metrics, limits, stopping } = context;
   app.post(
     '/v1/submissions',
     {
@@ -36,21 +62,28 @@ export function addSubmissionRoutes(app: App, { novate, metrics, limits, stoppin
       schema: {
         summary:
           'Record one submission, or an array of them. The answer comes once they are durable, and lists refusals.',
-        headers: z.object({
-          'idempotency-key': z.string().optional().describe('Makes sending the same request again harmless.'),
-        }),
+        headers: keyHeader,
         body: z.union([submissionSchema, z.array(submissionSchema)]),
         response: answers(submitResult),
       },
     },
     async (request) => {
       const submissions = checkedSubmissions([request.body].flat());
-      const [guard, idAt] = [guardFor(request), idsFrom(request)];
-      for (const [index, submission] of submissions.entries()) {
-        guard?.(submission);
-        if (idAt) submission.id ??= idAt(index);
-      }
-      return metrics.counted(await novate.record(submissions, { by: request.holder?.name }));
+      const guard = guardFor(request);
+      // The body may have been long in coming.
+      if (!context.gate.holderOf(request)) throw new Problem(401, 'the token has been revoked');
+      if (guard) submissions.forEach(guard);
+      const record = (signal?: AbortSignal) =>
+        novate.record(
+          submissions,
+          attribution(request, () => submissions),
+          signal,
+        );
+      // A single submission is over too soon to watch its token.
+      const result = await (submissions.length > 1
+        ? Permit.during(request, context, ({ signal }) => record(signal))
+        : record());
+      return asToldTo(request, metrics.counted(result));
     },
   );
 
@@ -60,8 +93,9 @@ export function addSubmissionRoutes(app: App, { novate, metrics, limits, stoppin
     scope.post(
       '/v1/files',
       {
-        config: { access: 'submit' },
+        config: { access: 'submit', takesFile: true },
         schema: {
+          headers: keyHeader,
           summary:
             'Record the file in the body, in any form that `novate submit` reads. Sending it again resumes it, and doubles nothing.',
           querystring: z.strictObject({
@@ -79,14 +113,13 @@ export function addSubmissionRoutes(app: App, { novate, metrics, limits, stoppin
       async (request) => {
         const { name, dryRun, ...options } = request.query;
         const target = dryRun ? await novate.dryRun() : novate;
-        const file = { name, content: upTo(limits.uploadBytes, request) };
-        const result = await target.submitFile(file, {
-          ...options,
-          guard: guardFor(request),
-          by: request.holder?.name,
-          signal: stopping,
-        });
-        return dryRun ? result : metrics.counted(result);
+        const result = await Permit.during(request, context, (permit) =>
+          target.submitFile(
+            { name, content: upTo(limits.uploadBytes, request, permit) },
+            { ...options, ...attribution(request, () => options), guard: guardFor(request), signal: permit.signal },
+          ),
+        );
+        return asToldTo(request, dryRun ? result : metrics.counted(result));
       },
     );
   });
@@ -97,7 +130,7 @@ export function addSubmissionRoutes(app: App, { novate, metrics, limits, stoppin
       config: { access: 'operate' },
       schema: { summary: "Adopt this release's revision of the rules, from the next day to open." },
     },
-    ({ holder }) => novate.upgrade({ by: holder?.name }),
+    (request) => novate.upgrade(attribution(request)),
   );
 
   app.post(
@@ -110,9 +143,9 @@ export function addSubmissionRoutes(app: App, { novate, metrics, limits, stoppin
         response: answers(submitResult),
       },
     },
-    async ({ body, holder }) =>
-      metrics.counted(
-        await novate.settle(body.date, { seed: body.seed, force: body.force, by: holder?.name, signal: stopping }),
-      ),
+    async (request) => {
+      const { date, ...options } = request.body;
+      return metrics.counted(await novate.settle(date, { ...options, ...attribution(request), signal: stopping }));
+    },
   );
 }

@@ -1,13 +1,13 @@
-import { canonicalJson } from '../../events/codec/json.ts';
-import type { Marking } from '../../projections/settlement-day.ts';
-import { InputError } from '../errors.ts';
-import { checkTypes, deliveries, type FeedOptions } from '../feed/feed.ts';
-import type { HeadWatcher } from '../feed/head-watcher.ts';
-import { type Address, isUrl, parseAddress, warningsAbout } from '../log/esdb/address.ts';
-import { Connection } from '../log/esdb/connection.ts';
-import { Stream } from '../log/esdb/stream.ts';
-import type { Log } from '../log/log.ts';
-import { Outage } from '../log/store.ts';
+import { canonicalJson } from '../../../events/codec/json.ts';
+import type { Marking } from '../../../projections/settlement-day.ts';
+import { InputError } from '../../errors.ts';
+import { type Address, isUrl, parseAddress, warningsAbout } from '../../log/esdb/address.ts';
+import { Connection } from '../../log/esdb/connection.ts';
+import { Stream } from '../../log/esdb/stream.ts';
+import type { Log } from '../../log/log.ts';
+import { Outage } from '../../log/store.ts';
+import { checkTypes, deliveries, type FeedOptions } from '../feed.ts';
+import type { HeadWatcher } from '../head-watcher.ts';
 import { piecesOf } from './pieces.ts';
 import { Overtaken, Target } from './target.ts';
 

@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import type { Marking } from '../../projections/settlement-day.ts';
-import { InputError } from '../errors.ts';
-import type { NewEvent, StoredEvent } from '../log/esdb/calls.ts';
-import { jsonEvent, jsonIn } from '../log/esdb/events.ts';
-import { isSoftDeleted, type Stream } from '../log/esdb/stream.ts';
-import type { Log } from '../log/log.ts';
-import { MAX_APPEND_BYTES } from '../log/store.ts';
+import type { Marking } from '../../../projections/settlement-day.ts';
+import { InputError } from '../../errors.ts';
+import type { NewEvent, StoredEvent } from '../../log/esdb/calls.ts';
+import { jsonEvent, jsonIn } from '../../log/esdb/events.ts';
+import { isSoftDeleted, type Stream } from '../../log/esdb/stream.ts';
+import type { Log } from '../../log/log.ts';
+import { MAX_APPEND_BYTES } from '../../log/store.ts';
 
 const metadataSchema = z.object({
   novatePublished: z.literal(1),
