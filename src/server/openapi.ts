@@ -1,5 +1,5 @@
 import swagger from '@fastify/swagger';
-import { jsonSchemaTransform, jsonSchemaTransformObject } from 'fastify-type-provider-zod';
+import { jsonSchemaTransform } from 'fastify-type-provider-zod';
 import { manifest } from '../manifest.ts';
 import { ACCESS } from './access.ts';
 import type { App } from './context.ts';
@@ -22,7 +22,10 @@ export function describeApi(app: App) {
     openapi: {
       openapi: '3.1.0',
       info: { title: 'Novate', version: manifest.version, description: manifest.description },
-      components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
+      components: {
+        schemas: { Json: { description: 'Any JSON value.' } },
+        securitySchemes: { token: { type: 'http', scheme: 'bearer' } },
+      },
     },
     transform(document) {
       const { schema, url } = jsonSchemaTransform(document);
@@ -31,6 +34,13 @@ export function describeApi(app: App) {
       const guarded = roles.length > 0 && { security: [{ token: [] }], description: `Roles: ${roles.join(', ')}.` };
       return { url, schema: { ...schema, ...guarded, ...(takesFile && FILE_BODY) } };
     },
-    transformObject: jsonSchemaTransformObject,
+    // A schema that contains itself is left as a reference to nothing, under a number. Only `z.json()` does that here.
+    transformObject: (document) =>
+      JSON.parse(
+        JSON.stringify('openapiObject' in document ? document.openapiObject : {}).replaceAll(
+          /(#\/components\/schemas\/)schema\d+/g,
+          '$1Json',
+        ),
+      ),
   });
 }

@@ -1,7 +1,7 @@
 // Through the built command, since only that has threads.
 import { spawnSync } from 'node:child_process';
 import { copyFileSync } from 'node:fs';
-import { deflateSync } from 'node:zlib';
+import { crc32, deflateSync } from 'node:zlib';
 import { beforeAll, expect, test } from '@jest/globals';
 import Database from 'better-sqlite3';
 import { Relay } from '../../dist/src/audit/relay.js';
@@ -46,7 +46,7 @@ test('any number of threads finds the same', () => {
 
 test('a leg counts only after the same chain and the same books, and trusts no index', async () => {
   const log = copy();
-  tamper(`${log}.cache`, (db) => db.exec('DELETE FROM trade_batches'));
+  tamper(`${log}.cache`, (db) => db.exec('DELETE FROM buckets'));
   const { position, digest } = honest.waypoint;
   const { tip } = query(log, `SELECT lower(hex(hash)) AS tip FROM events WHERE position = ${position}`);
   const { through, seal, previousSeal } = honest.result;
@@ -85,7 +85,10 @@ test('a forgery in a later leg is named as one thread would name it', () => {
   });
   // The forger mends the cache too, so that it is still taken for this log's.
   const { hash } = query(log, 'SELECT lower(hex(hash)) AS hash FROM events ORDER BY position DESC LIMIT 1');
-  tamper(`${log}.cache`, (db) => db.prepare('UPDATE indexed SET hash = ?').run(hash));
+  tamper(`${log}.cache`, (db) => {
+    const root = db.prepare('SELECT * FROM root').get();
+    db.prepare('UPDATE root SET hash = ?, checksum = ?').run(hash, crc32(root.sums, crc32(`${root.position} ${hash}`)));
+  });
   const found = replay(log, 3);
   expect(found).toMatchObject({ verified: false, failure: { position } });
   expect(found).toEqual(replay(log, 1));

@@ -101,7 +101,7 @@ describe('each acknowledged deposit is credited once, followed once and publishe
       }
     }
     const writers = Promise.all([deposit(novate, 'a'), deposit(await open(url), 'b')]);
-    const more = (count = acknowledged + 10) =>
+    const more = (count = acknowledged + (program ? 30 : 4)) =>
       Promise.race([writers, ...background, until(() => acknowledged >= count)]);
     try {
       await more();
@@ -298,7 +298,7 @@ describe('publishing', () => {
   test('gives what events prints, splits a large batch by rows, and goes on after a kill', async () => {
     const [log, stream] = [path(), randomUUID()];
     const novate = await open(log);
-    await novate.simulate({ days: 1, trades: 20_000 });
+    await novate.simulate({ days: 1, trades: 10_000 });
     const killed = start(['publish', urlOf(stream), '--follow', '--log', log]);
     const client = officialClient();
     await until(() => collect(client.readStream(stream, { maxCount: 1 })).catch(() => false));

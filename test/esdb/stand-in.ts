@@ -77,6 +77,7 @@ class Node {
     if (!cluster.tombstones.has(name)) return undefined;
     return failure(grpc.status.FAILED_PRECONDITION, `Event stream '${name}' is deleted.`, {
       exception: 'stream-deleted',
+      'stream-name': name,
     });
   }
 

@@ -12,7 +12,7 @@ const STEP_BYTES = 1024 * Number(process.env.NOVATE_DISK_STEP ?? 20);
 const DATE = '2014-02-04';
 
 let disk;
-afterAll(() => spawnSync('umount', [disk]));
+afterAll(() => spawnSync('umount', ['--lazy', disk]));
 const { path, file } = scratch();
 disk = path('disk');
 mkdirSync(disk);
@@ -47,7 +47,7 @@ async function wholeness(location) {
   const members = Array.from({ length: 400 }, (_, index) => `${1000 + index},${'Firm '.repeat(20)}`);
   const table = file('members.csv', ['member,name', ...members].join('\n'));
   const writers = {
-    submit: (to) => using(to, (novate) => novate.submitFile(table)),
+    submit: (to) => using(to, (novate) => novate.submitFile(table, { as: 'Member' })),
     export: (to) => using(source, (novate) => novate.exportDay(DATE, to)),
     copy: (to) => using(source, (novate) => novate.copyTo(to)),
     'what-if': (to) => using(source, (novate) => novate.whatIf({ from: DATE, changes: [] }, { out: to })),
@@ -88,7 +88,7 @@ async function wholeness(location) {
     copyFileSync(source, out);
     const follower = await Novate.open(out);
     await using(out, async (writer) => {
-      await writer.submitFile(table);
+      await writer.submitFile(table, { as: 'Member' });
       await follower.position();
     });
     const { hash } = await follower.verify();
@@ -105,7 +105,7 @@ async function wholeness(location) {
     expect(mount('remount,ro')).toBe(true);
     await using(out, async (novate) => {
       expect((await novate.replay(DATE)).verified).toBe(true);
-      await expect(novate.submitFile(table)).rejects.toThrow(/read-?only/);
+      await expect(novate.submitFile(table, { as: 'Member' })).rejects.toThrow(/read-?only/);
     });
   });
 });

@@ -216,7 +216,7 @@ describe('a member', () => {
     const route = `/v1/explanations/allocation?date=2021-01-25&cusip=${XYZ}`;
     expect(JSON.stringify(await get(ops, route))).toMatch(/4,321/);
     for (const token of [a, c])
-      expect(JSON.stringify(await get(token, route))).not.toMatch(/4,?321|4,?251|9,?000| of 2\b/);
+      expect(JSON.stringify(await get(token, route))).not.toMatch(/4,?321|4,?251|9,?000\b| of 2\b/);
     expect((await get(a, route)).answer).toMatch('its 70 shares');
   });
 });

@@ -81,7 +81,9 @@ async function cuttingProxy(url) {
           text += chunk;
           const whole = /id: .*\n.*\n\n/.exec(text);
           if (!whole || response.headersSent) return;
-          response.writeHead(200).write(text.slice(0, whole.index + whole[0].length + 20), () => response.socket.end());
+          response
+            .writeHead(200, answer.headers)
+            .write(text.slice(0, whole.index + whole[0].length + 20), () => response.socket.end());
           upstream.destroy();
         });
     });
