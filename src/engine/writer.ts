@@ -133,7 +133,10 @@ export class Writer {
 
   /** Folds what others have written into the books at hand. */
   private async deskAt(position: number): Promise<OpenDesk> {
-    const { log, desk } = this;
+    const { log } = this;
+    // The log has become shorter, as when a backup is put in its place.
+    if (((this.desk?.books ?? this.durable)?.position ?? 0) > position) this.desk = this.durable = undefined;
+    const { desk } = this;
     if (desk?.books.position === position) return desk;
     const earlier = desk?.books ?? this.durable;
     this.desk = undefined;
