@@ -1,12 +1,15 @@
+import { setMaxListeners } from 'node:events';
 import { destination } from 'pino';
+import { type AttestOptions, readKey } from '../audit/attest.ts';
 import { InputError, messageOf } from '../errors.ts';
 import { IN_MEMORY } from '../log/open.ts';
 import { Novate } from '../novate.ts';
 import { Gate, isLoopback } from './access.ts';
 import { buildApp } from './app.ts';
 import { Lane } from './jobs/lane.ts';
-import { DEFAULT_LIMITS, DEFAULT_PORT, type ServerLimits } from './limits.ts';
+import { DEFAULT_PORT, LOG_LEVELS, limitsWith, type ServerLimits } from './limits.ts';
 import { Metrics } from './metrics.ts';
+import { signEachClose } from './signing.ts';
 import { Tokens, tokensPathFor } from './tokens.ts';
 
 export interface ServeOptions {
@@ -20,6 +23,9 @@ export interface ServeOptions {
   readonly readOnly?: boolean;
   readonly limits?: Partial<ServerLimits>;
   readonly logLevel?: string;
+  /** The file of a private key with which to sign each close, and the file to add the signed seals to. */
+  readonly signKey?: string;
+  readonly attestations?: string;
 }
 
 export interface Server {
@@ -46,20 +52,34 @@ function gateFor(
   throw new InputError('beyond loopback the server needs tokens; make one with novate token create');
 }
 
+function signingFiles({ signKey: key, attestations }: ServeOptions): AttestOptions | undefined {
+  if (key === undefined && attestations === undefined) return undefined;
+  if (key === undefined || attestations === undefined)
+    throw new InputError('to sign each close, name both the private key and the file of attestations');
+  readKey(key); // a wrong one stops the server here, not at the first close
+  return { key, attestations };
+}
+
 /** The HTTP API and the console. */
 export async function serve(location: string, options: ServeOptions = {}): Promise<Server> {
   const { host = '127.0.0.1', port = DEFAULT_PORT, readOnly = false, logLevel = 'info' } = options;
   if (location === IN_MEMORY)
     throw new InputError('the server reads the log from several threads, so it cannot be in memory');
+  if (!LOG_LEVELS.includes(logLevel)) throw new InputError(`the log level must be one of ${LOG_LEVELS.join(', ')}`);
   const gate = gateFor(location, host, options);
-  const limits = { ...DEFAULT_LIMITS, ...options.limits };
+  const signing = signingFiles(options);
+  const limits = limitsWith(options.limits);
   const novate = await Novate.open(location);
   const queries = new Lane(location, { ...QUERIES, seconds: limits.jobSeconds });
   const jobs = new Lane(location, { threads: limits.jobs, waiting: 3 * limits.jobs, seconds: limits.jobSeconds });
   const stopping = new AbortController();
+  setMaxListeners(0, stopping.signal); // every stream and upload listens
   const context = { novate, gate, limits, metrics: new Metrics(), readOnly, queries, jobs, stopping: stopping.signal };
   const stream = destination({ dest: 2, sync: false, minLength: 8192, periodicFlush: 200 }); // a write for each line would slow requests
   const app = await buildApp(context, { level: logLevel, stream });
+  novate.log.notices.listen((notice) => app.log.warn(notice));
+  const signer = new Lane(location, { threads: 1, waiting: 0, seconds: limits.jobSeconds });
+  const signed = signing && signEachClose({ novate, lane: signer, log: app.log }, signing, stopping.signal);
 
   async function stop(): Promise<void> {
     stopping.abort();
@@ -68,7 +88,8 @@ export async function serve(location: string, options: ServeOptions = {}): Promi
     await Promise.all([jobs.stop(), app.close()]);
     clearTimeout(stragglers);
     clearInterval(finished);
-    await queries.stop();
+    await signed;
+    await Promise.all([queries.stop(), signer.stop()]);
     await novate.close();
     stream.flush();
   }

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { type Command, Option } from 'commander';
 import { InputError } from '../../errors.ts';
-import { DEFAULT_LIMITS, DEFAULT_PORT, type ServerLimits } from '../../server/limits.ts';
+import { DEFAULT_LIMITS, DEFAULT_PORT, LOG_LEVELS, type ServerLimits } from '../../server/limits.ts';
 import { command, interruption, wholeNumber } from '../command.ts';
 import { print } from '../terminal.ts';
 
@@ -13,12 +13,35 @@ interface Options extends ServerLimits {
   readonly allowHost?: string[];
   readonly readOnly?: boolean;
   readonly logLevel: string;
+  readonly signKey?: string;
+  readonly attestations?: string;
 }
 
-async function run({ log, host, port, tokens, allowHost, readOnly, logLevel, ...limits }: Options): Promise<void> {
+async function run({
+  log,
+  host,
+  port,
+  tokens,
+  allowHost,
+  readOnly,
+  logLevel,
+  signKey,
+  attestations,
+  ...limits
+}: Options): Promise<void> {
   if (Object.values(limits).some((limit) => limit < 1)) throw new InputError('every limit must be at least 1');
   const { serve } = await import('../../server/serve.ts'); // so that no other command loads the web server
-  const server = await serve(log, { host, port, tokens, allowHosts: allowHost, readOnly, logLevel, limits });
+  const server = await serve(log, {
+    host,
+    port,
+    tokens,
+    allowHosts: allowHost,
+    readOnly,
+    logLevel,
+    signKey,
+    attestations,
+    limits,
+  });
   await print([
     `Novate is at ${server.url} (${server.needsToken ? 'sign in with a token' : 'no tokens: anyone on this machine is the operator'}).`,
   ]);
@@ -41,14 +64,15 @@ export function addServe(program: Command): void {
       (name, earlier: string[] = []) => [...earlier, name],
     )
     .option('--read-only', 'take no submissions, and follow whoever writes the log')
+    .option('--sign-key <file>', 'sign each close with this private key')
+    .option('--attestations <file>', 'the file to add the signed seals to')
     .addOption(
-      new Option('--log-level <level>', 'for the JSON log on standard error')
-        .choices(['info', 'error', 'silent'])
-        .default('info'),
+      new Option('--log-level <level>', 'for the JSON log on standard error').choices(LOG_LEVELS).default('info'),
     )
     .option('--jobs <count>', 'replays and what-ifs at once', wholeNumber, limits.jobs)
     .option('--job-seconds <seconds>', 'the time that each may take', wholeNumber, limits.jobSeconds)
     .option('--streams <count>', 'event streams at once', wholeNumber, limits.streams)
+    .option('--streams-a-token <count>', 'of those, for each token (default: a quarter)', wholeNumber)
     .option('--requests-a-minute <count>', 'for each token', wholeNumber, limits.requestsAMinute)
     .option('--body-bytes <bytes>', 'the size of a JSON request', wholeNumber, limits.bodyBytes)
     .option('--upload-bytes <bytes>', 'the size of an uploaded file', wholeNumber, limits.uploadBytes)
