@@ -1,22 +1,20 @@
 // What an analyst would write instead: the netting alone, with exact decimals.
 import { DuckDBInstance } from '@duckdb/node-api';
 
-const COLUMNS = `{tradeId: 'VARCHAR', tradeDate: 'DATE', cusip: 'VARCHAR', buyer: 'VARCHAR', seller: 'VARCHAR',
-  quantity: 'BIGINT', price: 'DECIMAL(18,6)'}`;
-
 /** One scan. Of the forms tried (this, a union of two scans, and a union over a materialized scan) it is the fastest. */
 const netting = (source) => `CREATE OR REPLACE TEMP TABLE net AS
   SELECT cusip, CASE sign WHEN 1 THEN buyer ELSE seller END AS member, sum(sign * quantity) AS quantity, sum(sign * money) AS money
   FROM (SELECT *, round(quantity * price, 2) AS money FROM ${source}), (VALUES (1), (-1)) AS side(sign)
   GROUP BY ALL`;
 
-export async function duckdb(csv) {
+/** `file` is the SQL that reads the trades. */
+export async function duckdb(file) {
   const instance = await DuckDBInstance.create(':memory:');
   const connection = await instance.connect();
-  const file = `read_csv('${csv}', header = true, auto_detect = false, columns = ${COLUMNS})`;
-  await connection.run(`CREATE TABLE trades AS SELECT * FROM ${file}`);
   return {
-    netFromCsv: () => connection.run(netting(file)),
+    load: () => connection.run(`CREATE TABLE trades AS SELECT * FROM ${file}`),
+    saveAsParquet: (path) => connection.run(`COPY (FROM ${file}) TO '${path}' (FORMAT parquet)`),
+    netFromFile: () => connection.run(netting(file)),
     netFromTable: () => connection.run(netting('trades')),
     /** Against Novate's trade-summary report. */
     async compare(report) {

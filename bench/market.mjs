@@ -1,8 +1,14 @@
-// Novate's whole commands against DuckDB's query alone. Flags: --runs <n>, --random-ids, --scale <times the trades>.
+// Novate's whole commands against DuckDB's query alone: a market day, and then its trades in every shape of file.
+// Flags: --trades <n>, --runs <n>, --only <day or shapes, with commas>, --scale <times the trades>.
 import { spawnSync } from 'node:child_process';
-import { closeSync, copyFileSync, openSync, rmSync, statSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { closeSync, copyFileSync, createReadStream, createWriteStream, openSync, rmSync, statSync } from 'node:fs';
+import { pipeline } from 'node:stream/promises';
 import { parseArgs } from 'node:util';
+import { createGzip } from 'node:zlib';
+import Database from 'better-sqlite3';
 import { duckdb } from './duckdb.mjs';
+import { SHAPES } from './shapes.mjs';
 import { BIN, command, hardware, median, number, printTable, scratch, timed } from './support.mjs';
 import { SETTLEMENT_DATE, writeInventory, writeReference, writeTrades } from './workload.mjs';
 
@@ -10,17 +16,20 @@ const { values: flags } = parseArgs({
   options: {
     trades: { type: 'string', default: '10000000' },
     runs: { type: 'string', default: '3' },
+    only: { type: 'string', default: ['day', ...Object.keys(SHAPES)].join() },
     scale: { type: 'string' },
-    'random-ids': { type: 'boolean' },
   },
 });
 const trades = Number(flags.trades);
+const parts = flags.only.split(',');
+const unknown = parts.find((part) => part !== 'day' && !Object.hasOwn(SHAPES, part));
+if (unknown !== undefined) throw new Error(`--only takes day, ${Object.keys(SHAPES).join(', ')}; not ${unknown}`);
 const path = scratch();
 const [csv, base, log, bare] = ['trades.csv', 'base.db', 'day.db', 'bare.db'].map(path);
 
 async function prepare(count) {
   writeReference(path);
-  writeInventory(path('inventory.csv'), writeTrades(csv, count, flags['random-ids']));
+  writeInventory(path('inventory.csv'), writeTrades(csv, count));
   rmSync(base, { force: true });
   await command([
     'submit',
@@ -30,9 +39,13 @@ async function prepare(count) {
   ]);
 }
 
-async function runNovate() {
+function submitAfresh(file) {
   for (const suffix of ['', '.cache']) copyFileSync(base + suffix, log + suffix);
-  const submit = await command(['submit', csv, '--log', log]);
+  return command(['submit', file, '--log', log]);
+}
+
+async function runNovate() {
+  const submit = await submitAfresh(csv);
   const settle = await command(['settle', SETTLEMENT_DATE, '--seed', 'bench', '--log', log]);
   const replay = await command(['replay', SETTLEMENT_DATE, '--from-start', '--log', log]);
   copyFileSync(log, bare);
@@ -51,39 +64,87 @@ async function checkAgreement(duck) {
   console.log(`All ${number(positions)} net positions agree with DuckDB's, in shares and to the cent.\n`);
 }
 
-console.log(`${number(trades)} trades on ${hardware()}; the median of ${flags.runs} runs, taken in turn.\n`);
-await prepare(trades);
-const duck = await duckdb(csv);
-const runs = [];
-for (let run = 0; run < Number(flags.runs); run++) {
-  runs.push({
-    fromCsv: await timed(duck.netFromCsv),
+async function repeated(run) {
+  const runs = [];
+  while (runs.length < Number(flags.runs)) runs.push(await run());
+  const seconds = (step) => median(runs.map((each) => each[step].seconds));
+  const figures = (step, rival) => [
+    number(seconds(step), 2),
+    rival ? number(seconds(rival), 2) : '',
+    rival ? `${number(seconds(rival) / seconds(step), 2)}x` : '',
+    number(Math.max(...runs.map((each) => each[step].peakMiB))),
+  ];
+  return { seconds, figures };
+}
+
+const FIGURES = ['Novate, s', 'DuckDB, s', 'Speed against DuckDB', 'Peak MiB'];
+const megabytes = (file) => statSync(file).size / 1e6;
+
+async function timeDay() {
+  const duck = await duckdb(SHAPES.plain.source(csv));
+  await duck.load();
+  const { seconds, figures } = await repeated(async () => ({
+    fromCsv: await timed(duck.netFromFile),
     fromTable: await timed(duck.netFromTable),
     ...(await runNovate()),
-  });
+  }));
+  await checkAgreement(duck);
+  duck.close();
+  const rivals = { submit: 'fromCsv', settle: undefined, replay: 'fromTable', 'replay with no cache': 'fromTable' };
+  printTable(
+    ['Command', ...FIGURES],
+    Object.entries(rivals).map(([step, rival]) => [step, ...figures(step, rival)]),
+  );
+  const share = (file) => `${number(megabytes(file))} MB, ${number((100 * megabytes(file)) / megabytes(csv), 1)}%`;
+  console.log(
+    `Of the CSV's ${number(megabytes(csv))} MB, the settled log is ${share(log)}, and its cache ${share(`${log}.cache`)}.\n`,
+  );
+  return seconds;
 }
-await checkAgreement(duck);
-duck.close();
 
-const seconds = (step) => median(runs.map((run) => run[step].seconds));
-const row = (step, rival) => [
-  step,
-  number(seconds(step), 2),
-  rival ? number(seconds(rival), 2) : '',
-  rival ? `${number(seconds(rival) / seconds(step), 2)}x` : '',
-  number(Math.max(...runs.map((run) => run[step].peakMiB))),
-];
-printTable(
-  ['Command', 'Novate, s', 'DuckDB, s', 'Speed against DuckDB', 'Peak MiB'],
-  [row('submit', 'fromCsv'), row('settle'), row('replay', 'fromTable'), row('replay with no cache', 'fromTable')],
-);
-const megabytes = (file) => statSync(file).size / 1e6;
-const share = (file) => `${number(megabytes(file))} MB, ${number((100 * megabytes(file)) / megabytes(csv), 1)}%`;
-console.log(
-  `Of the CSV's ${number(megabytes(csv))} MB, the settled log is ${share(log)}, and its cache ${share(`${log}.cache`)}.\n`,
-);
+async function writeShape(shape) {
+  if (shape === SHAPES.plain) return csv;
+  const file = path('shaped');
+  if (shape.packed === 'gzip') await pipeline(createReadStream(csv), createGzip(), createWriteStream(file));
+  else if (shape.packed === 'parquet') {
+    const duck = await duckdb(SHAPES.plain.source(csv));
+    await duck.saveAsParquet(file);
+    duck.close();
+  } else writeTrades(file, trades, shape);
+  return file;
+}
 
-if (flags.scale) {
+/** Equal for every shape that has the same ids. */
+function digestOfTrades() {
+  const db = new Database(log, { readonly: true });
+  const bodies = db.prepare("SELECT body FROM events WHERE type = 'TradeBatch' ORDER BY position").pluck();
+  const hash = createHash('sha256');
+  for (const body of bodies.iterate()) hash.update(body);
+  db.close();
+  return hash.digest('hex').slice(0, 8);
+}
+
+async function timeShape(name) {
+  const file = await writeShape(SHAPES[name]);
+  const duck = await duckdb(SHAPES[name].source(file));
+  const { figures } = await repeated(async () => {
+    const [rival, submit] = [await timed(duck.netFromFile), await submitAfresh(file)];
+    if (!submit.stdout.includes(`: ${number(trades)} accepted`)) throw new Error(`${name}: ${submit.stdout}`);
+    return { rival, submit };
+  });
+  duck.close();
+  return [name, number(megabytes(file)), ...figures('submit', 'rival'), digestOfTrades()];
+}
+
+console.log(`${number(trades)} trades on ${hardware()}; the median of ${flags.runs} runs, taken in turn.\n`);
+await prepare(trades);
+const seconds = parts.includes('day') ? await timeDay() : undefined;
+
+const shapes = [];
+for (const name of parts.filter((part) => part !== 'day')) shapes.push(await timeShape(name));
+if (shapes.length > 0) printTable(['Submit of', 'MB', ...FIGURES, 'Digest of the events'], shapes);
+
+if (flags.scale && seconds) {
   await prepare(trades * Number(flags.scale));
   const scaled = Object.entries(await runNovate());
   printTable(

@@ -2,6 +2,7 @@
 import { closeSync, openSync, writeFileSync, writeSync } from 'node:fs';
 import { inventedCusip } from '../dist/src/simulation/listings.js';
 import { Random } from '../dist/src/simulation/random.js';
+import { SHAPES } from './shapes.mjs';
 
 export const TRADE_DATE = '2021-01-26';
 export const SETTLEMENT_DATE = '2021-01-28';
@@ -28,7 +29,7 @@ const dollars = (cents) => `${Math.floor(cents / 100)}.${String(cents % 100).pad
 
 function writeLines(path, header, count, lineOf) {
   const file = openSync(path, 'w');
-  let text = `${header}\n`;
+  let text = header ? `${header}\n` : '';
   for (let row = 0; row < count; row++) {
     text += lineOf(row);
     if (text.length < 1 << 20) continue;
@@ -57,14 +58,14 @@ export function writeReference(path) {
   );
 }
 
-/** Sixteen venues each number their own trades, and the file interleaves them, so ids come in no overall order. Random ids are of the same length. */
-export function writeTrades(path, count, randomIds = false) {
+/** Sixteen venues each number their own trades, and the file interleaves them, so ids come in no overall order. */
+export function writeTrades(path, count, shape = SHAPES.plain) {
   const random = new Random('trades');
   const prices = priceCents();
   const [security, member] = [skewed(cusips.length, 0.6, random), skewed(members.length, 0.6, random)];
   const serials = new Array(16).fill(0);
   const net = new Float64Array(cusips.length * members.length);
-  writeLines(path, 'tradeId,tradeDate,cusip,buyer,seller,quantity,price', count, (row) => {
+  writeLines(path, shape.header, count, (row) => {
     const [index, buyer, venue] = [security(), member(), random.integer(0, 15)];
     let seller = buyer;
     while (seller === buyer) seller = member();
@@ -72,10 +73,8 @@ export function writeTrades(path, count, randomIds = false) {
     const price = dollars(Math.round(prices[index] * random.between(0.99, 1.01)));
     net[index * members.length + buyer] += quantity;
     net[index * members.length + seller] -= quantity;
-    const id = randomIds
-      ? (Math.imul(row, 0x9e3779b1) >>> 0).toString(36).padStart(9, 'z')
-      : String.fromCharCode(65 + venue) + String(++serials[venue]).padStart(8, '0');
-    return `${id},${TRADE_DATE},${cusips[index]},${members[buyer]},${members[seller]},${quantity},${price}\n`;
+    const id = String.fromCharCode(65 + venue) + String(++serials[venue]).padStart(8, '0');
+    return `${shape.line([id, TRADE_DATE, cusips[index], members[buyer], members[seller], quantity, price], row)}\n`;
   });
   return net;
 }

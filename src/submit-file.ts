@@ -5,9 +5,9 @@ import { type ImportResult, importSpool } from './engine/import-file.ts';
 import type { Writer } from './engine/writer.ts';
 import { InputError } from './errors.ts';
 import type { DateOrder, DecimalMark } from './files/conventions.ts';
+import { THREADED_FROM_BYTES } from './files/cutting/crew.ts';
 import { FIELDS, typeNamed } from './files/fields.ts';
-import { THREADED_FROM_BYTES } from './files/plain-trades/plain-trades.ts';
-import type { SymbolLookup } from './files/price-history.ts';
+import type { Listed } from './files/layouts/layout.ts';
 import { spoolFile } from './files/reader.ts';
 import { type FileInput, withSource } from './files/source.ts';
 import { booksAt } from './log/history.ts';
@@ -36,21 +36,14 @@ export interface SubmitFileResult extends ImportResult {
   readonly notes: readonly string[];
 }
 
-function symbolLookup(log: Log): SymbolLookup {
-  let bySymbol: Promise<Map<string, string[]>> | undefined;
-  async function load(): Promise<Map<string, string[]>> {
-    const { reference, corporateActions } = await booksAt(log, await log.end());
-    const found = new Map<string, string[]>();
-    for (const cusip of reference.cusips.names.filter((each) => !corporateActions.in(each).successor)) {
-      const symbol = reference.security(cusip).symbol?.toUpperCase();
-      if (symbol) found.set(symbol, [...(found.get(symbol) ?? []), cusip]);
-    }
-    return found;
+async function listedIn(log: Log): Promise<Listed> {
+  const { reference, corporateActions } = await booksAt(log, await log.end());
+  const found = new Map<string, string[]>();
+  for (const cusip of reference.cusips.names.filter((each) => !corporateActions.in(each).successor)) {
+    const symbol = reference.security(cusip).symbol?.toUpperCase();
+    if (symbol) found.set(symbol, [...(found.get(symbol) ?? []), cusip]);
   }
-  return async (symbol) => {
-    bySymbol ??= load();
-    return (await bySymbol).get(symbol.toUpperCase()) ?? [];
-  };
+  return found;
 }
 
 /** Reads and checks the whole file, and only then records it. */
@@ -72,10 +65,14 @@ export function submitFile(
     // While other threads read a large file, this one opens the books.
     if (source.parts.some(({ file }) => file.size >= THREADED_FROM_BYTES)) writer.prepare();
     const hashing = options.anonymous ? undefined : source.hash();
+    let listed: Promise<Listed> | undefined;
     const { spool, notes } = await spoolFile(source, {
       ...options,
       as,
-      cusipsOf: symbolLookup(log),
+      listed() {
+        listed ??= listedIn(log);
+        return listed;
+      },
       onProgress: (done, total) => onProgress?.('reading', done, total),
     });
     try {

@@ -59,6 +59,8 @@ export function readNames(input: ByteReader, length: number, holds?: 'cusips'): 
   return { names, codes: readCodes(input, length, names.length) };
 }
 
+const MOST_SHARED = 15;
+
 /** Ids in a file mostly start alike, so each row stores only what differs from the row before. */
 export function writeTexts(out: ByteWriter, { bytes, offsets }: TextColumn): void {
   const length = offsets.length - 1;
@@ -67,12 +69,20 @@ export function writeTexts(out: ByteWriter, { bytes, offsets }: TextColumn): voi
     const start = offsets[row];
     const end = offsets[row + 1];
     const before = row === 0 ? start : offsets[row - 1];
-    const most = Math.min(end - start, start - before, 15);
+    const most = Math.min(end - start, start - before, MOST_SHARED);
     let shared = 0;
     while (shared < most && bytes[start + shared] === bytes[before + shared]) shared++;
     out.unsigned((end - start - shared) * 16 + shared);
     out.raw(bytes, start + shared, end);
   }
+}
+
+/** No more than `writeTexts` would write. A row whose first byte is new shares nothing, and any other at most 15. */
+export function textsBytesAtLeast({ bytes, offsets }: TextColumn): number {
+  const length = offsets.length - 1;
+  let sharing = 0;
+  for (let row = 1; row < length; row++) sharing += Number(bytes[offsets[row]] === bytes[offsets[row - 1]]);
+  return offsets[length] + length - MOST_SHARED * sharing;
 }
 
 export function readTexts(input: ByteReader, length: number): TextColumn {

@@ -4,7 +4,7 @@ import { TradeColumns } from '../trade-columns.ts';
 import { type Event, eventSchema, eventSchemas } from '../vocabulary.ts';
 import { ByteReader, ByteWriter, MalformedBytes } from './bytes.ts';
 import { canonicalJson } from './json.ts';
-import { readRows, writeRows } from './rows.ts';
+import { type Row, readRows, writeRows } from './rows.ts';
 
 /** Leaves room, within an append of 1 MiB, for the record around the body. */
 export const MAX_BODY_BYTES = 1_000_000;
@@ -31,6 +31,14 @@ export function encodeEvent(event: Event): Uint8Array {
   if (event.type === 'TradeBatch') event.rows.write(out);
   else if ('rows' in event) writeRows(out, rowColumns.get(event.type) ?? [], event.rows);
   return out.finish();
+}
+
+/** The same for a batch, which has no fields but its rows. */
+export function encodeRows(type: string, rows: readonly Row[]): Uint8Array {
+  scratch.clear();
+  scratch.text(canonicalJson({}));
+  writeRows(scratch, rowColumns.get(type) ?? [], rows);
+  return scratch.finish();
 }
 
 function parseFields(text: string): object {

@@ -11,6 +11,10 @@ export const LIMITS = {
   zipEntries: 1000,
   /** A workbook is read in memory. This is the size of its XML. */
   workbookBytes: 512 * 2 ** 20,
+  /** So is a row group of a Parquet file. This is the rows times the columns, of that or of a sheet. */
+  cellsInMemory: 100_000_000,
   /** How far down the header of a table may lie. */
   linesAboveHeader: 50,
+  /** Totals and notes below a table. */
+  linesBelowTable: 50,
 } as const;

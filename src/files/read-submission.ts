@@ -2,11 +2,12 @@ import type { z } from 'zod';
 import { hotByType } from '../../events/hot-schemas.ts';
 import { type Submission, submissionSchema, submissionSchemas } from '../../events/vocabulary.ts';
 import type { Reading } from './conventions.ts';
-import { FIELDS, type Field, squeezed, typeNamed } from './fields.ts';
+import { FIELDS, type Field, fieldsOf, typeNamed } from './fields.ts';
 import { readCusip } from './read-cusip.ts';
-import { readDate } from './read-date.ts';
-import { numberText, readNumber, withoutZeroFraction } from './read-number.ts';
 import { BadValue, quoted } from './unreadable.ts';
+import { readChoice } from './values/read-choice.ts';
+import { readDate } from './values/read-date.ts';
+import { numberText, readCode, readNumber, withoutZeroFraction } from './values/read-number.ts';
 
 const schemaOf = hotByType(submissionSchema, submissionSchemas);
 
@@ -32,21 +33,21 @@ function readInteger(plain: string): number {
 function readText(field: Field, text: string, reading: Reading): unknown {
   switch (field.kind) {
     case 'cusip':
-      return readCusip(text);
+      return readCusip(text, reading);
     case 'date':
       return readDate(text, reading);
     case 'decimal':
-      return readNumber(text, false, reading);
+      return readNumber(text, field.decimals, reading);
     case 'integer':
-      return readInteger(readNumber(text, true, reading));
+      return readInteger(readNumber(text, 0, reading));
     case 'flag':
       return readFlag(text);
     case 'member':
-      return withoutZeroFraction(text);
-    case 'choice': {
-      const key = (choice: string): string => squeezed(choice) + (/[+-]$/.exec(choice)?.[0] ?? '');
-      return field.choices.find((choice) => key(choice) === key(text)) ?? text;
-    }
+      return withoutZeroFraction(readCode(text));
+    case 'id':
+      return readCode(text);
+    case 'choice':
+      return readChoice(text, field.choices);
     case 'list':
       return text.startsWith('[') ? readJson(text) : text.split(/[\s,;|]+/).filter(Boolean);
     case 'json':
@@ -93,10 +94,9 @@ export function readSubmission(
   alreadyRead: Readonly<Record<string, unknown>> = {},
 ): Submission {
   const values: Record<string, unknown> = { type, ...alreadyRead };
-  for (const field of FIELDS.get(type) ?? []) {
+  for (const field of fieldsOf(type)) {
     try {
-      const reading = { conventions: at.conventions, delimiter: at.delimiter, line: at.line, field: field.name };
-      const value = readValue(field, given[field.name], reading);
+      const value = readValue(field, given[field.name], { field: field.name, ...at });
       if (value !== undefined) values[field.name] = value;
     } catch (error) {
       throw error instanceof BadValue ? new BadValue(error.message, field.name) : error;
@@ -116,7 +116,7 @@ export function readJsonSubmission(
   if (typeof value !== 'object' || value === null || Array.isArray(value)) throw new BadValue('expected a JSON object');
   const given: Record<string, unknown> = { ...value };
   const type = readType(given.type ?? defaults.as);
-  const names = (FIELDS.get(type) ?? []).map(({ name }) => name);
+  const names = fieldsOf(type).map(({ name }) => name);
   const unknown = Object.keys(given).find((key) => key !== 'type' && !names.includes(key));
   if (unknown !== undefined)
     throw new BadValue(`a ${type} has no such field; it has ${names.join(', ')}`, quoted(unknown));

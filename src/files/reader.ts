@@ -2,18 +2,23 @@
 import { setImmediate } from 'node:timers/promises';
 import { hasValidCheckDigit } from '../../events/cusip.ts';
 import type { Submission } from '../../events/vocabulary.ts';
-import type { Part } from './archives.ts';
+import { readBlock } from './columns/read-block.ts';
+import { addRows, type Sink } from './columns/rows.ts';
+import type { Part } from './containers/archives.ts';
 import { Conventions, type DateOrder, type DecimalMark } from './conventions.ts';
-import type { DiskFile } from './disk-file.ts';
-import { jsonRecords } from './json-records.ts';
-import { type LayoutOptions, layoutOf } from './layout.ts';
-import { spoolPlainTrades } from './plain-trades/plain-trades.ts';
-import { readJsonSubmission } from './read-submission.ts';
+import { squeezed } from './fields.ts';
+import { isJson, jsonLayout } from './layouts/json.ts';
+import type { Layout, LayoutOptions } from './layouts/layout.ts';
+import { priceLayout } from './layouts/prices.ts';
+import { submissionLayout } from './layouts/submissions.ts';
+import { TableBody } from './layouts/table-body.ts';
 import type { Source } from './source.ts';
 import { Spool } from './spool.ts';
-import { delimitedTable, type Resume, type Table, type TableRow, workbookTables } from './tables.ts';
-import { encodingOf, startsAsJson, textOf } from './text.ts';
-import { atLine, BadValue, UnreadableError } from './unreadable.ts';
+import type { Blocks, Table } from './tables/table.ts';
+import { tablesOf } from './tables/tables.ts';
+import { BadValue, located, UnreadableError } from './unreadable.ts';
+
+export type { Sink };
 
 export interface ReadOptions extends LayoutOptions {
   readonly dateOrder?: DateOrder;
@@ -22,131 +27,118 @@ export interface ReadOptions extends LayoutOptions {
   readonly onProgress?: (bytesRead: number, bytes: number) => void;
 }
 
-/** Where read submissions go. */
-export interface Sink {
-  add(submission: Submission, line: number): void;
-}
+const MOST_NOTES_ON_CUSIPS = 10;
 
-/** A row with too many cells has an unquoted delimiter, and would be misread in silence. */
-function checkWidth({ header, delimiter }: Table, { cells }: TableRow): void {
-  const named = header.findLastIndex((name) => name !== '') + 1;
-  const tooMany = cells.slice(header.length).some((cell) => cell !== undefined);
-  if (!tooMany) return;
-  const hint = `a value that holds ${JSON.stringify(delimiter)} needs quotation marks`;
-  throw new BadValue(`the row has ${cells.length} cells, but the header has ${named}; ${hint}`);
-}
-
-const repeatsHeader = ({ header }: Table, { cells }: TableRow): boolean =>
-  header.every((name, column) => name === String(cells[column] ?? '').replace('\ufeff', ''));
-
+/** One reading of a file from its start. */
 class Pass {
   readonly notes: string[] = [];
-  readonly conventions: Conventions;
-  private rows = 0;
-  private file: DiskFile | undefined;
+  private readonly hadDecimalComma: boolean;
+  private oddCusips = 0;
 
   constructor(
     private readonly options: ReadOptions,
+    private readonly conventions: Conventions,
     private readonly sink: Sink,
   ) {
-    this.conventions = new Conventions(options);
+    this.hadDecimalComma = conventions.decimalMark.choice === 'comma';
   }
 
-  async read(part: Part, resume?: Resume): Promise<void> {
-    this.file = part.file;
-    if (part.isWorkbook) {
-      for (const table of await workbookTables(part)) await this.readTable(table);
-      return;
+  /** The file has shown what some earlier value, or the byte loops, took otherwise. */
+  get isOvertaken(): boolean {
+    const { needsSecondReading, decimalMark } = this.conventions;
+    return needsSecondReading || (decimalMark.choice === 'comma' && !this.hadDecimalComma);
+  }
+
+  async read(part: Part): Promise<void> {
+    if (part.note) this.notes.push(part.note);
+    if (isJson(part)) {
+      const { layout, blocks } = jsonLayout(part, this.options, { conventions: this.conventions, delimiter: ',' });
+      return this.readRows(part, blocks, layout);
     }
-    const encoding = encodingOf(part, resume?.offset);
-    if (encoding === 'windows-1252') this.notes.push('it is not UTF-8, and was read as Windows-1252');
-    if (startsAsJson(part, encoding)) return this.readJson(part.name, textOf(part, encoding));
-    const table = delimitedTable(part, encoding, resume);
-    if (table) await this.readTable(table);
-  }
-
-  private async readJson(name: string, text: Iterable<string>): Promise<void> {
-    for (const { line, value } of jsonRecords(name, text)) {
-      const at = { conventions: this.conventions, delimiter: ',', line };
-      this.add(
-        atLine(name, line, () => readJsonSubmission(value, at, this.options)),
-        line,
-      );
-      if (++this.rows % 8192 === 0) await this.breathe();
-    }
-  }
-
-  private async readTable(table: Table): Promise<void> {
-    const layout = await layoutOf(table, this.options).catch((error: unknown) =>
-      atLine(table.name, table.headerLine, () => {
-        throw error;
-      }),
-    );
-    for await (const row of table.rows()) {
-      if (repeatsHeader(table, row)) continue;
-      atLine(table.name, row.line, () => {
-        checkWidth(table, row);
-        for (const submission of layout.read(row, this.conventions)) this.add(submission, row.line);
+    for (const table of await tablesOf(part, (note) => this.notes.push(note))) {
+      const meaning = await this.meaningOf(table).catch((error: unknown) => {
+        throw located(error, table.name, table.headerLine || undefined);
       });
-      if (++this.rows % 8192 === 0) await this.breathe();
+      if (meaning.type && !this.options.as) this.notes.push(`read as ${meaning.type}`);
+      await this.readRows(part, table.blocks, new TableBody(table, meaning));
     }
-    if (layout.type && !this.options.as) this.notes.push(`read as ${layout.type}`);
-    this.notes.push(...layout.notes());
+  }
+
+  private async meaningOf(table: Table) {
+    if (table.header.some((name) => squeezed(name) === 'quantityfails'))
+      throw new BadValue(
+        "this is one of the SEC's fails files, which holds no submissions; use novate simulate --fails",
+      );
+    const context = { conventions: this.conventions, delimiter: table.delimiter, dayZero: table.dayZero };
+    return (await priceLayout(table, this.options, context)) ?? submissionLayout(table, this.options, context);
+  }
+
+  private async readRows<Row>({ file }: Part, blocks: Blocks<Row>, layout: Layout<Row>): Promise<void> {
+    for await (const block of blocks(() => layout.columnar()?.plan)) {
+      const columnar = block.plan && layout.columnar();
+      for (const each of readBlock(block, columnar)) {
+        if (typeof each === 'number') {
+          const line = block.firstLine + block.lines[each];
+          for (const submission of layout.read(block.rowAt(each))) this.add(submission, line);
+        } else {
+          layout.took?.(block.firstLine + block.lines[each.to - 1], each.type);
+          addRows(this.sink, each);
+        }
+      }
+      if (this.isOvertaken) return;
+      this.options.onProgress?.(Math.round(block.progress * file.size), file.size);
+      if (block.progress < 1) await setImmediate();
+      this.options.signal?.throwIfAborted();
+    }
+    this.notes.push(...layout.end());
   }
 
   private add(submission: Submission, line: number): void {
-    if (submission.type === 'Security' && !hasValidCheckDigit(submission.cusip) && this.notes.length < 10) {
+    if (
+      submission.type === 'Security' &&
+      !hasValidCheckDigit(submission.cusip) &&
+      this.oddCusips++ < MOST_NOTES_ON_CUSIPS
+    )
       this.notes.push(`line ${line}: the CUSIP ${submission.cusip} fails its check digit, and was taken as it is`);
-    }
     this.sink.add(submission, line);
-  }
-
-  private async breathe(): Promise<void> {
-    if (this.file) this.options.onProgress?.(this.file.cursor, this.file.size);
-    await setImmediate();
-    this.options.signal?.throwIfAborted();
   }
 }
 
-/** Reads every part into a fresh sink, and again if the file settles its conventions only after a doubtful value. */
+/** Reads every part into a fresh sink, and starts again as soon as the file overturns what was assumed of it. */
 export async function readInto<S extends Sink>(
   source: Source,
   options: ReadOptions,
   newSink: () => S,
 ): Promise<{ sink: S; notes: string[] }> {
-  const sink = newSink();
-  const pass = new Pass(options, sink);
-  for (const part of source.parts) await pass.read(part);
-  const { dateOrder, decimalMark, needsSecondReading, unsettled } = pass.conventions;
-  if (unsettled) throw new UnreadableError(source.name, unsettled.reason, unsettled.line, unsettled.field);
-  if (!needsSecondReading) return { sink, notes: pass.notes };
-  return readInto(source, { ...options, dateOrder: dateOrder.choice, decimalMark: decimalMark.choice }, newSink);
-}
-
-/** Undefined if the file is no plain table of trades, or if what follows its plain part casts doubt on that part. */
-async function readPlainFirst({ parts }: Source, options: ReadOptions, spool: Spool): Promise<string[] | undefined> {
-  const resume = parts.length === 1 ? await spoolPlainTrades(parts[0], options, spool) : undefined;
-  if (!resume) return undefined;
-  const pass = new Pass(options, spool);
-  await pass.read(parts[0], resume);
-  const { unsettled, needsSecondReading, decimalMark } = pass.conventions;
-  return unsettled || needsSecondReading || decimalMark.choice === 'comma' ? undefined : pass.notes;
+  for (let conventions = new Conventions(options, {}); ; conventions = new Conventions(options, conventions)) {
+    const sink = newSink();
+    const pass = new Pass(options, conventions, sink);
+    try {
+      for (const part of source.parts) if (!pass.isOvertaken) await pass.read(part);
+    } catch (error) {
+      if (!(error instanceof UnreadableError && pass.isOvertaken)) throw error;
+    }
+    if (pass.isOvertaken) continue;
+    const { unsettled, shortCusips } = conventions;
+    if (unsettled) throw new UnreadableError(source.name, unsettled.reason, unsettled.line, unsettled.field);
+    if (shortCusips?.choice === 'check digit') pass.notes.push('added the check digit to CUSIPs of eight characters');
+    return { sink, notes: [...new Set(pass.notes)] };
+  }
 }
 
 /** Reads and checks a whole file. The caller closes the spool. */
 export async function spoolFile(source: Source, options: ReadOptions): Promise<{ spool: Spool; notes: string[] }> {
-  let spool = new Spool();
-  const startAgain = (): Spool => {
-    spool.close();
-    spool = new Spool();
-    return spool;
-  };
+  let latest: Spool | undefined;
   try {
-    const notes = (await readPlainFirst(source, options, spool)) ?? (await readInto(source, options, startAgain)).notes;
+    const { sink: spool, notes } = await readInto(source, options, () => {
+      latest?.close();
+      latest = new Spool();
+      return latest;
+    });
     spool.endRun();
     return { spool, notes };
   } catch (error) {
-    spool.close();
+    latest?.close();
     throw error;
   }
 }

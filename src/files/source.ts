@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { closeSync, createReadStream, fstatSync, openSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { codeOf, messageOf } from '../errors.ts';
-import { type Part, unpack } from './archives.ts';
-import { DiskFile } from './disk-file.ts';
+import { type Part, unpack } from './containers/archives.ts';
+import { DiskFile } from './containers/disk-file.ts';
 import { UnreadableError } from './unreadable.ts';
 
 /** A path, or a stream such as standard input or an upload. */

@@ -1,7 +1,9 @@
-import { extendsRun, type Packed, packRun, rowCount } from '../../events/batching.ts';
+import { isBulk, type Packed, packRun } from '../../events/batching.ts';
 import { decodeEvent } from '../../events/codec/event.ts';
 import { isOutcome, type Submission } from '../../events/vocabulary.ts';
-import { DiskFile } from './disk-file.ts';
+import type { Rows, Sink } from './columns/rows.ts';
+import { Run } from './columns/run.ts';
+import { DiskFile } from './containers/disk-file.ts';
 
 const IN_MEMORY_BYTES = 192 * 2 ** 20;
 
@@ -22,35 +24,29 @@ export interface SpooledEvent extends Packed {
 }
 
 /** A file's submissions, read and checked whole and ready to record. It spills to disk when large. */
-export class Spool {
+export class Spool implements Sink {
   rows = 0;
   private readonly events: Spooled[] = [];
-  private run: Submission[] = [];
-  private runLines: number[] = [];
+  private readonly runs = new Map<string, Run>();
+  private run: Run | undefined;
   private bytes = 0;
   private file: DiskFile | undefined;
 
   add(submission: Submission, line: number): void {
-    if (!extendsRun(this.run, submission)) this.endRun();
-    this.run.push(submission);
-    this.runLines.push(line);
+    if (isBulk(submission.type)) {
+      this.runOf(submission.type).add(submission, line);
+      return;
+    }
+    this.endRun();
+    for (const { event, body } of packRun([submission])) this.keep(event.type, [line], body);
   }
 
-  addEncoded(type: string, rows: number, lines: Lines, body: Uint8Array): void {
-    this.endRun();
-    this.keep(type, rows, lines, body);
+  addRows(rows: Rows): void {
+    this.runOf(rows.type).addRows(rows);
   }
 
   endRun(): void {
-    const { run, runLines } = this;
-    if (run.length === 0) return;
-    this.run = [];
-    this.runLines = [];
-    for (const { event, body } of packRun(run)) {
-      const lines = runLines.splice(0, rowCount(event));
-      const consecutive = lines.every((line, row) => line === lines[0] + row);
-      this.keep(event.type, lines.length, consecutive ? lines[0] : new Uint32Array(lines), body);
-    }
+    this.run?.end();
   }
 
   /** The events that hold the rows from this one on. The first may start earlier. */
@@ -76,7 +72,19 @@ export class Spool {
     this.file = undefined;
   }
 
-  private keep(type: string, rows: number, lines: Lines, body: Uint8Array): void {
+  private runOf(type: string): Run {
+    const run = this.runs.get(type) ?? new Run(type, (lines, body) => this.keep(`${type}Batch`, lines, body));
+    if (run !== this.run) this.endRun();
+    this.runs.set(type, run);
+    this.run = run;
+    return run;
+  }
+
+  private keep(type: string, eachLine: ArrayLike<number>, body: Uint8Array): void {
+    const rows = eachLine.length;
+    let consecutive = 1;
+    while (consecutive < rows && eachLine[consecutive] === eachLine[0] + consecutive) consecutive++;
+    const lines = consecutive === rows ? eachLine[0] : new Uint32Array(eachLine);
     this.rows += rows;
     this.bytes += body.length;
     if (this.bytes <= IN_MEMORY_BYTES) {

@@ -30,10 +30,14 @@ export function quoted(value: unknown): string {
   return text.length > 60 ? `${text.slice(0, 57)}...` : text;
 }
 
+/** A bad value as the error of its place in a file. Any other error is left as it is. */
+export const located = (error: unknown, file: string, line?: number): unknown =>
+  error instanceof BadValue ? new UnreadableError(file, error.message, line, error.field) : error;
+
 export function atLine<T>(file: string, line: number, read: () => T): T {
   try {
     return read();
   } catch (error) {
-    throw error instanceof BadValue ? new UnreadableError(file, error.message, line, error.field) : error;
+    throw located(error, file, line);
   }
 }

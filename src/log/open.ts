@@ -1,3 +1,4 @@
+import { InputError } from '../errors.ts';
 import { isUrl, parseAddress } from './esdb/address.ts';
 import { cachePath } from './esdb/cache-path.ts';
 import { Log } from './log.ts';
@@ -18,6 +19,9 @@ async function openOnServer(location: string): Promise<Log> {
 
 /** Opens a log by its location. A file or a stream is created only by the first append. */
 export async function openLog(location: string): Promise<Log> {
+  // SQLite would trim the name, and takes an empty one for a database that vanishes.
+  if (location.trim() === '') throw new InputError("the log's name is empty");
+  if (location.trim() !== location) throw new InputError("the log's name starts or ends with a space");
   if (location === IN_MEMORY) return new Log(new MemoryStore());
   if (isUrl(location)) return openOnServer(location);
   const store = new SqliteStore(location);

@@ -174,7 +174,7 @@ describe('what cannot be read names the line, the field and the cause', () => {
       content: `member,name\n0101,${'x'.repeat(1_100_000)}`,
       error: 'line 2: the line is longer than 1000000',
     },
-    { limit: 'a JSON submission', content: `{"name":"${'x'.repeat(1_100_000)}"}`, error: '1000000 characters' },
+    { limit: 'a JSON submission', content: `{"name":"${'x'.repeat(1_100_000)}"}`, error: '1000000 bytes' },
     { limit: 'nesting', content: `{"set":${'['.repeat(100_000)}`, error: 'nested more than 16 deep' },
     {
       limit: 'a gzip file',

@@ -8,7 +8,10 @@ const SYMBOLS = { AAPL: ['037833100'], GME: ['36467W109'], TRUE: ['89785L107'], 
 export function read(content, options = {}) {
   const input = { name: 'input', content: [Buffer.from(content)] };
   return withSource(input, async (source) => {
-    const { spool, notes } = await spoolFile(source, { cusipsOf: async (symbol) => SYMBOLS[symbol] ?? [], ...options });
+    const { spool, notes } = await spoolFile(source, {
+      listed: async () => new Map(Object.entries(SYMBOLS)),
+      ...options,
+    });
     const events = [...spool.from(0)];
     spool.close();
     const lines = () => events.flatMap(({ event, lineOf }) => submissionsOf(event).map((_, row) => lineOf(row)));

@@ -2,15 +2,13 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { messageOf, StoreError } from '../errors.ts';
+import { messageOf, StoreError } from '../../errors.ts';
 
 const CHUNK_BYTES = 1 << 20;
 
 /** An open file that can be read any number of times, from any offset. */
 export class DiskFile {
   size: number;
-  /** How far `chunks` has got, to show progress by. */
-  cursor = 0;
 
   constructor(readonly descriptor: number) {
     this.size = fstatSync(descriptor).size;
@@ -59,11 +57,8 @@ export class DiskFile {
     return into.subarray(0, done);
   }
 
-  *chunks(from = 0, chunkBytes = CHUNK_BYTES): Generator<Buffer> {
-    for (let start = from; start < this.size; start += chunkBytes) {
-      this.cursor = start;
-      yield this.read(start, chunkBytes);
-    }
+  *chunks(): Generator<Buffer> {
+    for (let start = 0; start < this.size; start += CHUNK_BYTES) yield this.read(start, CHUNK_BYTES);
   }
 
   close(): void {

@@ -1,16 +1,19 @@
 import { pipeline, Readable } from 'node:stream';
 import { crc32, createGunzip } from 'node:zlib';
 import yauzl from 'yauzl';
-import { messageOf, NovateError } from '../errors.ts';
+import { messageOf, NovateError } from '../../errors.ts';
+import { LIMITS } from '../limits.ts';
+import { UnreadableError } from '../unreadable.ts';
 import { DiskFile } from './disk-file.ts';
-import { LIMITS } from './limits.ts';
-import { UnreadableError } from './unreadable.ts';
+import { inUtf8 } from './encoding.ts';
 
 /** One file's content, out of whatever held it. */
 export interface Part {
   readonly name: string;
   readonly file: DiskFile;
-  readonly isWorkbook: boolean;
+  readonly kind: 'text' | 'workbook' | 'parquet';
+  /** What the user should be told about how it was decoded. */
+  readonly note?: string;
 }
 
 /** Counts what an archive unpacks to, whatever its headers claim. */
@@ -89,15 +92,16 @@ async function* contentOf(zip: yauzl.ZipFile, entry: yauzl.Entry): AsyncGenerato
   if (checksum !== entry.crc32) throw new Error(`${entry.fileName} fails its checksum`);
 }
 
-/** Folders, and the hidden files that macOS adds. */
-const isLitter = ({ fileName }: yauzl.Entry): boolean => /\/$|^__MACOSX\/|(^|\/)\./.test(fileName);
+/** Folders, and the files that macOS and Windows add to them. */
+const isLitter = ({ fileName }: yauzl.Entry): boolean =>
+  /\/$|(^|\/)(__MACOSX\/|\._|\.DS_Store$|Thumbs\.db$|desktop\.ini$)/.test(fileName);
 
 async function unzip(name: string, file: DiskFile, opened: DiskFile[], mayHoldArchives: boolean): Promise<Part[]> {
   const { zip, entries } = await openZip(name, file);
-  if (entries.some(({ fileName }) => fileName === 'xl/workbook.xml')) {
+  if (entries.some(({ fileName }) => /^(\.\/)?xl\/workbook\.xml$/.test(fileName))) {
     const allowance = new Allowance(name, file.size, LIMITS.workbookBytes);
     for (const entry of entries) for await (const _ of allowance.count(contentOf(zip, entry)));
-    return [{ name, file, isWorkbook: true }];
+    return [{ name, file, kind: 'workbook' }];
   }
   if (!mayHoldArchives) throw new UnreadableError(name, 'it is an archive inside an archive; unpack the outer one');
   const allowance = new Allowance(name, file.size, LIMITS.unzippedBytes);
@@ -117,7 +121,8 @@ export async function unpack(name: string, file: DiskFile, opened: DiskFile[], o
     if (magic === '504b0304' || magic === '504b0506') return await unzip(name, file, opened, outermost);
     if (magic === 'd0cf11e0')
       throw new UnreadableError(name, 'it is an old or encrypted Excel file; save it as xlsx or CSV');
-    if (!magic.startsWith('1f8b')) return [{ name, file, isWorkbook: false }];
+    if (magic === '50415231') return [{ name, file, kind: 'parquet' }];
+    if (!magic.startsWith('1f8b')) return [{ name, kind: 'text', ...(await inUtf8(name, file, opened)) }];
     if (!outermost) throw new UnreadableError(name, 'it is an archive inside an archive; unpack the outer one');
     const inflated = pipeline(Readable.from(file.chunks()), createGunzip({ chunkSize: 1 << 20 }), () => {});
     const content = await DiskFile.holding(new Allowance(name, file.size, LIMITS.unzippedBytes).count(inflated));

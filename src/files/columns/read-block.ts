@@ -1,0 +1,83 @@
+// The careful reader sees each distinct cell once. A row with a cell that it does not take is read as a whole.
+import { TAKEN } from '../cutting/cut.ts';
+import type { Block, Column } from '../tables/table.ts';
+import { BadValue } from '../unreadable.ts';
+import type { Cell } from '../values/cell.ts';
+import type { Columnar, ColumnReader } from './plan.ts';
+import type { Rows } from './rows.ts';
+
+const [UNSEEN, GOOD, BAD] = [0, 1, 2];
+
+/** What became of one dictionary's spellings. */
+class Verdicts {
+  readonly values: unknown[] = [];
+  private states = new Uint8Array(16).fill(GOOD, TAKEN, TAKEN + 1);
+
+  constructor(
+    private readonly spellings: readonly Cell[],
+    private readonly reader: ColumnReader,
+  ) {}
+
+  /** Marks the rows whose cells are not known to be good. */
+  mark({ codes }: Column, marks: Uint8Array): void {
+    const { spellings, values } = this;
+    while (values.length < spellings.length) values.push(undefined);
+    if (this.states.length < spellings.length) {
+      const larger = new Uint8Array(2 * spellings.length);
+      larger.set(this.states);
+      this.states = larger;
+    }
+    const { states } = this;
+    if (typeof codes !== 'number') for (let row = 0; row < codes.length; row++) marks[row] |= states[codes[row]] ^ GOOD;
+    else if (states[codes] !== GOOD) marks.fill(1);
+  }
+
+  isGood({ codes }: Column, row: number, line: number): boolean {
+    const code = typeof codes === 'number' ? codes : codes[row];
+    if (this.states[code] === UNSEEN) {
+      try {
+        this.values[code] = this.reader.read(this.spellings[code], line);
+        this.states[code] = GOOD;
+      } catch (error) {
+        if (!(error instanceof BadValue)) throw error;
+        this.states[code] = BAD;
+      }
+    }
+    return this.states[code] === GOOD;
+  }
+}
+
+const known = new WeakMap<readonly Cell[], Verdicts>();
+
+/** A block in order: runs of ordinary rows as columns, and between them the number of each row that is not. */
+export function* readBlock(block: Block<unknown>, columnar: Columnar | undefined): Generator<Rows | number> {
+  const { rows, firstLine, lines } = block;
+  if (!columnar) {
+    for (let row = 0; row < rows; row++) yield row;
+    return;
+  }
+  const marks = new Uint8Array(rows);
+  const verdicts = block.columns.map((column, index) => {
+    const found = known.get(column.spellings) ?? new Verdicts(column.spellings, columnar.readers[index]);
+    known.set(column.spellings, found);
+    found.mark(column, marks);
+    return found;
+  });
+  const columns = columnar.readers.flatMap(({ field, decimals }, index) =>
+    field === undefined ? [] : { ...block.columns[index], field, decimals, values: verdicts[index].values },
+  );
+  const run = (from: number, to: number): Rows => ({ type: columnar.plan.type, columns, firstLine, lines, from, to });
+  let from = 0;
+  for (let row = 0; row < rows; row++) {
+    if (marks[row] === 0) continue;
+    let isOrdinary = true;
+    // Every cell is looked at, since a number may stand for others of its sort that a byte loop took.
+    for (let index = 0; index < verdicts.length; index++)
+      if (!verdicts[index].isGood(block.columns[index], row, firstLine + lines[row])) isOrdinary = false;
+    if (isOrdinary) continue;
+    if (from < row) yield run(from, row);
+    yield row;
+    from = row + 1;
+  }
+  if (from < rows) yield run(from, rows);
+}

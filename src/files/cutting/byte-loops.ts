@@ -1,0 +1,144 @@
+// Each takes one column of a stretch. It takes only cells that the careful reader would read the same way, and leaves
+// any other to the column's dictionary.
+import { MAX_ID_LENGTH } from '../../../events/values.ts';
+import { type Cells, type ColumnPlan, TAKEN } from './cut.ts';
+import type { Dictionary } from './dictionary.ts';
+import { MOST_BYTES, MOST_ROWS, SCRATCH } from './scratch.ts';
+
+const { input, spans, codes } = SCRATCH;
+const VIEW = new DataView(input.buffer);
+const NUMBERS = new Float64Array(MOST_ROWS);
+const ID_BYTES = new Uint8Array(MOST_BYTES + 4);
+const ID_VIEW = new DataView(ID_BYTES.buffer);
+const ID_OFFSETS = new Uint32Array(MOST_ROWS + 1);
+const [SPACE, QUOTE, HASH, DOLLAR, PLUS, MINUS, POINT, ZERO, COLON] = [32, 34, 35, 36, 43, 45, 46, 48, 58];
+const [BACKSLASH, LOWER_E, TILDE] = [92, 101, 126];
+const [LONGEST_ID, IS_TAKEN] = [MAX_ID_LENGTH, TAKEN];
+
+/** The most that keep a number exact. */
+const MOST_DIGITS = 15;
+const POWERS = Float64Array.from({ length: MOST_DIGITS + 1 }, (_, power) => 10 ** power);
+
+/** The rows that have been cut. */
+export interface Grid {
+  readonly rows: number;
+  readonly width: number;
+  readonly isJson: boolean;
+  readonly decimalMark: string;
+}
+
+function codesOf(rows: number): Cells['codes'] {
+  for (let row = 1; row < rows; row++) if (codes[row] !== codes[0]) return codes.slice(0, rows);
+  return codes[0];
+}
+
+export function takeNames({ rows, width }: Grid, { column }: ColumnPlan, dictionary: Dictionary): Cells {
+  for (let row = 0, span = 2 * column; row < rows; row++, span += 2 * width)
+    codes[row] = dictionary.codeOf(spans[span], spans[span + 1]);
+  return { codes: codesOf(rows) };
+}
+
+const isDigit = (at: number): boolean => (input[at] ^ ZERO) < 10;
+
+/** Seconds would make nearly every cell a new spelling, and have no bearing on the date. Gives the cell's new end. */
+function dropSeconds(start: number, end: number): number {
+  let at = start + 8;
+  while (at < end && input[at] !== COLON) at++;
+  at += 3;
+  if (at + 3 > end || input[at] !== COLON || (input[at + 1] ^ ZERO) > 5 || !isDigit(at + 2)) return end;
+  let rest = at + 3;
+  if (input[rest] === POINT && isDigit(rest + 1)) for (rest++; isDigit(rest); ) rest++;
+  if (rest < end && (isDigit(rest) || input[rest] === COLON || !isDigit(at - 1))) return end;
+  while (rest < end) input[at++] = input[rest++];
+  return at;
+}
+
+export function takeDates(grid: Grid, plan: ColumnPlan, dictionary: Dictionary): Cells {
+  const { rows, width } = grid;
+  for (let row = 0, span = 2 * plan.column; row < rows; row++, span += 2 * width)
+    if (spans[span + 1] - spans[span] > 14) spans[span + 1] = dropSeconds(spans[span], spans[span + 1]);
+  return takeNames(grid, plan, dictionary);
+}
+
+/** Whether four bytes all lie from `-` to `z`, and none is a backslash. */
+const isPlain = (word: number): boolean =>
+  ((word | (word - 0x2d2d2d2d) | (word + 0x05050505) | ((word ^ 0x5c5c5c5c) - 0x01010101)) & 0x80808080) === 0;
+
+/** Copies an id that is printable ASCII, unless it may be a mark for a missing value or a spreadsheet's damage. */
+function copyId(start: number, end: number, to: number): boolean {
+  if (end - start > LONGEST_ID || end === start || (end - start < 7 && !isDigit(end - 1))) return false;
+  let at = start;
+  for (; at + 4 <= end && isPlain(VIEW.getInt32(at, true)); at += 4)
+    ID_VIEW.setInt32(to + at - start, VIEW.getInt32(at, true), true);
+  for (; at < end; at++) {
+    const byte = input[at];
+    if (byte < MINUS || byte === BACKSLASH || byte > TILDE) {
+      if (byte < SPACE || byte === QUOTE || byte >= BACKSLASH) return false;
+      if (byte === SPACE ? at === start || at === end - 1 : byte === HASH && at === start) return false;
+      if (byte === PLUS && (input[at - 1] | 32) === LOWER_E) return false;
+    }
+    ID_BYTES[to + at - start] = byte;
+  }
+  return true;
+}
+
+function isWholeNumber(start: number, end: number): boolean {
+  for (let at = start; at < end; at++) if (!isDigit(at)) return false;
+  return end - start <= MOST_DIGITS && input[start] !== ZERO;
+}
+
+export function takeIds({ rows, width, isJson }: Grid, { column }: ColumnPlan, dictionary: Dictionary): Cells {
+  let to = 0;
+  for (let row = 0, span = 2 * column; row < rows; row++, span += 2 * width) {
+    const end = spans[span + 1];
+    const isString = isJson && spans[span] < end && input[spans[span]] === QUOTE;
+    const start = isString ? spans[span] + 1 : spans[span];
+    const isTaken = (isString || !isJson || isWholeNumber(start, end)) && copyId(start, end, to);
+    codes[row] = isTaken ? IS_TAKEN : dictionary.codeOf(spans[span], end);
+    if (isTaken) to += end - start;
+    ID_OFFSETS[row + 1] = to;
+  }
+  const ids = to === 0 ? undefined : { bytes: ID_BYTES.slice(0, to), offsets: ID_OFFSETS.slice(0, rows + 1) };
+  return { codes: codesOf(rows), ids };
+}
+
+/**
+ * A decimal mark either shows the file's convention or, as in `1.234`, leaves it in doubt. The first cell of each sort
+ * goes to the dictionary, so that the careful reader learns of it.
+ */
+export function takeNumbers(grid: Grid, { column, decimals, signed }: ColumnPlan, dictionary: Dictionary): Cells {
+  const { rows, width, isJson } = grid;
+  const markOfText = grid.decimalMark.charCodeAt(0);
+  let sortsSeen = 0;
+  let taken = 0;
+  for (let row = 0, span = 2 * column; row < rows; row++, span += 2 * width) {
+    const end = spans[span + 1];
+    let at = spans[span];
+    const isText = !isJson || input[at] === QUOTE;
+    if (isJson && isText) at++;
+    const isNegative = signed && input[at] === MINUS;
+    if (isNegative || (isText && input[at] === DOLLAR)) at++;
+    const start = at;
+    let value = 0;
+    for (; at < end && isDigit(at); at++) value = value * 10 + (input[at] ^ ZERO);
+    const whole = at - start;
+    let places = 0;
+    if (at + 1 < end && input[at] === (isText ? markOfText : POINT))
+      for (at++; at < end && isDigit(at); at++, places++) value = value * 10 + (input[at] ^ ZERO);
+
+    const isPadded = input[start] === ZERO;
+    const sort = places === 0 || !isText ? 0 : places === 3 && whole <= 3 && !isPadded ? 1 : 2;
+    const isExact = at === end && whole > 0 && whole + Math.max(places, decimals) <= MOST_DIGITS;
+    if (isExact) value = places > decimals ? value / POWERS[places - decimals] : value * POWERS[decimals - places];
+    const isUsual = isExact && value > 0 && Math.floor(value) === value && (isText || !isPadded || whole === 1);
+    if (isUsual && (sortsSeen & sort) === sort) {
+      codes[row] = IS_TAKEN;
+      NUMBERS[row] = isNegative ? -value : value;
+      taken++;
+    } else {
+      if (isUsual) sortsSeen |= sort;
+      codes[row] = dictionary.codeOf(spans[span], end);
+    }
+  }
+  return { codes: codesOf(rows), numbers: taken === 0 ? undefined : NUMBERS.slice(0, rows) };
+}

@@ -1,0 +1,75 @@
+// Which column is which field, and so which type a header means.
+import { FIELDS, fieldsOf, headersOf, squeezed } from '../fields.ts';
+import { BadValue } from '../unreadable.ts';
+
+/** With these columns a common type could be mistaken for a rare one, so the rare one has to be named. */
+const NEVER_INFERRED = [
+  ...['ReorganizationElection', 'ExchangeClosure', 'CloseDay', 'RulebookEdition', 'RecapsDay', 'PairOffSuspension'],
+  ...['CeaseToAct', 'MemberRetirement'],
+];
+const ONLY_WHEN_NAMED = ['IndexReceiptDesignation', 'OpenDay'];
+/** Any table of trades has these columns, so there must be no other. */
+const ONLY_WHEN_ALONE = ['TradeReversal'];
+
+/** The columns of a type's fields. A field's own name wins, so an ISIN beside a CUSIP is just an extra column. */
+export function columnsOf(type: string, keys: readonly string[]): Map<string, number> {
+  const own = fieldsOf(type).map(({ name }) => squeezed(name));
+  return new Map(
+    fieldsOf(type).flatMap(({ name }) => {
+      const key = headersOf(name).find((key, place) => keys.includes(key) && (place === 0 || !own.includes(key)));
+      return key === undefined ? [] : [[name, keys.indexOf(key)]];
+    }),
+  );
+}
+
+export const missingOf = (type: string, columns: ReadonlyMap<string, number>): string[] =>
+  fieldsOf(type).flatMap(({ name, required }) => (required && !columns.has(name) ? name : []));
+
+function fitOf(type: string, keys: readonly string[]) {
+  const columns = columnsOf(type, keys);
+  const missing = missingOf(type, columns);
+  const isAlone = columns.size === keys.filter(Boolean).length;
+  // An amendment has the very columns of what it amends, and one more.
+  const isAmendment = fieldsOf(type).some(({ name }) => name === 'clear');
+  const isPlausible =
+    !NEVER_INFERRED.includes(type) &&
+    (!isAmendment || columns.has('clear')) &&
+    (isAlone || !ONLY_WHEN_ALONE.includes(type)) &&
+    (columns.size > 1 ? columns.size >= missing.length : isAlone && missing.length === 0);
+  return isPlausible ? [{ type, explained: columns.size, missing }] : [];
+}
+
+/** The types that explain the most columns, and of those, that lack the fewest. */
+export function likeliestTypes(keys: readonly string[]): { type: string; explained: number; missing: string[] }[] {
+  const fits = [...FIELDS.keys()]
+    .flatMap((type) => fitOf(type, keys))
+    .sort((a, b) => b.explained - a.explained || a.missing.length - b.missing.length);
+  return fits.filter((fit) => fit.explained === fits[0].explained && fit.missing.length === fits[0].missing.length);
+}
+
+export function inferType(keys: readonly string[]): string {
+  const best = likeliestTypes(keys);
+  if (best.length === 1 && !ONLY_WHEN_NAMED.includes(best[0].type)) return best[0].type;
+  const guesses = best
+    .slice(0, 4)
+    .map(({ type, missing }) => (missing.length === 0 ? type : `${type} without its ${missing.join(' and ')}`));
+  const why = best.length === 0 ? 'too few of its columns are fields' : `it could be ${guesses.join(' or ')}`;
+  throw new BadValue(`the header does not tell the type (${why}); name the columns as fields, or pass --as <type>`);
+}
+
+const withoutVowels = (key: string): string => key[0] + key.slice(1).replace(/[aeiou]|(.)(?=\1)/g, '');
+
+/** Whether a header is a field's with a word added, cut short, abbreviated, or with one slip of the keys. */
+function resembles(key: string, header: string): boolean {
+  if (Math.min(key.length, header.length) < 4) return false;
+  if (key.includes(header) || header.startsWith(key) || withoutVowels(key) === withoutVowels(header)) return true;
+  const shortened = (text: string): string[] => [
+    text,
+    ...[...text].map((_, at) => text.slice(0, at) + text.slice(at + 1)),
+  ];
+  return header.length > 4 && shortened(key).some((each) => shortened(header).includes(each));
+}
+
+/** The one of these fields that an ignored column may have been meant for. */
+export const lookalikeOf = (key: string, fields: readonly string[]): string | undefined =>
+  fields.find((field) => headersOf(field).some((header) => key === header || resembles(key, header)));

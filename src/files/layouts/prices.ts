@@ -1,0 +1,150 @@
+// Closes as they are downloaded: one security's bars, a long table of many, or one column for each symbol.
+import { Decimal } from '../../../events/amounts.ts';
+import type { Submission } from '../../../events/vocabulary.ts';
+import { type Context, columnarOf } from '../columns/plan.ts';
+import { FIELDS, type Field, fieldsOf, headersOf, squeezed } from '../fields.ts';
+import { readSubmission, readValue } from '../read-submission.ts';
+import { DATE_HEADERS, isLettered, isUnnamed, keyOf, looksLikeDate } from '../tables/header.ts';
+import type { Head, TableRow } from '../tables/table.ts';
+import { BadValue, quoted } from '../unreadable.ts';
+import { type Cell, marksMissing, textOf, valueOfCell } from '../values/cell.ts';
+import { withoutTime } from '../values/read-date.ts';
+import type { LayoutOptions, Meaning } from './layout.ts';
+import { closeColumnOf, Naming, type Series, seriesOf, symbolRowOf } from './price-series.ts';
+import { spareGuards } from './spare-columns.ts';
+import { typeColumnOf } from './submissions.ts';
+
+const TYPE = 'ClosingPrice';
+const namesOf = (fields: readonly Field[]): string[] => fields.map(({ name }) => squeezed(name));
+
+/** A price list often describes its securities. A field of any other type means that it is no price list. */
+const DESCRIBING = ['symbol', 'description', 'name', 'tradedate'];
+const OF_MASTERS = namesOf(fieldsOf('Security')).filter((key) => !['id', 'cusip', ...DESCRIBING].includes(key));
+const OF_OTHERS = new Set(namesOf([...FIELDS.values()].flat()));
+for (const key of [...namesOf(fieldsOf(TYPE)), ...DESCRIBING, ...OF_MASTERS]) OF_OTHERS.delete(key);
+
+function dateColumnOf(head: Head, keys: readonly string[]): number {
+  const named = (isLettered(keys) ? ['t'] : DATE_HEADERS).map((key) => keys.indexOf(key)).find((column) => column >= 0);
+  const isIndexed = isUnnamed(head.header[0]) && looksLikeDate(textOf(head.below.at(0)?.cells[0]));
+  const ofParquet = head.header.indexOf('__index_level_0__');
+  return named ?? (isIndexed || symbolRowOf(head) ? 0 : ofParquet);
+}
+
+function isPriceList(head: Head, keys: readonly string[], dateColumn: number): boolean {
+  if (typeColumnOf(head) >= 0) return false;
+  const isWide =
+    keys.length > 4 && dateColumn === 0 && head.header.slice(1).every((name) => /^[A-Z0-9./-]*$/.test(name));
+  const namesSecurities = headersOf('cusip').some((key) => keys.includes(key));
+  if (isWide && !namesSecurities && keys.filter((key) => OF_OTHERS.has(key)).length < keys.length / 4) return true;
+  if (keys.some((key) => OF_OTHERS.has(key))) return false;
+  const close = closeColumnOf(keys);
+  if (close < 0) return dateColumn >= 0 && keys.length > 1 && !namesSecurities;
+  const isMaster = OF_MASTERS.some((field) => headersOf(field).some((key) => keys.includes(key)));
+  if (!isMaster || !namesSecurities) return true;
+  if (dateColumn < 0) return false;
+  throw new BadValue('the header is that of a price list and of a master; pass --as ClosingPrice or --as Security');
+}
+
+/** Bars of a minute or an hour would each be taken for the day's close. */
+function checkDaily({ header, below }: Head, dateColumn: number, { namedIn }: Series): void {
+  const times = new Map<string, string>();
+  for (const { cells } of below) {
+    const time = textOf(cells[dateColumn]);
+    const day = `${textOf(cells[namedIn])} ${withoutTime(time)}`;
+    if ((times.get(day) ?? time) !== time)
+      throw new BadValue('it has prices at several times of one day; give one close a day', header[dateColumn]);
+    times.set(day, time);
+  }
+}
+
+const isMissing = (cell: Cell): boolean =>
+  cell === undefined || (typeof cell === 'string' && (marksMissing(cell) || /^(\.|--?|#N\/?A)$/i.test(cell)));
+
+/** Undefined unless the table is one of closes. */
+export async function priceLayout(
+  head: Head,
+  options: LayoutOptions,
+  context: Context,
+): Promise<Meaning<TableRow> | undefined> {
+  const { header } = head;
+  const keys = header.map(keyOf);
+  const dateColumn = dateColumnOf(head, keys);
+  if (options.as ? options.as !== TYPE : !isPriceList(head, keys, dateColumn)) return undefined;
+  if (dateColumn < 0) {
+    const remedy = options.as || !keys.includes('cusip') ? '' : '. If it lists securities, pass --as Security';
+    throw new BadValue(`the header has no such column, which a ${TYPE} needs${remedy}`, 'date');
+  }
+  const isByCusip = headersOf('cusip').some((key) => keys.includes(key));
+  const naming = new Naming((!isByCusip && (await options.listed?.())) || new Map(), options.cusip);
+  const series = seriesOf(head, dateColumn, naming);
+  if (series.length === 0) throw new BadValue('the header has no column for the close; head one Close');
+  const [first] = series;
+  checkDaily(head, dateColumn, first);
+
+  const symbolRow = symbolRowOf(head);
+  const idColumn = series.length === 1 && first.column !== keys.indexOf('id') ? keys.indexOf('id') : -1;
+  const columnOf = (field: string, { namedIn, column }: Series): number =>
+    ({ id: idColumn, cusip: namedIn, date: dateColumn, price: column })[field] ?? -1;
+  function given(field: Field, cell: Cell, { cusipOf }: Series): Cell {
+    const value = valueOfCell(field, cell);
+    return field.name === 'cusip' ? cusipOf(value) : value;
+  }
+  const counts = { missing: 0, rounded: 0 };
+
+  function readClose({ line, cells }: TableRow, each: Series): Submission {
+    const values: Record<string, unknown> = {};
+    let price: unknown;
+    for (const field of fieldsOf(TYPE)) {
+      const value = given(field, cells[columnOf(field.name, each)], each);
+      if (field.name === 'price') price = readValue(field, value, { line, field: header[each.column], ...context });
+      else values[field.name] = value;
+    }
+    const close = new Decimal(String(price));
+    if (close.decimalPlaces() > 6) counts.rounded++;
+    return readSubmission(TYPE, values, { line, ...context }, { price: close.toDecimalPlaces(6).toFixed() });
+  }
+
+  function read(row: TableRow): Submission[] {
+    const { line, cells } = row;
+    if (symbolRow && (line === symbolRow.line || DATE_HEADERS.includes(keyOf(textOf(cells[0]))))) return [];
+    const closes = series.flatMap((each) => {
+      try {
+        return isMissing(cells[each.column]) ? [] : readClose(row, each);
+      } catch (error) {
+        if (!(error instanceof BadValue) || (error.field ?? 'price') !== 'price') throw error;
+        throw new BadValue(error.message, header[each.column]);
+      }
+    });
+    // A note below the table has no close either, but nor has it a date.
+    if (closes.length === 0) readSubmission('ExchangeClosure', { date: cells[dateColumn] }, { line, ...context });
+    counts.missing += series.length - closes.length;
+    return closes;
+  }
+
+  const sources = {
+    guards: spareGuards(header),
+    columnOf: (field: string) => columnOf(field, first),
+    given: (field: Field, cell: Cell) => given(field, cell, first),
+  };
+  const columnar = series.length === 1 ? columnarOf(TYPE, context, sources) : undefined;
+  const used = [dateColumn, idColumn, first.namedIn, ...series.map(({ column }) => column)];
+  const ignored = header.filter((name, column) => name !== '' && !used.includes(column));
+  return {
+    type: TYPE,
+    naming: [dateColumn, first.namedIn],
+    exact: used,
+    columnar: () => columnar,
+    read,
+    end: () => [
+      ...(series.length > 1
+        ? [`took each of ${series.length} columns as the close of the security that heads it`]
+        : []),
+      ...(series.length === 1 && (keys[first.column] !== 'price' || !isByCusip)
+        ? [`took the column ${quoted(header[first.column])} as the close`]
+        : []),
+      ...(isByCusip && ignored.length > 0 ? [`ignored the columns ${ignored.map(quoted).join(', ')}`] : []),
+      ...(counts.missing > 0 ? [`left out ${counts.missing} closes that are marked as missing`] : []),
+      ...(counts.rounded > 0 ? [`rounded ${counts.rounded} closes to six decimals`] : []),
+    ],
+  };
+}

@@ -1,0 +1,104 @@
+import { type AsyncBuffer, parquetMetadataAsync, parquetRead, parquetSchema, type SchemaElement } from 'hyparquet';
+import { compressors } from 'hyparquet-compressors';
+import { Decimal } from '../../../events/amounts.ts';
+import { dateOfDay } from '../../../events/dates.ts';
+import { messageOf } from '../../errors.ts';
+import type { Part } from '../containers/archives.ts';
+import { LIMITS } from '../limits.ts';
+import { UnreadableError } from '../unreadable.ts';
+import { type Cell, tidy } from '../values/cell.ts';
+import type { Table } from './table.ts';
+import { blocksOfGrids, type Grid } from './typed-cells.ts';
+
+const bigintOf = (bytes: Uint8Array): bigint =>
+  BigInt.asIntN(8 * bytes.length, BigInt(`0x0${Buffer.from(bytes).toString('hex')}`));
+
+/** As a number only while that stands for exactly one decimal, as it does up to 15 digits. */
+function decimalOf(units: bigint | number, scale: number): Cell {
+  if (Math.abs(Number(units)) < 1e13 && scale <= 15) return Number(units) / 10 ** scale;
+  const exact = new Decimal(`${units}e-${scale}`);
+  return exact.precision(true) <= 13 ? exact.toNumber() : exact.toFixed();
+}
+
+/** The shortest decimal that a 32-bit float stands for: 10.1, and not 10.100000381. */
+function shortest(float: number): number {
+  for (let digits = 1; digits < 9; digits++)
+    if (Math.fround(Number(float.toPrecision(digits))) === float) return Number(float.toPrecision(digits));
+  return float;
+}
+
+function cellReader({ type, converted_type, logical_type, scale }: SchemaElement): (value: unknown) => Cell {
+  const places =
+    logical_type?.type === 'DECIMAL' ? logical_type.scale : converted_type === 'DECIMAL' ? (scale ?? 0) : -1;
+  return (value) => {
+    if (value === null || value === undefined || Number.isNaN(value)) return undefined;
+    if (typeof value === 'string') return tidy(value);
+    if (typeof value === 'boolean') return value;
+    if (typeof value === 'number')
+      return places >= 0 ? decimalOf(value, places) : type === 'FLOAT' ? shortest(value) : value;
+    if (typeof value === 'bigint') return decimalOf(value, Math.max(0, places));
+    if (value instanceof Uint8Array)
+      return places >= 0 ? decimalOf(bigintOf(value), places) : tidy(Buffer.from(value).toString());
+    return JSON.stringify(value, (_, each: unknown) => (typeof each === 'bigint' ? String(each) : each));
+  };
+}
+
+/** A file has few dates, and spelling one out takes long. */
+function dateParsers() {
+  const known = new Map<number, string>();
+  const dateFromDays = (days: number): string => known.get(days) ?? known.set(days, dateOfDay(days)).get(days) ?? '';
+  const per = (day: bigint) => (time: bigint) => dateFromDays(Number(time / day) - Number(time % day < 0n));
+  return {
+    dateFromDays,
+    timestampFromMilliseconds: per(86_400_000n),
+    timestampFromMicroseconds: per(86_400_000_000n),
+    timestampFromNanoseconds: per(86_400_000_000_000n),
+  };
+}
+
+/** A row's line is its number, from 1. */
+export async function parquetTable({ name, file }: Part): Promise<Table> {
+  const damaged = (error: unknown): never => {
+    throw new UnreadableError(name, `the Parquet file cannot be read: ${messageOf(error)}`);
+  };
+  const buffer: AsyncBuffer = {
+    byteLength: file.size,
+    slice: (start, end = file.size) => new Uint8Array(file.read(start, end - start)).buffer,
+  };
+  const metadata = await parquetMetadataAsync(buffer).catch(damaged);
+  const elements = parquetSchema(metadata).children.map(({ element }) => element);
+  const header = elements.map((element) => element.name);
+  const readers = elements.map(cellReader);
+  // The library would make doubles of decimals, so it is told that they are plain.
+  for (const element of elements) if (element.converted_type === 'DECIMAL') element.converted_type = undefined;
+  const options = { file: buffer, metadata, compressors, utf8: false, parsers: dateParsers() };
+
+  async function gridOf(rowStart: number, rows: number): Promise<Grid> {
+    if (rows * header.length > LIMITS.cellsInMemory) damaged(`a row group has over ${LIMITS.cellsInMemory} cells`);
+    const chunks: Parameters<NonNullable<Parameters<typeof parquetRead>[0]['onChunk']>>[0][] = [];
+    await parquetRead({ ...options, rowStart, rowEnd: rowStart + rows, onChunk: (chunk) => chunks.push(chunk) }).catch(
+      damaged,
+    );
+    const columns = header.map((): Cell[] => []);
+    for (const { columnName, columnData } of chunks) {
+      const column = header.indexOf(columnName);
+      for (let row = 0; row < columnData.length; row++) columns[column].push(readers[column](columnData[row]));
+    }
+    if (columns.some(({ length }) => length !== rows)) damaged('its columns differ in length');
+    return { lines: new Int32Array(rows).map((_, row) => rowStart + row + 1), columns };
+  }
+
+  const sizes = metadata.row_groups.map((group) => Number(group.num_rows)).filter((rows) => rows > 0);
+  const first = sizes.length > 0 ? await gridOf(0, sizes[0]) : { lines: new Int32Array(), columns: [] };
+  async function* grids(): AsyncGenerator<Grid> {
+    yield first;
+    for (let group = 1, start = sizes[0]; group < sizes.length; start += sizes[group++])
+      yield await gridOf(start, sizes[group]);
+  }
+  const below = Array.from(first.lines.subarray(0, LIMITS.linesAboveHeader), (line, row) => ({
+    line,
+    cells: first.columns.map((cells) => cells[row]),
+  }));
+  const blocks: Table['blocks'] = (planNow) => blocksOfGrids(grids(), Number(metadata.num_rows), planNow);
+  return { name, delimiter: ',', headerLine: 0, header, above: [], below, blocks };
+}

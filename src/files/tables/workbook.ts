@@ -1,0 +1,101 @@
+import { type CellObject, read, SSF, utils, type WorkBook, type WorkSheet } from '@e965/xlsx';
+import { Decimal } from '../../../events/amounts.ts';
+import { messageOf } from '../../errors.ts';
+import type { Part } from '../containers/archives.ts';
+import { LIMITS } from '../limits.ts';
+import { quoted, UnreadableError } from '../unreadable.ts';
+import { type Cell, textOf, tidy } from '../values/cell.ts';
+import { dateOfSerial } from '../values/read-date.ts';
+import { findHeader, NO_HEADER } from './header.ts';
+import { isBlank, type Table, type TableRow } from './table.ts';
+import { blocksOfGrids } from './typed-cells.ts';
+
+/** A spreadsheet keeps 15 digits of a number, and makes zeros of the rest. */
+const ROUNDED_FROM = 1e15;
+
+function cellOf({ t, v, f, F, z, w }: CellObject, place: () => string, dayZero: string | undefined): Cell {
+  const flaw = (what: string): Cell => ({ flaw: `the cell ${place()} ${what}` });
+  if (t === 'e') return flaw(`holds the error ${w ?? 'of a formula'}`);
+  if (t === 'z' || v === undefined || Number.isNaN(v))
+    return (f ?? F) === undefined ? undefined : flaw('is a formula with no value; open the workbook and save it again');
+  if (typeof v === 'string') return tidy(v);
+  if (typeof v !== 'number') return typeof v === 'boolean' ? v : v.toISOString();
+  if (Math.abs(v) >= ROUNDED_FROM)
+    return flaw('is a number of over 15 digits, which a spreadsheet rounds; make it text');
+  const format = String(z ?? '');
+  if (format.replace(/"[^"]*"|\\./g, '').includes('%')) return `${new Decimal(v).times(100).toSignificantDigits(15)}%`;
+  return v >= 1 && v < 3e6 && SSF.is_date(format) ? dateOfSerial(v, dayZero) : v;
+}
+
+function rowsOf(sheet: WorkSheet, dayZero: string | undefined): TableRow[] {
+  const rows: { line: number; cells: Cell[] }[] = [];
+  const data: (CellObject[] | undefined)[] = sheet['!data'] ?? [];
+  data.forEach((objects, r) => {
+    const cells: Cell[] = [];
+    objects?.forEach((object, c) => {
+      const cell = cellOf(object, () => utils.encode_cell({ r, c }), dayZero);
+      if (cell !== undefined) cells[c] = cell;
+    });
+    rows[r] = { line: r + 1, cells };
+  });
+  // A cell merged down over several rows is stored only in the first, but is shown for all.
+  for (const { s, e } of sheet['!merges'] ?? []) {
+    const cell = rows[s.r]?.cells[s.c];
+    if (cell === undefined) continue;
+    for (const row of rows.slice(s.r + 1, e.r + 1)) if (row && !isBlank(row)) row.cells[s.c] = cell;
+  }
+  return rows.filter((row) => !isBlank(row));
+}
+
+function tableOf(name: string, all: readonly TableRow[], dayZero: string | undefined): Table | undefined {
+  const found = findHeader([all.slice(0, LIMITS.linesAboveHeader + 1)]);
+  if (!found) return undefined;
+  const rows = all.filter(({ line }) => line > found.line);
+  const width = rows.reduce((most, { cells }) => Math.max(most, cells.length), found.cells.length);
+  const header = Array.from({ length: width }, (_, column) => textOf(found.cells[column]));
+  if (width * rows.length > LIMITS.cellsInMemory)
+    throw new UnreadableError(name, `its table spans over ${LIMITS.cellsInMemory} cells`);
+  const grid = {
+    lines: Int32Array.from(rows, ({ line }) => line),
+    columns: header.map((_, column) => rows.map(({ cells }) => cells[column])),
+  };
+  return {
+    ...{ name, delimiter: ',', dayZero, headerLine: found.line, header },
+    above: all.filter(({ line }) => line < found.line),
+    below: rows.slice(0, LIMITS.linesAboveHeader),
+    blocks: (planNow) => blocksOfGrids([grid], rows.length, planNow),
+  };
+}
+
+function open({ name, file }: Part): WorkBook {
+  try {
+    return read(file.read(0, file.size), { dense: true, cellNF: true, cellHTML: false, sheetStubs: true });
+  } catch (error) {
+    throw new UnreadableError(name, `the workbook cannot be read: ${messageOf(error)}`);
+  }
+}
+
+/** The table of each sheet that is in sight and has one, in order. Any other sheet with something in it is noted. */
+export function workbookTables(part: Part, note: (text: string) => void): Table[] {
+  const { SheetNames: names, Sheets: sheets, Workbook: book } = open(part);
+  const dayZero = book?.WBProps?.date1904 ? '1904-01-01' : undefined;
+  const leftOut: string[] = [];
+  const tables = names.flatMap((sheetName, index) => {
+    const sheet: WorkSheet | undefined = sheets[sheetName];
+    const leaveOut = (why: string): [] => {
+      leftOut.push(`left out the sheet ${quoted(sheetName)}, which ${why}`);
+      return [];
+    };
+    if (book?.Sheets?.[index]?.Hidden) return leaveOut('is hidden');
+    if (!sheet) throw new UnreadableError(part.name, `the sheet ${quoted(sheetName)} is damaged`);
+    if (sheet['!type'] === 'chart') return leaveOut('is a chart');
+    const rows = rowsOf(sheet, dayZero);
+    if (rows.length === 0) return [];
+    const table = tableOf(names.length > 1 ? `${part.name}:${sheetName}` : part.name, rows, dayZero);
+    return table ?? leaveOut(`has ${rows.length} lines but no header that names a field`);
+  });
+  if (tables.length === 0 && leftOut.length > 0)
+    throw new UnreadableError(part.name, names.length > 1 ? `no table is left: ${leftOut.join('; ')}` : NO_HEADER);
+  leftOut.forEach(note);
+  return tables;
+}
