@@ -56,6 +56,16 @@ export class ByteWriter {
     }
   }
 
+  /** The array that the next so many bytes will go into, for a caller that writes some itself and then advances. */
+  room(more: number): Uint8Array {
+    this.reserve(more);
+    return this.bytes;
+  }
+
+  advance(written: number): void {
+    this.length += written;
+  }
+
   block(bytes: Uint8Array): void {
     this.unsigned(bytes.length);
     this.raw(bytes);

@@ -1,4 +1,4 @@
-import { type ByteReader, type ByteWriter, fromUtf8, MalformedBytes } from './bytes.ts';
+import { type ByteReader, type ByteWriter, fromUtf8, MAX_VARINT_BYTES, MalformedBytes, utf8 } from './bytes.ts';
 import { MAX_ROWS, readCodes, writeCodes } from './codes.ts';
 import { CusipColumn, cusipNumbers } from './known-cusips.ts';
 
@@ -36,11 +36,12 @@ export function nameColumn(cells: readonly unknown[]): NameColumn {
 }
 
 export function textColumn(texts: readonly string[]): TextColumn {
-  const encoder = new TextEncoder();
-  const bytes = new Uint8Array(texts.reduce((most, text) => most + 3 * text.length, 0));
+  const joined = texts.join('');
+  const bytes = utf8(joined);
+  const isAscii = bytes.length === joined.length;
   const offsets = new Uint32Array(texts.length + 1);
   texts.forEach((text, row) => {
-    offsets[row + 1] = offsets[row] + encoder.encodeInto(text, bytes.subarray(offsets[row])).written;
+    offsets[row + 1] = offsets[row] + (isAscii ? text : utf8(text)).length;
   });
   return { bytes, offsets };
 }
@@ -61,19 +62,30 @@ export function readNames(input: ByteReader, length: number, holds?: 'cusips'): 
 
 const MOST_SHARED = 15;
 
+const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
+/** Four bytes at a time. For text as short as an id, that beats the built-in copy. */
+function copy(source: DataView, from: number, target: DataView, to: number, length: number): void {
+  let done = 0;
+  for (; done + 4 <= length; done += 4) target.setInt32(to + done, source.getInt32(from + done, true), true);
+  for (; done < length; done++) target.setUint8(to + done, source.getUint8(from + done));
+}
+
 /** Ids in a file mostly start alike, so each row stores only what differs from the row before. */
 export function writeTexts(out: ByteWriter, { bytes, offsets }: TextColumn): void {
   const length = offsets.length - 1;
   out.unsigned(offsets[length]);
+  const [source, target] = [viewOf(bytes), viewOf(out.room(offsets[length] + MAX_VARINT_BYTES * length))];
   for (let row = 0; row < length; row++) {
-    const start = offsets[row];
-    const end = offsets[row + 1];
-    const before = row === 0 ? start : offsets[row - 1];
+    const start = offsets[row] | 0;
+    const end = offsets[row + 1] | 0;
+    const before = row === 0 ? start : offsets[row - 1] | 0;
     const most = Math.min(end - start, start - before, MOST_SHARED);
     let shared = 0;
     while (shared < most && bytes[start + shared] === bytes[before + shared]) shared++;
     out.unsigned((end - start - shared) * 16 + shared);
-    out.raw(bytes, start + shared, end);
+    copy(source, start + shared, target, out.size, end - start - shared);
+    out.advance(end - start - shared);
   }
 }
 
@@ -90,6 +102,7 @@ export function readTexts(input: ByteReader, length: number): TextColumn {
   if (size > input.remaining + 15 * length) throw new MalformedBytes('text is longer than its bytes');
   const bytes = new Uint8Array(size);
   const offsets = new Uint32Array(length + 1);
+  const [source, target, first] = [viewOf(input.peek(input.remaining)), viewOf(bytes), input.offset];
   let at = 0;
   for (let row = 0; row < length; row++) {
     const lengths = input.unsigned();
@@ -98,7 +111,9 @@ export function readTexts(input: ByteReader, length: number): TextColumn {
     const end = at + shared + Math.floor(lengths / 16);
     if (shared > at - before || end > size) throw new MalformedBytes('text overruns its column');
     for (let from = before; from < before + shared; from++) bytes[at++] = bytes[from];
-    while (at < end) bytes[at++] = input.byte();
+    input.skip(end - at);
+    copy(source, input.offset - first - (end - at), target, at, end - at);
+    at = end | 0;
     offsets[row + 1] = at;
   }
   return { bytes, offsets };

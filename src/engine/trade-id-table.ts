@@ -3,17 +3,24 @@ import type { RowPlace } from '../log/catalog.ts';
 
 /** Two 32-bit hashes of each id, side by side. They only find candidates: the ids themselves decide. */
 export function hashIds({ bytes, offsets }: TextColumn): Int32Array {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const hashes = new Int32Array(2 * (offsets.length - 1));
   for (let row = 0; row + 1 < offsets.length; row++) {
-    let first = 0x811c9dc5 | 0;
+    const end = offsets[row + 1] | 0;
+    let at = offsets[row] | 0;
+    let first = (0x811c9dc5 + end - at) | 0;
     let second = 0x9e3779b9 | 0;
-    for (let at = offsets[row], end = offsets[row + 1]; at < end; at++) {
-      first = Math.imul(first ^ bytes[at], 0x01000193);
-      second = Math.imul(second + bytes[at], 0x5bd1e995);
+    while (at < end) {
+      const isWord = at + 4 <= end;
+      const part = isWord ? view.getInt32(at, true) : bytes[at];
+      at += isWord ? 4 : 1;
+      first = Math.imul(first ^ part, 0xcc9e2d51);
+      first ^= first >>> 17;
+      second = Math.imul((second + part) | 0, 0x5bd1e995);
       second ^= second >>> 15;
     }
     hashes[2 * row] = mix(first);
-    hashes[2 * row + 1] = mix(second + first);
+    hashes[2 * row + 1] = mix((second + first) | 0);
   }
   return hashes;
 }
@@ -42,16 +49,26 @@ export function twinRows(hashes: Int32Array): Set<number> {
   return twins;
 }
 
-/** A slot is the two hashes and the trade's ordinal, which counts from 1 through all batches. */
-const SLOT = 3;
-const MOST_LOAD = 0.78;
+const MOST_LOAD = 0.7;
 const FETCH_AHEAD_ROWS = 256;
 
-/** The accepted trades of one trade date, by the hashes of their ids. The top bits of the first hash give the slot. */
+interface Batch {
+  readonly position: number;
+  /** Ordinals count from 1 through the rows of all batches. */
+  readonly firstOrdinal: number;
+  readonly hashes: Int32Array;
+  readonly leftOut: Uint8Array | undefined;
+}
+
+/**
+ * The accepted trades of one trade date, by the hashes of their ids. The top bits of the first hash give the slot. A
+ * slot holds a trade's ordinal, and in the bits to spare some of its second hash, so that the table stays small.
+ */
 export class TradeIdTable {
   private bits = 4;
-  private slots = new Int32Array(SLOT << this.bits);
-  private readonly batches: { position: number; firstOrdinal: number }[] = [];
+  private ordinalMask = 0;
+  private slots = new Int32Array(2 ** this.bits);
+  private readonly batches: Batch[] = [];
   private nextOrdinal = 1;
   private count = 0;
   /** Only keeps the compiler from dropping the reads of `fetchAhead`. */
@@ -59,31 +76,34 @@ export class TradeIdTable {
 
   addBatch(position: number, hashes: Int32Array, counts: (row: number) => boolean): void {
     const rows = hashes.length / 2;
-    const firstOrdinal = this.nextOrdinal;
-    this.batches.push({ position, firstOrdinal });
-    this.nextOrdinal += rows;
-    while (this.count + rows > MOST_LOAD * 2 ** this.bits) this.grow();
+    let leftOut: Uint8Array | undefined;
     for (let row = 0; row < rows; row++) {
-      if (row % FETCH_AHEAD_ROWS === 0) this.fetchAhead(hashes, row);
-      if (!counts(row)) continue;
-      this.insert(hashes[2 * row], hashes[2 * row + 1], firstOrdinal + row);
-      this.count++;
+      if (counts(row)) this.count++;
+      else {
+        leftOut ??= new Uint8Array(rows);
+        leftOut[row] = 1;
+      }
     }
+    const batch = { position, firstOrdinal: this.nextOrdinal, hashes, leftOut };
+    this.batches.push(batch);
+    this.nextOrdinal += rows;
+    if (this.count > MOST_LOAD * this.slots.length || this.nextOrdinal > this.ordinalMask) this.rebuild();
+    else this.insert(batch);
   }
 
   /** Names, for each row that counts, the trades that may have its id. */
   find(hashes: Int32Array, counts: (row: number) => boolean, found: (row: number, place: RowPlace) => void): void {
-    const { slots, bits } = this;
+    const { slots, bits, ordinalMask } = this;
     for (let row = 0; 2 * row < hashes.length; row++) {
       if (row % FETCH_AHEAD_ROWS === 0) this.fetchAhead(hashes, row);
-      if (!counts(row)) continue;
       const first = hashes[2 * row];
-      for (
-        let at = SLOT * (first >>> (32 - bits));
-        slots[at + 2] !== 0;
-        at = at + SLOT === slots.length ? 0 : at + SLOT
-      ) {
-        if (slots[at] === first && slots[at + 1] === hashes[2 * row + 1]) found(row, this.placeOf(slots[at + 2]));
+      const second = hashes[2 * row + 1];
+      for (let at = first >>> (32 - bits); slots[at] !== 0; at = (at + 1) & (slots.length - 1)) {
+        if (((slots[at] ^ second) & ~ordinalMask) !== 0) continue;
+        const batch = this.batchOf(slots[at] & ordinalMask);
+        const other = (slots[at] & ordinalMask) - batch.firstOrdinal;
+        if (batch.hashes[2 * other] === first && batch.hashes[2 * other + 1] === second && counts(row))
+          found(row, { position: batch.position, row: other });
       }
     }
   }
@@ -91,35 +111,39 @@ export class TradeIdTable {
   /** Reads that depend on nothing let the processor wait for many slots at once, instead of for each in turn. */
   private fetchAhead(hashes: Int32Array, from: number): void {
     const { slots, bits } = this;
+    const end = Math.min(hashes.length, 2 * (from + FETCH_AHEAD_ROWS));
     let fetched = 0;
-    for (let at = 2 * from; at < Math.min(hashes.length, 2 * (from + FETCH_AHEAD_ROWS)); at += 2) {
-      fetched |= slots[SLOT * (hashes[at] >>> (32 - bits)) + 2];
-    }
+    for (let at = 2 * from; at < end; at += 2) fetched |= slots[hashes[at] >>> (32 - bits)];
     this.fetched = fetched & 1;
   }
 
-  private insert(first: number, second: number, ordinal: number): void {
-    const { slots } = this;
-    let at = SLOT * (first >>> (32 - this.bits));
-    while (slots[at + 2] !== 0) at = at + SLOT === slots.length ? 0 : at + SLOT;
-    slots[at] = first;
-    slots[at + 1] = second;
-    slots[at + 2] = ordinal;
+  private insert({ firstOrdinal, hashes, leftOut }: Batch): void {
+    const { slots, bits, ordinalMask } = this;
+    for (let row = 0; 2 * row < hashes.length; row++) {
+      if (row % FETCH_AHEAD_ROWS === 0) this.fetchAhead(hashes, row);
+      if (leftOut?.[row] === 1) continue;
+      let at = hashes[2 * row] >>> (32 - bits);
+      while (slots[at] !== 0) at = (at + 1) & (slots.length - 1);
+      slots[at] = (hashes[2 * row + 1] & ~ordinalMask) | (firstOrdinal + row);
+    }
   }
 
-  private placeOf(ordinal: number): RowPlace {
+  private batchOf(ordinal: number): Batch {
     let low = 0;
     for (let high = this.batches.length - 1; low < high; ) {
       const middle = (low + high + 1) >>> 1;
       if (this.batches[middle].firstOrdinal <= ordinal) low = middle;
       else high = middle - 1;
     }
-    return { position: this.batches[low].position, row: ordinal - this.batches[low].firstOrdinal };
+    return this.batches[low];
   }
 
-  private grow(): void {
-    const old = this.slots;
-    this.slots = new Int32Array(SLOT * 2 ** ++this.bits);
-    for (let at = 0; at < old.length; at += SLOT) if (old[at + 2] !== 0) this.insert(old[at], old[at + 1], old[at + 2]);
+  /** Fourfold while that is cheap, since every trade must be put in again. */
+  private rebuild(): void {
+    while (this.count > MOST_LOAD * 2 ** this.bits) this.bits += this.bits < 24 ? 2 : 1;
+    this.ordinalMask = 2 ** Math.min(31, Math.max(this.bits, 32 - Math.clz32(this.nextOrdinal))) - 1;
+    // Written, not just read, at first touch: the system then maps each page once and not twice.
+    this.slots = new Int32Array(2 ** this.bits).fill(0);
+    for (const batch of this.batches) this.insert(batch);
   }
 }

@@ -40,7 +40,8 @@ export async function* blocksOfText<Row>(
     const { end } = ready;
     for (let isFull = true; isFull; ) {
       const plan = planNow();
-      const answer = ready.start === start && ready.plan === plan ? ready : crew.cutHere({ start, end, plan });
+      const answer =
+        ready.start === start && ready.plan === plan ? ready : crew.cutHere({ start, end, plan, tray: ready.tray });
       if (answer.rows > 0) yield blockOf(part, format, answer, line);
       start += answer.bytes;
       line += answer.lineEnds;

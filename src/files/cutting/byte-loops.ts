@@ -4,6 +4,7 @@ import { MAX_ID_LENGTH } from '../../../events/values.ts';
 import { type Cells, type ColumnPlan, TAKEN } from './cut.ts';
 import type { Dictionary } from './dictionary.ts';
 import { MOST_BYTES, MOST_ROWS, SCRATCH } from './scratch.ts';
+import type { Tray } from './tray.ts';
 
 const { input, spans, codes } = SCRATCH;
 const VIEW = new DataView(input.buffer);
@@ -25,17 +26,27 @@ export interface Grid {
   readonly width: number;
   readonly isJson: boolean;
   readonly decimalMark: string;
+  readonly tray: Tray;
 }
 
-function codesOf(rows: number): Cells['codes'] {
-  for (let row = 1; row < rows; row++) if (codes[row] !== codes[0]) return codes.slice(0, rows);
-  return codes[0];
+function codesOf({ rows, tray }: Grid): Cells['codes'] {
+  const [first] = codes;
+  let row = 1;
+  while (row < rows && codes[row] === first) row++;
+  return row < rows ? tray.hold<Int32Array>(Int32Array, codes, rows) : first;
 }
 
-export function takeNames({ rows, width }: Grid, { column }: ColumnPlan, dictionary: Dictionary): Cells {
+export function isEmpty({ rows, width }: Grid, { column }: ColumnPlan): boolean {
+  for (let row = 0, span = 2 * column; column >= 0 && row < rows; row++, span += 2 * width)
+    if (spans[span] !== spans[span + 1]) return false;
+  return true;
+}
+
+export function takeNames(grid: Grid, { column }: ColumnPlan, dictionary: Dictionary): Cells {
+  const { rows, width } = grid;
   for (let row = 0, span = 2 * column; row < rows; row++, span += 2 * width)
     codes[row] = dictionary.codeOf(spans[span], spans[span + 1]);
-  return { codes: codesOf(rows) };
+  return { codes: codesOf(grid) };
 }
 
 const isDigit = (at: number): boolean => (input[at] ^ ZERO) < 10;
@@ -87,7 +98,8 @@ function isWholeNumber(start: number, end: number): boolean {
   return end - start <= MOST_DIGITS && input[start] !== ZERO;
 }
 
-export function takeIds({ rows, width, isJson }: Grid, { column }: ColumnPlan, dictionary: Dictionary): Cells {
+export function takeIds(grid: Grid, { column }: ColumnPlan, dictionary: Dictionary): Cells {
+  const { rows, width, isJson, tray } = grid;
   let to = 0;
   for (let row = 0, span = 2 * column; row < rows; row++, span += 2 * width) {
     const end = spans[span + 1];
@@ -98,8 +110,12 @@ export function takeIds({ rows, width, isJson }: Grid, { column }: ColumnPlan, d
     if (isTaken) to += end - start;
     ID_OFFSETS[row + 1] = to;
   }
-  const ids = to === 0 ? undefined : { bytes: ID_BYTES.slice(0, to), offsets: ID_OFFSETS.slice(0, rows + 1) };
-  return { codes: codesOf(rows), ids };
+  if (to === 0) return { codes: codesOf(grid) };
+  const ids = {
+    bytes: tray.hold<Uint8Array>(Uint8Array, ID_BYTES, to),
+    offsets: tray.hold<Uint32Array>(Uint32Array, ID_OFFSETS, rows + 1),
+  };
+  return { codes: codesOf(grid), ids };
 }
 
 /**
@@ -140,5 +156,8 @@ export function takeNumbers(grid: Grid, { column, decimals, signed }: ColumnPlan
       codes[row] = dictionary.codeOf(spans[span], end);
     }
   }
-  return { codes: codesOf(rows), numbers: taken === 0 ? undefined : NUMBERS.slice(0, rows) };
+  return {
+    codes: codesOf(grid),
+    numbers: taken === 0 ? undefined : grid.tray.hold<Float64Array>(Float64Array, NUMBERS, rows),
+  };
 }

@@ -8,13 +8,14 @@ import { Cutter } from './cutter.ts';
 import { cellOfSpan } from './delimited.ts';
 import { valueOfSpan } from './json.ts';
 import { OVERRUN_BYTES, STRETCH_BYTES } from './scratch.ts';
+import { TRAY_BYTES } from './tray.ts';
 
 /** Below this, starting a thread costs more than it saves. */
 export const THREADED_FROM_BYTES = 24 * 2 ** 20;
 /** Short, because it often shows the decimal mark or the type, for which the rest is then cut. */
 const FIRST_STRETCH_BYTES = 2 ** 14;
 /** Stretches that may be cut ahead, so that no thread is left idle while this one works. */
-const MOST_AHEAD = 64;
+const MOST_AHEAD = 32;
 
 export type Answer = Stretch & Omit<Cut, 'columns'> & { readonly columns: readonly Column[] };
 
@@ -39,6 +40,7 @@ export class Crew {
   readonly cutHere: (stretch: Stretch) => Answer;
   private readonly threads: { thread: Thread<Stretch, Cut>; complete: ReturnType<typeof mirror> }[] = [];
   private readonly ahead: { answer?: Answer; promise?: Promise<Answer> }[] = [];
+  private readonly freeTrays: SharedArrayBuffer[] = [];
   private readonly newMirror: () => ReturnType<typeof mirror>;
 
   constructor(
@@ -52,7 +54,7 @@ export class Crew {
     this.cutHere = (stretch) => complete(stretch, cutter.cut(stretch));
   }
 
-  /** In the file's order. */
+  /** In the file's order. Each is good until the next is asked for. */
   async *answers(): AsyncGenerator<Answer> {
     const { ahead, file } = this;
     try {
@@ -68,7 +70,9 @@ export class Crew {
         }
         ahead.shift();
         const answer = first?.answer ?? (await first?.promise);
-        if (answer) yield answer;
+        if (!answer) continue;
+        yield answer;
+        this.freeTrays.push(answer.tray);
       }
     } finally {
       await Promise.all(this.threads.map(({ thread }) => thread.stop()));
@@ -102,6 +106,11 @@ export class Crew {
     const endOfRecord = this.dialect === 'json' ? /\}(?=\s*,?\s*\{)/ : /\r*\n|\r(?=[^\r\n])/;
     const found = endOfRecord.exec(file.read(due, OVERRUN_BYTES).toString('latin1'));
     this.start = found ? due + found.index + found[0].length : due;
-    return { start, end: this.start, plan: this.planNow() };
+    return {
+      start,
+      end: this.start,
+      plan: this.planNow(),
+      tray: this.freeTrays.pop() ?? new SharedArrayBuffer(TRAY_BYTES),
+    };
   }
 }

@@ -29,6 +29,8 @@ export interface Stretch {
   readonly start: number;
   readonly end: number;
   readonly plan: Plan | undefined;
+  /** Where the answer's columns go. */
+  readonly tray: SharedArrayBuffer;
 }
 
 export interface Cells {

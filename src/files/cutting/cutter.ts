@@ -1,15 +1,26 @@
 import type { DiskFile } from '../containers/disk-file.ts';
-import { takeDates, takeIds, takeNames, takeNumbers } from './byte-loops.ts';
+import { type Grid, isEmpty, takeDates, takeIds, takeNames, takeNumbers } from './byte-loops.ts';
 import { type Cut, type CutColumn, type Dialect, EMPTY, type Plan, type Stretch } from './cut.ts';
 import { cutDelimited } from './delimited.ts';
 import { Dictionary } from './dictionary.ts';
 import { JsonCutter } from './json.ts';
 import { endInput, SCRATCH } from './scratch.ts';
+import { Tray } from './tray.ts';
 
 const BYTE_LOOPS = { names: takeNames, dates: takeDates, ids: takeIds, numbers: takeNumbers };
 
 /** A column with more spellings starts afresh, so that memory does not grow with the file. */
 const MOST_SPELLINGS = 2 ** 18;
+
+function columnsOf(grid: Grid, { columns }: Plan, dictionaries: Dictionary[]): CutColumn[] {
+  return columns.map((plan, index) => {
+    if (!dictionaries[index] || dictionaries[index].size > MOST_SPELLINGS) dictionaries[index] = new Dictionary();
+    const dictionary = dictionaries[index];
+    const firstFresh = dictionary.size;
+    const cells = isEmpty(grid, plan) ? { codes: EMPTY } : BYTE_LOOPS[plan.holds](grid, plan, dictionary);
+    return { ...cells, firstFresh, fresh: dictionary.fresh.splice(0) };
+  });
+}
 
 /** One thread's share of the work on one file: bytes into cells, and cells into columns. */
 export class Cutter {
@@ -20,7 +31,8 @@ export class Cutter {
     private readonly dialect: Dialect,
   ) {}
 
-  cut({ start, end, plan }: Stretch): Cut {
+  cut(stretch: Stretch): Cut {
+    const { start, end, plan } = stretch;
     const { file, dialect } = this;
     const kept = this.byType.get(plan?.type) ?? { json: new JsonCutter(plan?.keys ?? []), dictionaries: [] };
     this.byType.set(plan?.type, kept);
@@ -31,19 +43,13 @@ export class Cutter {
         ? kept.json.cut(length)
         : cutDelimited(length, end === file.size, dialect.delimiter, dialect.width);
     const { rows } = extent;
-    const columns = plan ? this.columns(rows, plan, kept.dictionaries) : [];
-    return { ...extent, offsets: SCRATCH.offsets.slice(0, rows), lines: SCRATCH.lines.slice(0, rows), columns };
-  }
-
-  private columns(rows: number, { columns, keys, decimalMark }: Plan, dictionaries: Dictionary[]): CutColumn[] {
-    const isJson = this.dialect === 'json';
-    const grid = { rows, width: this.dialect === 'json' ? keys.length : this.dialect.width, isJson, decimalMark };
-    return columns.map((plan, index) => {
-      if (!dictionaries[index] || dictionaries[index].size > MOST_SPELLINGS) dictionaries[index] = new Dictionary();
-      const dictionary = dictionaries[index];
-      const firstFresh = dictionary.size;
-      const cells = plan.column < 0 || rows === 0 ? { codes: EMPTY } : BYTE_LOOPS[plan.holds](grid, plan, dictionary);
-      return { ...cells, firstFresh, fresh: dictionary.fresh.splice(0) };
-    });
+    const tray = new Tray(stretch.tray);
+    const [offsets, lines] = [SCRATCH.offsets, SCRATCH.lines].map((each) =>
+      tray.hold<Int32Array>(Int32Array, each, rows),
+    );
+    if (!plan) return { ...extent, offsets, lines, columns: [] };
+    const width = dialect === 'json' ? plan.keys.length : dialect.width;
+    const grid = { rows, width, isJson: dialect === 'json', decimalMark: plan.decimalMark, tray };
+    return { ...extent, offsets, lines, columns: columnsOf(grid, plan, kept.dictionaries) };
   }
 }
