@@ -57,8 +57,11 @@ class Pass {
     }
     for (const table of await tablesOf(part, (note) => this.notes.push(note))) {
       const meaning = await this.meaningOf(table).catch((error: unknown) => {
-        throw located(error, table.name, table.headerLine || undefined);
+        if (!(table.mayBeNotes && error instanceof BadValue))
+          throw located(error, table.name, table.headerLine || undefined);
+        this.notes.push(`left out ${table.name}, taking it for notes: ${error.message}`);
       });
+      if (!meaning) continue;
       if (meaning.type && !this.options.as) this.notes.push(`read as ${meaning.type}`);
       await this.readRows(part, table.blocks, new TableBody(table, meaning));
     }

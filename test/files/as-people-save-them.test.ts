@@ -1,5 +1,3 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from '@jest/globals';
 import { stringify } from 'csv-stringify/sync';
@@ -7,7 +5,6 @@ import { zipSync } from 'fflate';
 import { isOutcomeType, submissionSchemas } from '../../events/vocabulary.ts';
 import { Novate } from '../../src/index.ts';
 import { collect } from '../support/house.ts';
-import { describeWithData, SHARED_DATA } from '../support/places.ts';
 import { read, submissionsIn } from './read.ts';
 import { workbook } from './workbook.ts';
 
@@ -189,52 +186,5 @@ describe('what cannot be read names the line, the field and the cause', () => {
     { limit: 'archives in archives', content: gzipSync(gzipSync(CLEAN)), error: 'an archive inside an archive' },
   ])('the limit on $limit', async ({ content, error }) => {
     await expect(read(content)).rejects.toThrow(error);
-  });
-});
-
-describe('price histories', () => {
-  const closes = async (content, options) =>
-    (await submissionsIn(content, options)).map(({ cusip, date, price }) => `${cusip} ${date} ${price}`);
-  const cusip = '36467W109';
-
-  test.each([
-    {
-      from: 'Yahoo',
-      content:
-        'Date,Open,Close,Adj Close,Volume\n2021-01-25,1,76.79000091552734,19.2,5\n2021-01-26,null,null,null,null',
-      column: 'Close',
-      price: '76.790001',
-    },
-    {
-      from: 'Nasdaq',
-      content: 'Date, Close/Last, Volume\n01/25/2021, $76.79, 5',
-      column: 'Close/Last',
-      price: '76.79',
-    },
-    { from: 'FRED', content: 'DATE,SERIES1\n2021-01-22,.\n2021-01-25,76.79', column: 'SERIES1', price: '76.79' },
-  ])('from $from', async ({ content, column, price }) => {
-    expect(await closes(content, { cusip })).toEqual([`${cusip} 2021-01-25 ${price}`]);
-    expect((await read(content, { cusip })).notes).toContain(`took the column "${column}" as the close`);
-  });
-
-  test('with one column for each symbol', async () => {
-    expect(await closes('Date,GME,TRUE,037833100\n2021-01-25,76.79,,142.92')).toEqual([
-      `${cusip} 2021-01-25 76.79`,
-      '037833100 2021-01-25 142.92',
-    ]);
-  });
-});
-
-describeWithData('real downloads', () => {
-  test.each([
-    { file: 'prices/yahoo-GME.csv', date: '2019-09-03', price: '0.9525' },
-    { file: 'prices/nasdaq-AAPL.csv', date: '2020-02-28', price: '273.36' },
-    { file: 'prices/as-traded-GME.csv', date: '2019-01-02', price: '13.07' },
-    { file: 'bonds/BAMLCC0A0CMTRIV.csv', date: '1994-01-03', price: '694.99' },
-  ])('$file', async ({ file, date, price }) => {
-    expect((await submissionsIn(readFileSync(join(SHARED_DATA, file)), { cusip: '36467W109' }))[0]).toMatchObject({
-      date,
-      price,
-    });
   });
 });

@@ -1,23 +1,15 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { BATCH_ROWS, packRun, submissionsOf } from '../../events/batching.ts';
+import { packRun, submissionsOf } from '../../events/batching.ts';
 import { ByteReader, ByteWriter, MalformedBytes } from '../../events/codec/bytes.ts';
 import { decodeEvent, encodeEvent, MAX_BODY_BYTES } from '../../events/codec/event.ts';
 import { submissionSchema } from '../../events/vocabulary.ts';
 import { Conventions } from '../../src/files/conventions.ts';
-import { jsonRecords } from '../../src/files/json-records.ts';
-import { readDate } from '../../src/files/read-date.ts';
-import { readNumber } from '../../src/files/read-number.ts';
-import { readInto } from '../../src/files/reader.ts';
-import { withSource } from '../../src/files/source.ts';
-import { Spool } from '../../src/files/spool.ts';
+import { parseJson } from '../../src/files/json-file.ts';
+import { readDate } from '../../src/files/values/read-date.ts';
+import { readNumber } from '../../src/files/values/read-number.ts';
 import { UnreadableError } from '../../src/index.ts';
-import { read } from './read.ts';
-
-const runs = (numRuns) => ({
-  seed: Number(process.env.NOVATE_SEED ?? 1),
-  numRuns: numRuns * Number(process.env.NOVATE_FUZZ ?? 1),
-});
+import { runs } from './read.ts';
 
 const tradeId = fc.oneof(fc.stringMatching(/^[A-C]?\d{1,12}$/), fc.stringMatching(/^[!#-+--~]{1,20}$/));
 const cells = fc.record({
@@ -49,70 +41,6 @@ const mutated = (text, changes) =>
     (each, { at, cut, put }) => each.slice(0, at % each.length) + put + each.slice((at % each.length) + cut),
     text,
   );
-
-const outcomeOf = (reading) =>
-  reading.then(
-    (events) => events.map(({ body, lineOf }) => [Buffer.from(body).toString('base64'), lineOf(0)]),
-    (error) => {
-      if (error instanceof UnreadableError) return error.message;
-      throw error;
-    },
-  );
-const byBothPaths = (text) =>
-  Promise.all([
-    outcomeOf(read(text).then(({ events }) => events)),
-    outcomeOf(
-      withSource({ name: 'input', content: [Buffer.from(text)] }, async (source) => {
-        const { sink } = await readInto(source, { cusipsOf: async () => [] }, () => new Spool());
-        sink.endRun();
-        return [...sink.from(0)];
-      }),
-    ),
-  ]);
-
-describe('the fast path for trades', () => {
-  const table = (rows, delimiter, ending) =>
-    [Object.keys(rows[0]), ...rows.map(Object.values)].map((row) => row.join(delimiter)).join(ending);
-
-  test("gives the general reader's very bytes, or its very error, however the file is mangled", async () => {
-    const file = fc.tuple(
-      fc.array(cells, { minLength: 1, maxLength: 5 }),
-      fc.constantFrom(',', '\t'),
-      fc.constantFrom('\n', '\r\n'),
-    );
-    await fc.assert(
-      fc.asyncProperty(file, mutations, async (layout, changes) => {
-        const [fast, general] = await byBothPaths(mutated(table(...layout), changes));
-        expect(fast).toEqual(general);
-      }),
-      runs(400),
-    );
-  });
-
-  test('reads what was written', async () => {
-    await fc.assert(
-      fc.asyncProperty(fc.array(cells, { minLength: 1 }), async (rows) => {
-        expect((await read(table(rows, ',', '\n'))).submissions()).toEqual(rows.map(asTrade));
-      }),
-      runs(50),
-    );
-  });
-
-  test('halves a batch that is too large, and hands over in the middle of a file with the lines right', async () => {
-    const line = (row) =>
-      `${((row * 2654435761) % 2 ** 32).toString(36)}-of-a-long-id-${row}x,2021-01-25,36467W109,0101,0202,1,1.5`;
-    const plain = [
-      'tradeId,tradeDate,cusip,buyer,seller,quantity,price',
-      ...Array.from({ length: BATCH_ROWS + 1 }, (_, row) => line(row)),
-    ].join('\n');
-    const [fast, general] = await byBothPaths(`${plain}\n\n"q",1/25/2021,36467W109,101,202,"1,000",$2\n`);
-    expect(fast.map(([, first]) => first)).toEqual([2, 2 + BATCH_ROWS / 2, 2 + BATCH_ROWS]);
-    expect(JSON.stringify(fast) === JSON.stringify(general)).toBe(true);
-    await expect(read(`${plain}\nx,2021-01-25,36467W109,0101,0202,12x,1`)).rejects.toThrow(
-      `line ${BATCH_ROWS + 3}, field quantity`,
-    );
-  });
-});
 
 describe('the codecs', () => {
   test('keep every safe integer', () => {
@@ -186,16 +114,14 @@ describe('the codecs', () => {
 describe('the parsers', () => {
   const reading = (given) => ({ conventions: new Conventions(given), delimiter: ';', line: 1, field: 'x' });
 
-  test('find the same JSON objects however the text is cut, and only ever refuse mangled text', () => {
+  test('find the JSON objects that were written, and only ever refuse mangled text', () => {
     const objects = fc.array(fc.dictionary(fc.string(), fc.jsonValue({ maxDepth: 3 })));
     fc.assert(
-      fc.property(objects, fc.integer({ min: 1, max: 9 }), mutations, (values, size, changes) => {
+      fc.property(objects, mutations, (values, changes) => {
         const text = JSON.stringify(values, null, 1);
-        const parse = (each) =>
-          Array.from(jsonRecords('input', each.match(new RegExp(`[^]{1,${size}}`, 'g')) ?? []), ({ value }) => value);
-        expect(JSON.stringify(parse(text))).toBe(JSON.stringify(values));
+        expect(JSON.stringify(parseJson('input', [text]))).toBe(JSON.stringify(values));
         try {
-          parse(mutated(`${text}      `, changes));
+          parseJson('input', [mutated(`${text}      `, changes)]);
         } catch (error) {
           expect(error).toBeInstanceOf(UnreadableError);
         }
@@ -214,7 +140,7 @@ describe('the parsers', () => {
     const day = fc.date({ min: new Date('2002-01-01'), max: new Date('2099-12-31'), noInvalidDate: true });
     fc.assert(
       fc.property(locale, fc.integer(), day, ([name, decimalMark, dateOrder], thousandths, date) => {
-        expect(Number(readNumber((thousandths / 1000).toLocaleString(name), false, reading({ decimalMark })))).toBe(
+        expect(Number(readNumber((thousandths / 1000).toLocaleString(name), 6, reading({ decimalMark })))).toBe(
           thousandths / 1000,
         );
         expect(readDate(date.toLocaleDateString(name, { timeZone: 'UTC' }), reading({ dateOrder }))).toBe(

@@ -2,7 +2,13 @@ import { submissionsOf } from '../../events/batching.ts';
 import { spoolFile } from '../../src/files/reader.ts';
 import { withSource } from '../../src/files/source.ts';
 
-const SYMBOLS = { AAPL: ['037833100'], GME: ['36467W109'], TRUE: ['89785L107'], TWICE: ['90000A108', '90000B106'] };
+const SYMBOLS = {
+  AAPL: ['037833100'],
+  GME: ['36467W109'],
+  TRUE: ['89785L107'],
+  OPEN: ['683712103'],
+  TWICE: ['90000A108', '90000B106'],
+};
 
 /** What the reader makes of some content: its events, its submissions with their lines, and its notes. */
 export function read(content, options = {}) {
@@ -20,3 +26,8 @@ export function read(content, options = {}) {
 }
 
 export const submissionsIn = async (content, options) => (await read(content, options)).submissions();
+
+export const runs = (numRuns) => ({
+  seed: Number(process.env.NOVATE_SEED ?? 1),
+  numRuns: numRuns * Number(process.env.NOVATE_FUZZ ?? 1),
+});

@@ -2,30 +2,42 @@ import { strToU8, zipSync } from 'fflate';
 
 const MAIN = 'http://schemas.openxmlformats.org/spreadsheetml/2006/main';
 const RELATIONS = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
+const PACKAGE = 'http://schemas.openxmlformats.org/package/2006';
+const CONTENT = 'application/vnd.openxmlformats-officedocument.spreadsheetml';
+
+const escaped = (text) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
 
 function cellXml(cell, reference) {
   if (cell === undefined) return '';
-  if (typeof cell === 'string') return `<c r="${reference}" t="inlineStr"><is><t>${cell}</t></is></c>`;
+  if (typeof cell === 'string') return `<c r="${reference}" t="inlineStr"><is><t>${escaped(cell)}</t></is></c>`;
   if (typeof cell === 'boolean') return `<c r="${reference}" t="b"><v>${Number(cell)}</v></c>`;
-  return `<c r="${reference}"${cell.date ? ' s="1"' : ''}><v>${cell.date ?? cell.digits ?? cell}</v></c>`;
+  if (cell.xml) return cell.xml;
+  const style = cell.date ? ' s="1"' : cell.percent ? ' s="2"' : '';
+  return `<c r="${reference}"${style}><v>${cell.date ?? cell.percent ?? cell.digits ?? cell}</v></c>`;
 }
 
-/** A minimal xlsx. A cell is text, a number, a flag, `{ date: serial }`, or `{ digits }` as Excel would store them. */
-export function workbook(...sheets) {
-  const numbers = sheets.map((_, index) => index + 1);
+function sheetXml({ rows, after = '' }) {
+  if (!rows) return `<chartsheet xmlns="${MAIN}"/>`;
+  const rowXml = (cells, row) =>
+    `<row r="${row + 1}">${cells.map((cell, column) => cellXml(cell, String.fromCharCode(65 + column) + (row + 1))).join('')}</row>`;
+  return `<worksheet xmlns="${MAIN}"><sheetData>${rows.map(rowXml).join('')}</sheetData>${after}</worksheet>`;
+}
+
+/**
+ * A minimal xlsx. A sheet is its rows, or `{ rows, state, date1904, after }`, or a chart if it has no rows. A cell is
+ * text, a number, a flag, `{ date: serial }`, `{ percent }`, `{ digits }` as Excel would store them, or its own `{ xml }`.
+ */
+export function workbook(...given) {
+  const sheets = given
+    .map((sheet) => (Array.isArray(sheet) ? { rows: sheet } : sheet))
+    .map((sheet, index) => ({ ...sheet, n: index + 1, kind: sheet.rows ? 'worksheet' : 'chartsheet' }));
+  const each = (xmlOf) => sheets.map(xmlOf).join('');
   const files = {
-    '[Content_Types].xml': '<Types xmlns="http://schemas.openxmlformats.org/package/2006/content-types"/>',
-    'xl/workbook.xml': `<workbook xmlns="${MAIN}" xmlns:r="${RELATIONS}"><sheets>${numbers.map((n) => `<sheet name="S${n}" sheetId="${n}" r:id="r${n}"/>`).join('')}</sheets></workbook>`,
-    'xl/_rels/workbook.xml.rels': `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">${numbers
-      .map((n) => `<Relationship Id="r${n}" Type="${RELATIONS}/worksheet" Target="worksheets/sheet${n}.xml"/>`)
-      .join('')}<Relationship Id="s" Type="${RELATIONS}/styles" Target="styles.xml"/></Relationships>`,
-    'xl/styles.xml': `<styleSheet xmlns="${MAIN}"><cellXfs count="2"><xf numFmtId="0"/><xf numFmtId="14" applyNumberFormat="1"/></cellXfs></styleSheet>`,
+    '[Content_Types].xml': `<Types xmlns="${PACKAGE}/content-types"><Override PartName="/xl/workbook.xml" ContentType="${CONTENT}.sheet.main+xml"/><Override PartName="/xl/styles.xml" ContentType="${CONTENT}.styles+xml"/></Types>`,
+    'xl/workbook.xml': `<workbook xmlns="${MAIN}" xmlns:r="${RELATIONS}"><workbookPr date1904="${sheets[0].date1904 ?? 0}"/><sheets>${each(({ n, state = 'visible' }) => `<sheet name="S${n}" sheetId="${n}" state="${state}" r:id="r${n}"/>`)}</sheets></workbook>`,
+    'xl/_rels/workbook.xml.rels': `<Relationships xmlns="${PACKAGE}/relationships">${each(({ n, kind }) => `<Relationship Id="r${n}" Type="${RELATIONS}/${kind}" Target="${kind}s/sheet${n}.xml"/>`)}<Relationship Id="s" Type="${RELATIONS}/styles" Target="styles.xml"/></Relationships>`,
+    'xl/styles.xml': `<styleSheet xmlns="${MAIN}"><cellXfs count="3"><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="10"/></cellXfs></styleSheet>`,
+    ...Object.fromEntries(sheets.map((sheet) => [`xl/${sheet.kind}s/sheet${sheet.n}.xml`, sheetXml(sheet)])),
   };
-  sheets.forEach((rows, index) => {
-    const rowXml = (cells, row) =>
-      `<row r="${row + 1}">${cells.map((cell, column) => cellXml(cell, String.fromCharCode(65 + column) + (row + 1))).join('')}</row>`;
-    files[`xl/worksheets/sheet${index + 1}.xml`] =
-      `<worksheet xmlns="${MAIN}"><sheetData>${rows.map(rowXml).join('')}</sheetData></worksheet>`;
-  });
   return zipSync(Object.fromEntries(Object.entries(files).map(([name, xml]) => [name, new Uint8Array(strToU8(xml))])));
 }

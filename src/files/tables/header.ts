@@ -30,9 +30,10 @@ const KNOWN = new Set([
 const keysOf = ({ cells }: TableRow): string[] => cells.map((cell) => keyOf(textOf(cell))).filter(Boolean);
 
 /** Polygon's bars name their columns by one letter. */
-export const isLettered = (keys: readonly string[]): boolean => [...'ohlct'].every((key) => keys.includes(key));
+export const isLettered = (keys: readonly string[]): boolean => [...'ohlc'].every((key) => keys.includes(key));
 
-function score(row: TableRow): number {
+/** How many fields a row names. */
+export function score(row: TableRow): number {
   const keys = keysOf(row);
   return isLettered(keys) ? 2 : new Set(keys.filter((key) => KNOWN.has(key))).size;
 }

@@ -43,6 +43,8 @@ export interface Table extends Head {
   readonly dayZero?: string;
   /** Its text stops with no line end, as text that was cut off does. */
   readonly endsAbruptly?: boolean;
+  /** One sheet of several, whose header may be only a label such as `Date`. */
+  readonly mayBeNotes?: boolean;
   readonly blocks: Blocks<TableRow>;
 }
 

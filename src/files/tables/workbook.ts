@@ -6,7 +6,7 @@ import { LIMITS } from '../limits.ts';
 import { quoted, UnreadableError } from '../unreadable.ts';
 import { type Cell, textOf, tidy } from '../values/cell.ts';
 import { dateOfSerial } from '../values/read-date.ts';
-import { findHeader, NO_HEADER } from './header.ts';
+import { findHeader, looksLikeDate, NO_HEADER, score } from './header.ts';
 import { isBlank, type Table, type TableRow } from './table.ts';
 import { blocksOfGrids } from './typed-cells.ts';
 
@@ -92,10 +92,12 @@ export function workbookTables(part: Part, note: (text: string) => void): Table[
     const rows = rowsOf(sheet, dayZero);
     if (rows.length === 0) return [];
     const table = tableOf(names.length > 1 ? `${part.name}:${sheetName}` : part.name, rows, dayZero);
-    return table ?? leaveOut(`has ${rows.length} lines but no header that names a field`);
+    return table ?? leaveOut('has no header that names a field');
   });
   if (tables.length === 0 && leftOut.length > 0)
     throw new UnreadableError(part.name, names.length > 1 ? `no table is left: ${leftOut.join('; ')}` : NO_HEADER);
   leftOut.forEach(note);
-  return tables;
+  const isSlight = ({ header, below }: Table): boolean =>
+    score({ line: 0, cells: header }) < 2 && !looksLikeDate(textOf(below.at(0)?.cells[0]));
+  return tables.every(isSlight) ? tables : tables.map((table) => ({ ...table, mayBeNotes: isSlight(table) }));
 }
