@@ -1,9 +1,8 @@
-import { createHash } from 'node:crypto';
 import { closeSync, createReadStream, fstatSync, openSync } from 'node:fs';
-import { setImmediate } from 'node:timers/promises';
 import { codeOf, messageOf } from '../errors.ts';
 import { type Part, unpack } from './containers/archives.ts';
 import { DiskFile } from './containers/disk-file.ts';
+import { Hashing } from './containers/hashing.ts';
 import { UnreadableError } from './unreadable.ts';
 
 /** A path, or a stream such as standard input or an upload. */
@@ -31,29 +30,16 @@ async function openPath(path: string): Promise<DiskFile> {
   throw new UnreadableError(path, 'it is a folder; name the files in it');
 }
 
-/** Gives way every few megabytes, so that it can run while other threads parse the file. */
-async function sha256(file: DiskFile, isWanted: () => boolean): Promise<string> {
-  const hash = createHash('sha256');
-  const buffer = Buffer.allocUnsafe(Math.min(file.size, 1 << 18));
-  for (let start = 0; start < file.size && isWanted(); start += buffer.length) {
-    hash.update(file.read(start, buffer.length, buffer));
-    if (start % (1 << 24) === 0) await setImmediate();
-  }
-  return hash.digest('hex');
-}
-
 /** Opens an input, unpacks it, and closes all that was opened when the work is done. */
 export async function withSource<T>(input: FileInput, work: (source: Source) => Promise<T>): Promise<T> {
   const name = typeof input === 'string' ? input : input.name;
   const file = await (typeof input === 'string' ? openPath(input) : DiskFile.holding(input.content));
   const opened = [file];
+  const hashing = new Hashing(file);
   try {
-    return await work({
-      name,
-      parts: await unpack(name, file, opened),
-      hash: () => sha256(file, () => opened.length > 0),
-    });
+    return await work({ name, parts: await unpack(name, file, opened), hash: () => hashing.start() });
   } finally {
-    for (const each of opened.splice(0)) each.close();
+    await hashing.stop();
+    for (const each of opened) each.close();
   }
 }

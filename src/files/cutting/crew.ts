@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { spareThreads, Thread } from '../../log/threads.ts';
 import type { DiskFile } from '../containers/disk-file.ts';
+import { THREADED_FROM_BYTES } from '../containers/hashing.ts';
 import type { Column } from '../tables/table.ts';
 import type { Cell } from '../values/cell.ts';
 import { type Cut, type Dialect, EMPTY, type Plan, type Stretch } from './cut.ts';
@@ -10,8 +11,6 @@ import { valueOfSpan } from './json.ts';
 import { OVERRUN_BYTES, STRETCH_BYTES } from './scratch.ts';
 import { TRAY_BYTES } from './tray.ts';
 
-/** Below this, starting a thread costs more than it saves. */
-export const THREADED_FROM_BYTES = 24 * 2 ** 20;
 /** Short, because it often shows the decimal mark or the type, for which the rest is then cut. */
 const FIRST_STRETCH_BYTES = 2 ** 14;
 /** Stretches that may be cut ahead, so that no thread is left idle while this one works. */

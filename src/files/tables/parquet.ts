@@ -1,4 +1,11 @@
-import { type AsyncBuffer, parquetMetadataAsync, parquetRead, parquetSchema, type SchemaElement } from 'hyparquet';
+import {
+  type AsyncBuffer,
+  type ColumnData,
+  parquetMetadataAsync,
+  parquetRead,
+  parquetSchema,
+  type SchemaElement,
+} from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { Decimal } from '../../../events/amounts.ts';
 import { dateOfDay } from '../../../events/dates.ts';
@@ -8,14 +15,17 @@ import { LIMITS } from '../limits.ts';
 import { UnreadableError } from '../unreadable.ts';
 import { type Cell, tidy } from '../values/cell.ts';
 import type { Table } from './table.ts';
-import { blocksOfGrids, type Grid } from './typed-cells.ts';
+import { blocksOfGrids, type Grid, rowOfGrid } from './typed-cells.ts';
+
+const POWERS = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
 
 const bigintOf = (bytes: Uint8Array): bigint =>
   BigInt.asIntN(8 * bytes.length, BigInt(`0x0${Buffer.from(bytes).toString('hex')}`));
 
 /** As a number only while that stands for exactly one decimal, as it does up to 15 digits. */
 function decimalOf(units: bigint | number, scale: number): Cell {
-  if (Math.abs(Number(units)) < 1e13 && scale <= 15) return Number(units) / 10 ** scale;
+  const rough = Number(units);
+  if (Math.abs(rough) < 1e13 && scale < POWERS.length) return rough / POWERS[scale];
   const exact = new Decimal(`${units}e-${scale}`);
   return exact.precision(true) <= 13 ? exact.toNumber() : exact.toFixed();
 }
@@ -43,12 +53,19 @@ function cellReader({ type, converted_type, logical_type, scale }: SchemaElement
   };
 }
 
+/** Most text is a short id in ASCII, for which a decoder's start would be the larger cost. */
+function stringFromBytes(bytes: Uint8Array | undefined): string | undefined {
+  const short = bytes && bytes.length <= 64 ? Reflect.apply(String.fromCharCode, undefined, bytes) : undefined;
+  return typeof short === 'string' && /^[ -~]*$/.test(short) ? short : bytes && Buffer.from(bytes).toString();
+}
+
 /** A file has few dates, and spelling one out takes long. */
-function dateParsers() {
+function parsers() {
   const known = new Map<number, string>();
   const dateFromDays = (days: number): string => known.get(days) ?? known.set(days, dateOfDay(days)).get(days) ?? '';
   const per = (day: bigint) => (time: bigint) => dateFromDays(Number(time / day) - Number(time % day < 0n));
   return {
+    stringFromBytes,
     dateFromDays,
     timestampFromMilliseconds: per(86_400_000n),
     timestampFromMicroseconds: per(86_400_000_000n),
@@ -71,34 +88,28 @@ export async function parquetTable({ name, file }: Part): Promise<Table> {
   const readers = elements.map(cellReader);
   // The library would make doubles of decimals, so it is told that they are plain.
   for (const element of elements) if (element.converted_type === 'DECIMAL') element.converted_type = undefined;
-  const options = { file: buffer, metadata, compressors, utf8: false, parsers: dateParsers() };
+  const options = { file: buffer, metadata, compressors, utf8: false, parsers: parsers() };
 
-  async function gridOf(rowStart: number, rows: number): Promise<Grid> {
+  async function gridOf(rowStart: number, rows: number): Promise<Grid<unknown>> {
     if (rows * header.length > LIMITS.cellsInMemory) damaged(`a row group has over ${LIMITS.cellsInMemory} cells`);
-    const chunks: Parameters<NonNullable<Parameters<typeof parquetRead>[0]['onChunk']>>[0][] = [];
-    await parquetRead({ ...options, rowStart, rowEnd: rowStart + rows, onChunk: (chunk) => chunks.push(chunk) }).catch(
-      damaged,
-    );
-    const columns = header.map((): Cell[] => []);
-    for (const { columnName, columnData } of chunks) {
-      const column = header.indexOf(columnName);
-      for (let row = 0; row < columnData.length; row++) columns[column].push(readers[column](columnData[row]));
+    const columns = readers.map((cellOf) => ({ values: new Array<unknown>(rows), cellOf, filled: 0 }));
+    function onChunk({ columnName, columnData }: ColumnData): void {
+      const column = columns[header.indexOf(columnName)];
+      for (let row = 0; row < columnData.length; row++) column.values[column.filled++] = columnData[row];
     }
-    if (columns.some(({ length }) => length !== rows)) damaged('its columns differ in length');
+    await parquetRead({ ...options, rowStart, rowEnd: rowStart + rows, onChunk }).catch(damaged);
+    if (columns.some(({ filled }) => filled !== rows)) damaged('its columns differ in length');
     return { lines: new Int32Array(rows).map((_, row) => rowStart + row + 1), columns };
   }
 
   const sizes = metadata.row_groups.map((group) => Number(group.num_rows)).filter((rows) => rows > 0);
   const first = sizes.length > 0 ? await gridOf(0, sizes[0]) : { lines: new Int32Array(), columns: [] };
-  async function* grids(): AsyncGenerator<Grid> {
+  async function* grids(): AsyncGenerator<Grid<unknown>> {
     yield first;
     for (let group = 1, start = sizes[0]; group < sizes.length; start += sizes[group++])
       yield await gridOf(start, sizes[group]);
   }
-  const below = Array.from(first.lines.subarray(0, LIMITS.linesAboveHeader), (line, row) => ({
-    line,
-    cells: first.columns.map((cells) => cells[row]),
-  }));
+  const below = Array.from(first.lines.subarray(0, LIMITS.linesAboveHeader), (_, row) => rowOfGrid(first, row));
   const blocks: Table['blocks'] = (planNow) => blocksOfGrids(grids(), Number(metadata.num_rows), planNow);
   return { name, delimiter: ',', headerLine: 0, header, above: [], below, blocks };
 }

@@ -57,7 +57,10 @@ function tableOf(name: string, all: readonly TableRow[], dayZero: string | undef
     throw new UnreadableError(name, `its table spans over ${LIMITS.cellsInMemory} cells`);
   const grid = {
     lines: Int32Array.from(rows, ({ line }) => line),
-    columns: header.map((_, column) => rows.map(({ cells }) => cells[column])),
+    columns: header.map((_, column) => ({
+      values: rows.map(({ cells }) => cells[column]),
+      cellOf: (cell: Cell) => cell,
+    })),
   };
   return {
     ...{ name, delimiter: ',', dayZero, headerLine: found.line, header },
