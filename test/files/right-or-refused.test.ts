@@ -24,7 +24,7 @@ describe('values', () => {
     { cells: { quantity: '1.0E7', price: '5e-05' }, gives: { quantity: 10_000_000, price: '0.00005' } },
     { cells: { quantity: '100.0', money: 'NA', settlementDate: 'NULL' }, gives: { quantity: 100, money: undefined } },
     { cells: { buyer: 'NA', id: 'NULL' }, gives: { buyer: 'NA', id: undefined } },
-    { cells: { tradeId: '"T1" ' }, gives: { tradeId: 'T1' } },
+    { cells: { tradeId: '"T1" ', id: '\t"x"' }, gives: { tradeId: 'T1', id: 'x' } },
     { cells: { tradeDate: '2021-01-25 09:31:07' }, gives: { tradeDate: '2021-01-25' } },
     { cells: { tradeDate: '2021-01-25T23:59:59.123456-05:00' }, gives: { tradeDate: '2021-01-25' } },
     { cells: { tradeDate: '1/25/2021 4:00:00 PM' }, gives: { tradeDate: '2021-01-25' } },
@@ -88,6 +88,12 @@ describe('structure', () => {
     { content: `member,amount\n0101,5\n\n${table()}`, error: 'line 4: the row has 7 cells' },
     { content: 'name,member\nAlpha,0101\nBeta Example Corp,\n', error: 'line 3, field member: a value is required' },
     { content: 'member,amount,type\n0101,5,Withdrawal\n', error: 'pass --as <type>' },
+    { content: 'Date,CUSIP,Side,Price\n2021-01-25,36467W109,B,5\n', error: '(it could be ClosingPrice)' },
+    {
+      content: 'Trade Date,CUSIP,Qty,Price\n2021-01-25,36467W109,1,5\n',
+      error: 'field tradeId: the header has no such',
+    },
+    { content: 'CUSIP,Description,Shares\n36467W109,A,5\n', error: 'the header does not tell the type' },
     { content: 'Account,CUSIP,Side\n1,36467W109,B\n', error: '(too few of its columns are fields)' },
   ])('$error', async ({ content, error }) => {
     await expect(read(content)).rejects.toThrow(error);

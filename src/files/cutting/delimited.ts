@@ -113,7 +113,7 @@ export function cellOfSpan(text: string): Cell {
         .replaceAll('""', '"')
         .replace(/\r\r\n|\r\n?/g, '\n'),
     );
-  if (!text.includes('"') || text.split('"').length % 2 === 1) return tidy(text);
+  if (!text.includes('"') || text.split('"').length % 2 === 1) return tidy(text.replace(/^\s+"([^"]*)"$/, '$1'));
   return { flaw: `${quoted(text)} has a stray quotation mark`, text };
 }
 

@@ -7,7 +7,8 @@ const NEVER_INFERRED = [
   ...['ReorganizationElection', 'ExchangeClosure', 'CloseDay', 'RulebookEdition', 'RecapsDay', 'PairOffSuspension'],
   ...['CeaseToAct', 'MemberRetirement'],
 ];
-const ONLY_WHEN_NAMED = ['IndexReceiptDesignation', 'OpenDay'];
+/** A true price list never comes this far. */
+const ONLY_WHEN_NAMED = ['IndexReceiptDesignation', 'OpenDay', 'ClosingPrice'];
 /** Any table of trades has these columns, so there must be no other. */
 const ONLY_WHEN_ALONE = ['TradeReversal'];
 
@@ -31,7 +32,11 @@ function fitOf(type: string, keys: readonly string[]) {
   const isAlone = columns.size === keys.filter(Boolean).length;
   // An amendment has the very columns of what it amends, and one more.
   const isAmendment = fieldsOf(type).some(({ name }) => name === 'clear');
+  // A list of holdings describes its securities too, but must not list them anew.
+  const isOfHoldings =
+    type === 'Security' && [...headersOf('quantity'), 'shares', 'member'].some((key) => keys.includes(key));
   const isPlausible =
+    !isOfHoldings &&
     !NEVER_INFERRED.includes(type) &&
     (!isAmendment || columns.has('clear')) &&
     (isAlone || !ONLY_WHEN_ALONE.includes(type)) &&

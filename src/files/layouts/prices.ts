@@ -2,7 +2,7 @@
 import { Decimal } from '../../../events/amounts.ts';
 import type { Submission } from '../../../events/vocabulary.ts';
 import { type Context, columnarOf } from '../columns/plan.ts';
-import { FIELDS, type Field, fieldsOf, headersOf, squeezed } from '../fields.ts';
+import { FIELDS, type Field, fieldsOf, headersOf } from '../fields.ts';
 import { readSubmission, readValue } from '../read-submission.ts';
 import { DATE_HEADERS, isLettered, isUnnamed, keyOf, looksLikeDate } from '../tables/header.ts';
 import type { Head, TableRow } from '../tables/table.ts';
@@ -15,13 +15,15 @@ import { spareGuards } from './spare-columns.ts';
 import { typeColumnOf } from './submissions.ts';
 
 const TYPE = 'ClosingPrice';
-const namesOf = (fields: readonly Field[]): string[] => fields.map(({ name }) => squeezed(name));
+const headersOfAll = (fields: readonly Field[]): string[] => fields.flatMap(({ name }) => headersOf(name));
 
 /** A price list often describes its securities. A field of any other type means that it is no price list. */
-const DESCRIBING = ['symbol', 'description', 'name', 'tradedate'];
-const OF_MASTERS = namesOf(fieldsOf('Security')).filter((key) => !['id', 'cusip', ...DESCRIBING].includes(key));
-const OF_OTHERS = new Set(namesOf([...FIELDS.values()].flat()));
-for (const key of [...namesOf(fieldsOf(TYPE)), ...DESCRIBING, ...OF_MASTERS]) OF_OTHERS.delete(key);
+const OF_LISTS = [...headersOfAll(fieldsOf(TYPE)), ...['symbol', 'description', 'tradeDate'].flatMap(headersOf)];
+const OF_MASTERS = headersOfAll(fieldsOf('Security')).filter((key) => !OF_LISTS.includes(key));
+const OF_OTHERS = new Set(headersOfAll([...FIELDS.values()].flat()));
+for (const key of [...OF_LISTS, ...OF_MASTERS]) OF_OTHERS.delete(key);
+/** Beside one of these, a bare `Price` is that of a trade. */
+const OF_BLOTTERS = ['tradedate', 'side', 'buysell', 'shares', 'size', 'account', 'broker', 'counterparty'];
 
 function dateColumnOf(head: Head, keys: readonly string[]): number {
   const named = (isLettered(keys) ? ['t'] : DATE_HEADERS).map((key) => keys.indexOf(key)).find((column) => column >= 0);
@@ -39,7 +41,8 @@ function isPriceList(head: Head, keys: readonly string[], dateColumn: number): b
   if (keys.some((key) => OF_OTHERS.has(key))) return false;
   const close = closeColumnOf(keys);
   if (close < 0) return dateColumn >= 0 && keys.length > 1 && !namesSecurities;
-  const isMaster = OF_MASTERS.some((field) => headersOf(field).some((key) => keys.includes(key)));
+  if (keys[close] === 'price' && OF_BLOTTERS.some((key) => keys.includes(key))) return false;
+  const isMaster = OF_MASTERS.some((key) => keys.includes(key));
   if (!isMaster || !namesSecurities) return true;
   if (dateColumn < 0) return false;
   throw new BadValue('the header is that of a price list and of a master; pass --as ClosingPrice or --as Security');

@@ -1,7 +1,8 @@
 import { squeezed } from '../fields.ts';
 
 const CLASSES = {
-  equity: 'equities stock commonstock common commonshares ordinaryshares preferred preferredstock adr ads reit cs',
+  equity:
+    'equities stock commonstock common commonshares ordinaryshares preferred preferredstock adr ads reit cs warrant right cef',
   etp: 'etf etn etv exchangetradedfund exchangetradednote exchangetradedproduct',
   uit: 'unitinvestmenttrust',
   'mutual-fund': 'openendfund',
