@@ -90,7 +90,8 @@ class Pass {
       }
       if (this.isOvertaken) return;
       this.options.onProgress?.(Math.round(block.progress * file.size), file.size);
-      if (block.progress < 1) await setImmediate();
+      if (block.progress === 1) continue;
+      await setImmediate();
       this.options.signal?.throwIfAborted();
     }
     this.notes.push(...layout.end());
