@@ -94,6 +94,7 @@ describe('structure', () => {
       error: 'field tradeId: the header has no such',
     },
     { content: 'CUSIP,Description,Shares\n36467W109,A,5\n', error: 'the header does not tell the type' },
+    { content: 'cusip,date,value\n36467W109,2021-01-25,5\n', error: 'ClosingPrice without its price' },
     { content: 'Account,CUSIP,Side\n1,36467W109,B\n', error: '(too few of its columns are fields)' },
   ])('$error', async ({ content, error }) => {
     await expect(read(content)).rejects.toThrow(error);

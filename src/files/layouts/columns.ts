@@ -3,10 +3,8 @@ import { FIELDS, fieldsOf, headersOf, squeezed } from '../fields.ts';
 import { BadValue } from '../unreadable.ts';
 
 /** With these columns a common type could be mistaken for a rare one, so the rare one has to be named. */
-const NEVER_INFERRED = [
-  ...['ReorganizationElection', 'ExchangeClosure', 'CloseDay', 'RulebookEdition', 'RecapsDay', 'PairOffSuspension'],
-  ...['CeaseToAct', 'MemberRetirement'],
-];
+const NEVER_INFERRED =
+  /^(ReorganizationElection|ExchangeClosure|CloseDay|Rulebook(Edition|Revision)|RecapsDay|PairOffSuspension|CeaseToAct)$|(Withdrawal|Retirement)$/;
 /** A true price list never comes this far. */
 const ONLY_WHEN_NAMED = ['IndexReceiptDesignation', 'OpenDay', 'ClosingPrice'];
 /** Any table of trades has these columns, so there must be no other. */
@@ -37,7 +35,7 @@ function fitOf(type: string, keys: readonly string[]) {
     type === 'Security' && [...headersOf('quantity'), 'shares', 'member'].some((key) => keys.includes(key));
   const isPlausible =
     !isOfHoldings &&
-    !NEVER_INFERRED.includes(type) &&
+    !NEVER_INFERRED.test(type) &&
     (!isAmendment || columns.has('clear')) &&
     (isAlone || !ONLY_WHEN_ALONE.includes(type)) &&
     (columns.size > 1 ? columns.size >= missing.length : isAlone && missing.length === 0);
