@@ -7,7 +7,7 @@ import { STRETCH_BYTES } from '../../src/files/cutting/scratch.ts';
 import { FIELDS } from '../../src/files/fields.ts';
 import { UnreadableError } from '../../src/index.ts';
 import { read, runs } from './read.ts';
-import { delimited, jsonLines, optionsOf, SHAPES, styles, submissions } from './shapes.ts';
+import { delimited, jsonLines, optionsOf, SHAPES, sampleOf, styles, submissions } from './shapes.ts';
 
 const digests = (events) =>
   events.map(({ event, body }) => event.type + createHash('sha256').update(body).digest('hex'));
@@ -47,21 +47,10 @@ test('a file that is left to show its own conventions is read right, or asks', a
 });
 
 test('every bulk type is gathered into the batches that its objects give', async () => {
-  const values = {
-    id: 'x1',
-    date: '2021-01-25',
-    cusip: '36467W109',
-    member: '0101',
-    integer: 5,
-    decimal: '1.50',
-    flag: true,
-  };
   for (const [type, fields] of [...FIELDS].filter(([type]) => isBulk(type))) {
-    const rowOf = (some) => ({
-      type,
-      ...Object.fromEntries(some.map(({ name, kind }) => [name, values[kind] ?? 'x'])),
-    });
-    const rows = [rowOf(fields), rowOf(fields.filter(({ required }) => required))];
+    const full = { type, ...sampleOf(type) };
+    const left = fields.filter(({ required }) => !required).map(({ name }) => [name, undefined]);
+    const rows = [full, { ...full, ...Object.fromEntries(left) }];
     expect(await eventsIn(rows.map((row) => JSON.stringify(row)).join('\n'))).toEqual(expected(rows));
   }
 });

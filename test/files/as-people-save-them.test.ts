@@ -2,10 +2,12 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from '@jest/globals';
 import { stringify } from 'csv-stringify/sync';
 import { zipSync } from 'fflate';
-import { isOutcomeType, submissionSchemas } from '../../events/vocabulary.ts';
+import { submissionSchema } from '../../events/vocabulary.ts';
+import { FIELDS } from '../../src/files/fields.ts';
 import { Novate } from '../../src/index.ts';
 import { collect } from '../support/house.ts';
 import { read, submissionsIn } from './read.ts';
+import { sampleOf } from './shapes.ts';
 import { workbook } from './workbook.ts';
 
 const common = { type: 'Trade', cusip: '037833100', buyer: '0101', seller: '0022' };
@@ -89,25 +91,13 @@ test('an amount in brackets is negative', async () => {
 test('every type can come as a table', async () => {
   const novate = await Novate.open(':memory:');
   await novate.simulate({ trades: 150 });
-  const rare = [
-    { type: 'ExchangeClosure', date: '2014-03-03' },
-    { type: 'PairOffSuspension', date: '2014-03-03' },
-    { type: 'PremiumWaiver', date: '2014-03-03' },
-  ];
-  await novate.submit([
-    ...rare,
-    { type: 'RulebookAmendment', effective: '2014-03-03', set: { settlementCycle: 2 } },
-    { type: 'BuyInExecution', notice: 'n', quantity: 1, price: '1' },
-  ]);
-  const samples = new Map(
-    (await collect(novate.events({ rows: true })))
-      .filter(({ type }) => !isOutcomeType(type))
-      .map(({ type, data }) => [type, data]),
-  );
-  expect([...samples.keys()].sort()).toEqual(submissionSchemas.map(({ shape }) => shape.type.value).sort());
-  for (const [type, data] of samples) {
+  await novate.submit([{ type: 'RulebookAmendment', effective: '2014-03-03', set: { settlementCycle: 2 } }]);
+  const events = await collect(novate.events({ rows: true }));
+  const simulated = new Map(events.map(({ type, data }) => [type, data]));
+  for (const type of FIELDS.keys()) {
+    const data = simulated.get(type) ?? sampleOf(type, simulated.get('RulebookEdition'));
     const table = stringify([{ type, ...data }], { header: true, cast: { boolean: String } });
-    expect(await submissionsIn(table)).toEqual([{ type, ...data }]);
+    expect(await submissionsIn(table)).toEqual([submissionSchema.parse({ type, ...data })]);
   }
 });
 

@@ -3,7 +3,19 @@ import { gzipSync } from 'node:zlib';
 import { stringify } from 'csv-stringify/sync';
 import fc from 'fast-check';
 import { parquetWriteBuffer } from 'hyparquet-writer';
+import { fieldsOf as fieldsOfType } from '../../src/files/fields.ts';
 import { workbook } from './workbook.ts';
+
+const SAMPLES = {
+  ...{ id: 'x1', text: 'x', date: '2021-01-25', cusip: '36467W109', member: '0101' },
+  ...{ integer: 1, decimal: '1.50', flag: true, list: [] },
+};
+
+/** A value for every field of a type, by its kind. Those that hold JSON are taken from `nested`. */
+export const sampleOf = (type, nested = {}) =>
+  Object.fromEntries(
+    fieldsOfType(type).map(({ name, kind, choices }) => [name, choices?.[0] ?? SAMPLES[kind] ?? nested[name]]),
+  );
 
 const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 });
 const decimal = (places) =>
