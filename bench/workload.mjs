@@ -1,5 +1,5 @@
 // An invented market day of real size.
-import { closeSync, openSync, writeFileSync, writeSync } from 'node:fs';
+import { closeSync, fsyncSync, openSync, writeFileSync, writeSync } from 'node:fs';
 import { inventedCusip } from '../dist/src/simulation/listings.js';
 import { Random } from '../dist/src/simulation/random.js';
 import { SHAPES } from './shapes.mjs';
@@ -37,6 +37,7 @@ function writeLines(path, header, count, lineOf) {
     text = '';
   }
   writeSync(file, text);
+  fsyncSync(file); // or writing it out would go on during the timings
   closeSync(file);
 }
 

@@ -8,8 +8,9 @@ import { THREADED_FROM_BYTES } from './files/containers/hashing.ts';
 import type { DateOrder, DecimalMark } from './files/conventions.ts';
 import { FIELDS, typeNamed } from './files/fields.ts';
 import type { Listed } from './files/layouts/layout.ts';
+import { LIMITS } from './files/limits.ts';
 import { spoolFile } from './files/reader.ts';
-import { type FileInput, withSource } from './files/source.ts';
+import { type FileInput, type Source, withSource } from './files/source.ts';
 import { booksAt } from './log/history.ts';
 import type { Log } from './log/log.ts';
 
@@ -61,7 +62,7 @@ export function submitFile(
       `${JSON.stringify(options.as)} is no type of submission; the types are ${[...FIELDS.keys()].join(', ')}`,
     );
   }
-  return withSource(input, async (source) => {
+  async function submit(source: Source): Promise<SubmitFileResult> {
     // While other threads read a large file, this one opens the books.
     if (source.parts.some(({ file }) => file.size >= THREADED_FROM_BYTES)) writer.prepare();
     const hashing = options.anonymous ? undefined : source.hash();
@@ -88,5 +89,6 @@ export function submitFile(
     } finally {
       spool.close();
     }
-  });
+  }
+  return withSource(input, submit, LIMITS.headBytes);
 }

@@ -2,6 +2,8 @@
 export const LIMITS = {
   /** One line of a table, or one JSON submission. */
   recordBytes: 1_000_000,
+  /** The start of a text, which tells its encoding and holds its header. */
+  headBytes: 2_000_000,
   jsonDepth: 16,
   /** What a gzip or zip file may unpack to. A record day's trades are about 15 GB. */
   unzippedBytes: 64 * 2 ** 30,

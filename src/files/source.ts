@@ -2,8 +2,9 @@ import { closeSync, createReadStream, fstatSync, openSync } from 'node:fs';
 import { codeOf, messageOf } from '../errors.ts';
 import { type Part, unpack } from './containers/archives.ts';
 import { DiskFile } from './containers/disk-file.ts';
+import { NotUtf8 } from './containers/encoding.ts';
 import { Hashing } from './containers/hashing.ts';
-import { UnreadableError } from './unreadable.ts';
+import { CHANGED, UnreadableError } from './unreadable.ts';
 
 /** A path, or a stream such as standard input or an upload. */
 export type FileInput =
@@ -30,14 +31,27 @@ async function openPath(path: string): Promise<DiskFile> {
   throw new UnreadableError(path, 'it is a folder; name the files in it');
 }
 
-/** Opens an input, unpacks it, and closes all that was opened when the work is done. */
-export async function withSource<T>(input: FileInput, work: (source: Source) => Promise<T>): Promise<T> {
+/**
+ * Opens an input, unpacks it, and closes all that was opened when the work is done. The cutters check each stretch of
+ * text anyway, so work that reads through them may have only the start checked; it is run again if that misled.
+ */
+export async function withSource<T>(
+  input: FileInput,
+  work: (source: Source) => Promise<T>,
+  checkedBytes = Number.POSITIVE_INFINITY,
+): Promise<T> {
   const name = typeof input === 'string' ? input : input.name;
   const file = await (typeof input === 'string' ? openPath(input) : DiskFile.holding(input.content));
   const opened = [file];
   const hashing = new Hashing(file);
+  const attempt = async (checkedBytes: number): Promise<T> =>
+    work({ name, parts: await unpack(name, file, { opened, checkedBytes }), hash: () => hashing.start() });
   try {
-    return await work({ name, parts: await unpack(name, file, opened), hash: () => hashing.start() });
+    return await attempt(checkedBytes);
+  } catch (error) {
+    if (!(error instanceof NotUtf8)) throw error;
+    if (checkedBytes === Number.POSITIVE_INFINITY) throw new UnreadableError(name, CHANGED);
+    return await attempt(Number.POSITIVE_INFINITY);
   } finally {
     await hashing.stop();
     for (const each of opened) each.close();

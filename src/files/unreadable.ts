@@ -24,6 +24,8 @@ export class UnreadableError extends InputError {
   }
 }
 
+export const CHANGED = 'the file changed while it was being read';
+
 /** A value as a message shows it: quoted, short, and with control characters spelled out. */
 export function quoted(value: unknown): string {
   const text = JSON.stringify(value) ?? 'nothing';

@@ -5,7 +5,7 @@ import { BATCH_ROWS, isBulk, packAll } from '../../events/batching.ts';
 import { submissionSchema } from '../../events/vocabulary.ts';
 import { STRETCH_BYTES } from '../../src/files/cutting/scratch.ts';
 import { FIELDS } from '../../src/files/fields.ts';
-import { UnreadableError } from '../../src/index.ts';
+import { Novate, UnreadableError } from '../../src/index.ts';
 import { read, runs } from './read.ts';
 import { delimited, jsonLines, optionsOf, SHAPES, sampleOf, styles, submissions } from './shapes.ts';
 
@@ -156,6 +156,13 @@ describe('a file of many stretches', () => {
     const rows = [...Array.from({ length: 500 }, (_, row) => trade(`T${row}`, '1125')), trade('last', '2.5')];
     const text = `${HEADER}\n${rows.map((row) => line(row)).join('')}`.replaceAll(',', '\t');
     expect(await eventsIn(text.replace('2.5', '2,5').replaceAll('\t1125', '\t1.125'))).toEqual(expected(rows));
+  });
+
+  test('is read as Windows-1252 if that shows only at the end', async () => {
+    const text = `${HEADER}\n${line(trade('x'), 'x'.repeat(STRETCH_BYTES / 2)).repeat(5)}${line(trade('é'))}`;
+    const novate = await Novate.open(':memory:');
+    const { notes, refusals } = await novate.submitFile({ name: 'late', content: [Buffer.from(text, 'latin1')] });
+    expect([notes[0], refusals.at(-1).id]).toEqual(['it is not UTF-8, and was read as Windows-1252', 'é']);
   });
 
   test('is refused without reading on', async () => {

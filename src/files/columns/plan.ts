@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { isBulk } from '../../../events/batching.ts';
+import { MAX_ID_LENGTH } from '../../../events/values.ts';
 import type { Reading } from '../conventions.ts';
 import type { ColumnPlan, Plan } from '../cutting/cut.ts';
 import { type Field, fieldsOf, typeNamed } from '../fields.ts';
@@ -62,5 +63,5 @@ export function columnarOf(type: string, context: Context, sources: Sources): Co
   const readers = [...sources.guards, ...fields];
   const decimalMark = context.conventions.decimalMark.choice === 'comma' ? ',' : '.';
   const columns = readers.map(({ column, holds, decimals, signed }) => ({ column, holds, decimals, signed }));
-  return { readers, plan: { type, columns, keys: sources.keys ?? [], decimalMark } };
+  return { readers, plan: { type, columns, keys: sources.keys ?? [], decimalMark, longestId: MAX_ID_LENGTH } };
 }

@@ -5,7 +5,7 @@ import { messageOf, NovateError } from '../../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { UnreadableError } from '../unreadable.ts';
 import { DiskFile } from './disk-file.ts';
-import { inUtf8 } from './encoding.ts';
+import { inUtf8, type Opening } from './encoding.ts';
 
 /** One file's content, out of whatever held it. */
 export interface Part {
@@ -96,7 +96,7 @@ async function* contentOf(zip: yauzl.ZipFile, entry: yauzl.Entry): AsyncGenerato
 const isLitter = ({ fileName }: yauzl.Entry): boolean =>
   /\/$|(^|\/)(__MACOSX\/|\._|\.DS_Store$|Thumbs\.db$|desktop\.ini$)/.test(fileName);
 
-async function unzip(name: string, file: DiskFile, opened: DiskFile[], mayHoldArchives: boolean): Promise<Part[]> {
+async function unzip(name: string, file: DiskFile, opening: Opening, mayHoldArchives: boolean): Promise<Part[]> {
   const { zip, entries } = await openZip(name, file);
   if (entries.some(({ fileName }) => /^(\.\/)?xl\/workbook\.xml$/.test(fileName))) {
     const allowance = new Allowance(name, file.size, LIMITS.workbookBytes);
@@ -108,26 +108,26 @@ async function unzip(name: string, file: DiskFile, opened: DiskFile[], mayHoldAr
   const parts: Part[] = [];
   for (const entry of entries.filter((each) => !isLitter(each))) {
     const content = await DiskFile.holding(allowance.count(contentOf(zip, entry)));
-    opened.push(content);
-    parts.push(...(await unpack(`${name}:${entry.fileName}`, content, opened, false)));
+    opening.opened.push(content);
+    parts.push(...(await unpack(`${name}:${entry.fileName}`, content, opening, false)));
   }
   return parts;
 }
 
-/** The parts of a gzip or zip file, known by its first bytes, or else the file itself. Adds new files to `opened`. */
-export async function unpack(name: string, file: DiskFile, opened: DiskFile[], outermost = true): Promise<Part[]> {
+/** The parts of a gzip or zip file, known by its first bytes, or else the file itself. */
+export async function unpack(name: string, file: DiskFile, opening: Opening, outermost = true): Promise<Part[]> {
   const magic = file.read(0, 4).toString('hex');
   try {
-    if (magic === '504b0304' || magic === '504b0506') return await unzip(name, file, opened, outermost);
+    if (magic === '504b0304' || magic === '504b0506') return await unzip(name, file, opening, outermost);
     if (magic === 'd0cf11e0')
       throw new UnreadableError(name, 'it is an old or encrypted Excel file; save it as xlsx or CSV');
     if (magic === '50415231') return [{ name, file, kind: 'parquet' }];
-    if (!magic.startsWith('1f8b')) return [{ name, kind: 'text', ...(await inUtf8(name, file, opened)) }];
+    if (!magic.startsWith('1f8b')) return [{ name, kind: 'text', ...(await inUtf8(name, file, opening)) }];
     if (!outermost) throw new UnreadableError(name, 'it is an archive inside an archive; unpack the outer one');
     const inflated = pipeline(Readable.from(file.chunks()), createGunzip({ chunkSize: 1 << 20 }), () => {});
     const content = await DiskFile.holding(new Allowance(name, file.size, LIMITS.unzippedBytes).count(inflated));
-    opened.push(content);
-    return await unpack(name, content, opened, false);
+    opening.opened.push(content);
+    return await unpack(name, content, opening, false);
   } catch (error) {
     throw error instanceof NovateError
       ? error

@@ -1,7 +1,8 @@
 import type { Part } from '../containers/archives.ts';
+import { NotUtf8 } from '../containers/encoding.ts';
 import { LIMITS } from '../limits.ts';
 import type { Block } from '../tables/table.ts';
-import { UnreadableError } from '../unreadable.ts';
+import { CHANGED, UnreadableError } from '../unreadable.ts';
 import { type Answer, Crew } from './crew.ts';
 import type { Dialect, Plan } from './cut.ts';
 
@@ -42,6 +43,7 @@ export async function* blocksOfText<Row>(
       const plan = planNow();
       const answer =
         ready.start === start && ready.plan === plan ? ready : crew.cutHere({ start, end, plan, tray: ready.tray });
+      if (!answer.isUtf8) throw new NotUtf8();
       if (answer.rows > 0) yield blockOf(part, format, answer, line);
       start += answer.bytes;
       line += answer.lineEnds;
@@ -49,7 +51,7 @@ export async function* blocksOfText<Row>(
     }
     if (end - start > (end === file.size ? 0 : LIMITS.recordBytes)) {
       format.rowOf(file.read(start, end - start), line);
-      throw new UnreadableError(name, 'the file changed while it was being read', line);
+      throw new UnreadableError(name, CHANGED, line);
     }
   }
 }

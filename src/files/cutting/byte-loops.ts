@@ -1,6 +1,5 @@
 // Each takes one column of a stretch. It takes only cells that the careful reader would read the same way, and leaves
 // any other to the column's dictionary.
-import { MAX_ID_LENGTH } from '../../../events/values.ts';
 import { type Cells, type ColumnPlan, TAKEN } from './cut.ts';
 import type { Dictionary } from './dictionary.ts';
 import { MOST_BYTES, MOST_ROWS, SCRATCH } from './scratch.ts';
@@ -14,7 +13,7 @@ const ID_VIEW = new DataView(ID_BYTES.buffer);
 const ID_OFFSETS = new Uint32Array(MOST_ROWS + 1);
 const [SPACE, QUOTE, HASH, DOLLAR, PLUS, MINUS, POINT, ZERO, COLON] = [32, 34, 35, 36, 43, 45, 46, 48, 58];
 const [BACKSLASH, LOWER_E, TILDE] = [92, 101, 126];
-const [LONGEST_ID, IS_TAKEN] = [MAX_ID_LENGTH, TAKEN];
+const IS_TAKEN = TAKEN;
 
 /** The most that keep a number exact. */
 const MOST_DIGITS = 15;
@@ -26,6 +25,7 @@ export interface Grid {
   readonly width: number;
   readonly isJson: boolean;
   readonly decimalMark: string;
+  readonly longestId: number;
   readonly tray: Tray;
 }
 
@@ -77,7 +77,7 @@ const isPlain = (word: number): boolean =>
 
 /** Copies an id that is printable ASCII, unless it may be a mark for a missing value or a spreadsheet's damage. */
 function copyId(start: number, end: number, to: number): boolean {
-  if (end - start > LONGEST_ID || end === start || (end - start < 7 && !isDigit(end - 1))) return false;
+  if (end === start || (end - start < 7 && !isDigit(end - 1))) return false;
   let at = start;
   for (; at + 4 <= end && isPlain(VIEW.getInt32(at, true)); at += 4)
     ID_VIEW.setInt32(to + at - start, VIEW.getInt32(at, true), true);
@@ -99,13 +99,14 @@ function isWholeNumber(start: number, end: number): boolean {
 }
 
 export function takeIds(grid: Grid, { column }: ColumnPlan, dictionary: Dictionary): Cells {
-  const { rows, width, isJson, tray } = grid;
+  const { rows, width, isJson, longestId, tray } = grid;
   let to = 0;
   for (let row = 0, span = 2 * column; row < rows; row++, span += 2 * width) {
     const end = spans[span + 1];
     const isString = isJson && spans[span] < end && input[spans[span]] === QUOTE;
     const start = isString ? spans[span] + 1 : spans[span];
-    const isTaken = (isString || !isJson || isWholeNumber(start, end)) && copyId(start, end, to);
+    const isTaken =
+      end - start <= longestId && (isString || !isJson || isWholeNumber(start, end)) && copyId(start, end, to);
     codes[row] = isTaken ? IS_TAKEN : dictionary.codeOf(spans[span], end);
     if (isTaken) to += end - start;
     ID_OFFSETS[row + 1] = to;

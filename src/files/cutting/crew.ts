@@ -63,7 +63,7 @@ export class Crew {
         this.handOut();
         await setImmediate();
         const first = ahead.at(0);
-        if (!first?.answer && this.start < file.size && ahead.length < 2 * MOST_AHEAD) {
+        if (!first?.answer && this.start < file.size && ahead.length < 1.5 * MOST_AHEAD) {
           ahead.push({ answer: this.cutHere(this.nextStretch(STRETCH_BYTES)) });
           continue;
         }

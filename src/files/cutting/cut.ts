@@ -21,6 +21,8 @@ export interface Plan {
   /** In JSON, the key that fills each place in a row. */
   readonly keys: readonly string[];
   readonly decimalMark: string;
+  /** Given, since the schemas take longer to load than a thread does to start. */
+  readonly longestId: number;
 }
 
 export type Dialect = { readonly delimiter: string; readonly width: number } | 'json';
@@ -56,6 +58,7 @@ export interface Extent {
 }
 
 export interface Cut extends Extent {
+  readonly isUtf8: boolean;
   /** Where each row starts, in bytes and in lines from the start of the stretch. */
   readonly offsets: Int32Array;
   readonly lines: Int32Array;

@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import type { DiskFile } from '../containers/disk-file.ts';
 import { type Grid, isEmpty, takeDates, takeIds, takeNames, takeNumbers } from './byte-loops.ts';
 import { type Cut, type CutColumn, type Dialect, EMPTY, type Plan, type Stretch } from './cut.ts';
@@ -47,9 +48,11 @@ export class Cutter {
     const [offsets, lines] = [SCRATCH.offsets, SCRATCH.lines].map((each) =>
       tray.hold<Int32Array>(Int32Array, each, rows),
     );
-    if (!plan) return { ...extent, offsets, lines, columns: [] };
+    const cut = { ...extent, offsets, lines, isUtf8: isUtf8(SCRATCH.input.subarray(0, extent.bytes)) };
+    if (!plan) return { ...cut, columns: [] };
     const width = dialect === 'json' ? plan.keys.length : dialect.width;
-    const grid = { rows, width, isJson: dialect === 'json', decimalMark: plan.decimalMark, tray };
-    return { ...extent, offsets, lines, columns: columnsOf(grid, plan, kept.dictionaries) };
+    const { decimalMark, longestId } = plan;
+    const grid = { rows, width, isJson: dialect === 'json', decimalMark, longestId, tray };
+    return { ...cut, columns: columnsOf(grid, plan, kept.dictionaries) };
   }
 }

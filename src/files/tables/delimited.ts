@@ -51,7 +51,7 @@ function widthOf(names: readonly string[], [first, second]: readonly TableRow[])
 /** Undefined for a file with nothing in it. */
 export function delimitedTable(part: Part): Table | undefined {
   const { name, file } = part;
-  const text = file.read(0, 2 * LIMITS.recordBytes);
+  const text = file.read(0, LIMITS.headBytes);
   const readings = DELIMITERS.map((delimiter) => firstRows(text, startOfText(file), delimiter));
   if (text.length === file.size && readings.some((rows) => rows.length === 0)) return undefined;
   const found = findHeader(readings);
