@@ -88,7 +88,9 @@ describe('a damaged file gives the same events or an error', () => {
     const some = submissions.filter((rows) => rows.length > 2 && plainIds(rows));
     await fc.assert(
       fc.asyncProperty(some, styles, fc.nat(), fc.nat(), async (rows, given, kind, place) => {
-        const style = { ...given, title: false, comment: given.comment && 'ok' };
+        // A comma within a number is part of its value.
+        const delimiter = given.delimiter === ',' && given.locale !== 'plain' ? ';' : given.delimiter;
+        const style = { ...given, delimiter, title: false, comment: given.comment && 'ok' };
         const text = delimited(rows, style);
         const pick = (places) => places[place % places.length] ?? text.length;
         const damage = damages(style).at(kind % 9);

@@ -58,7 +58,9 @@ describe('price histories', () => {
 
   test.each([
     { from: 'Alpha Vantage', content: 'timestamp,open,close\n2021-01-25,1,76.79', cusip },
-    { from: 'its Python client', content: 'date,1. open,4. close\n2021-01-25,1,76.79', cusip },
+    { from: 'FRED, with a code like a CUSIP', content: 'DATE,NASDAQ100\n2021-01-25,76.79', cusip },
+    { from: 'under its symbol', content: 'Symbol,GME\nDate,Open,Close\n2021-01-25,1,76.79' },
+    { from: "Alpha Vantage's Python client", content: 'date,1. open,4. close\n2021-01-25,1,76.79', cusip },
     { from: "Polygon's API", content: 'v,o,c,h,l,t\n5,1,76.79,80,1,1611550800000', cusip },
     {
       from: 'Bloomberg',
@@ -84,6 +86,14 @@ describe('price histories', () => {
     { content: `cusip,class,date,price\n${cusip},etp,2021-01-25,1`, error: '--as ClosingPrice or --as Security' },
   ])('for one security: $error', async ({ content, error }) => {
     await expect(read(content, { cusip })).rejects.toThrow(error);
+  });
+
+  test('are rounded half up, the first of them like the rest, and say so', async () => {
+    const given = ['1.00000000', '1.0000005', '1.0000005', '1.00000049', '9.9999999', '2.50000000'];
+    const content = `Date,Close\n${given.map((close) => `2021-01-25,${close}\n`).join('')}`;
+    const { notes, submissions } = await read(content, { cusip });
+    expect(submissions().map(({ price }) => price)).toEqual(['1.00', '1.000001', '1.000001', '1.00', '10.00', '2.50']);
+    expect(notes).toContain('rounded closes to six decimals');
   });
 
   test('with one column for each symbol', async () => {

@@ -45,6 +45,7 @@ export interface Sources {
   /** What a cell gives its field, just as when the row is read as a whole. */
   given(field: Field, cell: Cell): unknown;
   readonly guards: readonly ColumnReader[];
+  readonly rounds?: boolean;
   readonly keys?: readonly string[];
 }
 
@@ -62,6 +63,6 @@ export function columnarOf(type: string, context: Context, sources: Sources): Co
   });
   const readers = [...sources.guards, ...fields];
   const decimalMark = context.conventions.decimalMark.choice === 'comma' ? ',' : '.';
-  const columns = readers.map(({ column, holds, decimals, signed }) => ({ column, holds, decimals, signed }));
+  const columns = readers.map(({ read: _, field: __, ...plan }) => ({ ...plan, rounds: sources.rounds }));
   return { readers, plan: { type, columns, keys: sources.keys ?? [], decimalMark, longestId: MAX_ID_LENGTH } };
 }

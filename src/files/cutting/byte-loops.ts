@@ -14,6 +14,7 @@ const ID_OFFSETS = new Uint32Array(MOST_ROWS + 1);
 const [SPACE, QUOTE, HASH, DOLLAR, PLUS, MINUS, POINT, ZERO, COLON] = [32, 34, 35, 36, 43, 45, 46, 48, 58];
 const [BACKSLASH, LOWER_E, TILDE] = [92, 101, 126];
 const IS_TAKEN = TAKEN;
+const [SHOWS_MARK, IN_DOUBT, ROUNDED] = [1, 2, 4];
 
 /** The most that keep a number exact. */
 const MOST_DIGITS = 15;
@@ -120,12 +121,17 @@ export function takeIds(grid: Grid, { column }: ColumnPlan, dictionary: Dictiona
 }
 
 /**
- * A decimal mark either shows the file's convention or, as in `1.234`, leaves it in doubt. The first cell of each sort
+ * A number may show the file's decimal mark, leave it in doubt as `1.234` does, or be rounded. The first cell of each sort
  * goes to the dictionary, so that the careful reader learns of it.
  */
-export function takeNumbers(grid: Grid, { column, decimals, signed }: ColumnPlan, dictionary: Dictionary): Cells {
+export function takeNumbers(
+  grid: Grid,
+  { column, decimals, signed, rounds }: ColumnPlan,
+  dictionary: Dictionary,
+): Cells {
   const { rows, width, isJson } = grid;
   const markOfText = grid.decimalMark.charCodeAt(0);
+  const mostPlaces = rounds ? decimals : MOST_DIGITS;
   let sortsSeen = 0;
   let taken = 0;
   for (let row = 0, span = 2 * column; row < rows; row++, span += 2 * width) {
@@ -141,10 +147,16 @@ export function takeNumbers(grid: Grid, { column, decimals, signed }: ColumnPlan
     const whole = at - start;
     let places = 0;
     if (at + 1 < end && input[at] === (isText ? markOfText : POINT))
-      for (at++; at < end && isDigit(at); at++, places++) value = value * 10 + (input[at] ^ ZERO);
+      for (at++; at < end && isDigit(at) && places < mostPlaces; at++, places++)
+        value = value * 10 + (input[at] ^ ZERO);
+    let sort = 0;
+    if (rounds && places === decimals && at < end && isDigit(at)) {
+      value += Number(input[at] >= ZERO + 5);
+      for (; at < end && isDigit(at); at++) if (input[at] !== ZERO) sort = ROUNDED;
+    }
 
     const isPadded = input[start] === ZERO;
-    const sort = places === 0 || !isText ? 0 : places === 3 && whole <= 3 && !isPadded ? 1 : 2;
+    if (places > 0 && isText) sort |= places === 3 && whole <= 3 && !isPadded ? IN_DOUBT : SHOWS_MARK;
     const isExact = at === end && whole > 0 && whole + Math.max(places, decimals) <= MOST_DIGITS;
     if (isExact) value = places > decimals ? value / POWERS[places - decimals] : value * POWERS[decimals - places];
     const isUsual = isExact && value > 0 && Math.floor(value) === value && (isText || !isPadded || whole === 1);

@@ -12,6 +12,8 @@ export interface ColumnPlan {
   /** Numbers are taken as whole units of this many decimals, and only above zero unless signed. */
   readonly decimals: number;
   readonly signed: boolean;
+  /** Further decimals are rounded, half up, and not left to the careful reader. */
+  readonly rounds?: boolean;
 }
 
 export interface Plan {

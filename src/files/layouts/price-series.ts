@@ -1,4 +1,5 @@
 // Which columns of a price history are closes, and whose.
+import { hasValidCheckDigit } from '../../../events/cusip.ts';
 import { headersOf } from '../fields.ts';
 import { readCusip } from '../read-cusip.ts';
 import { CLOSE_HEADERS, isLettered, keyOf } from '../tables/header.ts';
@@ -17,7 +18,7 @@ export interface Series {
 const SYMBOL_HEADERS = [...headersOf('symbol'), 'security', 'sym', 'symbols'];
 const NO_CLOSE = /^(open|high|low|volume|vol|bid|ask|mid|vwap|yield|change|return|dividends?|adj\w+|px\w+)$/;
 const BLOOMBERG_NAME = /^(\S+) (\w\w )?(Equity|Corp|Muni|Index)$/i;
-const CUSIP_OR_ISIN = /^([A-Z]{2}[0-9A-Z]{9}|[0-9A-Z]{8})\d$/i;
+const CUSIP_OR_ISIN = /^((US|CA)[0-9A-Z]{9}|[0-9A-Z]{8})\d$/i;
 
 const find = (keys: readonly string[], wanted: readonly string[]): number =>
   wanted.map((key) => keys.indexOf(key)).find((column) => column >= 0) ?? -1;
@@ -25,12 +26,15 @@ const find = (keys: readonly string[], wanted: readonly string[]): number =>
 export const closeColumnOf = (keys: readonly string[]): number => find(keys, isLettered(keys) ? ['c'] : CLOSE_HEADERS);
 
 /** yfinance puts a row of symbols next to the header. */
-export const symbolRowOf = ({ above, below }: Head): TableRow | undefined =>
-  [above.at(-1), below.at(0)].find((row) => /^(Tickers?|Symbols?)$/.test(textOf(row?.cells[0])));
+export const symbolRowOf = ({ header, above, below }: Head): TableRow | undefined =>
+  [above.at(-1), below.at(0)].find(
+    (row) => row?.cells.length === header.length && /^(Tickers?|Symbols?)$/.test(textOf(row.cells[0])),
+  );
 
 /** Symbols as CUSIPs. With `--cusip`, every name in the file must be one that can be that security's. */
 export class Naming {
   private readonly given: string | undefined;
+  private readonly hasOwnSymbol: boolean;
   private unlisted: string | undefined;
 
   constructor(
@@ -38,10 +42,14 @@ export class Naming {
     readonly cusip: string | undefined,
   ) {
     this.given = cusip && readCusip(cusip);
+    this.hasOwnSymbol = [...listed.values()].flat().includes(this.given ?? '');
   }
 
   isListed(name: string): boolean {
-    return this.listed.has(name.toUpperCase()) || CUSIP_OR_ISIN.test(name);
+    const upper = name.toUpperCase();
+    return (
+      this.listed.has(upper) || (CUSIP_OR_ISIN.test(upper) && hasValidCheckDigit(upper.slice(upper.length > 9 ? 2 : 0)))
+    );
   }
 
   cusipOf(name: string, field: string): string {
@@ -56,8 +64,7 @@ export class Naming {
           : `no listed security has the symbol ${quoted(name)}. Submit the securities first; or for one series, pass --cusip`;
       throw new BadValue(problem, field);
     }
-    const hasOwnSymbol = [...this.listed.values()].some((each) => each.includes(given));
-    if (cusips.length === 0 && !hasOwnSymbol) this.unlisted ??= symbol;
+    if (cusips.length === 0 && !this.hasOwnSymbol) this.unlisted ??= symbol;
     if (cusips.includes(given) || symbol === this.unlisted) return given;
     throw new BadValue(`the file names ${quoted(name)}, which is not the security of --cusip ${given}`, field);
   }

@@ -8,7 +8,7 @@ import { DATE_HEADERS, isLettered, isUnnamed, keyOf, looksLikeDate } from '../ta
 import type { Head, TableRow } from '../tables/table.ts';
 import { BadValue, quoted } from '../unreadable.ts';
 import { type Cell, marksMissing, textOf, valueOfCell } from '../values/cell.ts';
-import { withoutTime } from '../values/read-date.ts';
+import { readDate, withoutTime } from '../values/read-date.ts';
 import type { LayoutOptions, Meaning } from './layout.ts';
 import { closeColumnOf, Naming, type Series, seriesOf, symbolRowOf } from './price-series.ts';
 import { spareGuards } from './spare-columns.ts';
@@ -92,7 +92,8 @@ export async function priceLayout(
     const value = valueOfCell(field, cell);
     return field.name === 'cusip' ? cusipOf(value) : value;
   }
-  const counts = { missing: 0, rounded: 0 };
+  let missing = 0;
+  let hasRounded = false;
 
   function readClose({ line, cells }: TableRow, each: Series): Submission {
     const values: Record<string, unknown> = {};
@@ -103,7 +104,7 @@ export async function priceLayout(
       else values[field.name] = value;
     }
     const close = new Decimal(String(price));
-    if (close.decimalPlaces() > 6) counts.rounded++;
+    hasRounded ||= close.decimalPlaces() > 6;
     return readSubmission(TYPE, values, { line, ...context }, { price: close.toDecimalPlaces(6).toFixed() });
   }
 
@@ -119,13 +120,14 @@ export async function priceLayout(
       }
     });
     // A note below the table has no close either, but nor has it a date.
-    if (closes.length === 0) readSubmission('ExchangeClosure', { date: cells[dateColumn] }, { line, ...context });
-    counts.missing += series.length - closes.length;
+    if (closes.length === 0) readDate(textOf(cells[dateColumn]), { line, field: 'date', ...context });
+    missing += series.length - closes.length;
     return closes;
   }
 
   const sources = {
     guards: spareGuards(header),
+    rounds: true,
     columnOf: (field: string) => columnOf(field, first),
     given: (field: Field, cell: Cell) => given(field, cell, first),
   };
@@ -146,8 +148,8 @@ export async function priceLayout(
         ? [`took the column ${quoted(header[first.column])} as the close`]
         : []),
       ...(isByCusip && ignored.length > 0 ? [`ignored the columns ${ignored.map(quoted).join(', ')}`] : []),
-      ...(counts.missing > 0 ? [`left out ${counts.missing} closes that are marked as missing`] : []),
-      ...(counts.rounded > 0 ? [`rounded ${counts.rounded} closes to six decimals`] : []),
+      ...(missing > 0 ? [`left out ${missing} closes that are marked as missing`] : []),
+      ...(hasRounded ? ['rounded closes to six decimals'] : []),
     ],
   };
 }

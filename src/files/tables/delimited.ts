@@ -22,6 +22,7 @@ function firstRows(text: Buffer, from: number, delimiter: string): Candidate[] {
   const rows: Candidate[] = [];
   for (let start = from, line = 1; start < text.length && rows.length <= LIMITS.linesAboveHeader; ) {
     const rest = text.subarray(start);
+    // Handing over only the line spares copying all the rest.
     const plain = /^[^\r\n]*(\r\r\n|\r\n?|\n)?/.exec(rest.toString('latin1', 0, 512));
     const oneLine = plain?.[1] && plain[0].length < 512 && !plain[0].includes('"') ? plain[0].length : undefined;
     let record: ReturnType<typeof firstRecord>;

@@ -29,8 +29,9 @@ const KNOWN = new Set([
 
 const keysOf = ({ cells }: TableRow): string[] => cells.map((cell) => keyOf(textOf(cell))).filter(Boolean);
 
-/** Polygon's bars name their columns by one letter. */
-export const isLettered = (keys: readonly string[]): boolean => [...'ohlc'].every((key) => keys.includes(key));
+/** Polygon's bars name their few columns by one letter. In a wide table the same letters are symbols. */
+export const isLettered = (keys: readonly string[]): boolean =>
+  keys.length <= 10 && [...'ohlc'].every((key) => keys.includes(key));
 
 /** How many fields a row names. */
 export function score(row: TableRow): number {
