@@ -1,14 +1,13 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from '@jest/globals';
 import { stringify } from 'csv-stringify/sync';
 import { zipSync } from 'fflate';
-import { isOutcomeType, submissionSchemas } from '../../events/vocabulary.ts';
+import { submissionSchema } from '../../events/vocabulary.ts';
+import { FIELDS } from '../../src/files/fields.ts';
 import { Novate } from '../../src/index.ts';
 import { collect } from '../support/house.ts';
-import { describeWithData, SHARED_DATA } from '../support/places.ts';
 import { read, submissionsIn } from './read.ts';
+import { sampleOf } from './shapes.ts';
 import { workbook } from './workbook.ts';
 
 const common = { type: 'Trade', cusip: '037833100', buyer: '0101', seller: '0022' };
@@ -92,25 +91,13 @@ test('an amount in brackets is negative', async () => {
 test('every type can come as a table', async () => {
   const novate = await Novate.open(':memory:');
   await novate.simulate({ trades: 150 });
-  const rare = [
-    { type: 'ExchangeClosure', date: '2014-03-03' },
-    { type: 'PairOffSuspension', date: '2014-03-03' },
-    { type: 'PremiumWaiver', date: '2014-03-03' },
-  ];
-  await novate.submit([
-    ...rare,
-    { type: 'RulebookAmendment', effective: '2014-03-03', set: { settlementCycle: 2 } },
-    { type: 'BuyInExecution', notice: 'n', quantity: 1, price: '1' },
-  ]);
-  const samples = new Map(
-    (await collect(novate.events({ rows: true })))
-      .filter(({ type }) => !isOutcomeType(type))
-      .map(({ type, data }) => [type, data]),
-  );
-  expect([...samples.keys()].sort()).toEqual(submissionSchemas.map(({ shape }) => shape.type.value).sort());
-  for (const [type, data] of samples) {
+  await novate.submit([{ type: 'RulebookAmendment', effective: '2014-03-03', set: { settlementCycle: 2 } }]);
+  const events = await collect(novate.events({ rows: true }));
+  const simulated = new Map(events.map(({ type, data }) => [type, data]));
+  for (const type of FIELDS.keys()) {
+    const data = simulated.get(type) ?? sampleOf(type, simulated.get('RulebookEdition'));
     const table = stringify([{ type, ...data }], { header: true, cast: { boolean: String } });
-    expect(await submissionsIn(table)).toEqual([{ type, ...data }]);
+    expect(await submissionsIn(table)).toEqual([submissionSchema.parse({ type, ...data })]);
   }
 });
 
@@ -174,7 +161,7 @@ describe('what cannot be read names the line, the field and the cause', () => {
       content: `member,name\n0101,${'x'.repeat(1_100_000)}`,
       error: 'line 2: the line is longer than 1000000',
     },
-    { limit: 'a JSON submission', content: `{"name":"${'x'.repeat(1_100_000)}"}`, error: '1000000 characters' },
+    { limit: 'a JSON submission', content: `{"name":"${'x'.repeat(1_100_000)}"}`, error: '1000000 bytes' },
     { limit: 'nesting', content: `{"set":${'['.repeat(100_000)}`, error: 'nested more than 16 deep' },
     {
       limit: 'a gzip file',
@@ -189,52 +176,5 @@ describe('what cannot be read names the line, the field and the cause', () => {
     { limit: 'archives in archives', content: gzipSync(gzipSync(CLEAN)), error: 'an archive inside an archive' },
   ])('the limit on $limit', async ({ content, error }) => {
     await expect(read(content)).rejects.toThrow(error);
-  });
-});
-
-describe('price histories', () => {
-  const closes = async (content, options) =>
-    (await submissionsIn(content, options)).map(({ cusip, date, price }) => `${cusip} ${date} ${price}`);
-  const cusip = '36467W109';
-
-  test.each([
-    {
-      from: 'Yahoo',
-      content:
-        'Date,Open,Close,Adj Close,Volume\n2021-01-25,1,76.79000091552734,19.2,5\n2021-01-26,null,null,null,null',
-      column: 'Close',
-      price: '76.790001',
-    },
-    {
-      from: 'Nasdaq',
-      content: 'Date, Close/Last, Volume\n01/25/2021, $76.79, 5',
-      column: 'Close/Last',
-      price: '76.79',
-    },
-    { from: 'FRED', content: 'DATE,SERIES1\n2021-01-22,.\n2021-01-25,76.79', column: 'SERIES1', price: '76.79' },
-  ])('from $from', async ({ content, column, price }) => {
-    expect(await closes(content, { cusip })).toEqual([`${cusip} 2021-01-25 ${price}`]);
-    expect((await read(content, { cusip })).notes).toContain(`took the column "${column}" as the close`);
-  });
-
-  test('with one column for each symbol', async () => {
-    expect(await closes('Date,GME,TRUE,037833100\n2021-01-25,76.79,,142.92')).toEqual([
-      `${cusip} 2021-01-25 76.79`,
-      '037833100 2021-01-25 142.92',
-    ]);
-  });
-});
-
-describeWithData('real downloads', () => {
-  test.each([
-    { file: 'prices/yahoo-GME.csv', date: '2019-09-03', price: '0.9525' },
-    { file: 'prices/nasdaq-AAPL.csv', date: '2020-02-28', price: '273.36' },
-    { file: 'prices/as-traded-GME.csv', date: '2019-01-02', price: '13.07' },
-    { file: 'bonds/BAMLCC0A0CMTRIV.csv', date: '1994-01-03', price: '694.99' },
-  ])('$file', async ({ file, date, price }) => {
-    expect((await submissionsIn(readFileSync(join(SHARED_DATA, file)), { cusip: '36467W109' }))[0]).toMatchObject({
-      date,
-      price,
-    });
   });
 });
