@@ -4,7 +4,9 @@ import type { EventOf, FieldsOf, Outcome } from '../events/vocabulary.ts';
 import type { InHand, Projection } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { SettlementDay } from './settlement-day.ts';
-import type { Records } from './storage/records.ts';
+import { KeyedList } from './storage/keyed-list.ts';
+import type { Codec, Partitions } from './storage/partitions.ts';
+import { recordCodec } from './storage/records.ts';
 import type { Shelf } from './storage/shelf.ts';
 
 /** Every instruction keeps the log position of its submission, so that an explanation can cite it. */
@@ -51,23 +53,56 @@ type Slotted = {
 };
 
 /** A later instruction replaces an earlier one for the same member, date, cycle and sub-account. */
-const sameSlotAs = (a: Slotted) => (b: Slotted) =>
-  a.member === b.member && a.date === b.date && a.cycle === b.cycle && a.subAccount === b.subAccount;
+const slotOf = ({ member, date, cycle, subAccount }: Slotted): string => `${member} ${date} ${cycle} ${subAccount}`;
 
-function without<Entry extends Slotted>(list: readonly Entry[], slot: Slotted): Entry[] {
-  const isReplaced = sameSlotAs(slot);
-  return list.filter((old) => !isReplaced(old));
+/** Exemptions of two levels can share a slot. */
+const levelIn = (slot: Slotted, level: number): string => `${slotOf(slot)} ${level}`;
+
+class File implements OnFile {
+  readonly keyed;
+  lender: OnFile['lender'];
+
+  constructor(file: OnFile) {
+    this.lender = file.lender;
+    this.keyed = {
+      exemptions: new KeyedList((exemption: Exemption) => levelIn(exemption, exemption.level), file.exemptions),
+      priorities: new KeyedList<Priority>(slotOf, file.priorities),
+      designations: new KeyedList<Designation>(slotOf, file.designations),
+      availabilities: new KeyedList<Availability>(slotOf, file.availabilities),
+    };
+  }
+
+  get exemptions(): readonly Exemption[] {
+    return this.keyed.exemptions.all;
+  }
+
+  get priorities(): readonly Priority[] {
+    return this.keyed.priorities.all;
+  }
+
+  get designations(): readonly Designation[] {
+    return this.keyed.designations.all;
+  }
+
+  get availabilities(): readonly Availability[] {
+    return this.keyed.availabilities.all;
+  }
 }
 
-const filedIn = <Entry extends Slotted>(list: readonly Entry[], entry: Entry): Entry[] => [
-  ...without(list, entry),
-  entry,
-];
+const asRecord = recordCodec(NOTHING);
+
+const fileCodec: Codec<File> = {
+  empty: () => new File(NOTHING),
+  copy: (file) => new File(file),
+  write: (out, { exemptions, priorities, designations, availabilities, lender }) =>
+    asRecord.write(out, { exemptions, priorities, designations, availabilities, lender }),
+  read: (input) => new File(asRecord.read(input)),
+};
 
 /** Members' exemptions, priorities, index-receipt designations and offers to lend. */
 export class Instructions implements Projection {
-  private readonly byMember: Records<OnFile>;
-  private readonly bySecurity: Records<OnFile>;
+  private readonly byMember: Partitions<File>;
+  private readonly bySecurity: Partitions<File>;
 
   constructor(
     shelf: Shelf,
@@ -75,21 +110,28 @@ export class Instructions implements Projection {
     private readonly day: SettlementDay,
     parent?: Instructions,
   ) {
-    this.byMember = shelf.records('member-instructions', NOTHING, parent?.byMember);
-    this.bySecurity = shelf.records('security-instructions', NOTHING, parent?.bySecurity);
+    this.byMember = shelf.partitions('member-instructions', fileCodec, parent?.byMember);
+    this.bySecurity = shelf.partitions('security-instructions', fileCodec, parent?.bySecurity);
   }
 
   ofMember(member: string): OnFile {
-    return this.byMember.get(this.reference.members.indexOf(member));
+    return this.byMember.get(this.reference.members.indexOf(member)) ?? NOTHING;
   }
 
   inSecurity(cusip: string): OnFile {
-    return this.bySecurity.get(this.reference.cusips.indexOf(cusip));
+    return this.bySecurity.get(this.reference.cusips.indexOf(cusip)) ?? NOTHING;
+  }
+
+  exemptionAt(slot: Slotted & { cusip?: string }, level: number): Exemption | undefined {
+    const [files, index] = this.placeOf(slot);
+    return files.get(index)?.keyed.exemptions.get(levelIn(slot, level));
   }
 
   /** The members that have any exemption for the date, in any security. */
   exemptingOn(date: string): Set<string> {
-    const exemptions = [...this.byMember.all(), ...this.bySecurity.all()].flatMap((file) => file.exemptions);
+    const exemptions = [this.byMember, this.bySecurity].flatMap((files) =>
+      files.where(() => true).flatMap((index) => files.get(index)?.exemptions ?? []),
+    );
     return new Set(exemptions.flatMap((exemption) => (exemption.date === date ? exemption.member : [])));
   }
 
@@ -97,11 +139,9 @@ export class Instructions implements Projection {
     switch (outcome.type) {
       case 'ExemptionSet': {
         const { type: _, alongside, ...exemption } = outcome;
-        const stays = (old: Exemption): boolean =>
-          !sameSlotAs(exemption)(old) || (alongside === true && old.level !== 0 && old.level !== exemption.level);
-        this.update(outcome, ({ exemptions }) => ({
-          exemptions: [...exemptions.filter(stays), { ...exemption, position }],
-        }));
+        const { exemptions } = this.edit(outcome).keyed;
+        for (const level of alongside ? [0] : [0, 1, 2]) exemptions.remove(levelIn(exemption, level));
+        exemptions.file({ ...exemption, position });
         break;
       }
       case 'PrioritySet':
@@ -109,30 +149,25 @@ export class Instructions implements Projection {
         break;
       case 'IndexReceiptDesignated': {
         const { member, date, quantity } = outcome;
-        this.update(outcome, (file) => ({
-          designations: filedIn(file.designations, { member, date, quantity, position }),
-        }));
+        this.edit(outcome).keyed.designations.file({ member, date, quantity, position });
         break;
       }
       case 'AvailabilitySet': {
         const { member, date, quantity } = outcome;
-        for (const cycle of outcome.cycles) {
-          this.update(outcome, (file) => ({
-            availabilities: filedIn(file.availabilities, { member, date, cycle, quantity, position }),
-          }));
-        }
+        for (const cycle of outcome.cycles)
+          this.edit(outcome).keyed.availabilities.file({ member, date, cycle, quantity, position });
         break;
       }
       case 'LenderStatisticsSet': {
         const { type: _, ...lender } = outcome;
-        this.update(outcome, () => ({ lender }));
+        this.edit(outcome).lender = lender;
         break;
       }
       case 'SharesAllocated':
-        for (const row of outcome.rows) if (row.indexReceipt) this.use('designations', row);
+        for (const row of outcome.rows) if (row.indexReceipt) this.use(this.edit(row).keyed.designations, row);
         break;
       case 'SharesBorrowed':
-        for (const row of outcome.rows) this.use('availabilities', row, outcome.cycle);
+        for (const row of outcome.rows) this.use(this.edit(row).keyed.availabilities, row, outcome.cycle);
         break;
       case 'SecurityConverted':
         this.convert(outcome);
@@ -146,34 +181,33 @@ export class Instructions implements Projection {
     }
   }
 
-  /** Instructions come by the hundred thousand, where a draft of each list would cost most of the fold. */
-  private update(at: { member: string; cusip?: string }, change: (file: OnFile) => Partial<OnFile>): void {
+  private placeOf(at: { member: string; cusip?: string }): [Partitions<File>, number] {
     const { members, cusips } = this.reference;
-    const files = at.cusip === undefined ? this.byMember : this.bySecurity;
-    const index = at.cusip === undefined ? members.indexOf(at.member) : cusips.indexOf(at.cusip);
-    files.set(index, { ...files.get(index), ...change(files.get(index)) });
+    return at.cusip === undefined
+      ? [this.byMember, members.indexOf(at.member)]
+      : [this.bySecurity, cusips.indexOf(at.cusip)];
+  }
+
+  private edit(at: { member: string; cusip?: string }): File {
+    const [files, index] = this.placeOf(at);
+    return files.edit(index);
   }
 
   private setPriority({ member, subAccount, level, override }: EventOf<'PrioritySet'>, cycle: Cycle, position: number) {
     const slot = { member, subAccount, cycle, date: override?.date };
-    this.update({ member, cusip: override?.cusip }, ({ priorities }) => ({
-      priorities: level === undefined ? without(priorities, slot) : filedIn(priorities, { ...slot, level, position }),
-    }));
+    const { priorities } = this.edit({ member, cusip: override?.cusip }).keyed;
+    if (level === undefined) priorities.remove(slotOf(slot));
+    else priorities.file({ ...slot, level, position });
   }
 
   /** Draws down today's designation, or today's offer for a cycle. */
-  private use(
-    list: 'designations' | 'availabilities',
-    used: { cusip: string; member: string; quantity: number },
+  private use<Entry extends Designation>(
+    list: KeyedList<Entry>,
+    used: { member: string; quantity: number },
     cycle?: Cycle,
   ): void {
-    const index = this.reference.cusips.indexOf(used.cusip);
-    const file = this.bySecurity.get(index);
-    const isUsed = sameSlotAs({ member: used.member, date: this.day.open?.date, cycle });
-    const left = file[list].map((entry) =>
-      isUsed(entry) ? { ...entry, quantity: entry.quantity - used.quantity } : entry,
-    );
-    this.bySecurity.set(index, { ...file, [list]: left });
+    const entry = list.get(slotOf({ member: used.member, date: this.day.open?.date, cycle }));
+    if (entry) list.put({ ...entry, quantity: entry.quantity - used.quantity });
   }
 
   /** Standing exemptions were given in old shares. Dated instructions are taken to be in the shares of their date. */
@@ -186,32 +220,35 @@ export class Instructions implements Projection {
       quantity:
         exemption.quantity && !exemption.date ? cutToNewShares(exemption.quantity, conversion) : exemption.quantity,
     }));
-    this.bySecurity.set(cusips.indexOf(conversion.cusip), NOTHING);
+    this.bySecurity.set(cusips.indexOf(conversion.cusip), undefined);
     // What a member already filed under the new CUSIP stands.
     const own = this.inSecurity(conversion.newCusip);
-    const merged = <T extends Slotted>(kept: readonly T[], carried: readonly T[]): T[] => [
-      ...kept,
-      ...carried.filter((entry) => !kept.some(sameSlotAs(entry))),
-    ];
-    this.bySecurity.set(cusips.indexOf(conversion.newCusip), {
+    const merged = <T extends Slotted>(kept: readonly T[], carried: readonly T[]): T[] => {
+      const taken = new Set(kept.map(slotOf));
+      return [...kept, ...carried.filter((entry) => !taken.has(slotOf(entry)))];
+    };
+    const file = new File({
       exemptions: merged(own.exemptions, exemptions),
       priorities: merged(own.priorities, old.priorities),
       designations: merged(own.designations, old.designations),
       availabilities: merged(own.availabilities, old.availabilities),
     });
+    this.bySecurity.set(cusips.indexOf(conversion.newCusip), file);
   }
 
   private keepOnly(lasts: (instruction: Slotted) => boolean): void {
     for (const files of [this.byMember, this.bySecurity]) {
-      for (const index of files.partitions.where(() => true)) {
-        const file = files.get(index);
-        files.set(index, {
-          lender: file.lender,
-          exemptions: file.exemptions.filter(lasts),
-          priorities: file.priorities.filter(lasts),
-          designations: file.designations.filter(lasts),
-          availabilities: file.availabilities.filter(lasts),
+      for (const index of files.where(() => true)) {
+        const { lender, exemptions, priorities, designations, availabilities } = files.get(index) ?? NOTHING;
+        const file = new File({
+          lender,
+          exemptions: exemptions.filter(lasts),
+          priorities: priorities.filter(lasts),
+          designations: designations.filter(lasts),
+          availabilities: availabilities.filter(lasts),
         });
+        const isEmpty = !lender && Object.values(file.keyed).every(({ all }) => all.length === 0);
+        files.set(index, isEmpty ? undefined : file);
       }
     }
   }

@@ -19,6 +19,8 @@ export interface SubmitFileOptions {
   readonly as?: string;
   /** The security of a price download that has no such column. */
   readonly cusip?: string;
+  /** The date of a table of shares outstanding that has no such column. */
+  readonly date?: string;
   readonly dateOrder?: DateOrder;
   readonly decimalMark?: DecimalMark;
   /** Record the file even though it has been recorded before. */
@@ -41,8 +43,8 @@ async function listedIn(log: Log): Promise<Listed> {
   const { reference, corporateActions } = await booksAt(log, await log.end());
   const found = new Map<string, string[]>();
   for (const cusip of reference.cusips.names.filter((each) => !corporateActions.in(each).successor)) {
-    const symbol = reference.security(cusip).symbol?.toUpperCase();
-    if (symbol) found.set(symbol, [...(found.get(symbol) ?? []), cusip]);
+    const symbol = reference.security(cusip).symbol?.toUpperCase() ?? '';
+    if (!found.get(symbol)?.push(cusip)) found.set(symbol, [cusip]);
   }
   return found;
 }

@@ -11,6 +11,7 @@ import { staleTables } from '../rules/clearing-fund/bond-haircuts.ts';
 import { type Risk, RiskModel, type Treatment } from '../rules/clearing-fund/classification.ts';
 import { deficitCents, marginDate } from '../rules/clearing-fund/deposits.ts';
 import type { PortfolioName } from '../rules/clearing-fund/exposures.ts';
+import { unseenSplit } from '../rules/clearing-fund/returns.ts';
 import type { Line } from './margin-attribution.ts';
 import { attributeMargin, haircutOf } from './margin-attribution.ts';
 import { componentsOf, type MarginComponent } from './margin-components.ts';
@@ -58,7 +59,8 @@ export interface MarginQuestion extends Point {
   readonly member: string;
 }
 
-function flagsOf({ closeOn, closes, span, jumpOn, treatment }: Risk, model: RiskModel): string[] {
+function flagsOf({ security, closeOn, closes, span, jumpOn, treatment }: Risk, model: RiskModel): string[] {
+  const splitOn = unseenSplit(model.books.prices.historyOf(security.cusip), model.window);
   const missing = treatment.class === 'value-at-risk' ? span - closes : 0;
   const lastTradingDay = model.window.at(-1) ?? 0;
   return [
@@ -66,6 +68,8 @@ function flagsOf({ closeOn, closes, span, jumpOn, treatment }: Risk, model: Risk
     closeOn !== undefined && closeOn < lastTradingDay && `its latest close is of ${dateOfDay(closeOn)}`,
     missing > 0 &&
       `${missing} of the window's ${span} days have no close: the previous one is repeated, or before the first the return is zero`,
+    splitOn !== undefined &&
+      `its closes do not move with the split of ${dateOfDay(splitOn)}. If they came adjusted, the split is taken for a return: submit them as traded`,
     jumpOn !== undefined &&
       `its price jumped tenfold or more on ${dateOfDay(jumpOn)}, and no recorded split explains it`,
   ].filter((flag) => flag !== false);

@@ -120,6 +120,11 @@ export function readJsonSubmission(
   const unknown = Object.keys(given).find((key) => key !== 'type' && !names.includes(key));
   if (unknown !== undefined)
     throw new BadValue(`a ${type} has no such field; it has ${names.join(', ')}`, quoted(unknown));
+  // In an amendment, null clears a field.
+  const nulls = names.includes('clear')
+    ? names.filter((name) => given[name] === null && name !== 'id' && name !== 'clear')
+    : [];
+  if (nulls.length > 0) given.clear = [...nulls, ...[given.clear ?? []].flat()];
   if (type === 'ClosingPrice') given.cusip ??= defaults.cusip;
   return readSubmission(type, given, at);
 }

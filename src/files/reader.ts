@@ -1,4 +1,5 @@
 // The one reader: any file that holds submissions goes through here.
+
 import { setImmediate } from 'node:timers/promises';
 import { hasValidCheckDigit } from '../../events/cusip.ts';
 import type { Submission } from '../../events/vocabulary.ts';
@@ -10,6 +11,7 @@ import { squeezed } from './fields.ts';
 import { isJson, jsonLayout } from './layouts/json.ts';
 import type { Layout, LayoutOptions } from './layouts/layout.ts';
 import { priceLayout } from './layouts/prices.ts';
+import { shareCountLayout } from './layouts/share-counts.ts';
 import { submissionLayout } from './layouts/submissions.ts';
 import { TableBody } from './layouts/table-body.ts';
 import type { Source } from './source.ts';
@@ -73,7 +75,11 @@ class Pass {
         "this is one of the SEC's fails files, which holds no submissions; use novate simulate --fails",
       );
     const context = { conventions: this.conventions, delimiter: table.delimiter, dayZero: table.dayZero };
-    return (await priceLayout(table, this.options, context)) ?? submissionLayout(table, this.options, context);
+    return (
+      (await shareCountLayout(table, this.options, context)) ??
+      (await priceLayout(table, this.options, context)) ??
+      submissionLayout(table, this.options, context)
+    );
   }
 
   private async readRows<Row>({ file }: Part, blocks: Blocks<Row>, layout: Layout<Row>): Promise<void> {

@@ -7,18 +7,23 @@ import { exposedCusips, exposuresIn } from '../rules/clearing-fund/exposures.ts'
 import type { Assessment } from '../rules/clearing-fund/margin.ts';
 import { laterCharges, marginsOn } from '../rules/clearing-fund/margin.ts';
 import { percentOf } from '../rules/clearing-fund/rates.ts';
+import { unseenSplit } from '../rules/clearing-fund/returns.ts';
 import { parametersOn } from '../rules/rulebook/in-force.ts';
 import { firstFew } from './marks.ts';
 import { defineReport, type Query } from './report.ts';
 
 function warnOfJumps({ view: { books }, filter, notes }: Query, date: string): void {
   const model = new RiskModel(books, date);
-  const jumps = exposedCusips(books).flatMap((cusip) => {
-    const { jumpOn } =
-      exposuresIn(books, cusip, model, filter.member).net.length > 0 ? model.riskOf(cusip) : { jumpOn: undefined };
-    return jumpOn === undefined ? [] : `${cusip} on ${dateOfDay(jumpOn)}`;
-  });
+  const [jumps, splits]: string[][] = [[], []];
+  for (const cusip of exposedCusips(books)) {
+    if (exposuresIn(books, cusip, model, filter.member).net.length === 0) continue;
+    const [{ jumpOn }, splitOn] = [model.riskOf(cusip), unseenSplit(books.prices.historyOf(cusip), model.window)];
+    if (splitOn !== undefined) splits.push(`${cusip} on ${dateOfDay(splitOn)}`);
+    if (jumpOn !== undefined && jumpOn !== splitOn) jumps.push(`${cusip} on ${dateOfDay(jumpOn)}`);
+  }
   if (jumps.length > 0) notes.push(`Warning: no recorded split explains a tenfold price jump in ${firstFew(jumps)}.`);
+  if (splits.length > 0)
+    notes.push(`Warning: the closes do not move with the split in ${firstFew(splits)}. They may have come adjusted.`);
 }
 
 /** Procedure XV.I(B)(5). It is only reported: a call that is made comes in as a deposit. */

@@ -51,7 +51,7 @@ type Series = { date: string; price: number }[];
 
 function readSeries(path: string): Promise<Series> {
   return withSource(path, async (source) => {
-    const options = { as: 'ClosingPrice', cusip: '000000000', cusipsOf: async () => [] };
+    const options = { as: 'ClosingPrice', cusip: '000000000' };
     const { sink } = await readInto(source, options, () => {
       const closes = new Map<string, number>();
       const cusips = new Set<string>();

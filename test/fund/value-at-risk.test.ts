@@ -81,6 +81,14 @@ describe('bad prices', () => {
     expect(await flagsOf(house)).toBe('');
   });
 
+  test('closes that came adjusted for a recorded split are flagged', async () => {
+    const house = await houseHolding(DATE, [{ quantity: 1000, closes }]);
+    const effective = tradingDays(DATE, DAYS)[200];
+    await house.given({ type: 'StockSplit', cusip, effective, newShares: 4, oldShares: 1 }, wholeDay(DATE));
+    expect(await flagsOf(house)).toContain(`do not move with the split of ${effective}`);
+    expect((await house.novate.report('clearing-fund')).notes.join()).toContain('may have come adjusted');
+  });
+
   test('an unexplained tenfold jump is charged for, and flagged', async () => {
     const positions = [{ quantity: 1000, closes: beforeSplit }];
     const house = await houseHolding(DATE, positions);

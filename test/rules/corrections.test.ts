@@ -104,6 +104,11 @@ describe('reference data', () => {
     expect(await house.money()).toEqual({});
   });
 
+  test('null clears a field too', async () => {
+    const house = await houseWith(bond(), { type: 'SecurityAmendment', cusip: XYZ, rating: null });
+    expect(await house.rows('securities', { cusip: XYZ })).toMatchObject([{ rating: null, maturity: '2030-01-01' }]);
+  });
+
   test('a bond in use cannot become a share', async () => {
     expect(await (await houseWith(bond(), failing())).refusalOf(security({ rating: 'BB' }))).toBe('different-class');
   });

@@ -46,7 +46,7 @@ const breakingWords = ({ shock, one, two }: Breaking): string => {
 };
 
 async function stress({ log, format, shock = [], shocks: file, ...options }: Options): Promise<void> {
-  const listed: Shock[] = file === undefined ? [] : checked(file, shocksSchema, await readJsonFile(file));
+  const listed: Shock[] = file === undefined ? [] : checked(file, shocksSchema, await readJsonFile(file, warn));
   const shocks = [...listed, ...checked('--shock', shocksSchema, shock.map(shockOf))];
   const result = await withLog(log, 'existing', (novate) => novate.stress({ ...options, shocks }));
   const section: Section = {

@@ -9,7 +9,7 @@ import { printable, warn, withProgress } from '../terminal.ts';
 
 interface Options
   extends CommonOptions,
-    Pick<SubmitFileOptions, 'as' | 'cusip' | 'dateOrder' | 'decimalMark' | 'again'> {
+    Pick<SubmitFileOptions, 'as' | 'cusip' | 'date' | 'dateOrder' | 'decimalMark' | 'again'> {
   readonly dryRun?: boolean;
 }
 
@@ -37,11 +37,12 @@ function* words(result: SubmitFileResult, dryRun: boolean | undefined): Generato
 }
 
 function submitOne(novate: Novate, path: string, options: Options): Promise<SubmitFileResult> {
-  const { as, cusip, dateOrder, decimalMark, again } = options;
+  const { as, cusip, date, dateOrder, decimalMark, again } = options;
   const input = path === '-' ? { name: 'standard input', content: process.stdin } : path;
   return withProgress((progress) =>
     novate.submitFile(input, {
       as,
+      date,
       cusip,
       dateOrder,
       decimalMark,
@@ -100,6 +101,7 @@ export function addSubmit(program: Command): void {
   ])
     .option('--as <type>', "the type of a table's rows, where its header does not tell")
     .option('--cusip <cusip>', 'the security of a price download that has no such column')
+    .option('--date <date>', 'the date of a table of shares outstanding that has no such column')
     .addOption(
       new Option('--date-order <order>', 'how to read 1/2/2021, where the file does not show').choices(['mdy', 'dmy']),
     )

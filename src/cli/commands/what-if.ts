@@ -60,7 +60,7 @@ async function whatIf(path: string, { log, format, report, out, sweep, ...filter
     throw new InputError('--date, --member, --cusip and --format sec go with --report');
   }
   const scenario = readScenario(
-    await readJsonFile(path === '-' ? { name: 'standard input', content: process.stdin } : path),
+    await readJsonFile(path === '-' ? { name: 'standard input', content: process.stdin } : path, warn),
   );
   await withLog(log, 'existing', async (novate) => {
     if (sweep !== undefined && format !== 'sec') return printSweep(novate, scenario, sweep, format);

@@ -13,12 +13,13 @@ export interface Layout<Row> {
   end(): string[];
 }
 
-/** The CUSIPs of the listed securities, by symbol in capitals. */
+/** The CUSIPs of the listed securities, by symbol in capitals. Those that have none are under the empty one. */
 export type Listed = ReadonlyMap<string, readonly string[]>;
 
 export interface LayoutOptions {
   readonly as?: string;
   readonly cusip?: string;
+  readonly date?: string;
   readonly listed?: () => Promise<Listed>;
 }
 

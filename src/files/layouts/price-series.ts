@@ -42,19 +42,21 @@ export class Naming {
     readonly cusip: string | undefined,
   ) {
     this.given = cusip && readCusip(cusip);
-    this.hasOwnSymbol = [...listed.values()].flat().includes(this.given ?? '');
+    this.hasOwnSymbol = [...listed].some(([symbol, cusips]) => symbol !== '' && cusips.includes(this.given ?? ''));
   }
 
   isListed(name: string): boolean {
     const upper = name.toUpperCase();
     return (
-      this.listed.has(upper) || (CUSIP_OR_ISIN.test(upper) && hasValidCheckDigit(upper.slice(upper.length > 9 ? 2 : 0)))
+      (upper !== '' && this.listed.has(upper)) ||
+      (CUSIP_OR_ISIN.test(upper) && hasValidCheckDigit(upper.slice(upper.length > 9 ? 2 : 0)))
     );
   }
 
   cusipOf(name: string, field: string): string {
     const symbol = (BLOOMBERG_NAME.exec(name)?.[1] ?? name).toUpperCase();
-    const cusips = this.listed.get(symbol) ?? (CUSIP_OR_ISIN.test(symbol) ? [readCusip(symbol)] : []);
+    const cusips =
+      (symbol === '' ? [] : this.listed.get(symbol)) ?? (CUSIP_OR_ISIN.test(symbol) ? [readCusip(symbol)] : []);
     const { given } = this;
     if (given === undefined) {
       if (cusips.length === 1) return cusips[0];

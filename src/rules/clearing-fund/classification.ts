@@ -44,7 +44,7 @@ export class RiskModel {
 
   /** `isSettled`: the close is under way, and the day's money has been settled. */
   constructor(
-    private readonly books: Books,
+    readonly books: Books,
     readonly date: string,
     readonly isSettled = false,
   ) {

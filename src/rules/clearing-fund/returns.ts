@@ -24,6 +24,18 @@ const JUMP = 10;
 
 const isJump = (previous: number, close: number): boolean => close >= JUMP * previous || previous >= JUMP * close;
 
+/** The day number of the latest split in the window that the closes show no sign of, as when they came adjusted. */
+export function unseenSplit(history: Readonly<PriceHistory> | undefined, window: Int32Array): number | undefined {
+  return history?.splits.findLast(({ day, newShares, oldShares }) => {
+    const after = closesBefore(history, day);
+    if (after === 0 || after === history.days.length || day <= window[0] || day > window[window.length - 1])
+      return false;
+    const [fall, ratio] = [history.pricesMicros[after - 1] / history.pricesMicros[after], newShares / oldShares];
+    // A small split is no larger than an ordinary day's move.
+    return ratio >= 1.25 ? fall * fall < ratio : ratio <= 0.8 && fall * fall > ratio;
+  })?.day;
+}
+
 export interface ReturnsFacts {
   /** How many of the window's last days have a return: those since the security's first close. */
   readonly span: number;

@@ -60,9 +60,8 @@ export const priorityOverride: Rule<EventOf<'PriorityOverride'>> = {
 const standsAlongside = revised(
   SUPERSEDED.standsAlongside,
   ({ instructions }: Books, filed: EventOf<'Exemption'>): boolean => {
-    const { member, cusip, date, level } = filed;
-    const { exemptions } = cusip === undefined ? instructions.ofMember(member) : instructions.inSecurity(cusip);
-    const other = exemptions.find((old) => old.member === member && old.date === date && old.level + level === 3);
+    const { level } = filed;
+    const other = instructions.exemptionAt(filed, 3 - level);
     return other !== undefined && (level === 1 ? filed : other).quantity !== undefined;
   },
 );
