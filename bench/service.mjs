@@ -9,6 +9,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { EventStoreDBClient } from '@eventstore/db-client';
 import { Novate } from '../dist/src/index.js';
+import { streamOn } from './stores.mjs';
 import { BIN, command, hardware, median, number, printTable, scratch } from './support.mjs';
 
 const { values: flags } = parseArgs({ options: { server: { type: 'string' }, only: { type: 'string' } } });
@@ -20,7 +21,7 @@ const tokens = ['--tokens', path('tokens')];
 const token = (await command(['token', 'create', 'bench', '--role', 'operator', ...tokens])).stdout.trim();
 const headers = { 'content-type': 'application/json', authorization: `Bearer ${token}` };
 
-const onServer = (stream) => `${flags.server}${flags.server.includes('?') ? '&' : '?'}stream=${stream}`;
+const onServer = (stream) => streamOn(flags.server, stream);
 /** Each gives the location of a new log. */
 const STORES = Object.entries({
   SQLite: () => path(`${randomUUID()}.db`),
