@@ -1,5 +1,6 @@
 // The service, all on loopback: its rate, its subscribers, and writers beside each other.
-// Flags: --server <esdb://... URL> measures that store too; --only <rate|subscribers|settle|services|follower>.
+// Flags: --server <esdb://... URL> measures that store too; --only <rate|subscribers|settle|services|follower>;
+// --runs <n>.
 import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
@@ -12,8 +13,10 @@ import { Novate } from '../dist/src/index.js';
 import { streamOn } from './stores.mjs';
 import { BIN, command, hardware, median, number, printTable, scratch } from './support.mjs';
 
-const { values: flags } = parseArgs({ options: { server: { type: 'string' }, only: { type: 'string' } } });
-const [CONNECTIONS, SUBSCRIBERS, SECONDS, ROUNDS] = [64, 100, 4, 3];
+const { values: flags } = parseArgs({
+  options: { server: { type: 'string' }, only: { type: 'string' }, runs: { type: 'string', default: '3' } },
+});
+const [CONNECTIONS, SUBSCRIBERS, SECONDS, ROUNDS] = [64, 100, 4, Number(flags.runs)];
 const path = scratch();
 process.env.NOVATE_CACHE_DIR = path('cache');
 const agent = new Agent({ keepAlive: true });
