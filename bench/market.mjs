@@ -1,5 +1,6 @@
 // Novate's whole commands against DuckDB's query alone: a market day, and then its trades in every shape of file.
 // Flags: --trades <n>, --runs <n>, --only <day or shapes, with commas>, --scale <times the trades>.
+// With --server <esdb://... URL> it times that store against SQLite instead.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { closeSync, copyFileSync, createReadStream, createWriteStream, openSync, rmSync, statSync } from 'node:fs';
@@ -9,6 +10,7 @@ import { createGzip } from 'node:zlib';
 import Database from 'better-sqlite3';
 import { duckdb } from './duckdb.mjs';
 import { SHAPES } from './shapes.mjs';
+import { timeStores } from './stores.mjs';
 import { BIN, command, hardware, median, number, printTable, scratch, timed } from './support.mjs';
 import { SETTLEMENT_DATE, writeInventory, writeReference, writeTrades } from './workload.mjs';
 
@@ -18,6 +20,7 @@ const { values: flags } = parseArgs({
     runs: { type: 'string', default: '3' },
     only: { type: 'string', default: ['day', ...Object.keys(SHAPES)].join() },
     scale: { type: 'string' },
+    server: { type: 'string' },
   },
 });
 const trades = Number(flags.trades);
@@ -138,6 +141,10 @@ async function timeShape(name) {
 
 console.log(`${number(trades)} trades on ${hardware()}; the median of ${flags.runs} runs, taken in turn.\n`);
 await prepare(trades);
+if (flags.server) {
+  await timeStores({ server: flags.server, base, csv, runs: Number(flags.runs), path });
+  process.exit(0);
+}
 const seconds = parts.includes('day') ? await timeDay() : undefined;
 
 const shapes = [];

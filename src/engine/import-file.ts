@@ -1,10 +1,12 @@
+import { hash } from 'node:crypto';
 import { basename } from 'node:path';
 import { packAll, rowCount, submissionsOf } from '../../events/batching.ts';
 import type { Origin } from '../../events/published.ts';
 import type { Spool, SpooledEvent } from '../files/spool.ts';
-import { fileKey } from '../log/catalog.ts';
 import type { Log } from '../log/log.ts';
+import type { Receipt } from '../log/receipt.ts';
 import { pause } from './desk.ts';
+import { recordedOf } from './resend.ts';
 import { type SubmitResult, Summary } from './summary.ts';
 import type { Writer } from './writer.ts';
 
@@ -26,7 +28,7 @@ export interface ImportResult extends SubmitResult {
 export type FileIdentity = { hash: string; name: string; cusip?: string };
 
 /** A release that batches rows differently may have stopped in the middle of one of our events. */
-function* fromRow(spool: Spool, row: number): Generator<SpooledEvent> {
+function* fromRow(spool: Spool, row: number): Generator<SpooledEvent, undefined> {
   for (const spooled of spool.from(row)) {
     if (spooled.first >= row) {
       yield spooled;
@@ -41,6 +43,15 @@ function* fromRow(spool: Spool, row: number): Generator<SpooledEvent> {
   }
 }
 
+/** The body of an upload is its file, and how it is to be read. */
+function withFileAsBody(origin: Origin | undefined, file: FileIdentity | undefined): Origin | undefined {
+  const requests = origin?.requests?.map(({ key, body }) => ({
+    key,
+    body: hash('sha256', body + file?.hash).slice(0, 32),
+  }));
+  return requests ? { ...origin, requests } : origin;
+}
+
 /** Records a checked file. Each event carries the file's hash and its rows, so a second run resumes where this stops. */
 export async function importSpool(
   writer: Writer,
@@ -51,25 +62,49 @@ export async function importSpool(
 ): Promise<ImportResult> {
   const summary = new Summary();
   const total = spool.rows;
+  const sent = withFileAsBody(options.origin, file);
+  let reached = 0;
+
+  function count(receipt: Receipt, { first, lineOf }: SpooledEvent): void {
+    summary.add(receipt, first, lineOf);
+    reached = first + rowCount(receipt.event);
+    options.onProgress?.(reached, total);
+  }
+
+  /** Counts what the log holds under the upload's key as this run's own. */
+  async function recall(position: number): Promise<void> {
+    let events: Generator<SpooledEvent, undefined> | undefined;
+    for await (const { receipt } of recordedOf(log, sent, summary.position, position)) {
+      const from = receipt.origin?.file?.from ?? reached;
+      let spooled = events?.next().value;
+      if (spooled?.first !== from) {
+        events = fromRow(spool, from);
+        spooled = events.next().value;
+      }
+      if (spooled) count(receipt, spooled);
+    }
+  }
 
   async function rowsInLog(position: number): Promise<number> {
-    if (!file || position === 0 || (options.again && summary.handled === 0)) return summary.handled;
-    return (await log.ask(position, (catalog) => catalog.rowsRecorded(fileKey(file), position))) ?? 0;
+    await recall(position);
+    if (!file || position === 0 || options.again) return reached;
+    function typeAt(row: number): string | undefined {
+      for (const { event } of spool.from(row)) return event.type;
+      return undefined;
+    }
+    return Math.max(reached, await log.ask(position, (catalog) => catalog.rowsRecorded(file, sent, position, typeAt)));
   }
 
   await writer.work(async (desk) => {
-    for (const { event, body, first, lineOf } of fromRow(spool, await rowsInLog(desk.books.position))) {
+    for (const spooled of fromRow(spool, await rowsInLog(desk.books.position))) {
+      const { event, body, first } = spooled;
       const to = first + rowCount(event);
-      const origin = file
-        ? { ...options.origin, file: { ...file, name: basename(file.name), from: first, to, total } }
-        : options.origin;
-      await desk.enter({ event, body, origin }, (receipt) => {
-        summary.add(receipt, first, lineOf);
-        options.onProgress?.(to, total);
-      });
+      const origin = file ? { ...sent, file: { ...file, name: basename(file.name), from: first, to, total } } : sent;
+      await desk.enter({ event, body, origin }, (receipt) => count(receipt, spooled));
       if (to - first > 1 || to % 1024 === 0 || event.type === 'CloseDay') await pause(desk, options.signal);
+      await writer.giveWay();
     }
     desk.books.trades.post(); // netting is the import's work, not the next request's
-  });
+  }, options.signal);
   return { ...summary.result, rows: total, alreadyRecorded: total - summary.handled };
 }

@@ -6,7 +6,7 @@ import { provenanceFields } from '../../events/submissions/reference.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
 import type { Cache } from './cache.ts';
 import { CheckedIndex, type IndexEntry } from './checked-index.ts';
-import type { Receipt } from './receipt.ts';
+import { type Receipt, sendersId } from './receipt.ts';
 import type { Tip } from './store.ts';
 
 /** The index is saved after 4,096 commits, or as many rows as are as slow to read again, and at each close. */
@@ -46,9 +46,11 @@ export interface KeyedCommit {
   readonly through: number;
 }
 
-/** A price download is another file for each security that it is submitted for. */
-export const fileKey = ({ hash, cusip }: Pick<NonNullable<Origin['file']>, 'hash' | 'cusip'>): string =>
-  hash + (cusip ?? '');
+type FileName = Pick<NonNullable<Origin['file']>, 'hash' | 'cusip'>;
+
+/** A file is another file for each member that sends it, and a price download for each security. */
+const fileKey = ({ hash, cusip = '' }: FileName, origin: Origin | undefined): string =>
+  `file ${sendersId(hash + cusip, origin)}`;
 
 /** The cache holds no secret that the snapshots do not. */
 const seedKey = (seed: string): string => `seed ${hash('sha256', seed)}`;
@@ -131,10 +133,20 @@ export class Catalog {
     return this.all(seedKey(seed), upTo).map(({ value }) => value);
   }
 
-  /** How far the latest run through a file got. */
-  rowsRecorded(file: string, upTo: number): number | undefined {
-    for (const { value } of this.newestFirst(`file ${file}`, upTo)) return Number(value);
-    return undefined;
+  /** How far the latest run through a file got, of those that read it the same way: with that type at their last row. */
+  rowsRecorded(
+    file: FileName,
+    origin: Origin | undefined,
+    upTo: number,
+    typeAt: (row: number) => string | undefined,
+  ): number {
+    const otherReadings = new Set<string>();
+    for (const { value } of this.newestFirst(fileKey(file, origin), upTo)) {
+      const [rows, type] = value.split(' ');
+      if (!otherReadings.has(type) && typeAt(Number(rows) - 1) === type) return Number(rows);
+      otherReadings.add(type);
+    }
+    return 0;
   }
 
   placeOfId(id: string, upTo: number): RowPlace | undefined {
@@ -159,7 +171,7 @@ export class Catalog {
     const { position, event, origin, sealed, skipped } = receipt;
     const { index } = this;
     if (sealed) index.add('days', receipt.end.position, `${sealed.date} ${sealed.digest}`);
-    if (origin?.file) index.add(`file ${fileKey(origin.file)}`, position, origin.file.to);
+    if (origin?.file) index.add(fileKey(origin.file, origin), position, `${origin.file.to} ${event.type}`);
     for (const { key } of origin?.requests ?? []) index.add(`key ${key}`, position, receipt.end.position);
     if (receipt.accepted === 0) return;
     for (const [row, id] of receipt.usedIds()) index.add(`id ${id}`, position, row);
