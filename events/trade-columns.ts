@@ -94,6 +94,15 @@ export class TradeColumns {
     };
   }
 
+  /** The rows that have any of the names in a column, rising. */
+  rowsNaming(column: 'cusip' | 'buyer' | 'seller', wanted: readonly string[]): number[] {
+    const { names, codes } = this.columns[column];
+    const rows: number[] = [];
+    for (const code of wanted.map((name) => names.indexOf(name)).filter((each) => each >= 0))
+      for (let row = codes.indexOf(code); row >= 0; row = codes.indexOf(code, row + 1)) rows.push(row);
+    return wanted.length > 1 ? rows.sort((a, b) => a - b) : rows;
+  }
+
   *[Symbol.iterator](): Generator<TradeRow> {
     for (let index = 0; index < this.length; index++) yield this.row(index);
   }

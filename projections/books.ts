@@ -105,6 +105,12 @@ export class Books {
     return this.shelf.save();
   }
 
+  /** @internal For books that follow only one security, and so pass over what does not concern it. */
+  applyAlone(recorded: RecordedEvent): void {
+    this.lastPosition = recorded.position - 1;
+    this.apply(recorded);
+  }
+
   apply({ position, event }: RecordedEvent): void {
     if (position !== this.lastPosition + 1) {
       throw new RangeError(`the books are at position ${this.lastPosition} and cannot take position ${position}`);

@@ -19,7 +19,7 @@ import type { AllocationExplanation, AllocationQuestion } from './explain/alloca
 import type { MarginExplanation, MarginQuestion } from './explain/margin.ts';
 import type { ObligationExplanation, ObligationQuestion } from './explain/obligation.ts';
 import type { ThresholdExplanation, ThresholdQuestion } from './explain/threshold.ts';
-import { type FeedOptions, feed } from './feed/feed.ts';
+import { type Delivery, deliveries, type FeedOptions, feed } from './feed/feed.ts';
 import { HeadWatcher } from './feed/head-watcher.ts';
 import type { PublishOptions, PublishResult } from './feed/publish/publish.ts';
 import type { FileInput } from './files/source.ts';
@@ -228,6 +228,11 @@ export class Novate {
   events(options: FeedOptions): AsyncGenerator<PublishedEvent>;
   events(options: FeedOptions = {}): AsyncGenerator<PublishedEvent> {
     return feed(this.log, this.watcher, checkedOptions(options));
+  }
+
+  /** @internal What `events` gives, record by record. Undefined says that it has caught up. */
+  deliveries(options: FeedOptions): AsyncGenerator<Delivery | undefined> {
+    return deliveries(this.log, this.watcher, checkedOptions(options));
   }
 
   /** Writes what `events` gives, as JSON, into the EventStoreDB stream that the URL names: each event once, in order. */

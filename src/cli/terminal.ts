@@ -5,8 +5,11 @@ import { printable } from '../reports/cells.ts';
 export { printable };
 
 /** JSON already escapes most of them, and means the same with the rest escaped. */
+export const safeJsonText = (json: string): string =>
+  json.replace(/[\u007f-\u009f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g, printable);
+
 export const safeJson = (value: unknown, indent?: number): string =>
-  JSON.stringify(value, undefined, indent).replace(/[\u007f-\u009f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g, printable);
+  safeJsonText(JSON.stringify(value, undefined, indent));
 
 /** Writes lines to standard output no faster than it takes them. */
 export async function print(lines: Iterable<string>): Promise<void> {

@@ -103,6 +103,7 @@ export class Clerk {
   private fold(outcome: Outcome, receipt: Receipt): Unchained {
     this.books.apply({ position: this.books.position + 1, event: outcome });
     receipt.note(outcome);
+    receipt.outline.push(outcome.type);
     return { type: outcome.type, body: encodeEvent(outcome) };
   }
 }

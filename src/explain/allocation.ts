@@ -6,9 +6,9 @@ import type { Books } from '../../projections/books.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
 import { requireKnownRules } from '../engine/known-rules.ts';
 import { NotFoundError } from '../errors.ts';
-import { decodeRecord } from '../log/chain.ts';
 import { booksAt, dayAnywhere } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
+import { eventsAbout } from '../reports/one-security.ts';
 import { ranked } from '../rules/cns/allocation.ts';
 import { AFTER_EVERY_LEVEL } from '../rules/cns/claims.ts';
 import { allocationDraws, cycleTerms, planCycle } from '../rules/cns/cycle-plan.ts';
@@ -110,15 +110,15 @@ export async function explainAllocation(
   const span = await dayAnywhere(log, date);
   const books = await booksAt(log, span.after);
   const cycles: CycleExplanation[] = [];
-  for await (const commit of log.commits(span.after, span.through)) {
-    for (const record of commit) {
-      const recorded = decodeRecord(record);
-      books.apply(recorded);
-      const ran = recorded.event.type === 'RunCycle' && commit.at(-1)?.type === 'CycleCompleted';
-      if (!ran || recorded.event.type !== 'RunCycle' || !books.reference.cusips.has(cusip)) continue;
-      requireKnownRules(books);
-      cycles.push(explainCycle(books, cusip, recorded.event.cycle));
-    }
+  // A cycle that was refused has no `CycleCompleted` before the next submission.
+  let planned: CycleExplanation | undefined;
+  for await (const recorded of eventsAbout(log, cusip, span)) {
+    const { event } = recorded;
+    books.applyAlone(recorded);
+    if (event.type === 'CycleCompleted' && planned) cycles.push(planned);
+    if (event.type !== 'RunCycle') continue;
+    requireKnownRules(books);
+    planned = books.day.open && books.reference.cusips.has(cusip) ? explainCycle(books, cusip, event.cycle) : undefined;
   }
   if (!books.reference.cusips.has(cusip)) throw new NotFoundError(`security ${cusip} was not listed by ${date}`);
   if (member && !books.reference.members.has(member))

@@ -1,14 +1,17 @@
 import { setImmediate } from 'node:timers/promises';
+import { rowColumns } from '../../events/codec/event.ts';
 import type { PublishedEvent } from '../../events/published.ts';
-import { eventSchemas, isOutcomeType, rowTypeOf, type SubmissionEvent } from '../../events/vocabulary.ts';
+import { eventSchemas, isOutcome, isOutcomeType, rowTypeOf, type SubmissionEvent } from '../../events/vocabulary.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
 import { InputError, NotFoundError } from '../errors.ts';
 import { decodeRecord } from '../log/chain.ts';
 import { commitBoundary } from '../log/history.ts';
 import { asSubmission, type Log } from '../log/log.ts';
+import { mentions } from '../log/mentions.ts';
 import { type LogRecord, Outage } from '../log/store.ts';
 import type { HeadWatcher } from './head-watcher.ts';
 import { redacted, visibleTo } from './member-view.ts';
+import { rowLinesOf } from './row-lines.ts';
 import { FOLLOWING_SUBMISSION, hasType, type Selection, select, type Test, testOf } from './selection.ts';
 
 export interface FeedOptions extends Selection {
@@ -27,7 +30,9 @@ export interface FeedOptions extends Selection {
 /** What a subscriber gets of one record. */
 export interface Delivery {
   readonly record: LogRecord;
-  readonly events: readonly PublishedEvent[];
+  events(): readonly PublishedEvent[];
+  /** The same as JSON, with one event to a line and several lines to a text. */
+  lines(): Iterable<string>;
 }
 
 const PAUSE_BYTES = 1 << 17;
@@ -85,7 +90,10 @@ export async function* deliveries(
   const tests = [testOf(options), viewer === undefined ? undefined : visibleTo(viewer)].filter(
     (each) => each !== undefined,
   );
-  const test: Test | undefined = tests.length === 0 ? undefined : (fields) => tests.every((each) => each(fields));
+  const naming = { member: options.member, cusip: options.cusip };
+  const passes: Test = (fields) => tests.every((each) => each(fields));
+  const test = tests.length === 0 ? undefined : Object.assign(passes, { naming });
+  const name = naming.cusip ?? naming.member;
   const after = Math.max(options.after ?? 0, log.first);
   const through = await log.end();
   if (after > through) throw new NotFoundError(`position ${after} lies past the end of the log, ${through}`);
@@ -109,19 +117,33 @@ export async function* deliveries(
     const marked = record.type === 'LogMarked' && record.position > through ? decodeRecord(record).event : undefined;
     if (marked?.type === 'LogMarked') onMarking?.({ kind: marked.kind, note: marked.note });
     if (!hasType(types, record.type)) continue;
-    if (test && inHand && FOLLOWING_SUBMISSION.includes(record.type)) submission ??= asSubmission(decodeRecord(inHand));
-    const selected = select(decodeRecord(record), submission, test, options.rows ?? false);
+    const follows = FOLLOWING_SUBMISSION.includes(record.type);
+    if (name !== undefined && !mentions(follows && inHand ? inHand : record, name)) continue;
+    if (test && inHand && follows) submission ??= asSubmission(decodeRecord(inHand));
+    const recorded = decodeRecord(record);
+    const { event } = recorded;
+    if (!isOutcome(event)) submission = event;
+    if (!test && options.rows && 'rows' in event && event.rows.length > 0) {
+      const columns = event.type === 'TradeBatch' ? Object.keys(event.rows.row(0)) : (rowColumns.get(event.type) ?? []);
+      yield {
+        record,
+        events: () => select(recorded, undefined, undefined, true),
+        lines: () => rowLinesOf(recorded, event.rows, columns),
+      };
+      continue;
+    }
+    const selected = select(recorded, submission, test, options.rows ?? false);
     if (selected.length === 0) continue;
     const redact = () => Promise.all(selected.map((event) => redacted(log, event)));
     const events = viewer === undefined ? selected : await (follow ? watcher.outlast(redact, signal) : redact());
     if (!events) return;
-    yield { record, events };
+    yield { record, events: () => events, lines: () => events.map((each) => JSON.stringify(each)) };
   }
 }
 
 export async function* feed(log: Log, watcher: HeadWatcher, options: FeedOptions): AsyncGenerator<PublishedEvent> {
   for await (const delivery of deliveries(log, watcher, options)) {
-    for (const event of delivery?.events ?? []) {
+    for (const event of delivery?.events() ?? []) {
       if (options.signal?.aborted) return;
       yield event;
     }

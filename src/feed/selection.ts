@@ -1,9 +1,9 @@
 // Which events, and which rows of a batch, a subscriber is given.
-import { rowCount, submissionAt } from '../../events/batching.ts';
+import { submissionAt } from '../../events/batching.ts';
 import type { Row } from '../../events/codec/rows.ts';
 import { concerns } from '../../events/parties.ts';
 import { type PublishedEvent, publish, publishRow, type RecordedEvent } from '../../events/published.ts';
-import { rowTypeOf, type SubmissionEvent } from '../../events/vocabulary.ts';
+import { type Event, rowTypeOf, type SubmissionEvent } from '../../events/vocabulary.ts';
 
 export interface Selection {
   /** Event types. `Trade` stands for `TradeBatch` too, and likewise the other batches. */
@@ -15,7 +15,21 @@ export interface Selection {
 }
 
 /** Decides on an event's own fields, or on those with one of its rows. */
-export type Test = (fields: Readonly<Record<string, unknown>>) => boolean;
+export interface Test {
+  (fields: Readonly<Record<string, unknown>>): boolean;
+  /** What every row that passes must name. */
+  readonly naming?: Pick<Selection, 'member' | 'cusip'>;
+}
+
+/** The rows that may pass. Of a batch of trades these are found by their codes, and the rest are never made. */
+function candidatesIn(event: Event, { member, cusip }: NonNullable<Test['naming']> = {}): number[] {
+  const count = 'rows' in event ? event.rows.length : 1;
+  if (event.type !== 'TradeBatch') return [...Array(count).keys()];
+  if (cusip !== undefined) return event.rows.rowsNaming('cusip', [cusip]);
+  if (member === undefined) return [...Array(count).keys()];
+  const sides = [...event.rows.rowsNaming('buyer', [member]), ...event.rows.rowsNaming('seller', [member])];
+  return [...new Set(sides)].sort((a, b) => a - b);
+}
 
 export const hasType = (types: readonly string[] | undefined, type: string): boolean =>
   types === undefined || types.includes(type) || types.includes(rowTypeOf(type));
@@ -35,7 +49,7 @@ function narrowVerdict(recorded: RecordedEvent, submission: SubmissionEvent, tes
   const { event } = recorded;
   if ('skipped' in event) {
     const skipped = new Set(event.skipped);
-    for (let row = 0; row < rowCount(submission); row++) {
+    for (const row of candidatesIn(submission, test.naming)) {
       if (!skipped.has(row) && passes(row))
         return [{ ...published, data: { ...published.data, skipped: event.skipped.filter(passes) } }];
     }
@@ -61,10 +75,9 @@ export function select(
 
   const { type, rows: all, ...fields } = event;
   const rows: { row: number; data: Row }[] = [];
-  let row = 0;
-  for (const data of all) {
+  for (const row of candidatesIn(event, test?.naming)) {
+    const data: Row = Array.isArray(all) ? all[row] : all.row(row);
     if (!test || test({ ...fields, ...data, type })) rows.push({ row, data: publishRow(data) });
-    row++;
   }
   const source = origin && { origin };
   if (unfold)

@@ -4,7 +4,7 @@ import Database from 'better-sqlite3';
 import { codeOf } from '../errors.ts';
 import { digestOf } from './chain.ts';
 
-const CACHE_VERSION = 3;
+const CACHE_VERSION = 4;
 const BUSY_MILLISECONDS = 2000;
 /** A disk that has damaged so many files is not given another. */
 const MOST_FILES = 8;

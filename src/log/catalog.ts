@@ -13,6 +13,16 @@ import type { Tip } from './store.ts';
 const SAVED_AT_WEIGHT = 1 << 20;
 const COMMIT_WEIGHT = 256;
 
+/** The outcomes that questions look for by type. Those that echo each of a member's instructions would swamp the index. */
+const INDEXED_TYPES: ReadonlySet<string> = new Set(
+  `DayOpened CycleCompleted DayClosed DaySealed SubmissionRefused SubmissionRepeated TradesAccepted TradesReversed TradesBooked
+  PendingTradesAdjusted SharesDelivered SharesAllocated PositionsJournalled MoneyPosted MoneySettled SecurityConverted
+  SecurityRedeemed ObligationsSentToCns ObligationsPairedOff FundRequirementsSet FundDepositChanged PortfoliosJudged
+  CeasedToAct TrancheClosedOut UnpaidCashFound SharesCounted FailsCounted RulebookAdopted`.split(/\s+/),
+);
+
+export const isIndexed = (type: string): boolean => INDEXED_TYPES.has(type);
+
 const marking = z.object(provenanceFields);
 const waypoints = z.array(z.object({ position: z.int(), digest: z.string() }));
 
@@ -166,6 +176,18 @@ export class Catalog {
     }));
   }
 
+  /** The positions of the outcomes of indexed types within a range, rising. */
+  positionsOf(types: readonly string[], after: number, through: number): number[] {
+    const positions: number[] = [];
+    for (const type of new Set(types)) {
+      for (const { position, value } of this.newestFirst(`type ${type}`, through)) {
+        for (const offset of value.split(',')) positions.push(position + Number(offset));
+        if (position <= after) break;
+      }
+    }
+    return positions.filter((position) => position > after && position <= through).sort((a, b) => a - b);
+  }
+
   /** Enters a commit wherever it lies. */
   file(receipt: Receipt): void {
     const { position, event, origin, sealed, skipped } = receipt;
@@ -173,6 +195,10 @@ export class Catalog {
     if (sealed) index.add('days', receipt.end.position, `${sealed.date} ${sealed.digest}`);
     if (origin?.file) index.add(fileKey(origin.file, origin), position, `${origin.file.to} ${event.type}`);
     for (const { key } of origin?.requests ?? []) index.add(`key ${key}`, position, receipt.end.position);
+    for (const type of new Set(receipt.outline.filter(isIndexed))) {
+      const offsets = receipt.outline.flatMap((each, place) => (each === type ? place + 1 : []));
+      index.add(`type ${type}`, position, offsets.join());
+    }
     if (receipt.accepted === 0) return;
     for (const [row, id] of receipt.usedIds()) index.add(`id ${id}`, position, row);
     if (event.type === 'Provenance') index.add('markings', position, JSON.stringify(marking.parse(event)));

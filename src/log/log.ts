@@ -3,7 +3,7 @@ import { isOutcome, type SubmissionEvent } from '../../events/vocabulary.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
 import { DamagedLogError } from '../errors.ts';
 import { Cache, isCacheFailure } from './cache.ts';
-import { Catalog, type Close } from './catalog.ts';
+import { Catalog, type Close, isIndexed } from './catalog.ts';
 import { checked, decodeRecord, digestOf, GENESIS } from './chain.ts';
 import { checkExport, type ExportCover, type Precedent, type StoredOpening } from './excerpt.ts';
 import { MemoryStore } from './memory-store.ts';
@@ -115,7 +115,10 @@ export class Log {
   }
 
   async tipAt(position: number): Promise<Tip> {
-    return { position, hash: position === 0 ? GENESIS : (await this.recordAt(position)).hash };
+    return {
+      position,
+      hash: position === 0 ? GENESIS : (this.store.hashAt?.(position) ?? (await this.recordAt(position)).hash),
+    };
   }
 
   /** They must follow from `tip`, which is the hash on record at `after` unless the caller has its own. */
@@ -125,10 +128,25 @@ export class Log {
     yield* checked(this.store.read({ after, through }), from, through);
   }
 
-  /** Events in order. With `types` the others are left out, but still checked, or a lost event would not show. */
+  /** The records of some types. They are found by the index where it has them, which also shows if one is lost. */
+  async *recordsOf(types: readonly string[], after: number, through: number): AsyncGenerator<LogRecord> {
+    const from = Math.max(after, this.first);
+    if (from >= through) return;
+    if (!types.every(isIndexed)) {
+      for await (const record of this.records(from, through)) if (types.includes(record.type)) yield record;
+      return;
+    }
+    const positions = await this.ask(through, (catalog) => catalog.positionsOf(types, from, through));
+    for (let first = 0, last = 0; first < positions.length; first = ++last) {
+      while (positions[last + 1] === positions[last] + 1) last++;
+      yield* this.records(positions[first] - 1, positions[last]);
+    }
+  }
+
+  /** Events in order: all of them, or those of some types. */
   async *events(after: number, through: number, types?: readonly string[]): AsyncGenerator<RecordedEvent> {
-    for await (const record of this.records(types ? Math.max(after, this.first) : after, through))
-      if (!types || types.includes(record.type)) yield decodeRecord(record);
+    for await (const record of types ? this.recordsOf(types, after, through) : this.records(after, through))
+      yield decodeRecord(record);
   }
 
   /** The records of each commit. An unfinished one at the end is left out. */
@@ -236,6 +254,7 @@ export function receiptOf(commit: readonly LogRecord[]): Receipt {
   for (const record of commit) {
     const event = Receipt.NOTED.includes(record.type) ? decodeRecord(record).event : undefined;
     if (event && isOutcome(event)) receipt.note(event);
+    if (record !== commit[0]) receipt.outline.push(record.type);
     receipt.end = { position: record.position, hash: record.hash };
   }
   return receipt;

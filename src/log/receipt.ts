@@ -21,6 +21,8 @@ export class Receipt {
   /** The rows that did not count: refused or repeated. */
   readonly skipped = new Set<number>();
   repeated = 0;
+  /** The types of the commit's outcomes, in order. */
+  readonly outline: string[] = [];
   /** What whoever handed it in should hear. These are not in the log. */
   readonly warnings: string[] = [];
   /** For a step of the day that was refused as too large. */

@@ -23,6 +23,7 @@ function prepare(db: Database.Database) {
     head: db.prepare<[], Head>(`SELECT
       (SELECT coalesce(max(position), 0) FROM events) AS written,
       coalesce((SELECT position FROM events WHERE ends_commit ORDER BY position DESC LIMIT 1), 0) AS committed`),
+    hash: db.prepare<[number], string>('SELECT lower(hex(hash)) FROM events WHERE position = ?').pluck(),
     page: db
       .prepare<Range, Row>(`
       SELECT position, type, origin, ends_commit, lower(hex(hash)), body FROM events
@@ -66,6 +67,10 @@ export class SqliteStore implements Store {
 
   async head(): Promise<Head> {
     return this.guarded('read', () => this.opened()?.head.get() ?? { written: 0, committed: 0 });
+  }
+
+  hashAt(position: number): string | undefined {
+    return this.guarded('read', () => this.opened()?.hash.get(position));
   }
 
   async *read({ after, through }: Range): AsyncGenerator<LogRecord> {

@@ -65,6 +65,8 @@ export interface Store {
   /** Rejects if what was written is not left as it should be at rest. */
   close(): Promise<void>;
 
+  /** For a store that can give a record's hash without reading its body. */
+  hashAt?(position: number): string | undefined;
   /** For a store on a server: whether the log did not exist when it was opened. */
   readonly isMissing?: boolean;
   /** Only a store that other processes can write to has one. */

@@ -54,12 +54,13 @@ function entriesOf(event: Event): Entry[] {
 /** Everything but trades that changed a position that day, in order. */
 export async function activityOf(query: Query): Promise<(Entry & { position: number })[]> {
   const entries = [];
-  for await (const { position, event } of query.view.dayEvents([
-    'SharesDelivered',
-    'SharesAllocated',
-    'PositionsJournalled',
-  ])) {
-    for (const entry of entriesOf(event)) if (query.wants(entry)) entries.push({ ...entry, position });
+  for await (const { position, event } of query.view.dayEvents(
+    ['SharesDelivered', 'SharesAllocated', 'PositionsJournalled'],
+    query.filter.cusip ?? query.filter.member,
+  )) {
+    if ('rows' in event && Array.isArray(event.rows))
+      Object.assign(event, { rows: event.rows.filter((row: object) => query.wants(row)) });
+    for (const entry of entriesOf(event)) entries.push({ ...entry, position });
   }
   return entries;
 }

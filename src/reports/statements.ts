@@ -18,7 +18,7 @@ export const tradeSummary = defineReport({
   },
   filters: ['member', 'cusip'],
   async rows(query) {
-    const { trades } = await query.view.booksBeforeClose();
+    const { trades } = await query.view.booksBeforeClose(query.filter.cusip);
     return query
       .cusips(() => trades.cusips())
       .flatMap((cusip) =>
@@ -63,6 +63,7 @@ export const accountingSummary = defineReport({
   filters: ['member', 'cusip'],
   async rows(query) {
     const { view } = query;
+    const { member } = query.filter;
     const accounts = new Map<string, Account>();
     function post(member: string, cusip: string, subAccount: SubAccount, column: Column, quantity: number): void {
       if (!query.wants({ member, cusip })) return;
@@ -77,12 +78,15 @@ export const accountingSummary = defineReport({
       ['opening', await view.openingBooks()],
       ['closing', view.books],
     ] as const) {
-      for (const cusip of books.accounts.cusips()) {
-        for (const held of books.accounts.positionsIn(cusip))
+      if (member !== undefined && !books.reference.members.has(member)) continue;
+      for (const cusip of query
+        .cusips(() => books.accounts.cusips())
+        .filter((each) => books.reference.cusips.has(each))) {
+        for (const held of books.accounts.positionsIn(cusip, member))
           post(held.member, cusip, held.subAccount, column, held.quantity);
       }
     }
-    const { trades } = await view.booksBeforeClose();
+    const { trades } = await view.booksBeforeClose(query.filter.cusip);
     for (const cusip of query.cusips(() => trades.cusips((lot) => lot.joined))) {
       for (const { member, quantity } of trades.netIn(cusip, (lot) => lot.joined))
         post(member, cusip, 'A', 'trades', quantity);

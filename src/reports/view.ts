@@ -1,9 +1,12 @@
 import type { RecordedEvent } from '../../events/published.ts';
 import type { Books } from '../../projections/books.ts';
 import { InputError } from '../errors.ts';
+import { decodeRecord } from '../log/chain.ts';
 import { booksAt, closedDay, commitBoundary, foldTo } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
+import { mentions } from '../log/mentions.ts';
 import { comingDate } from '../rules/day/today.ts';
+import { eventsAbout } from './one-security.ts';
 
 /** At the close of a date, at a log position, or else now. */
 export interface Point {
@@ -49,11 +52,19 @@ export class View {
   }
 
   /** A close drops the day's trades from the books, so statements look just before its last two events. */
-  async booksBeforeClose(): Promise<Books> {
+  async booksBeforeClose(only?: string): Promise<Books> {
+    if (this.isClose && only !== undefined) {
+      const books = await this.openingBooks();
+      const span = { after: this.dayStart, through: this.position - 2, withLots: true };
+      for await (const recorded of eventsAbout(this.log, only, span)) books.applyAlone(recorded);
+      return books;
+    }
     return this.isClose ? foldTo(this.log, await this.openingBooks(), this.position - 2) : this.books;
   }
 
-  dayEvents(types: readonly string[]): AsyncIterable<RecordedEvent> {
-    return this.log.events(this.dayStart, this.position, types);
+  /** With `naming`, only those that mention that member or security. */
+  async *dayEvents(types: readonly string[], naming?: string): AsyncGenerator<RecordedEvent> {
+    for await (const record of this.log.recordsOf(types, this.dayStart, this.position))
+      if (naming === undefined || mentions(record, naming)) yield decodeRecord(record);
   }
 }

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import type { FeedOptions } from '../../feed/feed.ts';
 import { command, interruption, wholeNumber, withLog } from '../command.ts';
 import { markingLines } from '../formats.ts';
-import { print, safeJson, warn } from '../terminal.ts';
+import { print, safeJsonText, warn } from '../terminal.ts';
 
 export interface FeedFlags {
   readonly log: string;
@@ -42,21 +42,11 @@ export const withFeedFlags = (parent: Command): Command =>
     .option('--rows', 'unfold batches into one event a row');
 
 async function events(flags: FeedFlags): Promise<void> {
-  const { log, follow, rows } = flags;
+  const { log, follow } = flags;
   await withLog(log, follow ? 'any' : 'existing', async (novate) => {
-    const lines: string[] = [];
-    try {
-      const options: FeedOptions = {
-        ...feedOptionsOf(flags),
-        onMarking: (marking) => warn(...markingLines([marking])),
-      };
-      for await (const event of novate.events(options)) {
-        // A follower must see each event at once; otherwise lines go out in bulk.
-        if (lines.push(safeJson(event)) >= (follow || !rows ? 1 : 1000)) await print(lines.splice(0));
-      }
-    } finally {
-      await print(lines);
-    }
+    const options: FeedOptions = { ...feedOptionsOf(flags), onMarking: (marking) => warn(...markingLines([marking])) };
+    for await (const delivery of novate.deliveries(options))
+      for (const text of delivery?.lines() ?? []) await print([safeJsonText(text)]);
     if (!follow) interruption.signal.throwIfAborted();
   });
 }

@@ -57,11 +57,6 @@ export class RecordedTrades {
 
   /** The accepted rows in one security. */
   rowsIn(cusip: string): number[] {
-    const { names, codes } = this.batch.columns.cusip;
-    const code = names.indexOf(cusip);
-    const rows: number[] = [];
-    for (let row = code < 0 ? -1 : codes.indexOf(code); row >= 0; row = codes.indexOf(code, row + 1))
-      if (!this.skipped.has(row)) rows.push(row);
-    return rows;
+    return this.batch.rowsNaming('cusip', [cusip]).filter((row) => !this.skipped.has(row));
   }
 }

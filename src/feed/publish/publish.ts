@@ -60,10 +60,11 @@ async function publishOn(log: Log, watcher: HeadWatcher, target: Target, options
       continue;
     }
     const { position, hash } = delivery.record;
-    const pieces = delivery.events.flatMap(piecesOf);
+    const events = delivery.events();
+    const pieces = events.flatMap(piecesOf);
     for (const [piece, json] of pieces.entries()) {
       const place = { position, hash, piece, pieces: pieces.length };
-      if (!target.holds(place)) await target.add(delivery.events[0].type, json, place, markings);
+      if (!target.holds(place)) await target.add(events[0].type, json, place, markings);
     }
   }
   return markings;
