@@ -27,24 +27,37 @@ await novate.close();
 
 const published = rowsOf('nasdaq-lists');
 const theirs = new Set(published.map(({ Date: date, Symbol: symbol }) => `${date} ${symbol}`));
-const stocks = new Set(rowsOf('nasdaq_screener').flatMap((row) => (/Common Stock/.test(row.Name) && Number(row['Market Cap']) > 0 ? row.Symbol : [])));
+const stocks = new Set(
+  rowsOf('nasdaq_screener').flatMap((row) =>
+    /Common Stock/.test(row.Name) && Number(row['Market Cap']) > 0 ? row.Symbol : [],
+  ),
+);
 const symbols = [...new Set(published.map((row) => row.Symbol))].filter((symbol) => stocks.has(symbol));
 const changes = (list, isEntry) =>
   dates.flatMap((date, day) =>
     date < FROM || date > THROUGH
       ? []
       : symbols.flatMap((symbol) =>
-          list.has(`${date} ${symbol}`) === isEntry && list.has(`${dates[day - 1]} ${symbol}`) !== isEntry ? `${date} ${symbol}` : [],
+          list.has(`${date} ${symbol}`) === isEntry && list.has(`${dates[day - 1]} ${symbol}`) !== isEntry
+            ? `${date} ${symbol}`
+            : [],
         ),
   );
 printTable(
   [`Nasdaq's common stocks, ${FROM} to ${THROUGH}`, "Nasdaq's", 'Ours', 'On the exact day'],
   [true, false].map((isEntry) => {
     const [expected, found] = [changes(theirs, isEntry), changes(ours, isEntry)];
-    return [isEntry ? 'Entries' : 'Exits', expected.length, found.length, expected.filter((each) => found.includes(each)).length];
+    return [
+      isEntry ? 'Entries' : 'Exits',
+      expected.length,
+      found.length,
+      expected.filter((each) => found.includes(each)).length,
+    ];
   }),
 );
 
 const list = (day) => medianSeconds(5, () => command(['report', 'threshold', '--date', dates[day - 1], '--log', log]));
 const [sixth, last] = [await list(6), await list(dates.length)];
-console.log(`The list of day 6 takes ${number(sixth, 2)} s, and that of day ${dates.length} ${number(last / sixth, 2)} times as long.`);
+console.log(
+  `The list of day 6 takes ${number(sixth, 2)} s, and that of day ${dates.length} ${number(last / sixth, 2)} times as long.`,
+);

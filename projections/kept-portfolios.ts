@@ -2,12 +2,25 @@ import { ByteReader, ByteWriter } from '../events/codec/bytes.ts';
 import { viewIntegers, writeIntegers } from '../events/codec/integers.ts';
 import { dayNumber } from '../events/dates.ts';
 import type { Outcome } from '../events/vocabulary.ts';
-import type { Books } from './books.ts';
+import type { CnsAccounts } from './cns-accounts.ts';
+import type { ObligationWarehouse } from './obligation-warehouse.ts';
 import { isBalanceOrderBy } from './obligation-warehouse.ts';
+import type { Prices } from './prices.ts';
 import type { Projection } from './projection.ts';
+import type { Reference } from './reference.ts';
 import type { Codec, Partitions } from './storage/partitions.ts';
 import type { Records } from './storage/records.ts';
 import type { Shelf } from './storage/shelf.ts';
+import type { Trades } from './trades.ts';
+
+/** The books that portfolios are read from. */
+interface Holdings {
+  readonly reference: Reference;
+  readonly accounts: CnsAccounts;
+  readonly trades: Trades;
+  readonly warehouse: ObligationWarehouse;
+  readonly prices: Prices;
+}
 
 /** One security's holders at a close. Members go by their index in the reference. */
 export interface Holders {
@@ -18,13 +31,13 @@ export interface Holders {
 }
 
 /** The latest close dated on or before the day; with none, the price of the last trade. */
-export const marginPrice = ({ prices, trades }: Books, cusip: string, day: number): number | undefined =>
+export const marginPrice = ({ prices, trades }: Holdings, cusip: string, day: number): number | undefined =>
   prices.closeBefore(cusip, day + 1)?.priceMicros ??
   trades.lastPriceMicros(cusip) ??
   prices.historyOf(cusip)?.pricesMicros[0];
 
 /** Every member's guaranteed net in every security at a close. A whole market's are packed, as they are seldom read. */
-export function portfoliosAt(books: Books, date: string): Uint8Array {
+export function portfoliosAt(books: Holdings, date: string): Uint8Array {
   const { reference, accounts, trades, warehouse } = books;
   const net = new Float64Array(reference.members.names.length);
   const pairs = new Float64Array(2 * net.length);
@@ -58,7 +71,7 @@ export function portfoliosAt(books: Books, date: string): Uint8Array {
   return out.finish();
 }
 
-export function* holdersIn({ reference }: Books, portfolios: Uint8Array): Generator<Holders> {
+export function* holdersIn({ reference }: Holdings, portfolios: Uint8Array): Generator<Holders> {
   for (const input = new ByteReader(portfolios); input.remaining > 0; ) {
     const [cusip, priceMicros] = [reference.cusips.names[input.unsigned()], input.unsigned()];
     yield { cusip, priceMicros, pairs: viewIntegers(input, input.unsigned()) };
@@ -85,7 +98,7 @@ export class KeptPortfolios implements Projection {
 
   constructor(
     shelf: Shelf,
-    private readonly books: Books,
+    private readonly books: Holdings,
     parent?: KeptPortfolios,
   ) {
     this.slots = shelf.partitions('kept-portfolios', bytesCodec, parent?.slots);

@@ -24,7 +24,6 @@ if (installed) {
   execSync('npm ci --include=dev', { stdio: 'inherit' });
 }
 
-
 if (!hasSqlite()) {
   console.error("Building SQLite's binding, which the install left out.");
   execSync('npm rebuild better-sqlite3 --ignore-scripts=false', { stdio: 'inherit' });

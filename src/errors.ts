@@ -34,8 +34,14 @@ export const messageOf = (error: unknown): string =>
 export const codeOf = (error: unknown): string | undefined =>
   typeof error === 'object' && error !== null && 'code' in error ? String(error.code) : undefined;
 
-/** The vocabulary's own failures come from input, so at the edges they are told as that. Anything else stays as it is. */
+/** Failures from below that a user can put right are told as that, at the edges. Anything else stays as it is. */
 export function explained(error: unknown): unknown {
+  if (/Could not locate the bindings file|NODE_MODULE_VERSION/.test(messageOf(error))) {
+    return new StoreError(
+      "SQLite's binding is not built for this Node. Run `npm rebuild better-sqlite3`. With npm 12, first allow it: " +
+        '`npm approve-scripts better-sqlite3`, or for a global install `--allow-scripts=better-sqlite3`.',
+    );
+  }
   if (error instanceof TooLargeToRecord) return new InputError(error.message);
   return error instanceof AmountTooLarge
     ? new InputError(`${error.message}. If the books hold such a sum, settle names the submission at fault.`)
