@@ -34,13 +34,24 @@ interface Common {
   readonly member?: string;
   readonly viewer?: string;
   readonly cusip?: string;
+  readonly symbol?: string;
   readonly at?: number;
   readonly after?: number;
+}
+
+/** What only reports are asked. */
+export function checkedReportOptions<Options extends Common & { from?: string; through?: string; tradeId?: string }>(
+  options: Options,
+): Options {
+  for (const name of ['from', 'through'] as const) checked(name, v.date.optional(), options[name]);
+  checked('tradeId', v.id.optional(), options.tradeId);
+  return checkedOptions(options);
 }
 
 export function checkedOptions<Options extends Common>(options: Options): Options {
   const { date, member, cusip, at, after } = options;
   if (date !== undefined) checkedDate(date);
+  checked('symbol', z.string().optional(), options.symbol);
   if (at !== undefined) checked('at', v.quantityOrZero, at);
   if (after !== undefined) checked('after', v.quantityOrZero, after);
   return {

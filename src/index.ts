@@ -16,6 +16,7 @@ export { UnreadableError } from './files/unreadable.ts';
 export type { CopyOptions, CopyResult } from './log/copy.ts';
 export type { Fault } from './log/receipt.ts';
 export { type Attribution, Novate } from './novate.ts';
+export type { ParquetResult } from './reports/parquet/write.ts';
 export type { Column, ReportRow } from './reports/report.ts';
 export type { ReportName, ReportOptions, ReportResult } from './reports/reports.ts';
 export type { Parameter, RulebookInForce } from './reports/rulebook.ts';

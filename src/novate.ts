@@ -4,7 +4,7 @@ import type { EventType, StreamEvent, Typed } from '../events/stream-types.ts';
 import type { Submission, SubmissionInput } from '../events/vocabulary.ts';
 import type { Books } from '../projections/books.ts';
 import type { Marking } from '../projections/settlement-day.ts';
-import { checked, checkedDate, checkedOptions, checkedSubmissions } from './arguments.ts';
+import { checked, checkedDate, checkedOptions, checkedReportOptions, checkedSubmissions } from './arguments.ts';
 import { type ExportResult, exportDay } from './audit/export.ts';
 import { type ReplayOptions, type ReplayResult, replay } from './audit/replay.ts';
 import { type SettleOptions, type SettleResult, settle } from './engine/settle.ts';
@@ -23,10 +23,13 @@ import type { FileInput } from './files/source.ts';
 import { type CopyOptions, type CopyResult, copyLog } from './log/copy.ts';
 import type { Log } from './log/log.ts';
 import { openLog } from './log/open.ts';
+import type { Parts } from './reports/blocks.ts';
+import type { ParquetResult } from './reports/parquet/write.ts';
 import type { ReportRow } from './reports/report.ts';
 import type { ReportName, ReportOptions, ReportResult } from './reports/reports.ts';
 import type { RulebookInForce } from './reports/rulebook.ts';
 import { rulebookOn } from './reports/rulebook.ts';
+import { type BySymbol, withCusip } from './reports/symbols.ts';
 import { type Point, View } from './reports/view.ts';
 import type { BacktestOptions, BacktestResult } from './risk/backtest.ts';
 import type { StressOptions, StressResult } from './risk/stress.ts';
@@ -119,8 +122,24 @@ export class Novate {
 
   /** A report whose rows are made as they are read, once: for those too large to hold. */
   async streamReport(name: ReportName, options: ReportOptions = {}): Promise<ReportResult<Iterable<ReportRow>>> {
-    const { reportNamed, runReport } = await import('./reports/reports.ts');
-    return runReport(this.log, reportNamed(name), checkedOptions(options));
+    const { presented } = await import('./reports/reports.ts');
+    return presented(await this.reportInParts(name, options));
+  }
+
+  /** Writes a report as a new Parquet file, in bounded memory. The file appears whole or not at all. */
+  async writeParquet(
+    name: ReportName,
+    file: string,
+    { signal, ...options }: ReportOptions & { readonly signal?: AbortSignal } = {},
+  ): Promise<ParquetResult> {
+    const { writeParquet } = await import('./reports/parquet/write.ts');
+    return writeParquet(await this.reportInParts(name, options), file, signal);
+  }
+
+  /** @internal */
+  async reportInParts(name: ReportName, options: ReportOptions): Promise<ReportResult<Parts>> {
+    const { reportNamed, reportInParts } = await import('./reports/reports.ts');
+    return reportInParts(this.log, reportNamed(name), checkedReportOptions(options));
   }
 
   /** The projections at a point. They are the caller's own, to read or to fold later events into. */
@@ -137,9 +156,9 @@ export class Novate {
     return replay(this.log, checkedDate(date), options);
   }
 
-  async explainAllocation(question: AllocationQuestion): Promise<AllocationExplanation> {
+  async explainAllocation(question: BySymbol<AllocationQuestion>): Promise<AllocationExplanation> {
     const { explainAllocation } = await import('./explain/allocation.ts');
-    return explainAllocation(this.log, checkedOptions(question));
+    return explainAllocation(this.log, await withCusip(this.log, checkedOptions(question)));
   }
 
   async explainMargin(question: MarginQuestion): Promise<MarginExplanation> {
@@ -152,9 +171,9 @@ export class Novate {
     return explainObligation(this.log, checkedOptions(question));
   }
 
-  async explainThreshold(question: ThresholdQuestion): Promise<ThresholdExplanation> {
+  async explainThreshold(question: BySymbol<ThresholdQuestion>): Promise<ThresholdExplanation> {
     const { explainThreshold } = await import('./explain/threshold.ts');
-    return explainThreshold(this.log, checkedOptions(question));
+    return explainThreshold(this.log, await withCusip(this.log, checkedOptions(question)));
   }
 
   /** One day as a new file, which opens like a log. */

@@ -27,6 +27,9 @@ export function wholeNumber(text: string): number {
 export const formatOption = (formats: readonly string[] = FORMATS): Option =>
   new Option('--format <format>', 'how to print the result').choices(formats).default('table');
 
+export const symbolOption = (): Option =>
+  new Option('--symbol <symbol>', 'the security by its symbol, instead of --cusip').conflicts('cusip');
+
 /** Every command takes `--log`, and its help ends with examples. */
 export function command(parent: Command, usage: string, description: string, examples: readonly string[]): Command {
   return parent

@@ -1,8 +1,8 @@
 import stringWidth from 'string-width';
 import type { Marking } from '../../projections/settlement-day.ts';
+import type { Part, Parts } from '../reports/blocks.ts';
 import { isNumeric, shown } from '../reports/cells.ts';
-import { csvLines } from '../reports/csv.ts';
-import type { Column, ReportRow } from '../reports/report.ts';
+import { type Column, presentPart, type ReportRow } from '../reports/report.ts';
 import { printable, safeJson } from './terminal.ts';
 
 export const FORMATS = ['table', 'csv', 'json'] as const;
@@ -29,17 +29,16 @@ export function* tableLines(columns: readonly Column[], rows: Iterable<ReportRow
   if (cells.length === 0) yield '(no rows)';
 }
 
-function* jsonLines(rows: Iterable<ReportRow>): Generator<string> {
+export async function* jsonOfParts(columns: readonly Column[], parts: Parts): AsyncGenerator<Iterable<string>> {
   let last: string | undefined;
-  for (const row of rows) {
-    yield last === undefined ? '[' : `  ${last},`;
-    last = safeJson(row);
+  function* lines(part: Part): Generator<string> {
+    for (const row of presentPart(columns, part)) {
+      yield last === undefined ? '[' : `  ${last},`;
+      last = safeJson(row);
+    }
   }
-  yield last === undefined ? '[]' : `  ${last}\n]`;
-}
-
-export function rowLines(format: Format, columns: readonly Column[], rows: Iterable<ReportRow>): Iterable<string> {
-  return format === 'json' ? jsonLines(rows) : format === 'csv' ? csvLines(columns, rows) : tableLines(columns, rows);
+  for await (const part of parts) yield lines(part);
+  yield [last === undefined ? '[]' : `  ${last}\n]`];
 }
 
 export const markingLines = (markings: readonly Marking[]): string[] =>

@@ -10,6 +10,7 @@ export interface FollowOptions {
   readonly types?: readonly string[];
   readonly member?: string;
   readonly cusip?: string;
+  readonly symbol?: string;
   /** Unfold batches into one plain event a row. */
   readonly rows?: boolean;
   /** Ends the stream quietly. */
@@ -31,9 +32,9 @@ const RETRY_MILLISECONDS = { first: 20, most: 5000 };
 /** The server sends a heartbeat every 15 seconds. */
 const SILENCE_MILLISECONDS = 45_000;
 
-function streamUrl(server: string, { after, types, member, cusip, rows }: FollowOptions): URL {
+function streamUrl(server: string, { after, types, member, cusip, symbol, rows }: FollowOptions): URL {
   const url = new URL('v1/events/stream', server.replace(/\/?$/, '/'));
-  for (const [name, value] of Object.entries({ after, type: types?.join(), member, cusip, rows })) {
+  for (const [name, value] of Object.entries({ after, type: types?.join(), member, cusip, symbol, rows })) {
     if (value !== undefined) url.searchParams.set(name, String(value));
   }
   return url;

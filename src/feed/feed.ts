@@ -6,11 +6,14 @@ import { decodeRecord } from '../log/chain.ts';
 import { commitBoundary } from '../log/history.ts';
 import { asSubmission, type Log } from '../log/log.ts';
 import type { LogRecord } from '../log/store.ts';
+import { cusipAt } from '../reports/symbols.ts';
 import type { HeadWatcher } from './head-watcher.ts';
 import { redacted, visibleTo } from './member-view.ts';
 import { FOLLOWING_SUBMISSION, hasType, type Selection, select, type Test, testOf } from './selection.ts';
 
 export interface FeedOptions extends Selection {
+  /** Stands for the CUSIP that has this symbol when the feed starts. */
+  readonly symbol?: string;
   /** Start after this position. */
   readonly after?: number;
   /** Stay, and give new events as they are committed. */
@@ -38,7 +41,8 @@ export function checkTypes(types: readonly string[] | undefined): void {
 export async function* feed(log: Log, watcher: HeadWatcher, options: FeedOptions): AsyncGenerator<PublishedEvent> {
   const { types, follow, signal, viewer } = options;
   checkTypes(types);
-  const tests = [testOf(options), viewer === undefined ? undefined : visibleTo(viewer)].filter(
+  const cusip = await cusipAt(log, { cusip: options.cusip, symbol: options.symbol });
+  const tests = [testOf({ ...options, cusip }), viewer === undefined ? undefined : visibleTo(viewer)].filter(
     (each) => each !== undefined,
   );
   const test: Test | undefined = tests.length === 0 ? undefined : (fields) => tests.every((each) => each(fields));

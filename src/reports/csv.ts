@@ -1,9 +1,10 @@
 import { stringify } from 'csv-stringify/sync';
+import type { Parts } from './blocks.ts';
 import { csvCell } from './cells.ts';
-import type { Column, ReportRow } from './report.ts';
+import { type Column, presentPart, type ReportRow } from './report.ts';
 
-export function* csvLines(columns: readonly Column[], rows: Iterable<ReportRow>): Generator<string> {
-  let records = [columns.map(({ name }) => name)];
+export function* csvLines(columns: readonly Column[], rows: Iterable<ReportRow>, header = true): Generator<string> {
+  let records = header ? [columns.map(({ name }) => name)] : [];
   for (const row of rows) {
     if (records.length === 1000) {
       yield stringify(records, { eof: false });
@@ -11,5 +12,10 @@ export function* csvLines(columns: readonly Column[], rows: Iterable<ReportRow>)
     }
     records.push(columns.map((column) => csvCell(column, row[column.name])));
   }
-  yield stringify(records, { eof: false });
+  if (records.length > 0) yield stringify(records, { eof: false });
+}
+
+export async function* csvOfParts(columns: readonly Column[], parts: Parts): AsyncGenerator<Iterable<string>> {
+  yield csvLines(columns, []);
+  for await (const part of parts) yield csvLines(columns, presentPart(columns, part), false);
 }

@@ -4,7 +4,7 @@ import { defineReport } from './report.ts';
 export const days = defineReport({
   description: 'Closed days: the trades that joined, what they netted to, what settled and what failed, on one side.',
   columns: {
-    date: 'text',
+    date: 'date',
     trades: 'integer',
     grossValue: 'amount',
     netValue: 'amount',
@@ -16,10 +16,11 @@ export const days = defineReport({
     seal: 'text',
   },
   filters: [],
-  async rows({ view }) {
+  isHistory: true,
+  async rows({ view, days: { from = '' } }) {
     const rows = [];
-    for (const { position } of await view.log.closes(view.position)) {
-      if (position <= view.log.first) continue;
+    for (const { position, date } of await view.log.closes(view.position)) {
+      if (position <= view.log.first || date < from) continue;
       const { event: closed } = await view.log.eventAt(position - 1);
       const { event: sealed } = await view.log.eventAt(position);
       if (closed.type !== 'DayClosed' || sealed.type !== 'DaySealed') continue;

@@ -10,7 +10,7 @@ export const defaults = defineReport({
     'Members for which the house has ceased to act: the cash that it has lost in their place, and who bears it.',
   columns: {
     member: 'text',
-    date: 'text',
+    date: 'date',
     closedOut: 'flag',
     loss: 'amount',
     surplus: 'amount',
@@ -49,7 +49,7 @@ export const defaults = defineReport({
 
 export const liquidity = defineReport({
   description: 'The most cash that the house would need if a member defaulted now, and the day on which it would.',
-  columns: { member: 'text', cashNeeded: 'amount', peakDate: 'text', deposit: 'amount' },
+  columns: { member: 'text', cashNeeded: 'amount', peakDate: 'date', deposit: 'amount' },
   filters: ['member'],
   atMarks: true,
   async rows(query) {

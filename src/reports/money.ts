@@ -81,7 +81,7 @@ export const postings = defineReport({
     cusip: 'text',
     line: 'text',
     reason: 'text',
-    payable: 'text',
+    payable: 'date',
     amount: 'amount',
   },
   filters: ['member', 'cusip'],

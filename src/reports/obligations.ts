@@ -53,7 +53,7 @@ export const obligations = defineReport({
     cusip: 'text',
     quantity: 'integer',
     money: 'amount',
-    settlementDate: 'text',
+    settlementDate: 'date',
     status: 'text',
     reason: 'text',
     source: 'text',

@@ -36,7 +36,7 @@ export const securities = defineReport({
     class: 'text',
     cnsEligible: 'flag',
     whenIssued: 'flag',
-    maturity: 'text',
+    maturity: 'date',
     rating: 'text',
   },
   filters: ['cusip'],

@@ -24,7 +24,7 @@ export const threshold = defineReport({
   columns: {
     cusip: 'text',
     symbol: 'text',
-    since: 'text',
+    since: 'date',
     quantity: 'integer',
     sharesOutstanding: 'integer',
     level: 'integer',
@@ -75,7 +75,7 @@ export const threshold = defineReport({
 
 export const thresholdSpells = defineReport({
   description: "One security's spells on the threshold list, and those in which that is unknown.",
-  columns: { standing: 'text', from: 'text', through: 'text', days: 'integer', continues: 'flag' },
+  columns: { standing: 'text', from: 'date', through: 'date', days: 'integer', continues: 'flag' },
   filters: ['cusip'],
   async rows(query) {
     if (query.filter.cusip === undefined) throw new InputError('the threshold-spells report needs a cusip');

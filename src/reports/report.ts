@@ -2,6 +2,7 @@ import { AmountTooLarge, formatCents, formatMicros } from '../../events/amounts.
 import { compareText } from '../../events/dates.ts';
 import type { Item } from '../../events/outcomes/warehouse.ts';
 import { type Mark, valueAt } from '../rules/marks.ts';
+import { type Part, type Parts, rowsOf, type ValueRow } from './blocks.ts';
 import type { View } from './view.ts';
 
 /** Amounts and prices are worked out as integers, and given out as decimal strings. */
@@ -13,11 +14,15 @@ export type ReportRow = Readonly<Record<string, ReportCell>>;
 export interface Column {
   readonly name: string;
   readonly kind: ColumnKind;
+  /** Set on text that is a date, as YYYY-MM-DD. */
+  readonly isDate?: true;
 }
 
 export interface Filter {
   readonly member?: string;
   readonly cusip?: string;
+  /** For the trades report. */
+  readonly tradeId?: string;
   /** These three are for the obligations report. */
   readonly status?: Item['status'];
   readonly minAge?: number;
@@ -32,6 +37,8 @@ export class Query {
   constructor(
     readonly view: View,
     readonly filter: Filter,
+    /** The date asked for, and for a history the first of a range. */
+    readonly days: { readonly date?: string; readonly from?: string } = {},
   ) {}
 
   /** The securities to report on, in order of CUSIP. */
@@ -77,22 +84,25 @@ export interface Report {
   readonly filters: readonly (keyof Filter)[];
   /** Whether its figures rest on the marks of open positions, so that a stale one is warned of. */
   readonly atMarks?: boolean;
+  /** Whether it has a row for each day already, so that a range only narrows it. */
+  readonly isHistory?: boolean;
+  /** Whether a date that has not closed is answered as of now. */
+  readonly looksAhead?: boolean;
   /** Rows are made as they are read, so that a whole market is never held twice. */
-  rows(query: Query): Promise<Iterable<ReportRow>>;
+  parts(query: Query): Promise<Parts>;
 }
 
-type Values = { text: string; integer: number; amount: number; price: number; flag: boolean };
-export type RowFor<Columns extends Record<string, ColumnKind>> = {
+type Values = { text: string; date: string; integer: number; amount: number; price: number; flag: boolean };
+export type RowFor<Columns extends Record<string, keyof Values>> = {
   readonly [Name in keyof Columns]: Values[Columns[Name]] | undefined;
 };
 
-export const columnsOf = (kinds: Record<string, ColumnKind>): Column[] =>
-  Object.entries(kinds).map(([name, kind]) => ({ name, kind }));
+export const columnsOf = (kinds: Record<string, keyof Values>): Column[] =>
+  Object.entries(kinds).map(([name, kind]) =>
+    kind === 'date' ? { name, kind: 'text', isDate: true } : { name, kind },
+  );
 
-export function presentRow(
-  columns: readonly Column[],
-  row: Readonly<Record<string, ReportCell | undefined>>,
-): ReportRow {
+export function presentRow(columns: readonly Column[], row: ValueRow): ReportRow {
   const presented: Record<string, ReportCell> = {};
   for (const { name, kind } of columns) {
     const value = row[name] ?? null;
@@ -103,16 +113,18 @@ export function presentRow(
   return presented;
 }
 
-export function defineReport<const Columns extends Record<string, ColumnKind>>(definition: {
+export function* presentPart(columns: readonly Column[], part: Part): Generator<ReportRow> {
+  for (const row of rowsOf(part)) yield presentRow(columns, row);
+}
+
+export function defineReport<const Columns extends Record<string, keyof Values>>(definition: {
   description: string;
   columns: Columns;
   filters: readonly (keyof Filter)[];
   atMarks?: boolean;
+  isHistory?: boolean;
   rows(query: Query): Iterable<RowFor<Columns>> | Promise<Iterable<RowFor<Columns>>>;
 }): Report {
-  const columns = columnsOf(definition.columns);
-  function* presented(rows: Iterable<RowFor<Columns>>): Generator<ReportRow> {
-    for (const row of rows) yield presentRow(columns, row);
-  }
-  return { ...definition, columns, rows: async (query) => presented(await definition.rows(query)) };
+  const { rows, columns, ...rest } = definition;
+  return { ...rest, columns: columnsOf(columns), parts: async (query) => [await rows(query)] };
 }

@@ -2,22 +2,26 @@ import type { Marking } from '../../projections/settlement-day.ts';
 import { InputError } from '../errors.ts';
 import type { Log } from '../log/log.ts';
 import { activity } from './activity.ts';
+import { type Part, type Parts, withConstant } from './blocks.ts';
 import { buyIns } from './buy-ins.ts';
 import { clearingFund } from './clearing-fund.ts';
 import { days } from './days.ts';
 import { defaults, liquidity } from './defaults.ts';
-import { warnOfStaleMarks } from './marks.ts';
+import { firstFew, warnOfStaleMarks } from './marks.ts';
 import { cashReconciliation, money, postings } from './money.ts';
 import { obligations } from './obligations.ts';
 import { fails, inventory, positions, projection } from './positions.ts';
+import { type DayRange, dateColumn, daysIn, isRange } from './range.ts';
 import { members, securities } from './reference.ts';
 import { refusals } from './refusals.ts';
 import { agedFails, threshold, thresholdSpells } from './regulation-sho.ts';
-import { type Column, type Filter, Query, type Report, type ReportRow } from './report.ts';
+import { type Column, type Filter, presentPart, Query, type Report, type ReportRow } from './report.ts';
 import { accountingSummary, tradeSummary } from './statements.ts';
 import { stockBorrow } from './stock-borrow.ts';
 import { obligationAges, subAccounts } from './summaries.ts';
+import { cusipIn, type SecurityName } from './symbols.ts';
 import { failHistory, steps } from './timelines.ts';
+import { trades } from './trades/trades.ts';
 import { type Point, View } from './view.ts';
 
 export const REPORTS = {
@@ -34,6 +38,7 @@ export const REPORTS = {
   refusals,
   days,
   inventory,
+  trades,
   'trade-summary': tradeSummary,
   projection,
   activity,
@@ -51,7 +56,7 @@ export const REPORTS = {
 } satisfies Record<string, Report>;
 
 export type ReportName = keyof typeof REPORTS;
-export type ReportOptions = Point & Filter;
+export type ReportOptions = Point & DayRange & Filter & SecurityName;
 
 export interface ReportResult<Rows = ReportRow[]> {
   readonly name: ReportName;
@@ -77,11 +82,12 @@ export function reportNamed(name: string): ReportName {
   );
 }
 
-export async function reportOn(
+async function partsOn(
   view: View,
   name: ReportName,
   filter: Filter,
-): Promise<ReportResult<Iterable<ReportRow>>> {
+  days: Query['days'],
+): Promise<ReportResult<Parts>> {
   const report: Report = REPORTS[name];
   const unsupported = Object.entries(filter).find(
     ([key, value]) => value !== undefined && !report.filters.some((own) => own === key),
@@ -89,11 +95,11 @@ export async function reportOn(
   if (unsupported) throw new InputError(`the ${name} report cannot be filtered by ${unsupported[0]}`);
 
   const { reference, day } = view.books;
-  const query = new Query(view, filter);
+  const query = new Query(view, filter, days);
   if (filter.member && !reference.members.has(filter.member))
     query.notes.push(`Member ${filter.member} is not registered.`);
   if (filter.cusip && !reference.cusips.has(filter.cusip)) query.notes.push(`Security ${filter.cusip} is not listed.`);
-  const rows = view.position === 0 ? [] : await report.rows(query);
+  const rows = view.position === 0 ? [] : await report.parts(query);
   const { position } = view;
   if (report.atMarks && position > 0) warnOfStaleMarks(query);
   return {
@@ -108,11 +114,66 @@ export async function reportOn(
   };
 }
 
-export async function runReport(log: Log, name: ReportName, { date, at, ...filter }: ReportOptions) {
-  const result = await reportOn(await View.at(log, { date, at }), name, filter);
-  if (at === undefined || at === result.position) return result;
-  return {
-    ...result,
-    notes: [...result.notes, `Position ${at} lies inside a commit, so this is as of ${result.position}.`],
-  };
+function filterOn({ books }: View, { symbol, ...filter }: Filter & SecurityName): Filter {
+  return { ...filter, cusip: cusipIn(books, { cusip: filter.cusip, symbol }) };
+}
+
+async function partsAt(log: Log, name: ReportName, { date, at, ...filter }: Point & Filter & SecurityName) {
+  const { looksAhead }: Report = REPORTS[name];
+  const isAhead =
+    looksAhead &&
+    date !== undefined &&
+    at === undefined &&
+    date > ((await log.closes(await log.end())).at(-1)?.date ?? '');
+  const view = await View.at(log, isAhead ? {} : { date, at });
+  const result = await partsOn(view, name, filterOn(view, filter), { date });
+  const notes = [...result.notes];
+  if (isAhead) notes.push(`${date} has not closed, so this is as of now.`);
+  if (at !== undefined && at !== view.position)
+    notes.push(`Position ${at} lies inside a commit, so this is as of ${view.position}.`);
+  // A report may add to its own notes as its rows are read.
+  return notes.length > result.notes.length ? { ...result, notes } : result;
+}
+
+/** A symbol stands for one security throughout: the one that has it on the last day. */
+async function partsOver(log: Log, name: ReportName, range: DayRange, asked: Filter & SecurityName) {
+  const { dates, notes } = await daysIn(log, range);
+  const view = await View.at(log, { date: dates.at(-1) });
+  const filter = filterOn(view, asked);
+  const { isHistory }: Report = REPORTS[name];
+  const { headline: _, ...last } = await partsOn(view, name, filter, { date: view.date, from: dates[0] });
+  if (isHistory) return { ...last, notes: [...notes, ...last.notes] };
+
+  const column = dateColumn(last.columns);
+  async function* parts(): AsyncGenerator<Part> {
+    const datesOf = new Map<string, string[]>();
+    for (const date of dates) {
+      const day = date === view.date ? last : await partsOn(await View.at(log, { date }), name, filter, { date });
+      for await (const part of day.rows) yield withConstant(part, column.name, date);
+      for (const note of day.notes) datesOf.set(note, [...(datesOf.get(note) ?? []), date]);
+    }
+    for (const [note, on] of datesOf) notes.push(on.length === dates.length ? note : `${firstFew(on)}: ${note}`);
+  }
+  return { ...last, notes, columns: [column, ...last.columns], rows: parts() };
+}
+
+/** The log is read as the parts are taken, so memory stays bounded. The notes are complete after the last part. */
+export function reportInParts(
+  log: Log,
+  name: ReportName,
+  { from, through, ...options }: ReportOptions,
+): Promise<ReportResult<Parts>> {
+  if (!isRange({ from, through })) return partsAt(log, name, options);
+  const { date, at, ...filter } = options;
+  if ((date ?? at) !== undefined) throw new InputError('give a range of days, a date or a position: only one of them');
+  return partsOver(log, name, { from, through }, filter);
+}
+
+export async function presented(report: ReportResult<Parts>): Promise<ReportResult<Iterable<ReportRow>>> {
+  const parts: Part[] = [];
+  for await (const part of report.rows) parts.push(part);
+  function* rows(): Generator<ReportRow> {
+    for (const part of parts) yield* presentPart(report.columns, part);
+  }
+  return { ...report, rows: rows() };
 }

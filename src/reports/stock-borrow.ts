@@ -18,7 +18,7 @@ export const stockBorrow = defineReport({
     age: 'integer',
     mark: 'price',
     value: 'amount',
-    markDate: 'text',
+    markDate: 'date',
   },
   filters: ['member', 'cusip'],
   async rows(query) {

@@ -28,14 +28,17 @@ const HISTORY_DAYS = 260;
 
 export const failHistory = defineReport({
   description: `One security's fails and mark at each close, for up to ${HISTORY_DAYS} days.`,
-  columns: { date: 'text', quantity: 'integer', price: 'price', value: 'amount', markSource: 'text', markDate: 'text' },
+  columns: { date: 'date', quantity: 'integer', price: 'price', value: 'amount', markSource: 'text', markDate: 'date' },
   filters: ['member', 'cusip'],
+  isHistory: true,
   async rows(query) {
     const { log, position } = query.view;
     const { cusip } = query.filter;
     if (cusip === undefined) throw new InputError('the fail-history report needs a cusip');
     const rows = [];
-    for (const close of (await log.closes(position)).filter((each) => each.position > log.first).slice(-HISTORY_DAYS)) {
+    const { from } = query.days;
+    const closes = (await log.closes(position)).filter((each) => each.position > log.first);
+    for (const close of from === undefined ? closes.slice(-HISTORY_DAYS) : closes.filter(({ date }) => date >= from)) {
       const books = await booksAt(log, close.position);
       if (!books.reference.cusips.has(cusip)) continue;
       const quantity = sum(query.ofMember(books.accounts.positionsIn(cusip)), (held) => Math.max(0, -held.quantity));

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { command, interruption, wholeNumber, withLog } from '../command.ts';
+import { command, interruption, symbolOption, wholeNumber, withLog } from '../command.ts';
 import { print, safeJson } from '../terminal.ts';
 
 interface Options {
@@ -9,10 +9,11 @@ interface Options {
   readonly type?: string[];
   readonly member?: string;
   readonly cusip?: string;
+  readonly symbol?: string;
   readonly rows?: boolean;
 }
 
-async function events({ log, type, after, follow, member, cusip, rows }: Options): Promise<void> {
+async function events({ log, type, after, follow, member, cusip, symbol, rows }: Options): Promise<void> {
   await withLog(log, follow ? 'any' : 'existing', async (novate) => {
     const lines: string[] = [];
     for await (const event of novate.events({
@@ -21,6 +22,7 @@ async function events({ log, type, after, follow, member, cusip, rows }: Options
       types: type,
       member,
       cusip,
+      symbol,
       rows,
       signal: interruption.signal,
     })) {
@@ -46,6 +48,7 @@ export function addEvents(program: Command): void {
     )
     .option('--member <member>', 'only events and rows that name this member')
     .option('--cusip <cusip>', 'only events and rows that name this security')
+    .addOption(symbolOption())
     .option('--rows', 'unfold batches into one line a row')
     .addOption(new Option('--format <format>').choices(['json']).hideHelp())
     .action(events);

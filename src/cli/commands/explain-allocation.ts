@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { AllocationExplanation, AllocationQuestion } from '../../explain/allocation.ts';
 import type { CycleExplanation } from '../../explain/queue.ts';
-import { type CommonOptions, command, formatOption, printResult, table, withLog } from '../command.ts';
+import { type CommonOptions, command, formatOption, printResult, symbolOption, table, withLog } from '../command.ts';
 import { printable } from '../terminal.ts';
 
 const QUEUE = {
@@ -95,7 +95,8 @@ export function addExplainAllocation(parent: Command): void {
     ['explain allocation --date 2021-01-28 --cusip 36467W109 --member 0104'],
   )
     .requiredOption('--date <date>', 'the settlement day')
-    .requiredOption('--cusip <cusip>', 'the security')
+    .option('--cusip <cusip>', 'the security')
+    .addOption(symbolOption())
     .option('--member <member>', 'answer for this member')
     .addOption(formatOption())
     .action(explain);

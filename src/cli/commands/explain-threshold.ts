@@ -6,6 +6,7 @@ import {
   formatOption,
   printResult,
   type Section,
+  symbolOption,
   table,
   wholeNumber,
   withLog,
@@ -41,7 +42,8 @@ export function addExplainThreshold(parent: Command): void {
     "Show the days and the level behind a security's entry to the threshold list, or its exit.",
     ['explain threshold --date 2021-01-28 --cusip 36467W109'],
   )
-    .requiredOption('--cusip <cusip>', 'the security')
+    .option('--cusip <cusip>', 'the security')
+    .addOption(symbolOption())
     .option('--date <date>', 'at the close of this settlement day (default: the last)')
     .option('--at <position>', 'at this log position', wholeNumber)
     .addOption(formatOption())

@@ -6,7 +6,7 @@ import { printable } from '../../reports/cells.ts';
 import { reportNamed } from '../../reports/reports.ts';
 import type { Scenario } from '../../what-if/scenario.ts';
 import { readScenario } from '../../what-if/scenario.ts';
-import { command, formatOption, interruption, printResult, table, withLog } from '../command.ts';
+import { command, formatOption, interruption, printResult, symbolOption, table, withLog } from '../command.ts';
 import type { Format } from '../formats.ts';
 import { FORMATS } from '../formats.ts';
 import { warn, withProgress } from '../terminal.ts';
@@ -20,6 +20,7 @@ interface Options {
   readonly date?: string;
   readonly member?: string;
   readonly cusip?: string;
+  readonly symbol?: string;
   readonly out?: string;
   readonly sweep?: string;
 }
@@ -57,7 +58,7 @@ async function printSweep(novate: Novate, scenario: Scenario, text: string, form
 async function whatIf(path: string, { log, format, report, out, sweep, ...filter }: Options): Promise<void> {
   const name = report === undefined ? undefined : reportNamed(report);
   if (!name && (format === 'sec' || Object.keys(filter).length > 0)) {
-    throw new InputError('--date, --member, --cusip and --format sec go with --report');
+    throw new InputError('--date, --member, --cusip, --symbol and --format sec go with --report');
   }
   const scenario = readScenario(
     await readJsonFile(path === '-' ? { name: 'standard input', content: process.stdin } : path),
@@ -71,7 +72,7 @@ async function whatIf(path: string, { log, format, report, out, sweep, ...filter
         onProgress: (done, total) => progress('Branching', done, total),
       }),
     );
-    if (name) await printReport(await branch.streamReport(name, { date: result.through, ...filter }), format);
+    if (name) await printReport(await branch.reportInParts(name, { date: result.through, ...filter }), format);
     else if (format !== 'sec')
       await printResult(format, {
         json: result,
@@ -95,6 +96,7 @@ export function addWhatIf(program: Command): void {
     .option('--date <date>', "the report's date (default: the scenario's last day)")
     .option('--member <member>', "only this member's rows of the report")
     .option('--cusip <cusip>', "only this security's rows of the report")
+    .addOption(symbolOption())
     .option('--out <file>', 'keep the branch as a new log, marked hypothetical')
     .addOption(
       new Option(

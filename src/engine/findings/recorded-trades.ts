@@ -12,7 +12,7 @@ export class RecordedTrades {
   private readonly items = new Map<number, string>();
   readonly skipped: ReadonlySet<number>;
 
-  private constructor(
+  constructor(
     readonly batch: TradeColumns,
     readonly accepted: EventOf<'TradesAccepted'>,
     entered: readonly Item[],

@@ -4,8 +4,12 @@ import { pipeline } from 'node:stream/promises';
 import { compareText } from '../../../events/dates.ts';
 import { InputError } from '../../errors.ts';
 import type { Novate } from '../../novate.ts';
-import { csvLines } from '../../reports/csv.ts';
-import type { ReportRow } from '../../reports/report.ts';
+import { type Parts, rowsOf } from '../../reports/blocks.ts';
+import { grouped } from '../../reports/cells.ts';
+import { csvOfParts } from '../../reports/csv.ts';
+import { writeParquet } from '../../reports/parquet/write.ts';
+import { isRange } from '../../reports/range.ts';
+import { presentPart, presentRow, type ReportRow } from '../../reports/report.ts';
 import type { ReportName, ReportOptions, ReportResult } from '../../reports/reports.ts';
 
 export interface ReportRequest {
@@ -16,8 +20,8 @@ export interface ReportRequest {
   readonly search?: string;
   readonly offset: number;
   readonly limit: number;
-  /** The only columns that the caller may see. */
-  readonly columns?: readonly string[];
+  /** The columns that the caller may not see. */
+  readonly hidden?: readonly string[];
 }
 
 export interface ReportPage extends ReportResult {
@@ -26,6 +30,7 @@ export interface ReportPage extends ReportResult {
 }
 
 const KEPT_ROWS = 3_000_000;
+const MOST_SORTED = 1_000_000;
 const KEPT_REPORTS = 24;
 const kept = new Map<string, ReportResult>();
 
@@ -41,10 +46,25 @@ async function remembered(key: string, make: () => Promise<ReportResult>): Promi
   return report;
 }
 
-function withColumns(report: ReportResult, names: readonly string[] | undefined): ReportResult {
-  if (!names) return report;
-  const rows = report.rows.map((row) => Object.fromEntries(names.map((name) => [name, row[name]])));
-  return { ...report, columns: report.columns.filter(({ name }) => names.includes(name)), rows };
+async function inParts(novate: Novate, { name, options, hidden }: ReportRequest): Promise<ReportResult<Parts>> {
+  const report = await novate.reportInParts(name, options);
+  return { ...report, columns: report.columns.filter((column) => !hidden?.includes(column.name)) };
+}
+
+/** Trades and ranges have no bound, so they are read as they are sent, and held only to be sorted or searched. */
+const isUnbounded = ({ name, options }: ReportRequest): boolean => name === 'trades' || isRange(options);
+const isStreamed = (request: ReportRequest): boolean => isUnbounded(request) && !request.sort && !request.search;
+
+async function held(novate: Novate, request: ReportRequest): Promise<ReportResult> {
+  const report = await inParts(novate, request);
+  const most = isUnbounded(request) ? MOST_SORTED : Infinity;
+  const rows: ReportRow[] = [];
+  for await (const part of report.rows) {
+    for (const row of presentPart(report.columns, part))
+      if (rows.push(row) > most)
+        throw new InputError(`over ${grouped(most)} rows are too many to sort or search; narrow the report first`);
+  }
+  return { ...report, rows };
 }
 
 function sorted({ rows, columns }: ReportResult, sort: string): ReportRow[] {
@@ -72,16 +92,13 @@ function found(rows: readonly ReportRow[], search: string): ReportRow[] {
   return [...exact, ...matching.filter((row) => !exact.has(row))];
 }
 
-async function arranged(
-  novate: Novate,
-  { name, options, sort, search, columns }: ReportRequest,
-): Promise<ReportResult> {
-  // The past never changes, and the present is named by its position.
-  const point = options.date === undefined && options.at === undefined ? { at: await novate.position() } : {};
-  const key = JSON.stringify([name, options, point, columns]);
-  const whole = await remembered(key, async () =>
-    withColumns(await novate.report(name, { ...options, ...point }), columns),
-  );
+async function arranged(novate: Novate, request: ReportRequest): Promise<ReportResult> {
+  const { name, options, sort, search, hidden } = request;
+  // The past never changes, and the present is named by its position. A range or a trade's date may reach into it.
+  const end = await novate.position();
+  const point = (options.date ?? options.at) === undefined && !isRange(options) ? { at: end } : {};
+  const key = JSON.stringify([name, options, point, hidden, isUnbounded(request) && end]);
+  const whole = await remembered(key, () => held(novate, { ...request, options: { ...options, ...point } }));
   if (!sort && !search) return whole;
   return remembered(JSON.stringify([key, sort, search]), async () => {
     const matching = { ...whole, rows: search ? found(whole.rows, search) : whole.rows };
@@ -89,7 +106,22 @@ async function arranged(
   });
 }
 
+async function streamedPage(novate: Novate, request: ReportRequest): Promise<ReportPage> {
+  const { offset, limit } = request;
+  const report = await inParts(novate, request);
+  const rows: ReportRow[] = [];
+  let total = 0;
+  for await (const part of report.rows) {
+    if ('vectors' in part && (total + part.length <= offset || rows.length === limit)) total += part.length;
+    else
+      for (const row of rowsOf(part))
+        if (total++ >= offset && rows.length < limit) rows.push(presentRow(report.columns, row));
+  }
+  return { ...report, total, offset, rows };
+}
+
 export async function pageOf(novate: Novate, request: ReportRequest): Promise<ReportPage> {
+  if (isStreamed(request)) return streamedPage(novate, request);
   const { offset, limit } = request;
   const report = await arranged(novate, request);
   return {
@@ -101,11 +133,21 @@ export async function pageOf(novate: Novate, request: ReportRequest): Promise<Re
   };
 }
 
-/** All the rows as CSV. */
-export async function writeReport(novate: Novate, request: ReportRequest, path: string): Promise<null> {
-  const { columns, rows } = await arranged(novate, request);
-  await pipeline(function* () {
-    for (const lines of csvLines(columns, rows)) yield `${lines}\n`;
-  }, createWriteStream(path));
+/** All the rows. */
+export async function writeReport(
+  novate: Novate,
+  request: ReportRequest,
+  format: 'csv' | 'parquet',
+  path: string,
+): Promise<null> {
+  const whole = request.sort || request.search ? await arranged(novate, request) : undefined;
+  const report = whole
+    ? { ...whole, markings: await novate.markings(), rows: [whole.rows] }
+    : await inParts(novate, request);
+  if (format === 'parquet') await writeParquet(report, path);
+  else
+    await pipeline(async function* () {
+      for await (const part of csvOfParts(report.columns, report.rows)) for (const lines of part) yield `${lines}\n`;
+    }, createWriteStream(path));
   return null;
 }

@@ -7,6 +7,7 @@ import type { ObligationQuestion } from '../../explain/obligation.ts';
 import type { ThresholdQuestion } from '../../explain/threshold.ts';
 import type { Novate } from '../../novate.ts';
 import type { ReportName, ReportOptions } from '../../reports/reports.ts';
+import type { BySymbol } from '../../reports/symbols.ts';
 import type { BacktestOptions } from '../../risk/backtest.ts';
 import type { StressOptions } from '../../risk/stress.ts';
 import type { Scenario } from '../../what-if/scenario.ts';
@@ -16,12 +17,12 @@ import { pageOf, type ReportRequest, writeReport } from './report-pages.ts';
 
 export type Job =
   | { kind: 'report'; request: ReportRequest }
-  | { kind: 'report-file'; request: ReportRequest; path: string }
+  | { kind: 'report-file'; request: ReportRequest; format: 'csv' | 'parquet'; path: string }
   | { kind: 'rulebook'; date?: string }
-  | { kind: 'allocation'; question: AllocationQuestion; viewer?: string }
+  | { kind: 'allocation'; question: BySymbol<AllocationQuestion>; viewer?: string }
   | { kind: 'margin'; question: MarginQuestion }
   | { kind: 'obligation'; question: ObligationQuestion }
-  | { kind: 'threshold'; question: ThresholdQuestion }
+  | { kind: 'threshold'; question: BySymbol<ThresholdQuestion> }
   | { kind: 'replay'; date: string; options: ReplayOptions }
   | { kind: 'export'; date: string; path: string }
   | { kind: 'what-if'; scenario: Scenario; report?: { name: ReportName } & ReportOptions }
@@ -37,7 +38,7 @@ async function work(novate: Novate, job: Job): Promise<unknown> {
     case 'report':
       return pageOf(novate, job.request);
     case 'report-file':
-      return writeReport(novate, job.request, job.path);
+      return writeReport(novate, job.request, job.format, job.path);
     case 'rulebook':
       return novate.rulebook(job.date);
     case 'allocation': {

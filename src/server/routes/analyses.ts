@@ -6,7 +6,7 @@ import { sweepSchema } from '../../what-if/sweep.ts';
 import { type App, answers, type Context } from '../context.ts';
 import { reportName } from './reading.ts';
 import { sendFile, sendJson } from './send.ts';
-import { asPrinted, point, replayResult } from './shapes.ts';
+import { asPrinted, point, replayResult, security } from './shapes.ts';
 
 export function addAnalysisRoutes(app: App, { jobs }: Context): void {
   app.post(
@@ -40,7 +40,7 @@ export function addAnalysisRoutes(app: App, { jobs }: Context): void {
     report: reportName.optional(),
     date: v.date.optional(),
     member: v.member.optional(),
-    cusip: v.cusip.optional(),
+    ...security,
   });
   app.post(
     '/v1/what-ifs',

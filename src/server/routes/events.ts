@@ -6,12 +6,13 @@ import type { PublishedEvent } from '../../../events/published.ts';
 import * as v from '../../../events/values.ts';
 import { NotFoundError } from '../../errors.ts';
 import { checkTypes, type FeedOptions } from '../../feed/feed.ts';
+import { cusipAt } from '../../reports/symbols.ts';
 import { memberFor } from '../access.ts';
 import { type App, answers, type Context } from '../context.ts';
 import { PAGE_ROWS } from '../limits.ts';
 import { Problem } from '../problems.ts';
 import { sendJson } from './send.ts';
-import { eventsPage, switchedOn, whole } from './shapes.ts';
+import { eventsPage, security, switchedOn, whole } from './shapes.ts';
 
 const HEARTBEAT_MILLISECONDS = 15_000;
 const TOKEN_CHECK_MILLISECONDS = 250;
@@ -21,17 +22,20 @@ const selection = z.strictObject({
   after: whole.default(0),
   type: z.string().optional().describe('Event types, parted by commas.'),
   member: v.member.optional(),
-  cusip: v.cusip.optional(),
+  ...security,
   rows: switchedOn.describe('Unfold batches into one event a row.'),
 });
 
-function feedOptions(
+/** A symbol is resolved here, so that a wrong one is told before a stream has begun. */
+async function feedOptions(
+  { log }: Context['novate'],
   request: FastifyRequest,
-  { after, type, member, cusip, rows }: z.infer<typeof selection>,
-): FeedOptions {
+  { after, type, member, rows, ...name }: z.infer<typeof selection>,
+): Promise<FeedOptions> {
   const types = type?.split(',');
   checkTypes(types);
   if (member !== undefined) memberFor(request, member);
+  const cusip = await cusipAt(log, name);
   return { after, types, member, cusip, rows, viewer: request.holder?.member };
 }
 
@@ -83,7 +87,7 @@ export function addEventRoutes(app: App, { novate, gate, limits, metrics, stoppi
       let characters = 0;
       let last = request.query.after;
       let isFull = false;
-      for await (const event of novate.events(feedOptions(request, request.query))) {
+      for await (const event of novate.events(await feedOptions(novate, request, request.query))) {
         isFull = event.position > last && (lines.length >= request.query.limit || characters >= PAGE_CHARACTERS);
         if (isFull) break;
         characters += lines[lines.push(JSON.stringify(event)) - 1].length;
@@ -105,7 +109,7 @@ export function addEventRoutes(app: App, { novate, gate, limits, metrics, stoppi
     async (request, reply) => {
       const resumed = resumption(request.headers['last-event-id']);
       const after = resumed ? Math.max(0, resumed.position - (resumed.row === undefined ? 0 : 1)) : request.query.after;
-      const options = feedOptions(request, { ...request.query, after });
+      const options = await feedOptions(novate, request, { ...request.query, after });
       const end = await novate.position();
       if (after > end) throw new NotFoundError(`position ${after} lies past the end of the log, ${end}`);
       if (streams.size >= limits.streams || stopping.aborted)

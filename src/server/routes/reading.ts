@@ -9,7 +9,7 @@ import type { ReportRequest } from '../jobs/report-pages.ts';
 import { PAGE_ROWS } from '../limits.ts';
 import { forbidden, Problem } from '../problems.ts';
 import { sendFile, sendJson } from './send.ts';
-import { explanation, point, reportPage, whole } from './shapes.ts';
+import { explanation, point, reportPage, security, whole } from './shapes.ts';
 
 export const reportName = z.enum(Object.keys(REPORTS).filter(isReportName));
 
@@ -22,12 +22,19 @@ const PUBLIC_COLUMNS: Partial<Record<ReportName, readonly string[]>> = {
   securities: ['cusip', 'symbol', 'description', 'class', 'cnsEligible'],
 };
 
+/** Who submitted something is not a member's business. */
+const ORIGIN_COLUMNS = ['file', 'by'];
+
+const FILE_TYPES = { csv: 'text/csv; charset=utf-8', parquet: 'application/vnd.apache.parquet' };
+
 function narrowedFor(viewer: string | undefined, request: ReportRequest): ReportRequest {
   const report: Report = REPORTS[request.name];
-  if (viewer === undefined || report.filters.includes('member')) return request;
+  if (viewer === undefined) return request;
+  if (report.filters.includes('member')) return { ...request, hidden: ORIGIN_COLUMNS };
   const columns = PUBLIC_COLUMNS[request.name];
   if (!columns) throw forbidden(`a member may not see the ${request.name} report`);
-  return { ...request, columns, options: { ...request.options, member: undefined } };
+  const hidden = report.columns.map(({ name }) => name).filter((name) => !columns.includes(name));
+  return { ...request, hidden, options: { ...request.options, member: undefined } };
 }
 
 export function addReadingRoutes(app: App, { queries }: Context): void {
@@ -47,12 +54,16 @@ export function addReadingRoutes(app: App, { queries }: Context): void {
     {
       config,
       schema: {
-        summary: 'A page of a report: at the close of a date, at a position, or else now. As CSV, all of it.',
+        summary:
+          'A page of a report: at the close of a date, at a position, or else now. As CSV or Parquet, all of it.',
         params: z.object({ name: reportName }),
         querystring: z.strictObject({
           ...point,
+          from: v.date.optional().describe('One table of the closed days from this one, with a date column.'),
+          through: v.date.optional().describe('The last day of that table.'),
           member: v.member.optional(),
-          cusip: v.cusip.optional(),
+          ...security,
+          tradeId: v.id.optional(),
           status: z.enum(OBLIGATION_STATUSES).optional(),
           minAge: whole.optional(),
           maxAge: whole.optional(),
@@ -60,7 +71,7 @@ export function addReadingRoutes(app: App, { queries }: Context): void {
           sort: v.text.optional().describe('A column, with a minus sign for descending.'),
           offset: whole.default(0),
           limit: whole.max(PAGE_ROWS.most).default(PAGE_ROWS.usual),
-          format: z.enum(['json', 'csv']).default('json'),
+          format: z.enum(['json', 'csv', 'parquet']).default('json'),
         }),
         response: answers(reportPage),
       },
@@ -79,8 +90,8 @@ export function addReadingRoutes(app: App, { queries }: Context): void {
       });
       if (format === 'json') await sendJson(reply, queries.run({ kind: 'report', request }));
       else
-        await sendFile(reply, `${name}.csv`, 'text/csv; charset=utf-8', (path) =>
-          queries.run({ kind: 'report-file', request, path }),
+        await sendFile(reply, `${name}.${format}`, FILE_TYPES[format], (path) =>
+          queries.run({ kind: 'report-file', request, format, path }),
         );
     },
   );
@@ -104,7 +115,7 @@ export function addReadingRoutes(app: App, { queries }: Context): void {
       config,
       schema: {
         summary: "A security's queue in each cycle of a day.",
-        querystring: z.strictObject({ date: v.date, cusip: v.cusip, member: v.member.optional() }),
+        querystring: z.strictObject({ date: v.date, ...security, member: v.member.optional() }),
         response,
       },
     },
@@ -138,7 +149,7 @@ export function addReadingRoutes(app: App, { queries }: Context): void {
       config: { access: 'audit' },
       schema: {
         summary: "The days and the level behind a security's standing on the threshold list.",
-        querystring: z.strictObject({ ...point, cusip: v.cusip }),
+        querystring: z.strictObject({ ...point, ...security }),
         response,
       },
     },

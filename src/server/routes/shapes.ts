@@ -11,6 +11,11 @@ export const point = {
   at: whole.optional().describe('At this log position.'),
 };
 
+export const security = {
+  cusip: v.cusip.optional(),
+  symbol: v.text.optional().describe('Instead of cusip. One that is ambiguous is an error that lists the CUSIPs.'),
+};
+
 const markings = z.array(z.object(provenanceFields)).describe('Not empty if the data is simulated or hypothetical.');
 
 export const submitResult = z.object({
@@ -40,7 +45,13 @@ export const reportPage = z.object({
   markings,
   headline: z.string().optional(),
   notes: z.array(z.string()),
-  columns: z.array(z.object({ name: z.string(), kind: z.enum(['text', 'integer', 'amount', 'price', 'flag']) })),
+  columns: z.array(
+    z.object({
+      name: z.string(),
+      kind: z.enum(['text', 'integer', 'amount', 'price', 'flag']),
+      isDate: z.literal(true).optional(),
+    }),
+  ),
   total: z.int(),
   offset: z.int(),
   rows: z.array(z.record(z.string(), z.union([z.string(), z.number(), z.boolean(), z.null()]))),

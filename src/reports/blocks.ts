@@ -1,0 +1,72 @@
+// Rows by the million travel in columns, as they do in the log.
+import { type TextColumn, textAt } from '../../events/codec/columns.ts';
+
+/** A cell before it is presented: amounts in cents, and prices in millionths. */
+export type Value = string | number | boolean | null | undefined;
+export type ValueRow = Readonly<Record<string, Value>>;
+
+/** Values that repeat. Without codes, every row has the first. */
+export interface Coded {
+  readonly values: readonly Value[];
+  readonly codes?: Uint16Array | Uint32Array;
+}
+
+/** Among numbers, NaN is a blank. */
+export type Vector = Float64Array | TextColumn | Coded;
+
+export interface Block {
+  readonly length: number;
+  readonly vectors: Readonly<Record<string, Vector>>;
+}
+
+/** Some of a report's rows, in whichever form they are cheapest to make. */
+export type Part = Block | Iterable<ValueRow>;
+export type Parts = AsyncIterable<Part> | Iterable<Part>;
+
+export const constant = (value: Value): Coded => ({ values: [value] });
+
+function valueAt(vector: Vector, row: number): Value {
+  if (vector instanceof Float64Array) return Number.isNaN(vector[row]) ? undefined : vector[row];
+  return 'values' in vector ? vector.values[vector.codes?.[row] ?? 0] : textAt(vector, row);
+}
+
+export function* rowsOf(part: Part): Generator<ValueRow> {
+  if (!('vectors' in part)) return yield* part;
+  const vectors = Object.entries(part.vectors);
+  for (let index = 0; index < part.length; index++) {
+    const row: Record<string, Value> = {};
+    for (const [name, vector] of vectors) row[name] = valueAt(vector, index);
+    yield row;
+  }
+}
+
+export function withConstant(part: Part, name: string, value: Value): Part {
+  if ('vectors' in part) return { ...part, vectors: { ...part.vectors, [name]: constant(value) } };
+  return (function* () {
+    for (const row of part) yield { ...row, [name]: value };
+  })();
+}
+
+/** `rows` are in order and distinct, so as many as the column has are all of it. */
+export function pickNumbers(numbers: Float64Array, rows: Uint32Array): Float64Array {
+  if (rows.length === numbers.length) return numbers;
+  const picked = new Float64Array(rows.length);
+  for (let at = 0; at < rows.length; at++) picked[at] = numbers[rows[at]];
+  return picked;
+}
+
+export function pickCodes(values: readonly Value[], codes: Uint16Array, rows: Uint32Array): Coded {
+  return { values, codes: rows.length === codes.length ? codes : rows.map((row) => codes[row]) };
+}
+
+export function pickTexts(texts: TextColumn, rows: Uint32Array): TextColumn {
+  if (rows.length === texts.offsets.length - 1) return texts;
+  const offsets = new Uint32Array(rows.length + 1);
+  for (let at = 0; at < rows.length; at++)
+    offsets[at + 1] = offsets[at] + texts.offsets[rows[at] + 1] - texts.offsets[rows[at]];
+  const bytes = new Uint8Array(offsets[rows.length]);
+  for (let at = 0; at < rows.length; at++)
+    for (let from = texts.offsets[rows[at]], to = offsets[at]; to < offsets[at + 1]; )
+      bytes[to++] = texts.bytes[from++];
+  return { bytes, offsets };
+}

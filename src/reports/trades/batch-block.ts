@@ -1,0 +1,113 @@
+// The rows that are wanted of one batch. They are chosen on the columns' codes, and stay in columns.
+import { AmountTooLarge } from '../../../events/amounts.ts';
+import { spelledOut } from '../../../events/codec/ids.ts';
+import { NO_MONEY, type TradeColumns } from '../../../events/trade-columns.ts';
+import { contractCents } from '../../../projections/trade-rows.ts';
+import { type Block, type Coded, constant, pickCodes, pickNumbers, pickTexts } from '../blocks.ts';
+import type { Filter } from '../report.ts';
+import { standingsIn } from './batch-standings.ts';
+import type { Batch } from './batches.ts';
+import type { Inquiry, Standing } from './inquiry.ts';
+import type { Listings, Terms } from './listings.ts';
+
+function rowsNamed({ length, columns }: TradeColumns, { member, tradeId }: Filter): Uint32Array {
+  let rows = new Uint32Array(length);
+  for (let row = 0; row < length; row++) rows[row] = row;
+  if (member !== undefined) {
+    const { buyer, seller } = columns;
+    const [buys, sells] = [buyer.names.indexOf(member), seller.names.indexOf(member)];
+    rows = rows.filter((row) => buyer.codes[row] === buys || seller.codes[row] === sells);
+  }
+  if (tradeId === undefined) return rows;
+  const sought = Buffer.from(tradeId);
+  const { bytes, offsets } = spelledOut(columns.tradeId);
+  return rows.filter((row) => {
+    let left = offsets[row + 1] - offsets[row];
+    if (left !== sought.length) return false;
+    while (left > 0 && bytes[offsets[row] + left - 1] === sought[left - 1]) left--;
+    return left === 0;
+  });
+}
+
+/** Blank for a refused trade whose security is unknown, or whose value is too large to hold. */
+function moneyOf(trades: TradeColumns, row: number, terms: Terms | undefined): number {
+  if (!terms && (trades.columns.moneyCents?.[row] ?? NO_MONEY) === NO_MONEY) return Number.NaN;
+  try {
+    return contractCents(trades, row, terms?.pricedPer ?? 1);
+  } catch (error) {
+    if (error instanceof AmountTooLarge) return Number.NaN;
+    throw error;
+  }
+}
+
+/** Of the rows named, those that are wanted, each with a code into the standings. */
+function choose(inquiry: Inquiry, batch: Batch, terms: readonly (Terms | undefined)[], named: Uint32Array) {
+  const { names, codes: cusips } = batch.trades.columns.cusip;
+  const standingAt = standingsIn(inquiry, batch, terms);
+  const known = new Map<Standing, number>();
+  const [rows, codes] = [new Uint32Array(named.length), new Uint32Array(named.length)];
+  let [length, code] = [0, 0];
+  let last: Standing | undefined;
+  for (let at = 0; at < named.length; at++) {
+    const row = named[at];
+    const standing = standingAt(row);
+    if (!inquiry.wants(standing, names[cusips[row]])) continue;
+    if (standing !== last) {
+      code = known.get(standing) ?? known.size;
+      known.set(standing, code);
+      last = standing;
+    }
+    rows[length] = row;
+    codes[length++] = code;
+  }
+  return { rows: rows.slice(0, length), codes: codes.slice(0, length), standings: [...known.keys()] };
+}
+
+export function blockOfBatch(inquiry: Inquiry, listings: Listings, batch: Batch): Block | undefined {
+  const { trades, position, origin } = batch;
+  const { tradeId, tradeDate, cusip, buyer, seller, quantity, priceMicros } = trades.columns;
+  const named = rowsNamed(trades, inquiry.query.filter);
+  if (named.length === 0) return undefined;
+  const terms = cusip.names.map((name) => listings.at(name, position));
+  const { rows, codes, standings } = choose(inquiry, batch, terms, named);
+  if (rows.length === 0) return undefined;
+
+  const money = new Float64Array(rows.length);
+  for (let at = 0; at < rows.length; at++) money[at] = moneyOf(trades, rows[at], terms[cusip.codes[rows[at]]]);
+  const ofStanding = (field: keyof Standing): Coded =>
+    standings.length === 1 ? constant(standings[0][field]) : { values: standings.map((each) => each[field]), codes };
+  const newCusips = standings.map(({ newCusip }) => newCusip);
+  const cusips = { cusip: pickCodes(cusip.names, cusip.codes, rows), tradedAs: constant(undefined) };
+  if (newCusips.some(Boolean)) {
+    const values = [...cusip.names, ...newCusips, undefined];
+    const changed = (at: number): boolean => newCusips[codes[at]] !== undefined;
+    cusips.cusip = {
+      values,
+      codes: rows.map((row, at) => (changed(at) ? terms.length + codes[at] : cusip.codes[row])),
+    };
+    cusips.tradedAs = { values, codes: rows.map((row, at) => (changed(at) ? cusip.codes[row] : values.length - 1)) };
+  }
+  return {
+    length: rows.length,
+    vectors: {
+      tradeId: pickTexts(spelledOut(tradeId), rows),
+      tradeDate: pickCodes(tradeDate.names, tradeDate.codes, rows),
+      settlementDate: ofStanding('settlementDate'),
+      ...cusips,
+      buyer: pickCodes(buyer.names, buyer.codes, rows),
+      seller: pickCodes(seller.names, seller.codes, rows),
+      quantity: pickNumbers(quantity, rows),
+      price: pickNumbers(priceMicros, rows),
+      money,
+      status: ofStanding('status'),
+      kind: constant('trade'),
+      joined: ofStanding('joined'),
+      controlNumber: ofStanding('controlNumber'),
+      code: ofStanding('code'),
+      position: constant(position),
+      row: new Float64Array(rows),
+      file: constant(origin?.file?.name),
+      by: constant(origin?.by),
+    },
+  };
+}
