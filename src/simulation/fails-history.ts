@@ -47,6 +47,8 @@ export class FailsHistory {
   /** By settlement date, from when a day's trades are made until it has settled. */
   private readonly plans = new Map<string, Map<string, DayPlan>>();
   private readonly lastPrices = new Map<string, number>();
+  /** The files' dates, and then those on which the trades of their last days are still to settle. */
+  private readonly dueDates: string[];
   private planned = 0;
 
   constructor(
@@ -56,6 +58,7 @@ export class FailsHistory {
     members: number,
   ) {
     this.dates = [...record.days.keys()];
+    this.dueDates = [...this.dates];
     this.random = new Random(seed);
     this.members = memberNumbers(members);
   }
@@ -66,11 +69,16 @@ export class FailsHistory {
       ...admit(this.members, this.random, 40e9),
       ...standingPriorities(this.members, this.random),
     ]);
+    // Without these the market would stop trading before the files end, and margin would fall away with it.
+    const last = this.dates[this.dates.length - 1];
+    const lastDue = regularWay(this.stage.books, last) ?? last;
+    for (let date = addDays(last, 1); date <= lastDue; date = addDays(date, 1))
+      if (this.calendar.isSettlementDay(date)) this.dueDates.push(date);
   }
 
   async settle(date: string): Promise<void> {
     const { stage } = this;
-    const next = this.dates.at(this.dates.indexOf(date) + 1);
+    const next = this.dueDates.at(this.dueDates.indexOf(date) + 1);
     await this.tradeThrough(addDays(date, -1), date);
     await stage.submit(fundDeposits(stage.books));
     await stage.submit(this.listings(this.failsOn(date).values(), 'renamed'));
@@ -103,8 +111,8 @@ export class FailsHistory {
   }
 
   private async tradeThrough(lastTradeDate: string, settling: string): Promise<void> {
-    for (; this.planned < this.dates.length; this.planned++) {
-      const date = this.dates[this.planned];
+    for (; this.planned < this.dueDates.length; this.planned++) {
+      const date = this.dueDates[this.planned];
       if (date > settling && (this.tradeDatesFor(date).at(-1) ?? date) > lastTradeDate) return;
       await this.stage.submit(this.listings(this.failsOn(date).values(), 'new'));
       await this.stage.submitBulk(this.trades(date));
@@ -126,12 +134,14 @@ export class FailsHistory {
     const tradeDates = regular.length > 0 ? regular : [this.calendar.tradingDay(date, -1) ?? date];
     const settlementDate = regular.length > 0 ? undefined : date;
     const dayAfterTrading = this.failsOn(this.calendar.settlementDay(tradeDates[0], 1));
-    const before = this.plans.get(this.dates[this.planned - 1]);
+    const before = this.plans.get(this.dueDates[this.planned - 1]);
     const plans = new Map<string, DayPlan>();
     this.plans.set(date, plans);
 
+    // Past the files' end, trading goes on as if the last day's fails stayed.
+    const fails = this.record.days.get(date) ?? this.failsOn(this.dates.at(-1));
     let count = 0;
-    for (const { cusip, quantity: total, priceMicros: known } of this.failsOn(date).values()) {
+    for (const { cusip, quantity: total, priceMicros: known } of fails.values()) {
       const priceMicros =
         dayAfterTrading.get(cusip)?.priceMicros ?? known ?? this.lastPrices.get(cusip) ?? UNKNOWN_PRICE_MICROS;
       this.lastPrices.set(cusip, priceMicros);

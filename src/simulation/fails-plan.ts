@@ -21,6 +21,12 @@ export interface DayPlan {
 
 const NOTHING = new Map<string, number>();
 
+/** These two are chosen so that the day's trades net by about 98%, as NSCC's do. */
+const VOLUME_OVER_FAILS = [100, 400] as const;
+const UNEVEN = 0.05;
+/** Keeps each trade well inside the engine's limits, however large the fail. */
+const MOST_IN_A_RING = { shares: 5e9, dollars: 5e9 };
+
 /** Old fails clear first, so some linger and age while others come and go. */
 function planFails(
   total: number,
@@ -60,22 +66,28 @@ export function planDay(
   const trades: PlannedTrade[] = [];
   const bought = new Map<string, number>();
 
-  function sell(seller: string, shares: number, lots: number): void {
-    for (const quantity of random.split(shares, lots)) {
-      const buyer = random.chance(0.6) ? random.skewed(others) : random.pick(others);
-      if (quantity === 0 || buyer === seller) continue;
-      trades.push({ buyer, seller, quantity });
-      bought.set(buyer, (bought.get(buyer) ?? 0) + quantity);
-      bought.set(seller, (bought.get(seller) ?? 0) - quantity);
-    }
+  function trade(buyer: string, seller: string, quantity: number): void {
+    if (quantity === 0 || buyer === seller) return;
+    trades.push({ buyer, seller, quantity });
+    bought.set(buyer, (bought.get(buyer) ?? 0) + quantity);
+    bought.set(seller, (bought.get(seller) ?? 0) - quantity);
   }
+  const anotherMember = (): string => (random.chance(0.6) ? random.skewed(others) : random.pick(others));
 
   for (const [member, quantity] of fails) {
     const needed = quantity - (before?.fails.get(member) ?? 0) + (before?.longAtMost.get(member) ?? 0);
-    if (needed > 0) sell(member, Math.ceil(needed * random.between(1, 1.5)), size + 1);
+    if (needed <= 0) continue;
+    for (const lot of random.split(Math.ceil(needed * random.between(1, 1.5)), size + 1))
+      trade(anotherMember(), member, lot);
   }
-  const volume = Math.ceil(total * random.magnitude(6, 30));
-  for (const shares of random.split(volume, size + 1)) sell(random.skewed(others), shares, size);
+  // Real trades net away because firms sell what they buy. Rings do that in few rows: each stands for many trades.
+  const mostShares = Math.min(MOST_IN_A_RING.shares, (MOST_IN_A_RING.dollars * total) / dollars);
+  for (const volume of random.split(Math.ceil(total * random.magnitude(...VOLUME_OVER_FAILS)), size)) {
+    const ring = Array.from({ length: size + 1 }, anotherMember);
+    const shares = Math.min(mostShares, volume / ring.length);
+    for (const [place, seller] of ring.entries())
+      trade(ring[(place + 1) % ring.length], seller, Math.round(shares * random.between(1 - UNEVEN, 1 + UNEVEN)));
+  }
 
   const longAtMost = new Map<string, number>();
   for (const member of new Set([...(before?.longAtMost.keys() ?? []), ...bought.keys()])) {

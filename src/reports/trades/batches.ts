@@ -57,7 +57,7 @@ export async function stretchesFor(view: View, date: string, reversed: Iterable<
     if (event.type === 'ObligationsEntered') {
       for (const { source, tradeDate, settlementDate } of event.rows)
         if (source === 'special-trade' && tradeDate && settlementDate >= date) tradeDates.add(tradeDate);
-    } else if ('submissionType' in event && event.submissionType === 'TradeBatch') {
+    } else if ('submissionType' in event && event.submissionType === 'Trade') {
       // Only the batch says when a trade that was not accepted would have been due.
       positions.add(event.submission);
     }
