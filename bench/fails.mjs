@@ -1,4 +1,5 @@
-// Loads the SEC's files, and holds every day's fails report to them. Takes the files, with no gap between them.
+// Loads the SEC's files, and holds every day's fails report to them. Takes the files, with no gap between them,
+// and after them any other flags of `simulate`.
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { unzipSync } from 'fflate';
 import { Novate } from '../dist/src/index.js';
@@ -6,13 +7,15 @@ import { secLayout } from '../dist/src/reports/sec-layout.js';
 import { command, hardware, medianSeconds, number, printTable, scratch } from './support.mjs';
 
 const FOLDER = '../shared/data/fails';
+const firstFlag = process.argv.findIndex((argument) => argument.startsWith('--'));
+const flags = firstFlag < 0 ? [] : process.argv.splice(firstFlag);
 const given = process.argv.slice(2);
 const files =
   given.length > 0
     ? given
     : readdirSync(FOLDER).flatMap((name) => (name > 'cnsfails202009' ? `${FOLDER}/${name}` : []));
 const log = scratch()('fails.db');
-const load = await command(['simulate', '--log', log, '--format', 'json', '--fails', ...files]);
+const load = await command(['simulate', '--log', log, '--format', 'json', '--fails', ...files, ...flags]);
 const { days, from, through, accepted } = JSON.parse(load.stdout);
 
 const theirs = new Map();
@@ -25,7 +28,8 @@ for (const file of files) {
 
 const novate = await Novate.open(log);
 const rows = theirs.size;
-for (const { date } of (await novate.report('days')).rows) {
+const closed = (await novate.report('days')).rows;
+for (const { date } of closed) {
   for (const line of [...secLayout((await novate.report('fails', { date })).rows)].slice(1, -2)) {
     const expected = theirs.get(line.slice(0, 18));
     if ((expected?.endsWith('|.') ? line.replace(/[^|]*$/, '.') : line) !== expected)
@@ -38,6 +42,12 @@ if (theirs.size > 0) throw new Error(`${theirs.size} of the SEC's rows are missi
 
 console.log(
   `On ${hardware()}: all ${number(rows)} rows of ${days} days, ${from} to ${through}, equal the SEC's but for its unknown prices.\n`,
+);
+const netted = closed.map(({ netValue, grossValue }) => 100 * (1 - netValue / grossValue));
+const funds = closed.slice(-4).map(({ fundRequired }) => number(fundRequired / 1e9, 1));
+console.log(
+  `Trades net by ${number(Math.min(...netted), 1)}% to ${number(Math.max(...netted), 1)}%. ` +
+    `The Clearing Fund ends with ${funds.join(', ')} billion dollars.\n`,
 );
 const open = (date) =>
   medianSeconds(5, () => command(['report', 'fails', '--date', date, '--format', 'sec', '--log', log]));

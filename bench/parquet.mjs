@@ -9,7 +9,8 @@ const path = scratch();
 const [csv, parquet, log] = [path('trades.csv'), path('trades.parquet'), ['--log', path('log.db')]];
 writeReference(path);
 writeTrades(csv, count);
-for (const name of ['members.csv', 'securities.csv']) await command(['submit', path(name), ...log]);
+await command(['submit', path('members.csv'), '--as', 'Member', ...log]);
+await command(['submit', path('securities.csv'), '--as', 'Security', ...log]);
 
 const submit = await command(['submit', csv, ...log]);
 const write = await command([

@@ -1,10 +1,12 @@
 // A member-level history that fits the SEC's files.
 
-import { formatMicros } from '../../events/amounts.ts';
+import { formatMicros, MICROS_PER_CENT } from '../../events/amounts.ts';
 import { addDays } from '../../events/dates.ts';
 import type { SubmissionInput, SubmissionOf } from '../../events/vocabulary.ts';
 import { InputError } from '../errors.ts';
-import type { Fail, FailsRecord } from '../files/sec-fails.ts';
+import type { Master } from './fails-inputs.ts';
+import type { Close } from './fails-prices.ts';
+import { ALL_BALANCES_FROM, type Fail, type FailsRecord, LEAST_EARLY_BALANCE } from '../files/sec-fails.ts';
 import { type Calendar, calendarOf } from '../rules/calendar/calendar.ts';
 import { regularWay } from '../rules/rulebook/in-force.ts';
 import { admit, memberNumbers, standingPriorities } from './cast.ts';
@@ -14,12 +16,31 @@ import { Random } from './random.ts';
 import type { Stage } from './stage.ts';
 import { fundDeposits } from './treasury.ts';
 
-const NOTE =
-  "Securities, dates, prices and fail balances are the SEC's. Members, trades and inventory are invented: " +
-  'nothing here is a finding about a real firm.';
+/** What the user gave beside the SEC's files. */
+export interface Extras {
+  readonly master: Master;
+  /** Those that the SEC's files lack, oldest first. */
+  readonly closes: readonly Close[];
+}
+
+function noteOn(firstDate: string, { master, closes }: Extras): string {
+  const isEarly = firstDate < ALL_BALANCES_FROM;
+  const sentences = [
+    isEarly
+      ? `Securities and dates are the SEC's. So are fail balances, but before ${ALL_BALANCES_FROM} those under ` +
+        `${LEAST_EARLY_BALANCE.toLocaleString('en-US')} shares are unknown and show as none. Where it gives no price, prices and values are invented.`
+      : "Securities, dates, prices and fail balances are the SEC's.",
+    master.size > 0 && "Securities' classes are from a master file.",
+    closes.length > 0 && "Other closes are from a price history, scaled to the SEC's.",
+    'Members, trades and inventory are invented: nothing here is a finding about a real firm.',
+  ];
+  return sentences.filter(Boolean).join(' ');
+}
 
 /** The SEC leaves out mostly prices under a cent. Reports flag a mark that comes from such a trade. */
 const UNKNOWN_PRICE_MICROS = 5000;
+/** Its earliest files leave out every price, which says nothing of how low they were. */
+const INVENTED_PRICE_CENTS = [200, 6000] as const;
 
 /** A missing file is a gap in the record, never a run of days without fails. */
 export function checkUnbroken(record: FailsRecord, calendar: Calendar): void {
@@ -50,12 +71,14 @@ export class FailsHistory {
   /** The files' dates, and then those on which the trades of their last days are still to settle. */
   private readonly dueDates: string[];
   private planned = 0;
+  private closesGiven = 0;
 
   constructor(
     private readonly stage: Stage,
     private readonly record: FailsRecord,
     private readonly seed: string,
     members: number,
+    private readonly extras: Extras,
   ) {
     this.dates = [...record.days.keys()];
     this.dueDates = [...this.dates];
@@ -65,10 +88,16 @@ export class FailsHistory {
 
   async begin(): Promise<void> {
     await this.stage.submit([
-      { type: 'Provenance', kind: 'simulated', note: NOTE },
+      { type: 'Provenance', kind: 'simulated', note: noteOn(this.dates[0], this.extras) },
       ...admit(this.members, this.random, 40e9),
       ...standingPriorities(this.members, this.random),
     ]);
+    const priced = new Set(this.extras.closes.map(({ cusip }) => cusip));
+    const firstRows = [...priced].flatMap(
+      (cusip) => this.failsOn(this.dates.find((date) => this.failsOn(date).has(cusip))).get(cusip) ?? [],
+    );
+    await this.stage.submit(this.listings(firstRows, 'new'));
+    await this.closesThrough(addDays(this.dates[0], -1));
     // Without these the market would stop trading before the files end, and margin would fall away with it.
     const last = this.dates[this.dates.length - 1];
     const lastDue = regularWay(this.stage.books, last) ?? last;
@@ -80,6 +109,7 @@ export class FailsHistory {
     const { stage } = this;
     const next = this.dueDates.at(this.dueDates.indexOf(date) + 1);
     await this.tradeThrough(addDays(date, -1), date);
+    await this.closesThrough(addDays(date, -1));
     await stage.submit(fundDeposits(stage.books));
     await stage.submit(this.listings(this.failsOn(date).values(), 'renamed'));
     await stage.submitBulk([...this.closes(date)]);
@@ -92,6 +122,7 @@ export class FailsHistory {
     await stage.submit([{ type: 'RunCycle', cycle: 'day' }]);
     // Tomorrow's rows give today's closes, which today's margin is worked out at.
     if (next && this.calendar.tradingDay(next, -1) === date) await stage.submitBulk([...this.closes(next)]);
+    await this.closesThrough(date);
     await stage.submit([{ type: 'CloseDay' }]);
     this.plans.delete(this.dates[this.dates.indexOf(date) - 1]);
   }
@@ -110,6 +141,13 @@ export class FailsHistory {
     return recent.filter((day) => this.calendar.isTradingDay(day) && regularWay(this.stage.books, day) === date);
   }
 
+  private async closesThrough(last: string): Promise<void> {
+    const { closes } = this.extras;
+    const first = this.closesGiven;
+    while (this.closesGiven < closes.length && closes[this.closesGiven].date <= last) this.closesGiven++;
+    await this.stage.submitBulk(closes.slice(first, this.closesGiven));
+  }
+
   private async tradeThrough(lastTradeDate: string, settling: string): Promise<void> {
     for (; this.planned < this.dueDates.length; this.planned++) {
       const date = this.dueDates[this.planned];
@@ -124,7 +162,7 @@ export class FailsHistory {
     for (const { cusip, symbol, description } of fails) {
       const listed = reference.cusips.has(cusip) ? reference.security(cusip) : undefined;
       const renamed = which === 'renamed' && (listed?.symbol !== symbol || listed?.description !== description);
-      if (!listed || renamed) yield { type: 'Security', cusip, symbol, description };
+      if (!listed || renamed) yield { ...this.extras.master.get(cusip), type: 'Security', cusip, symbol, description };
     }
   }
 
@@ -140,10 +178,13 @@ export class FailsHistory {
 
     // Past the files' end, trading goes on as if the last day's fails stayed.
     const fails = this.record.days.get(date) ?? this.failsOn(this.dates.at(-1));
+    const hasNoPrices = date < ALL_BALANCES_FROM && [...fails.values()].every((fail) => fail.priceMicros === undefined);
+    const guess = (): number =>
+      hasNoPrices ? Math.round(random.magnitude(...INVENTED_PRICE_CENTS)) * MICROS_PER_CENT : UNKNOWN_PRICE_MICROS;
     let count = 0;
     for (const { cusip, quantity: total, priceMicros: known } of fails.values()) {
       const priceMicros =
-        dayAfterTrading.get(cusip)?.priceMicros ?? known ?? this.lastPrices.get(cusip) ?? UNKNOWN_PRICE_MICROS;
+        dayAfterTrading.get(cusip)?.priceMicros ?? known ?? this.lastPrices.get(cusip) ?? guess();
       this.lastPrices.set(cusip, priceMicros);
       const plan = planDay(total, (total * priceMicros) / 1e6, before?.get(cusip), this.members, random);
       plans.set(cusip, plan);

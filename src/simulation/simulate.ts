@@ -5,6 +5,8 @@ import { readFailsFiles } from '../files/sec-fails.ts';
 import { Calendar } from '../rules/calendar/calendar.ts';
 import { builtInCalendar } from '../rules/calendar/holidays.ts';
 import { checkUnbroken, FailsHistory } from './fails-history.ts';
+import { type Master, readCloses, readMaster } from './fails-inputs.ts';
+import { closesBetween } from './fails-prices.ts';
 import { Market } from './market.ts';
 import { Stage } from './stage.ts';
 
@@ -17,6 +19,10 @@ export interface SimulateOptions {
   readonly trades?: number;
   /** Instead, the paths of the SEC's fails files, to which an invented history is fitted. */
   readonly fails?: readonly string[];
+  /** With `fails`: the path of a securities master, which gives their classes. */
+  readonly securities?: string;
+  /** With `fails`: the paths of price histories, whose returns give margin a past. */
+  readonly prices?: readonly string[];
   readonly signal?: AbortSignal;
   readonly onProgress?: (daysDone: number, days: number) => void;
 }
@@ -59,6 +65,8 @@ async function prepare(options: SimulateOptions) {
   );
   if (seed.length > 400) throw new InputError('the seed must be at most 400 characters');
   if (!options.fails) {
+    if ((options.securities ?? options.prices) !== undefined)
+      throw new InputError('an invented market has its own securities and prices, so those go only with fails');
     const days = within('days', options.days ?? MARKET_DEFAULTS.days, 1, 25_000);
     const dates = settlementDays(calendar, options.from ?? MARKET_DEFAULTS.from, days);
     const trades = within('trades', options.trades ?? MARKET_DEFAULTS.trades, 0, 1e9);
@@ -69,7 +77,10 @@ async function prepare(options: SimulateOptions) {
   }
   const record = await readFailsFiles(options.fails);
   checkUnbroken(record, calendar);
-  return { warnings: record.warnings, on: (stage: Stage) => new FailsHistory(stage, record, seed, members) };
+  const warnings = [...record.warnings];
+  const master: Master = options.securities === undefined ? new Map() : await readMaster(options.securities, record, warnings);
+  const closes = closesBetween(await readCloses(options.prices ?? [], record, master), record, calendar, warnings);
+  return { warnings, on: (stage: Stage) => new FailsHistory(stage, record, seed, members, { master, closes }) };
 }
 
 /** Writes a seeded history into a new log, by ordinary submissions alone. */

@@ -4,6 +4,9 @@ import { beforeAll, describe, expect, test } from '@jest/globals';
 import { unpublish } from '../../events/index.ts';
 import { Books } from '../../projections/index.ts';
 import { Novate } from '../../src/index.ts';
+import { addDays, isWeekday } from '../../events/dates.ts';
+import { RiskModel } from '../../src/rules/clearing-fund/classification.ts';
+import { inventedCusip } from '../../src/simulation/listings.ts';
 import { collect } from '../support/house.ts';
 import { describeWithData, novate as run, SHARED_DATA, scratch } from '../support/places.ts';
 
@@ -90,6 +93,47 @@ describe("files in the SEC's layout", () => {
     await expect(fit(sec([row(20210114)]).replace('CUSIP|SYMBOL', 'SYMBOL|CUSIP'))).rejects.toThrow(
       'expected the header',
     );
+  });
+
+  test('give trades that net by about 98%, and a Clearing Fund that lasts to their end', async () => {
+    const days = [20210125, 20210126, 20210127, 20210128, 20210129];
+    const rows = days.flatMap((date) =>
+      Array.from({ length: 60 }, (_, index) => `${date}|${inventedCusip(index)}|S${index}|50000|S INC|20.00`),
+    );
+    const { novate, result } = await simulated({ fails: [file('fails.txt', sec(rows))], members: 10 });
+    const closed = (await novate.report('days')).rows;
+    expect([result.refused, closed.length]).toEqual([0, 5]);
+    for (const { netValue, grossValue } of closed) expect(Math.abs(netValue / grossValue - 0.02)).toBeLessThan(0.012);
+    expect(closed[4].fundRequired / closed[2].fundRequired).toBeGreaterThan(0.6);
+  });
+
+  test("take classes from a master, and an adjusted history's returns at the SEC's level", async () => {
+    const traded = Array.from({ length: 400 }, (_, back) => addDays('2021-01-27', back - 399)).filter(isWeekday);
+    const history = traded.map((date, index) => `${date},${(traded.length - index) % 2 === 1 ? '2.50' : '2.55'}`);
+    const { novate, result } = await simulated({
+      fails: [file('fails.txt', sec([row(20210128, 70), row(20210129, 90).replace('XYZ INC', 'XYZ RENAMED')]))],
+      securities: file('master.csv', 'cusip,symbol,class,cnsEligible\n90000A108,OLD,etp,false\n'),
+      prices: [file('prices.csv', ['Date,OLD', ...history].join('\n'))],
+      members: 5,
+    });
+    expect(result).toMatchObject({ refused: 0, warnings: [expect.stringContaining('outside CNS')] });
+    expect((await novate.report('securities')).rows).toMatchObject([{ symbol: 'XYZ', class: 'etp' }]);
+    expect((await novate.report('fail-history', { symbol: 'XYZ' })).rows).toMatchObject([
+      { quantity: 70, price: '10.00' },
+      { quantity: 90, price: '10.00' },
+    ]);
+    const books = await novate.books({ date: '2021-01-28' });
+    expect(books.prices.closeOn('90000A108', '2021-01-26')).toBe(10_200_000);
+    expect(new RiskModel(books, '2021-01-28').riskOf('90000A108').treatment.class).toBe('value-at-risk');
+    expect((await novate.markings())[0].note).toContain('scaled');
+  });
+
+  test('from before 2008 are marked as lacking prices and small fails', async () => {
+    const { novate, result } = await fit(sec([row(20040830, 15_000).replace('10.00', '.')]));
+    const { rows, markings } = await novate.report('fails');
+    expect(result.warnings).toEqual([expect.stringContaining('10,000 shares')]);
+    expect(markings[0].note).toMatch(/under 10,000 shares are unknown.*prices and values are invented/);
+    expect([rows[0].markSource, Number(rows[0].price) > 1]).toEqual(['last-trade', true]);
   });
 
   test('are refused if they leave a gap, which is named', async () => {

@@ -72,6 +72,8 @@ export function addSimulate(program: Command): void {
     .option('--days <count>', `how many settlement days (default: ${defaults.days})`, wholeNumber)
     .option('--trades <count>', `how many trades a day (default: ${defaults.trades})`, wholeNumber)
     .option('--fails <file...>', "the SEC's fails-to-deliver files, with no gap between them")
+    .option('--securities <file>', 'with --fails: a securities master, which gives their classes')
+    .option('--prices <file...>', "with --fails: price histories, which are scaled to the SEC's prices")
     .addOption(formatOption())
     .action(simulate);
 }
