@@ -4,14 +4,14 @@ import { formatMicros, MICROS_PER_CENT } from '../../events/amounts.ts';
 import { addDays } from '../../events/dates.ts';
 import type { SubmissionInput, SubmissionOf } from '../../events/vocabulary.ts';
 import { InputError } from '../errors.ts';
-import type { Master } from './fails-inputs.ts';
-import type { Close } from './fails-prices.ts';
 import { ALL_BALANCES_FROM, type Fail, type FailsRecord, LEAST_EARLY_BALANCE } from '../files/sec-fails.ts';
 import { type Calendar, calendarOf } from '../rules/calendar/calendar.ts';
 import { regularWay } from '../rules/rulebook/in-force.ts';
 import { admit, memberNumbers, standingPriorities } from './cast.ts';
 import { movements } from './fails-custody.ts';
+import type { Master } from './fails-inputs.ts';
 import { type DayPlan, planDay } from './fails-plan.ts';
+import type { Close } from './fails-prices.ts';
 import { Random } from './random.ts';
 import type { Stage } from './stage.ts';
 import { fundDeposits } from './treasury.ts';
@@ -183,8 +183,7 @@ export class FailsHistory {
       hasNoPrices ? Math.round(random.magnitude(...INVENTED_PRICE_CENTS)) * MICROS_PER_CENT : UNKNOWN_PRICE_MICROS;
     let count = 0;
     for (const { cusip, quantity: total, priceMicros: known } of fails.values()) {
-      const priceMicros =
-        dayAfterTrading.get(cusip)?.priceMicros ?? known ?? this.lastPrices.get(cusip) ?? guess();
+      const priceMicros = dayAfterTrading.get(cusip)?.priceMicros ?? known ?? this.lastPrices.get(cusip) ?? guess();
       this.lastPrices.set(cusip, priceMicros);
       const plan = planDay(total, (total * priceMicros) / 1e6, before?.get(cusip), this.members, random);
       plans.set(cusip, plan);

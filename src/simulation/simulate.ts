@@ -78,7 +78,8 @@ async function prepare(options: SimulateOptions) {
   const record = await readFailsFiles(options.fails);
   checkUnbroken(record, calendar);
   const warnings = [...record.warnings];
-  const master: Master = options.securities === undefined ? new Map() : await readMaster(options.securities, record, warnings);
+  const master: Master =
+    options.securities === undefined ? new Map() : await readMaster(options.securities, record, warnings);
   const closes = closesBetween(await readCloses(options.prices ?? [], record, master), record, calendar, warnings);
   return { warnings, on: (stage: Stage) => new FailsHistory(stage, record, seed, members, { master, closes }) };
 }

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from '@jest/globals';
+import { addDays, isWeekday } from '../../events/dates.ts';
 import { unpublish } from '../../events/index.ts';
 import { Books } from '../../projections/index.ts';
 import { Novate } from '../../src/index.ts';
-import { addDays, isWeekday } from '../../events/dates.ts';
 import { RiskModel } from '../../src/rules/clearing-fund/classification.ts';
 import { inventedCusip } from '../../src/simulation/listings.ts';
 import { collect } from '../support/house.ts';

@@ -3,8 +3,9 @@ import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { compareText } from '../../../events/dates.ts';
 import { InputError } from '../../errors.ts';
+import { discreet } from '../../feed/member-view.ts';
 import type { Novate } from '../../novate.ts';
-import { type Parts, rowsOf } from '../../reports/blocks.ts';
+import { type Part, type Parts, rowsOf } from '../../reports/blocks.ts';
 import { grouped } from '../../reports/cells.ts';
 import { csvOfParts } from '../../reports/csv.ts';
 import { writeParquet } from '../../reports/parquet/write.ts';
@@ -22,6 +23,7 @@ export interface ReportRequest {
   readonly limit: number;
   /** The columns that the caller may not see. */
   readonly hidden?: readonly string[];
+  readonly isForMember?: boolean;
 }
 
 export interface ReportPage extends ReportResult {
@@ -46,9 +48,17 @@ async function remembered(key: string, make: () => Promise<ReportResult>): Promi
   return report;
 }
 
-async function inParts(novate: Novate, { name, options, hidden }: ReportRequest): Promise<ReportResult<Parts>> {
+async function* discreetly(parts: Parts): AsyncGenerator<Part> {
+  for await (const part of parts) yield Array.from(rowsOf(part), discreet);
+}
+
+async function inParts(
+  novate: Novate,
+  { name, options, hidden, isForMember }: ReportRequest,
+): Promise<ReportResult<Parts>> {
   const report = await novate.reportInParts(name, options);
-  return { ...report, columns: report.columns.filter((column) => !hidden?.includes(column.name)) };
+  const rows = isForMember && name === 'refusals' ? discreetly(report.rows) : report.rows;
+  return { ...report, rows, columns: report.columns.filter((column) => !hidden?.includes(column.name)) };
 }
 
 /** Trades and ranges have no bound, so they are read as they are sent, and held only to be sorted or searched. */
@@ -93,11 +103,11 @@ function found(rows: readonly ReportRow[], search: string): ReportRow[] {
 }
 
 async function arranged(novate: Novate, request: ReportRequest): Promise<ReportResult> {
-  const { name, options, sort, search, hidden } = request;
+  const { name, options, sort, search, hidden, isForMember } = request;
   // The past never changes, and the present is named by its position. A range or a trade's date may reach into it.
   const end = await novate.position();
   const point = (options.date ?? options.at) === undefined && !isRange(options) ? { at: end } : {};
-  const key = JSON.stringify([name, options, point, hidden, isUnbounded(request) && end]);
+  const key = JSON.stringify([name, options, point, hidden, isForMember, isUnbounded(request) && end]);
   const whole = await remembered(key, () => held(novate, { ...request, options: { ...options, ...point } }));
   if (!sort && !search) return whole;
   return remembered(JSON.stringify([key, sort, search]), async () => {

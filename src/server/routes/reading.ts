@@ -30,7 +30,7 @@ const FILE_TYPES = { csv: 'text/csv; charset=utf-8', parquet: 'application/vnd.a
 function narrowedFor(viewer: string | undefined, request: ReportRequest): ReportRequest {
   const report: Report = REPORTS[request.name];
   if (viewer === undefined) return request;
-  if (report.filters.includes('member')) return { ...request, hidden: ORIGIN_COLUMNS };
+  if (report.filters.includes('member')) return { ...request, isForMember: true, hidden: ORIGIN_COLUMNS };
   const columns = PUBLIC_COLUMNS[request.name];
   if (!columns) throw forbidden(`a member may not see the ${request.name} report`);
   const hidden = report.columns.map(({ name }) => name).filter((name) => !columns.includes(name));
