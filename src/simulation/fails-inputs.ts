@@ -51,6 +51,12 @@ const bySymbol = (securities: readonly Named[]): [string, string[]][] =>
     [...new Set(named.map(({ cusip }) => cusip))],
   ]);
 
+/** The reader's advice is meant for `submit`. */
+function withoutFlag(error: unknown): never {
+  if (!(error instanceof InputError && error.message.includes('--cusip'))) throw error;
+  throw new InputError(`${error.message}. But simulate has no --cusip: give the file a column that names its security`);
+}
+
 /** A symbol is looked up in the master, and then in the SEC's files. */
 export async function readCloses(
   paths: readonly string[],
@@ -61,6 +67,6 @@ export async function readCloses(
   const failing = [...record.days.values()].flatMap((fails) => [...fails.values()]);
   const listed = new Map([...bySymbol(failing), ...bySymbol([...master.values()])]);
   const files: Submission[][] = [];
-  for (const path of paths) files.push(await submissionsIn(path, 'ClosingPrice', listed));
+  for (const path of paths) files.push(await submissionsIn(path, 'ClosingPrice', listed).catch(withoutFlag));
   return files.flat().filter((close) => close.type === 'ClosingPrice');
 }
