@@ -9,12 +9,15 @@ import { commitBoundary } from '../log/history.ts';
 import { asSubmission, type Log } from '../log/log.ts';
 import { mentions } from '../log/mentions.ts';
 import { type LogRecord, Outage } from '../log/store.ts';
+import { cusipAt } from '../reports/symbols.ts';
 import type { HeadWatcher } from './head-watcher.ts';
 import { redacted, visibleTo } from './member-view.ts';
 import { rowLinesOf } from './row-lines.ts';
 import { FOLLOWING_SUBMISSION, hasType, type Selection, select, type Test, testOf } from './selection.ts';
 
 export interface FeedOptions extends Selection {
+  /** Stands for the CUSIP that has this symbol when the feed starts. */
+  readonly symbol?: string;
   /** Start after this position. */
   readonly after?: number;
   /** Stay, and give new events as they are committed. */
@@ -87,7 +90,8 @@ export async function* deliveries(
 ): AsyncGenerator<Delivery | undefined> {
   const { types, follow, signal, viewer, onMarking } = options;
   checkTypes(types);
-  const tests = [testOf(options), viewer === undefined ? undefined : visibleTo(viewer)].filter(
+  const cusip = await cusipAt(log, { cusip: options.cusip, symbol: options.symbol });
+  const tests = [testOf({ ...options, cusip }), viewer === undefined ? undefined : visibleTo(viewer)].filter(
     (each) => each !== undefined,
   );
   const naming = { member: options.member, cusip: options.cusip };

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { FeedOptions } from '../../feed/feed.ts';
-import { command, interruption, wholeNumber, withLog } from '../command.ts';
+import { command, interruption, symbolOption, wholeNumber, withLog } from '../command.ts';
 import { markingLines } from '../formats.ts';
 import { print, safeJsonText, warn } from '../terminal.ts';
 
@@ -11,16 +11,27 @@ export interface FeedFlags {
   readonly type?: string[];
   readonly member?: string;
   readonly cusip?: string;
+  readonly symbol?: string;
   readonly rows?: boolean;
   readonly visibleTo?: string;
 }
 
-export const feedOptionsOf = ({ type, after, follow, member, cusip, rows, visibleTo }: FeedFlags): FeedOptions => ({
+export const feedOptionsOf = ({
+  type,
+  after,
+  follow,
+  member,
+  cusip,
+  symbol,
+  rows,
+  visibleTo,
+}: FeedFlags): FeedOptions => ({
   after,
   follow,
   types: type,
   member,
   cusip,
+  symbol,
   rows,
   viewer: visibleTo,
   signal: interruption.signal,
@@ -38,6 +49,7 @@ export const withFeedFlags = (parent: Command): Command =>
     )
     .option('--member <member>', 'only events and rows that name this member')
     .option('--cusip <cusip>', 'only events and rows that name this security')
+    .addOption(symbolOption())
     .option('--visible-to <member>', "exactly what this member's token would get")
     .option('--rows', 'unfold batches into one event a row');
 

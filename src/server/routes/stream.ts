@@ -63,7 +63,7 @@ export function addStreamRoute(app: App, context: Context): void {
     async (request, reply) => {
       const resumed = resumption(request.headers['last-event-id']);
       const after = resumed ? Math.max(0, resumed.position - (resumed.row === undefined ? 0 : 1)) : request.query.after;
-      const options = feedOptions(request, { ...request.query, after });
+      const options = await feedOptions(novate, request, { ...request.query, after });
       const end = await novate.position();
       if (after > end) throw new NotFoundError(`position ${after} lies past the end of the log, ${end}`);
       const marks = markingHeader(await novate.markings());
