@@ -100,7 +100,7 @@ describe('ids and files', () => {
 
 test('a resend under an Idempotency-Key gets the first answer, also after a restart without the cache', async () => {
   const moves = [deposit('0303', -1_000_000), deposit('0303', 500_000), deposit('0303', 500_000)];
-  const table = `member,cusip,quantity\n0404,${XYZ},-7\n0404,${XYZ},9\n`;
+  const table = `member,cusip,quantity\n0505,${XYZ},-7\n0505,${XYZ},9\n`;
   const trade = (tradeId, buyer) => ({
     type: 'Trade',
     tradeId,
