@@ -16,12 +16,13 @@ import { certificatesIn } from './certificates.ts';
 import { RealCluster } from './real-cluster.ts';
 import { StandIn } from './stand-in.ts';
 
+// Before the folder that the nodes write to is removed.
+afterAll(() => cluster.stop());
 const { folder, path } = scratch();
 process.env.NOVATE_CACHE_DIR = folder;
 const program = process.env.NOVATE_TEST_ESDB_SERVER;
 const certificates = certificatesIn(folder);
 const cluster = await (program ? RealCluster.start(program, folder, certificates) : StandIn.start(3, certificates));
-afterAll(() => cluster.stop());
 jest.setTimeout(300_000);
 
 /** The stand-in needs no time for an election. */
