@@ -106,7 +106,7 @@ export async function settle(
       });
       if (refusals.length > 0) return;
       await pause(desk, options.signal);
-      await writer.giveWay();
+      await writer.giveWay(desk.books.day.open !== undefined);
     }
   }, options.signal);
   return { ...summary.result, closed };

@@ -17,6 +17,8 @@ const TIMES = {
   linger: 5,
   /** How long a wait lasts before it is mentioned. */
   patience: 1000,
+  /** How long a writer waits before it starts to catch up. Until then a snapshot may spare it that. */
+  idle: 10_000,
 } as const;
 
 const now = (): number => performance.now();
@@ -86,7 +88,7 @@ export class Turns {
       const waited = now() - started;
       if (waited > TIMES.patience && !isSaid) this.notices.say('waiting for another writer to finish its turn');
       isSaid = waited > TIMES.patience;
-      if (waited > 250) await meanwhile();
+      if (waited > TIMES.idle) await meanwhile();
       await sleep(Math.min(4 + waited / 50, 40));
     }
     held.since = now();

@@ -10,9 +10,10 @@ import { Turns } from './turns.ts';
 
 /** All in milliseconds. */
 const TIMES = {
-  /** How long a turn lasts while another process waits: between pieces of work, and within a long one. */
+  /** How long a turn lasts while another process waits: between pieces of work, within a long one, and within a day. */
   turn: 100,
   longTurn: 3000,
+  dayTurn: 10_000,
   /** How long work goes on before it lets other work of this process in. */
   share: 20,
   /** So soon after its own append, the writer does not ask whether the log has moved. */
@@ -63,12 +64,15 @@ export class Writer {
     }
   }
 
-  /** For long work to call after each step. If others have waited, it ends the work for now, to be run again. */
-  async giveWay(): Promise<void> {
+  /**
+   * For long work to call after each step. If others have waited, it ends the work for now, to be run again. A day
+   * that is being settled is best finished first: the next writer then takes its snapshot, and folds nothing.
+   */
+  async giveWay(isMidDay = false): Promise<void> {
     if (now() - this.times.paused < TIMES.share) return;
     await setImmediate();
     this.times.paused = now();
-    if (this.pending === 1 && !(await this.turns.isOver(TIMES.longTurn))) return;
+    if (this.pending === 1 && !(await this.turns.isOver(isMidDay ? TIMES.dayTurn : TIMES.longTurn))) return;
     await this.desk?.flush();
     if (this.pending === 1) this.turns.release();
     throw new GivingWay();
