@@ -1,5 +1,5 @@
 // Novate's whole commands against DuckDB's query alone: a market day, and then its trades in every shape of file.
-// Flags: --trades <n>, --runs <n>, --only <day or shapes, with commas>, --scale <times the trades>.
+// Flags: --trades <n>, --runs <n>, --only <day, days or shapes, with commas>, --scale <times the trades>.
 // With --server <esdb://... URL> it times that store against SQLite instead.
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
@@ -9,6 +9,7 @@ import { parseArgs } from 'node:util';
 import { createGzip } from 'node:zlib';
 import Database from 'better-sqlite3';
 import { duckdb } from './duckdb.mjs';
+import { timeDays, timeQuestions } from './questions.mjs';
 import { SHAPES } from './shapes.mjs';
 import { timeStores } from './stores.mjs';
 import { BIN, command, hardware, median, number, printTable, scratch, timed } from './support.mjs';
@@ -18,15 +19,15 @@ const { values: flags } = parseArgs({
   options: {
     trades: { type: 'string', default: '10000000' },
     runs: { type: 'string', default: '3' },
-    only: { type: 'string', default: ['day', ...Object.keys(SHAPES)].join() },
+    only: { type: 'string', default: ['day', 'days', ...Object.keys(SHAPES)].join() },
     scale: { type: 'string' },
     server: { type: 'string' },
   },
 });
 const trades = Number(flags.trades);
 const parts = flags.only.split(',');
-const unknown = parts.find((part) => part !== 'day' && !Object.hasOwn(SHAPES, part));
-if (unknown !== undefined) throw new Error(`--only takes day, ${Object.keys(SHAPES).join(', ')}; not ${unknown}`);
+const unknown = parts.find((part) => !/^days?$/.test(part) && !Object.hasOwn(SHAPES, part));
+if (unknown !== undefined) throw new Error(`--only takes day, days, ${Object.keys(SHAPES).join(', ')}; not ${unknown}`);
 const path = scratch();
 const [csv, base, log, bare] = ['trades.csv', 'base.db', 'day.db', 'bare.db'].map(path);
 
@@ -102,6 +103,7 @@ async function timeDay() {
   console.log(
     `Of the CSV's ${number(megabytes(csv))} MB, the settled log is ${share(log)}, and its cache ${share(`${log}.cache`)}.\n`,
   );
+  if (trades >= 2e6) await timeQuestions(path, log, seconds('submit'));
   return seconds;
 }
 
@@ -147,8 +149,10 @@ if (flags.server) {
 }
 const seconds = parts.includes('day') ? await timeDay() : undefined;
 
+if (parts.includes('days')) await timeDays(path);
+
 const shapes = [];
-for (const name of parts.filter((part) => part !== 'day')) shapes.push(await timeShape(name));
+for (const name of parts.filter((part) => Object.hasOwn(SHAPES, part))) shapes.push(await timeShape(name));
 if (shapes.length > 0) printTable(['Submit of', 'MB', ...FIGURES, 'Digest of the events'], shapes);
 
 if (flags.scale && seconds) {

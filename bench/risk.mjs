@@ -1,4 +1,6 @@
 // Margin, branches and stress on a market of 150 members and 12,000 securities with a full window of closes.
+import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { pack } from '../dist/events/batching.js';
 import { addDays } from '../dist/events/dates.js';
 import { Writer } from '../dist/src/engine/writer.js';
@@ -6,21 +8,30 @@ import { Novate } from '../dist/src/index.js';
 import { calendarOf } from '../dist/src/rules/calendar/calendar.js';
 import { requirementsOn } from '../dist/src/rules/clearing-fund/margin.js';
 import { Random } from '../dist/src/simulation/random.js';
-import { hardware, medianSeconds, number, printTable, scratch, timed } from './support.mjs';
+import { hardware, median, medianSeconds, number, printTable, scratch, timed } from './support.mjs';
 import { cusips, priceCents, SETTLEMENT_DATE, writeReference, writeTrades } from './workload.mjs';
 
 const path = scratch();
+const LAST_DAY = '2021-02-04';
 
-async function largeMarket() {
-  writeReference(path);
-  writeTrades(path('trades.csv'), 1e7);
-  const novate = await Novate.open(path('risk.db'));
+writeReference(path);
+writeTrades(path('trades.csv'), 1e7);
+
+/** The edition that the first release began its logs with. */
+function firstEdition() {
+  const [line] = gunzipSync(readFileSync('test/release/format-1/events.jsonl.gz')).toString().split('\n');
+  return { type: 'RulebookEdition', ...JSON.parse(line).data };
+}
+
+async function largeMarket(name, ...first) {
+  const novate = await Novate.open(path(name));
+  await novate.submit(first);
   for (const name of ['members', 'securities', 'trades']) await novate.submitFile(path(`${name}.csv`));
   const calendar = calendarOf(await novate.books());
   const random = new Random('closes');
   const prices = priceCents().map((cents) => Math.max(cents, 2000));
   await new Writer(novate.log).work(async (desk) => {
-    for (let date = addDays(SETTLEMENT_DATE, -380); date <= SETTLEMENT_DATE; date = addDays(date, 1)) {
+    for (let date = addDays(SETTLEMENT_DATE, -380); date <= LAST_DAY; date = addDays(date, 1)) {
       if (!calendar.isTradingDay(date)) continue;
       const rows = cusips.map((cusip, index) => ({
         cusip,
@@ -30,14 +41,32 @@ async function largeMarket() {
       await desk.enter(pack({ type: 'ClosingPriceBatch', rows }));
     }
   });
-  await novate.settle('2021-01-29', { seed: 'bench' });
+  await novate.settle('2021-02-03', { seed: 'bench' });
+  await novate.submit([
+    { type: 'OpenDay', date: LAST_DAY, seed: 'bench' },
+    ...['night', 'day'].map((cycle) => ({ type: 'RunCycle', cycle })),
+  ]);
   return novate;
+}
+
+/** The sixth close, by when revision 2 both judges old portfolios and keeps new ones. Each is made on a branch. */
+async function closeSeconds(novate) {
+  const books = await novate.books();
+  const writer = new Writer(novate.log.branch(books.position), books);
+  return (await timed(() => writer.work((desk) => desk.enter(pack({ type: 'CloseDay' }))))).seconds;
 }
 
 console.log(
   `On ${hardware()}. With no inventory, all 1.76 million positions stay open, and all are under value at risk.\n`,
 );
-const novate = await largeMarket();
+const [old, novate] = [await largeMarket('old.db', firstEdition()), await largeMarket('risk.db')];
+const closes = [];
+while (closes.length < 3) closes.push([await closeSeconds(old), await closeSeconds(novate)]);
+const [was, is] = [0, 1].map((revision) => median(closes.map((pair) => pair[revision])));
+console.log(
+  `A close takes ${number(is, 2)} s: ${number(is / was, 2)} times the ${number(was, 2)} s under revision 1.\n`,
+);
+await old.close();
 const books = await novate.books({ date: SETTLEMENT_DATE });
 const everybody = await medianSeconds(3, () => requirementsOn(books, SETTLEMENT_DATE));
 const one = await medianSeconds(15, () => requirementsOn(books, SETTLEMENT_DATE, { member: '0101' }));

@@ -33,17 +33,17 @@ export async function medianSeconds(runs, work) {
 }
 
 /** The whole built command, from start to exit. The one Node flag only reports its peak memory. */
-export async function command(args, env = {}) {
+export async function command(args, env = {}, output = 'pipe') {
   const { value, seconds } = await timed(
     () =>
       new Promise((resolve, reject) => {
         const child = spawn(process.execPath, ['--import', PEAK_MEMORY, BIN, ...args], {
-          stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
+          stdio: ['ignore', output, 'pipe', 'pipe'],
           env: { ...process.env, ...env },
         });
         const texts = ['', '', '', ''];
         for (const stream of [1, 2, 3]) {
-          child.stdio[stream].on('data', (chunk) => {
+          child.stdio[stream]?.on('data', (chunk) => {
             texts[stream] += chunk;
           });
         }

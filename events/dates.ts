@@ -14,3 +14,5 @@ export const isWeekday = (date: string): boolean => weekdayOf(date) % 6 !== 0;
 
 /** Orders dates, member numbers and ids by code unit, the same in every locale. */
 export const compareText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
+
+export const laterOf = (a: string, b: string): string => (compareText(a, b) > 0 ? a : b);

@@ -4,7 +4,7 @@ import { NO_MONEY, TradeColumns } from '../events/trade-columns.ts';
 import type { EventOf } from '../events/vocabulary.ts';
 import { convertedPrice } from './prices.ts';
 import { pricedPer, type Reference } from './reference.ts';
-import { contractCents } from './trade-rows.ts';
+import { contractCents } from './trade-amounts.ts';
 
 type Accepted = EventOf<'TradesAccepted'>;
 

@@ -45,22 +45,17 @@ export class Memberships implements Projection {
   }
 
   evolve(outcome: Outcome): void {
-    switch (outcome.type) {
-      case 'MemberRetired':
-        return this.set(outcome.member, 'retired');
-      case 'MemberRegistered':
-        return this.endOf(outcome.member) === 'retired' ? this.set(outcome.member, undefined) : undefined;
-      case 'MarketAccountOpened':
-        return this.set(outcome.member, 'market');
-      case 'CeasedToAct': {
-        const { member, date } = outcome;
-        return this.set(member, 'defaulted', { member, date, tranches: 0, contracts: [], contractsDate: date });
-      }
-      case 'ContractsHeld':
-        return this.advance(outcome.member, () => ({ contracts: outcome.rows, contractsDate: outcome.date }));
-      case 'TrancheClosedOut':
-        return this.advance(outcome.member, ({ tranches }) => ({ tranches: tranches + 1 }));
-    }
+    if (outcome.type === 'MemberRetired') this.set(outcome.member, 'retired');
+    else if (outcome.type === 'MemberRegistered' && this.endOf(outcome.member) === 'retired')
+      this.set(outcome.member, undefined);
+    else if (outcome.type === 'MarketAccountOpened') this.set(outcome.member, 'market');
+    else if (outcome.type === 'CeasedToAct') {
+      const { member, date } = outcome;
+      this.set(member, 'defaulted', { member, date, tranches: 0, contracts: [], contractsDate: date });
+    } else if (outcome.type === 'ContractsHeld')
+      this.advance(outcome.member, () => ({ contracts: outcome.rows, contractsDate: outcome.date }));
+    else if (outcome.type === 'TrancheClosedOut')
+      this.advance(outcome.member, ({ tranches }) => ({ tranches: tranches + 1 }));
   }
 
   private set(member: string, ended: Ending | undefined, closeOut?: CloseOut): void {

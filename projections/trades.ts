@@ -4,6 +4,8 @@ import { perDates, type TradeColumns } from '../events/trade-columns.ts';
 import type { EventOf, Outcome, RowOf } from '../events/vocabulary.ts';
 import { asBooked } from './booked-trades.ts';
 import type { CnsAccounts } from './cns-accounts.ts';
+import { loadAmounts, loadIndexes, ROWS } from './netting/trade-rows.ts';
+import { type LotKey, UnpostedTrades } from './netting/unposted-trades.ts';
 import { convertedPrice } from './prices.ts';
 import type { InHand, Projection } from './projection.ts';
 import { pricedPer, type Reference } from './reference.ts';
@@ -13,8 +15,6 @@ import type { Partitions } from './storage/partitions.ts';
 import type { Records } from './storage/records.ts';
 import type { Shelf } from './storage/shelf.ts';
 import { type Lot, lotIn, type SecurityTrades, tradesCodec } from './trade-lots.ts';
-import { loadAmounts, loadIndexes, ROWS } from './trade-rows.ts';
-import { type LotKey, UnpostedTrades } from './unposted-trades.ts';
 
 export interface NetTrade {
   readonly cusip: string;

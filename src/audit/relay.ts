@@ -3,7 +3,7 @@
 // wrong; else the first thread simply goes on.
 import type { Waypoint } from '../log/catalog.ts';
 import type { Log } from '../log/log.ts';
-import { spareThreads, Thread } from '../log/threads.ts';
+import { spareThreads, Thread } from '../threads/threads.ts';
 
 /** Below this, starting a thread costs more than it saves, unless a day is large enough to have a waypoint within it. */
 const RELAY_FROM_POSITIONS = 10_000;

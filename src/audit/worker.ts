@@ -1,7 +1,7 @@
 import { Books } from '../../projections/books.ts';
 import { Log } from '../log/log.ts';
 import { openLog } from '../log/open.ts';
-import { answerJobs } from '../log/threads.ts';
+import { answerJobs } from '../threads/threads.ts';
 import { Audit } from './audit.ts';
 import { type Leg, type LegResult, withRelay } from './relay.ts';
 

@@ -2,7 +2,7 @@
 // member is owed arrives when due and must be paid for, while its shorts bring in nothing until they are covered.
 
 import { sum } from '../../events/amounts.ts';
-import { compareText } from '../../events/dates.ts';
+import { compareText, laterOf } from '../../events/dates.ts';
 import type { Books } from '../../projections/books.ts';
 import type { Log } from '../log/log.ts';
 import { marginDate } from '../rules/clearing-fund/deposits.ts';
@@ -30,7 +30,10 @@ function addCash(
 ): void {
   const { member } = own[0];
   let left = sum(own, ({ quantity }) => quantity);
-  if (inCash) return on().add(member, sum(own, ({ moneyCents }) => moneyCents) - valueAt(mark, left));
+  if (inCash) {
+    on().add(member, sum(own, ({ moneyCents }) => moneyCents) - valueAt(mark, left));
+    return;
+  }
   for (const [done, due] of sold.entries()) {
     const quantity = trancheOf(left, done);
     left -= quantity;
@@ -53,7 +56,7 @@ export async function liquidityNeeds(log: Log, books: Books): Promise<Need[]> {
   );
   const byDate = new Map([[first, owedAlready(books)]]);
   const on = (due = first): Tally => {
-    const date = due < first ? first : due;
+    const date = laterOf(due, first);
     const tally = byDate.get(date) ?? new Tally(books);
     byDate.set(date, tally);
     return tally;

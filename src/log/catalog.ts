@@ -18,7 +18,8 @@ const INDEXED_TYPES: ReadonlySet<string> = new Set(
   `DayOpened CycleCompleted DayClosed DaySealed SubmissionRefused SubmissionRepeated TradesAccepted TradesReversed TradesBooked
   PendingTradesAdjusted SharesDelivered SharesAllocated PositionsJournalled MoneyPosted MoneySettled SecurityConverted
   SecurityRedeemed ObligationsSentToCns ObligationsPairedOff FundRequirementsSet FundDepositChanged PortfoliosJudged
-  CeasedToAct TrancheClosedOut UnpaidCashFound SharesCounted FailsCounted RulebookAdopted`.split(/\s+/),
+  CeasedToAct TrancheClosedOut UnpaidCashFound SharesCounted FailsCounted RulebookAdopted
+  BalanceOrdersNetted ObligationsEntered SecurityListed`.split(/\s+/),
 );
 
 export const isIndexed = (type: string): boolean => INDEXED_TYPES.has(type);

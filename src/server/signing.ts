@@ -2,7 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import type { FastifyBaseLogger } from 'fastify';
 import type { AttestOptions } from '../audit/attest.ts';
 import { messageOf } from '../errors.ts';
-import type { Novate } from '../novate.ts';
+import type { Novate } from '../library/novate.ts';
 import type { Lane } from './jobs/lane.ts';
 
 const RETRY_MILLISECONDS = 10_000;

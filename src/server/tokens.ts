@@ -3,8 +3,8 @@ import { readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { z } from 'zod';
 import * as v from '../../events/values.ts';
-import { checked } from '../arguments.ts';
 import { InputError, messageOf, NovateError, StoreError } from '../errors.ts';
+import { checked } from '../library/arguments.ts';
 import { syncFolderOf } from '../log/saving.ts';
 
 export const ROLES = ['operator', 'regulator', 'analyst', 'member'] as const;

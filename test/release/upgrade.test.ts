@@ -8,7 +8,7 @@ import { FIRST_EDITION, firstReleaseLogs } from '../support/revision-1.ts';
 const { file } = scratch();
 const logs = firstReleaseLogs();
 const stored = (name) => file('log.db', logs.find((kept) => kept.name === name).log);
-const valueOf = ({ parameters }, name) => parameters.find((each) => each.name === name)?.value;
+const valueIn = ({ parameters }, name) => parameters.find((each) => each.name === name)?.value;
 
 test('an old log says that it is one, upgrades once, and replays across the change', () => {
   const log = ['--log', stored('liability')];
@@ -58,7 +58,7 @@ test("an upgrade keeps the log's amendments, closures and parameters of its own 
   await house.novate.upgrade();
   await house.given(amendment);
   const rulebook = await house.novate.rulebook('2021-03-03');
-  expect(['buyIn.noticeDays', 'fees.shortCover', 'buyIn.priceFactor'].map((name) => valueOf(rulebook, name))).toEqual([
+  expect(['buyIn.noticeDays', 'fees.shortCover', 'buyIn.priceFactor'].map((name) => valueIn(rulebook, name))).toEqual([
     4,
     '0.35',
     3,

@@ -1,8 +1,8 @@
 import { readdirSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import type { Command } from 'commander';
-import { checkedDate } from '../../arguments.ts';
 import { InputError } from '../../errors.ts';
+import { checkedDate } from '../../library/arguments.ts';
 import { type CalibrateOptions, CELLS, calibrate } from '../../risk/calibrate.ts';
 import {
   type CommonOptions,

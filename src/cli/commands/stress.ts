@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { checked } from '../../arguments.ts';
 import { counted, grouped } from '../../explain/words.ts';
 import { readJsonFile } from '../../files/json-file.ts';
+import { checked } from '../../library/arguments.ts';
 import type { Point } from '../../reports/view.ts';
 import type { Breaking } from '../../risk/stress.ts';
 import { type Cover, type Shock, shocksSchema } from '../../risk/stress.ts';

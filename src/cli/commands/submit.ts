@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
 import type { SubmitResult } from '../../engine/summary.ts';
 import { counted, grouped } from '../../explain/words.ts';
-import type { Novate } from '../../novate.ts';
-import type { SubmitFileOptions, SubmitFileResult } from '../../submit-file.ts';
+import type { Novate } from '../../library/novate.ts';
+import type { SubmitFileOptions, SubmitFileResult } from '../../library/submit-file.ts';
 import { type CommonOptions, command, EXIT, formatOption, interruption, printResult, withLog } from '../command.ts';
 import { markingLines } from '../formats.ts';
 import { printable, warn, withProgress } from '../terminal.ts';

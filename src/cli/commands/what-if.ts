@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { InputError } from '../../errors.ts';
 import { readJsonFile } from '../../files/json-file.ts';
-import type { Novate } from '../../novate.ts';
+import type { Novate } from '../../library/novate.ts';
 import { printable } from '../../reports/cells.ts';
 import { reportNamed } from '../../reports/reports.ts';
 import type { Scenario } from '../../what-if/scenario.ts';

@@ -1,4 +1,4 @@
-import { answerJobs } from '../../log/threads.ts';
+import { answerJobs } from '../../threads/threads.ts';
 import { DiskFile } from './disk-file.ts';
 import { sha256 } from './hashing.ts';
 

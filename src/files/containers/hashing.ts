@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
-import { spareThreads, Thread } from '../../log/threads.ts';
+import { spareThreads, Thread } from '../../threads/threads.ts';
 import type { DiskFile } from './disk-file.ts';
 
 /** Below this, starting a thread costs more than it saves. */

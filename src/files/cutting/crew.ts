@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises';
-import { spareThreads, Thread } from '../../log/threads.ts';
+import { spareThreads, Thread } from '../../threads/threads.ts';
 import type { DiskFile } from '../containers/disk-file.ts';
 import { THREADED_FROM_BYTES } from '../containers/hashing.ts';
 import type { Column } from '../tables/table.ts';

@@ -1,5 +1,5 @@
 import { workerData } from 'node:worker_threads';
-import { answerJobs } from '../../log/threads.ts';
+import { answerJobs } from '../../threads/threads.ts';
 import { DiskFile } from '../containers/disk-file.ts';
 import type { Dialect, Stretch } from './cut.ts';
 import { Cutter } from './cutter.ts';

@@ -2,7 +2,7 @@
 import { AmountTooLarge } from '../../../events/amounts.ts';
 import { spelledOut } from '../../../events/codec/ids.ts';
 import { NO_MONEY, type TradeColumns } from '../../../events/trade-columns.ts';
-import { contractCents } from '../../../projections/trade-rows.ts';
+import { contractCents } from '../../../projections/trade-amounts.ts';
 import { type Block, type Coded, constant, pickCodes, pickNumbers, pickTexts } from '../blocks.ts';
 import type { Filter } from '../report.ts';
 import { standingsIn } from './batch-standings.ts';

@@ -1,4 +1,5 @@
 // What became of trades once they were in a lot. It follows `projections/trades.ts`, which keeps only their net.
+import { laterOf } from '../../../events/dates.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
 import { calendarOf } from '../../rules/calendar/calendar.ts';
 import type { View } from '../view.ts';
@@ -25,8 +26,6 @@ interface Turn {
 }
 
 const TYPES = ['DayOpened', 'DayClosed', 'SecurityConverted', 'BalanceOrdersNetted', 'SecurityRedeemed'];
-
-const later = (a: string, b: string): string => (a > b ? a : b);
 
 export class Fates {
   private readonly days: Day[] = [];
@@ -60,7 +59,7 @@ export class Fates {
 
   /** The first day that had not closed by a position, and is not before `due`. */
   dayOf(position: number, due = ''): string {
-    return this.days.find(({ closed, date }) => closed > position && date >= due)?.date ?? later(due, this.nextDay);
+    return this.days.find(({ closed, date }) => closed > position && date >= due)?.date ?? laterOf(due, this.nextDay);
   }
 
   /** Whether the security's trades fare as those of all others like it do. */
@@ -79,7 +78,7 @@ export class Fates {
           opened > position && opened < until && entry.settlementDate <= date && !held.has(cusip),
       );
       if (joined && joined.closed <= until) return { status: 'netted', cusip, day: joined.date };
-      if (!turn) return { status: 'pending', cusip, day: later(entry.settlementDate, this.nextDay) };
+      if (!turn) return { status: 'pending', cusip, day: laterOf(entry.settlementDate, this.nextDay) };
 
       position = turn.position;
       if (turn.event.type === 'SecurityConverted') cusip = turn.event.newCusip;

@@ -6,7 +6,7 @@ import { NO_MONEY, perDates, type TradeColumns } from '../../../events/trade-col
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import { asBooked } from '../../../projections/booked-trades.ts';
 import type { Books } from '../../../projections/books.ts';
-import { roughSizeOf } from '../../../projections/trade-rows.ts';
+import { roughSizeOf } from '../../../projections/trade-amounts.ts';
 import { lowPoints } from '../buy-ins/low-points.ts';
 import { shrinkNotices } from '../buy-ins/shrinking.ts';
 import { calendarOf } from '../calendar/calendar.ts';

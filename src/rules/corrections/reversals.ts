@@ -3,7 +3,7 @@
 import type { Ratio } from '../../../events/amounts.ts';
 import { cutToNewShares, valueCents } from '../../../events/amounts.ts';
 import { nameColumn } from '../../../events/codec/columns.ts';
-import { addDays } from '../../../events/dates.ts';
+import { addDays, laterOf } from '../../../events/dates.ts';
 import type { Finding } from '../../../events/outcomes/findings.ts';
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { EventOf, Outcome, RowOf } from '../../../events/vocabulary.ts';
@@ -44,7 +44,7 @@ function joinedOn(books: Books, trade: Named, cusip: string): string | undefined
   const last = recordedDuring ?? recordedAfter;
   const opened = last === undefined ? firstDate : dayAfter(books, last);
   if (!latest || opened === undefined || latest.held?.includes(cusip)) return undefined;
-  const date = due > opened ? due : opened;
+  const date = laterOf(due, opened);
   return date <= latest.date ? date : undefined;
 }
 
@@ -101,7 +101,7 @@ function* undoItems(books: Books, trades: readonly Named[], reversed: readonly R
       untouched.push({ ...item, status: 'cancelled', reason: 'reversal' });
     } else if (quantity > 0) {
       const terms = { cusip, deliverer: buyer, receiver: seller, quantity, moneyCents, tradeDate };
-      const due = settlementDate > comingDate(books) ? settlementDate : comingDate(books);
+      const due = laterOf(settlementDate, comingDate(books));
       opposites.push({ ...terms, settlementDate: due, source: 'special-trade', excludeFromCns: true });
     }
   });

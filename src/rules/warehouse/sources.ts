@@ -5,7 +5,7 @@ import type { TradeColumns } from '../../../events/trade-columns.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { pricedPer } from '../../../projections/reference.ts';
-import { contractCents } from '../../../projections/trade-rows.ts';
+import { contractCents } from '../../../projections/trade-amounts.ts';
 import { BALANCE_ORDER_CASH } from '../../../projections/unpaid.ts';
 
 import { markOf } from '../marks.ts';

@@ -1,4 +1,4 @@
-import { Thread } from '../../log/threads.ts';
+import { Thread } from '../../threads/threads.ts';
 import { Problem } from '../problems.ts';
 import type { Answer, Job } from './work.ts';
 

@@ -4,7 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import { compareText } from '../../../events/dates.ts';
 import { InputError } from '../../errors.ts';
 import { discreet } from '../../feed/member-view.ts';
-import type { Novate } from '../../novate.ts';
+import type { Novate } from '../../library/novate.ts';
 import { type Part, type Parts, rowsOf } from '../../reports/blocks.ts';
 import { grouped } from '../../reports/cells.ts';
 import { csvOfParts } from '../../reports/csv.ts';

@@ -6,7 +6,7 @@ import type { MarginQuestion } from '../../explain/margin.ts';
 import { allocationAsSeenBy } from '../../explain/member-view.ts';
 import type { ObligationQuestion } from '../../explain/obligation.ts';
 import type { ThresholdQuestion } from '../../explain/threshold.ts';
-import type { Novate } from '../../novate.ts';
+import type { Novate } from '../../library/novate.ts';
 import type { ReportName, ReportOptions } from '../../reports/reports.ts';
 import type { BySymbol } from '../../reports/symbols.ts';
 import type { BacktestOptions } from '../../risk/backtest.ts';

@@ -1,5 +1,5 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { Novate } from '../../novate.ts';
+import { Novate } from '../../library/novate.ts';
 import { answer, type Job } from './work.ts';
 
 let opened: Promise<Novate> | undefined;

@@ -40,7 +40,11 @@ function reclaim(house, item, member) {
     item.quantity += caughtUp(delivery).quantity;
     item.money += delivery.money;
   } else {
-    Object.assign(item, delivery.then, caughtUp(delivery), { money: delivery.money, status: 'open', marks: new Map() });
+    Object.assign(item, delivery.terms, caughtUp(delivery), {
+      money: delivery.money,
+      status: 'open',
+      marks: new Map(),
+    });
   }
 }
 
@@ -131,7 +135,7 @@ export const ObligationDelivery = onItem((item, delivery, house) => {
       money: quantity === item.quantity ? item.money : money,
       missed: [...(item.missed ?? [])],
       through: settlementDay(house.day ? today(house) : settlementDate, 2),
-      then: { settlementDate, excludeFromCns, excludeFromRecaps, pairsOff: new Map(item.pairsOff) },
+      terms: { settlementDate, excludeFromCns, excludeFromRecaps, pairsOff: new Map(item.pairsOff) },
     });
   }
   item.quantity -= quantity;

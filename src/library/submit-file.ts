@@ -1,18 +1,18 @@
-import { submissionsOf } from '../events/batching.ts';
-import type { Origin } from '../events/published.ts';
-import type { Submission } from '../events/vocabulary.ts';
-import { type ImportResult, importSpool } from './engine/import-file.ts';
-import type { Writer } from './engine/writer.ts';
-import { InputError } from './errors.ts';
-import { THREADED_FROM_BYTES } from './files/containers/hashing.ts';
-import type { DateOrder, DecimalMark } from './files/conventions.ts';
-import { FIELDS, typeNamed } from './files/fields.ts';
-import type { Listed } from './files/layouts/layout.ts';
-import { LIMITS } from './files/limits.ts';
-import { spoolFile } from './files/reader.ts';
-import { type FileInput, type Source, withSource } from './files/source.ts';
-import { booksAt } from './log/history.ts';
-import type { Log } from './log/log.ts';
+import { submissionsOf } from '../../events/batching.ts';
+import type { Origin } from '../../events/published.ts';
+import type { Submission } from '../../events/vocabulary.ts';
+import { type ImportResult, importSpool } from '../engine/import-file.ts';
+import type { Writer } from '../engine/writer.ts';
+import { InputError } from '../errors.ts';
+import { THREADED_FROM_BYTES } from '../files/containers/hashing.ts';
+import type { DateOrder, DecimalMark } from '../files/conventions.ts';
+import { FIELDS, typeNamed } from '../files/fields.ts';
+import type { Listed } from '../files/layouts/layout.ts';
+import { LIMITS } from '../files/limits.ts';
+import { spoolFile } from '../files/reader.ts';
+import { type FileInput, type Source, withSource } from '../files/source.ts';
+import { booksAt } from '../log/history.ts';
+import type { Log } from '../log/log.ts';
 
 export interface SubmitFileOptions {
   /** The type of a table's rows, where its header does not tell. */

@@ -1,12 +1,12 @@
 // Checks what callers pass in, with the same leniency for members and CUSIPs as files get.
 import { z } from 'zod';
-import * as v from '../events/values.ts';
-import type { Submission } from '../events/vocabulary.ts';
-import { InputError } from './errors.ts';
-import { Conventions } from './files/conventions.ts';
-import { readCusip } from './files/read-cusip.ts';
-import { readJsonSubmission } from './files/read-submission.ts';
-import { BadValue, quoted } from './files/unreadable.ts';
+import * as v from '../../events/values.ts';
+import type { Submission } from '../../events/vocabulary.ts';
+import { InputError } from '../errors.ts';
+import { Conventions } from '../files/conventions.ts';
+import { readCusip } from '../files/read-cusip.ts';
+import { readJsonSubmission } from '../files/read-submission.ts';
+import { BadValue, quoted } from '../files/unreadable.ts';
 
 export function checked<T>(name: string, schema: z.ZodType<T>, value: unknown): T {
   const parsed = schema.safeParse(value);

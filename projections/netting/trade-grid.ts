@@ -1,4 +1,4 @@
-import { MAX_ROWS } from '../events/codec/codes.ts';
+import { MAX_ROWS } from '../../events/codec/codes.ts';
 import { ROWS } from './trade-rows.ts';
 
 const { lots, securities, buyers, sellers, quantity, cents } = ROWS;

@@ -1,5 +1,5 @@
+import { type Lot, lotIn, type SecurityTrades } from '../trade-lots.ts';
 import { TradeGrid } from './trade-grid.ts';
-import { type Lot, lotIn, type SecurityTrades } from './trade-lots.ts';
 import { ROWS } from './trade-rows.ts';
 
 /** Which lot of a security a trade belongs in. A Special Trade is in none, and only gives the last price. */

@@ -1,8 +1,10 @@
 // The batch of trades that is being folded, with every name replaced by its index in the reference.
-import { MICROS_PER_CENT, valueCents } from '../events/amounts.ts';
-import { MAX_ROWS } from '../events/codec/codes.ts';
-import type { NameColumn } from '../events/codec/columns.ts';
-import { NO_MONEY, type TradeColumns } from '../events/trade-columns.ts';
+
+import { MICROS_PER_CENT } from '../../events/amounts.ts';
+import { MAX_ROWS } from '../../events/codec/codes.ts';
+import type { NameColumn } from '../../events/codec/columns.ts';
+import type { TradeColumns } from '../../events/trade-columns.ts';
+import { contractCents } from '../trade-amounts.ts';
 
 /** Fixed arrays (see ADR 3), good until the next batch. */
 export const ROWS = {
@@ -21,29 +23,6 @@ const CODES = new Uint16Array(MAX_ROWS);
 const BY_CODE = new Int32Array(MAX_ROWS);
 const INDEXES = new Int32Array(MAX_ROWS);
 const CENT = MICROS_PER_CENT;
-
-/** A trade's contract money: its own, or else its value. */
-export function contractCents({ columns }: TradeColumns, row: number, per: number): number {
-  const given = columns.moneyCents === undefined ? NO_MONEY : columns.moneyCents[row];
-  return given === NO_MONEY ? valueCents(columns.quantity[row], columns.priceMicros[row], per) : given;
-}
-
-/** No less than the batch's shares and cents, and its highest price. */
-export function roughSizeOf({ columns }: TradeColumns): { quantity: number; cents: number; dearestMicros: number } {
-  const { length } = columns.quantity;
-  quantity.set(columns.quantity);
-  priceMicros.set(columns.priceMicros);
-  let shares = 0;
-  let micros = 0;
-  let dearestMicros = 0;
-  for (let row = 0; row < length; row++) {
-    shares += quantity[row];
-    micros += quantity[row] * priceMicros[row];
-    if (priceMicros[row] > dearestMicros) dearestMicros = priceMicros[row];
-  }
-  const given = columns.moneyCents?.reduce((total, each) => total + each + 1, 0) ?? 0;
-  return { quantity: shares, cents: micros / CENT + given, dearestMicros };
-}
 
 export function loadIndexes({ codes }: NameColumn, byCode: Int32Array, into: Int32Array): void {
   const { length } = codes;

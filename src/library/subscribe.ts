@@ -1,7 +1,7 @@
 import { Observable } from 'rxjs';
-import type { PublishedEvent } from '../events/published.ts';
-import type { EventType, StreamEvent, Typed } from '../events/stream-types.ts';
-import type { FeedOptions } from './feed/feed.ts';
+import type { PublishedEvent } from '../../events/published.ts';
+import type { EventType, StreamEvent, Typed } from '../../events/stream-types.ts';
+import type { FeedOptions } from '../feed/feed.ts';
 import type { Novate } from './novate.ts';
 
 export type SubscribeOptions = Omit<FeedOptions, 'signal'>;

@@ -1,47 +1,47 @@
 import { z } from 'zod';
-import type { Origin, PublishedEvent } from '../events/published.ts';
-import type { EventType, StreamEvent, Typed } from '../events/stream-types.ts';
-import type { Submission, SubmissionInput } from '../events/vocabulary.ts';
-import type { Books } from '../projections/books.ts';
-import type { Marking } from '../projections/settlement-day.ts';
+import type { Origin, PublishedEvent } from '../../events/published.ts';
+import type { EventType, StreamEvent, Typed } from '../../events/stream-types.ts';
+import type { Submission, SubmissionInput } from '../../events/vocabulary.ts';
+import type { Books } from '../../projections/books.ts';
+import type { Marking } from '../../projections/settlement-day.ts';
+import type { AttestOptions, AttestResult } from '../audit/attest.ts';
+import { type ExportResult, exportDay } from '../audit/export.ts';
+import { type ReplayOptions, type ReplayResult, replay } from '../audit/replay.ts';
+import type { VerifyOptions, VerifyResult } from '../audit/verify.ts';
+import { type SettleOptions, type SettleResult, settle } from '../engine/settle.ts';
+import { GroupCommit } from '../engine/submit.ts';
+import type { SubmitResult } from '../engine/summary.ts';
+import type { UpgradeResult } from '../engine/upgrade.ts';
+import { upgrade } from '../engine/upgrade.ts';
+import { Writer } from '../engine/writer.ts';
+import type { AllocationExplanation, AllocationQuestion } from '../explain/allocation.ts';
+import type { MarginExplanation, MarginQuestion } from '../explain/margin.ts';
+import type { ObligationExplanation, ObligationQuestion } from '../explain/obligation.ts';
+import type { ThresholdExplanation, ThresholdQuestion } from '../explain/threshold.ts';
+import { type Delivery, deliveries, type FeedOptions, feed } from '../feed/feed.ts';
+import { HeadWatcher } from '../feed/head-watcher.ts';
+import type { PublishOptions, PublishResult } from '../feed/publish/publish.ts';
+import type { FileInput } from '../files/source.ts';
+import { type CopyOptions, type CopyResult, copyLog } from '../log/copy.ts';
+import type { Log } from '../log/log.ts';
+import type { OnNotice } from '../log/notices.ts';
+import { openLog } from '../log/open.ts';
+import type { Parts } from '../reports/blocks.ts';
+import type { ParquetResult } from '../reports/parquet/write.ts';
+import type { ReportRow } from '../reports/report.ts';
+import type { ReportName, ReportOptions, ReportResult } from '../reports/reports.ts';
+import type { RulebookInForce } from '../reports/rulebook.ts';
+import { rulebookOn } from '../reports/rulebook.ts';
+import { type BySymbol, cusipAt, withCusip } from '../reports/symbols.ts';
+import { type Point, View } from '../reports/view.ts';
+import type { BacktestOptions, BacktestResult } from '../risk/backtest.ts';
+import type { StressOptions, StressResult } from '../risk/stress.ts';
+import type { SimulateOptions, SimulateResult } from '../simulation/simulate.ts';
+import type { Scenario } from '../what-if/scenario.ts';
+import type { Sweep, SweepResult } from '../what-if/sweep.ts';
+import type { WhatIfOptions, WhatIfResult } from '../what-if/what-if.ts';
 import { checked, checkedDate, checkedOptions, checkedReportOptions, checkedSubmissions } from './arguments.ts';
-import type { AttestOptions, AttestResult } from './audit/attest.ts';
-import { type ExportResult, exportDay } from './audit/export.ts';
-import { type ReplayOptions, type ReplayResult, replay } from './audit/replay.ts';
-import type { VerifyOptions, VerifyResult } from './audit/verify.ts';
-import { type SettleOptions, type SettleResult, settle } from './engine/settle.ts';
-import { GroupCommit } from './engine/submit.ts';
-import type { SubmitResult } from './engine/summary.ts';
-import type { UpgradeResult } from './engine/upgrade.ts';
-import { upgrade } from './engine/upgrade.ts';
-import { Writer } from './engine/writer.ts';
-import type { AllocationExplanation, AllocationQuestion } from './explain/allocation.ts';
-import type { MarginExplanation, MarginQuestion } from './explain/margin.ts';
-import type { ObligationExplanation, ObligationQuestion } from './explain/obligation.ts';
-import type { ThresholdExplanation, ThresholdQuestion } from './explain/threshold.ts';
-import { type Delivery, deliveries, type FeedOptions, feed } from './feed/feed.ts';
-import { HeadWatcher } from './feed/head-watcher.ts';
-import type { PublishOptions, PublishResult } from './feed/publish/publish.ts';
-import type { FileInput } from './files/source.ts';
-import { type CopyOptions, type CopyResult, copyLog } from './log/copy.ts';
-import type { Log } from './log/log.ts';
-import type { OnNotice } from './log/notices.ts';
-import { openLog } from './log/open.ts';
-import type { Parts } from './reports/blocks.ts';
-import type { ParquetResult } from './reports/parquet/write.ts';
-import type { ReportRow } from './reports/report.ts';
-import type { ReportName, ReportOptions, ReportResult } from './reports/reports.ts';
-import type { RulebookInForce } from './reports/rulebook.ts';
-import { rulebookOn } from './reports/rulebook.ts';
-import { type BySymbol, cusipAt, withCusip } from './reports/symbols.ts';
-import { type Point, View } from './reports/view.ts';
-import type { BacktestOptions, BacktestResult } from './risk/backtest.ts';
-import type { StressOptions, StressResult } from './risk/stress.ts';
-import type { SimulateOptions, SimulateResult } from './simulation/simulate.ts';
 import type { SubmitFileOptions, SubmitFileResult } from './submit-file.ts';
-import type { Scenario } from './what-if/scenario.ts';
-import type { Sweep, SweepResult } from './what-if/sweep.ts';
-import type { WhatIfOptions, WhatIfResult } from './what-if/what-if.ts';
 
 /** Who handed something in, and when, for the log to record. */
 export interface Attribution extends Readonly<Pick<Origin, 'by' | 'sender' | 'received'>> {
@@ -119,7 +119,7 @@ export class Novate {
   /** Writes a seeded market history into a new log. */
   async simulate(options: SimulateOptions = {}): Promise<SimulateResult> {
     if (options.from !== undefined) checkedDate(options.from);
-    const { simulate } = await import('./simulation/simulate.ts');
+    const { simulate } = await import('../simulation/simulate.ts');
     return simulate(this.writer, options);
   }
 
@@ -135,7 +135,7 @@ export class Novate {
 
   /** A report whose rows are made as they are read, once: for those too large to hold. */
   async streamReport(name: ReportName, options: ReportOptions = {}): Promise<ReportResult<Iterable<ReportRow>>> {
-    const { presented } = await import('./reports/reports.ts');
+    const { presented } = await import('../reports/reports.ts');
     return presented(await this.reportInParts(name, options));
   }
 
@@ -145,13 +145,13 @@ export class Novate {
     file: string,
     { signal, ...options }: ReportOptions & { readonly signal?: AbortSignal } = {},
   ): Promise<ParquetResult> {
-    const { writeParquet } = await import('./reports/parquet/write.ts');
+    const { writeParquet } = await import('../reports/parquet/write.ts');
     return writeParquet(await this.reportInParts(name, options), file, signal);
   }
 
   /** @internal */
   async reportInParts(name: ReportName, options: ReportOptions): Promise<ReportResult<Parts>> {
-    const { reportNamed, reportInParts } = await import('./reports/reports.ts');
+    const { reportNamed, reportInParts } = await import('../reports/reports.ts');
     return reportInParts(this.log, reportNamed(name), checkedReportOptions(options));
   }
 
@@ -171,33 +171,33 @@ export class Novate {
 
   /** Checks the whole hash chain and every seal, and decides nothing. A log that fails gives `verified: false`. */
   async verify(options: VerifyOptions = {}): Promise<VerifyResult> {
-    const { verify } = await import('./audit/verify.ts');
+    const { verify } = await import('../audit/verify.ts');
     return verify(this.log, options);
   }
 
   /** Signs each seal that the file of attestations lacks. */
   async attest(options: AttestOptions): Promise<AttestResult> {
-    const { attest } = await import('./audit/attest.ts');
+    const { attest } = await import('../audit/attest.ts');
     return attest(this.log, options);
   }
 
   async explainAllocation(question: BySymbol<AllocationQuestion>): Promise<AllocationExplanation> {
-    const { explainAllocation } = await import('./explain/allocation.ts');
+    const { explainAllocation } = await import('../explain/allocation.ts');
     return explainAllocation(this.log, await withCusip(this.log, checkedOptions(question)));
   }
 
   async explainMargin(question: MarginQuestion): Promise<MarginExplanation> {
-    const { explainMargin } = await import('./explain/margin.ts');
+    const { explainMargin } = await import('../explain/margin.ts');
     return explainMargin(this.log, checkedOptions(question));
   }
 
   async explainObligation(question: ObligationQuestion): Promise<ObligationExplanation> {
-    const { explainObligation } = await import('./explain/obligation.ts');
+    const { explainObligation } = await import('../explain/obligation.ts');
     return explainObligation(this.log, checkedOptions(question));
   }
 
   async explainThreshold(question: BySymbol<ThresholdQuestion>): Promise<ThresholdExplanation> {
-    const { explainThreshold } = await import('./explain/threshold.ts');
+    const { explainThreshold } = await import('../explain/threshold.ts');
     return explainThreshold(this.log, await withCusip(this.log, checkedOptions(question)));
   }
 
@@ -214,29 +214,29 @@ export class Novate {
 
   /** Runs a scenario. `branch` is the changed history in memory, for any report or explanation. */
   async whatIf(scenario: Scenario, options: WhatIfOptions = {}): Promise<{ result: WhatIfResult; branch: Novate }> {
-    const { readScenario } = await import('./what-if/scenario.ts');
-    const { whatIf } = await import('./what-if/what-if.ts');
+    const { readScenario } = await import('../what-if/scenario.ts');
+    const { whatIf } = await import('../what-if/what-if.ts');
     const { result, branch } = await whatIf(this.log, readScenario(scenario), options);
     return { result, branch: new Novate(branch) };
   }
 
   /** Runs a scenario once for each value of one of its fields. */
   async sweep(scenario: Scenario, over: Sweep, options: Omit<WhatIfOptions, 'out'> = {}): Promise<SweepResult> {
-    const { sweep, sweepSchema } = await import('./what-if/sweep.ts');
+    const { sweep, sweepSchema } = await import('../what-if/sweep.ts');
     return sweep(this.log, scenario, checked('the sweep', sweepSchema, over), options);
   }
 
   /** Every member's default under price shocks. */
   async stress({ shocks = [], worst, ...point }: StressOptions = {}): Promise<StressResult> {
     const count = checked('worst', z.int().min(0).max(100).optional(), worst);
-    const { shocksSchema, stress } = await import('./risk/stress.ts');
+    const { shocksSchema, stress } = await import('../risk/stress.ts');
     return stress(this.log, checkedOptions(point), checked('shocks', shocksSchema, shocks), count);
   }
 
   /** How often the loss over the margin's horizon exceeded the margin. */
   async backtest(options: BacktestOptions = {}): Promise<BacktestResult> {
     for (const date of [options.from, options.through]) if (date !== undefined) checkedDate(date);
-    const { backtest } = await import('./risk/backtest.ts');
+    const { backtest } = await import('../risk/backtest.ts');
     return backtest(this.log, checkedOptions(options));
   }
 
@@ -256,7 +256,7 @@ export class Novate {
 
   /** Writes what `events` gives, as JSON, into the EventStoreDB stream that the URL names: each event once, in order. */
   async publish(url: string, options: PublishOptions = {}): Promise<PublishResult> {
-    const { publish } = await import('./feed/publish/publish.ts');
+    const { publish } = await import('../feed/publish/publish.ts');
     // The stream records its filter, which must not come to mean another security.
     const { symbol, ...rest } = checkedOptions(options);
     return publish(this.log, this.watcher, url, {
