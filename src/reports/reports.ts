@@ -2,10 +2,12 @@ import type { Marking } from '../../projections/settlement-day.ts';
 import { InputError } from '../errors.ts';
 import type { Log } from '../log/log.ts';
 import { activity } from './activity.ts';
+import { borrowFlow } from './borrow-flow.ts';
 import { buyIns } from './buy-ins.ts';
 import { clearingFund } from './clearing-fund.ts';
 import { days } from './days.ts';
 import { defaults, liquidity } from './defaults.ts';
+import { fundHistory } from './fund-history.ts';
 import { warnOfStaleMarks } from './marks.ts';
 import { cashReconciliation, money, postings } from './money.ts';
 import { obligations } from './obligations.ts';
@@ -17,6 +19,7 @@ import { type Column, type Filter, Query, type Report, type ReportRow } from './
 import { accountingSummary, tradeSummary } from './statements.ts';
 import { stockBorrow } from './stock-borrow.ts';
 import { obligationAges, subAccounts } from './summaries.ts';
+import { thresholdLevels } from './threshold-levels.ts';
 import { failHistory, steps } from './timelines.ts';
 import { type Point, View } from './view.ts';
 
@@ -26,9 +29,11 @@ export const REPORTS = {
   fails,
   threshold,
   'threshold-spells': thresholdSpells,
+  'threshold-levels': thresholdLevels,
   'aged-fails': agedFails,
   obligations,
   'clearing-fund': clearingFund,
+  'fund-history': fundHistory,
   defaults,
   liquidity,
   refusals,
@@ -42,6 +47,7 @@ export const REPORTS = {
   postings,
   'buy-ins': buyIns,
   'stock-borrow': stockBorrow,
+  'borrow-flow': borrowFlow,
   'sub-accounts': subAccounts,
   'obligation-ages': obligationAges,
   'fail-history': failHistory,

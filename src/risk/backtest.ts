@@ -53,6 +53,8 @@ export interface MemberBacktest extends Coverage {
   readonly member: string;
   /** By loss over margin, worst first. */
   readonly worstDays: readonly { date: string; loss: string; margin: string }[];
+  /** Every day that was judged, oldest first. Only when one member is asked for. A gain is a negative loss. */
+  readonly daily?: readonly { date: string; loss: string; margin: string; exceeded: boolean }[];
 }
 
 export interface BacktestResult {
@@ -107,9 +109,17 @@ function heldAtClose(books: Books, date: string, { member, against }: BacktestOp
   return { date, horizon, portfolios: portfoliosAt(books, date), byMember: new Map(byMember) };
 }
 
+const isExceeded = ({ lossCents, marginCents }: Observation): boolean => lossCents > marginCents;
+
+const presented = ({ date, lossCents, marginCents }: Observation) => ({
+  date,
+  loss: formatCents(lossCents),
+  margin: formatCents(marginCents),
+});
+
 function coverageOf(observations: readonly Observation[]): Coverage {
   const days = observations.length;
-  const exceedances = observations.filter(({ lossCents, marginCents }) => lossCents > marginCents).length;
+  const exceedances = observations.filter(isExceeded).length;
   const { statistic, pValue } = kupiec(days, exceedances, TARGET_RATE);
   const coverage = (Math.floor((10_000 * (days - exceedances)) / days) / 100).toFixed(2);
   return {
@@ -179,12 +189,8 @@ export async function backtest(log: Log, options: BacktestOptions): Promise<Back
   const members = [...judge.byMember.keys()].sort().map((member): MemberBacktest => {
     const own = judge.byMember.get(member) ?? [];
     const worst = own.toSorted((a, b) => severity(b) - severity(a)).slice(0, WORST_DAYS);
-    const worstDays = worst.map(({ date, lossCents, marginCents }) => ({
-      date,
-      loss: formatCents(lossCents),
-      margin: formatCents(marginCents),
-    }));
-    return { member, ...coverageOf(own), worstDays };
+    const daily = options.member && own.map((day) => ({ ...presented(day), exceeded: isExceeded(day) }));
+    return { member, ...coverageOf(own), worstDays: worst.map(presented), ...(daily && { daily }) };
   });
   const unpriced = ((100 * judge.unpricedCents) / judge.grossCents).toFixed(1);
   const notes = [

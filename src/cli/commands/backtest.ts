@@ -39,7 +39,7 @@ async function backtest({ log, format, ...options }: CommonOptions & BacktestOpt
       margin: 'amount',
       averageMargin: 'amount',
     },
-    rows: members.map(({ worstDays: [{ date, ...worst }], ...coverage }) => ({
+    rows: members.map(({ worstDays: [{ date, ...worst }], daily: _, ...coverage }) => ({
       ...coverage,
       worstDay: date,
       ...worst,

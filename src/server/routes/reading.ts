@@ -15,7 +15,7 @@ export const reportName = z.enum(Object.keys(REPORTS).filter(isReportName));
 
 /** Reports that cannot be narrowed to one member, and the columns of each that a member may see. */
 const PUBLIC_COLUMNS: Partial<Record<ReportName, readonly string[]>> = {
-  days: ['date', 'position', 'seal'],
+  days: ['date', 'position', 'seal', 'revision'],
   steps: ['step', 'position'],
   threshold: ['cusip', 'symbol', 'since', 'description'],
   'threshold-spells': ['standing', 'from', 'through', 'days', 'continues'],
