@@ -5,25 +5,34 @@ import { ApiError, token } from './api.ts';
 import { Day } from './pages/day.tsx';
 import { Days } from './pages/days.tsx';
 import { Events } from './pages/events.tsx';
+import { Fails } from './pages/fails.tsx';
 import { Member } from './pages/member.tsx';
+import { Risk } from './pages/risk/risk.tsx';
+import { Search, SearchBox } from './pages/search.tsx';
 import { Security } from './pages/security.tsx';
+import { Trades } from './pages/trades.tsx';
 import { Warehouse } from './pages/warehouse.tsx';
-import { WhatIf } from './pages/what-if.tsx';
+import { WhatIf } from './pages/what-if/what-if.tsx';
 import { Card, Markings } from './parts/layout.tsx';
 import { Failure, Loaded, useAnswer } from './parts/loading.tsx';
 import { href, usePlace } from './place.ts';
+import { may, type Right } from './roles.ts';
 
 const PAGES = new Map<
   string,
-  { title: string; View: ComponentType<{ session: Session }>; under?: string; roles?: string[] }
+  { title: string; View: ComponentType<{ session: Session }>; under?: string; needs?: Right }
 >([
   ['days', { title: 'Days', View: Days }],
   ['day', { title: 'A day', View: Day, under: 'days' }],
   ['security', { title: 'Securities', View: Security }],
   ['member', { title: 'Members', View: Member }],
+  ['trades', { title: 'Trades', View: Trades }],
+  ['fails', { title: 'Fails', View: Fails }],
   ['warehouse', { title: 'Warehouse', View: Warehouse }],
-  ['what-if', { title: 'What-if', View: WhatIf, roles: ['operator', 'analyst'] }],
+  ['risk', { title: 'Risk', View: Risk }],
+  ['what-if', { title: 'What-if', View: WhatIf, needs: 'analyse' }],
   ['events', { title: 'Events', View: Events }],
+  ['search', { title: 'Search', View: Search, under: 'search' }],
 ]);
 
 function signInAs(value: string | undefined): void {
@@ -71,13 +80,14 @@ function Console({ session }: { session: Session }) {
         <strong>Novate</strong>
         <nav>
           {[...PAGES]
-            .filter(([, { under, roles }]) => !under && (roles?.includes(session.role) ?? true))
+            .filter(([, { under, needs }]) => !under && may(session, needs))
             .map(([each, { title }]) => (
               <a href={href(each)} aria-current={each === (page?.under ?? name) ? 'page' : undefined}>
                 {title}
               </a>
             ))}
         </nav>
+        <SearchBox />
         <span>
           {session.name} ({session.role})
         </span>
@@ -88,7 +98,15 @@ function Console({ session }: { session: Session }) {
         )}
       </header>
       <Markings markings={session.markings} />
-      <main>{page ? <page.View session={session} /> : <Failure error={new Error('There is no such page.')} />}</main>
+      <main>
+        {page && may(session, page.needs) ? (
+          <page.View session={session} />
+        ) : (
+          <Failure
+            error={new Error(page ? `This page is not for the role ${session.role}.` : 'There is no such page.')}
+          />
+        )}
+      </main>
     </>
   );
 }

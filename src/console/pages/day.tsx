@@ -1,13 +1,16 @@
 import { useState } from 'preact/hooks';
 import type { ReplayResult } from '../../audit/replay.ts';
 import { grouped } from '../../reports/cells.ts';
+import type { ReportRow } from '../../reports/report.ts';
 import type { ReportPage } from '../../server/jobs/report-pages.ts';
 import type { Session } from '../../server/routes/operations.ts';
 import { ask, download } from '../api.ts';
 import { Card, DayPicker, datesOf, Tabs, useDays } from '../parts/layout.tsx';
 import { Action, Loaded, useAnswer } from '../parts/loading.tsx';
+import { SubAccounts } from '../parts/sub-accounts.tsx';
 import { ReportTable } from '../parts/table.tsx';
 import { go, href, usePlace } from '../place.ts';
+import { may } from '../roles.ts';
 
 const STEPS: Record<string, string> = { open: 'Open', night: 'Night cycle', day: 'Day cycle', close: 'Close' };
 const TABS = ['positions', 'money', 'fails', 'obligations', 'activity', 'clearing-fund', 'refusals'];
@@ -43,6 +46,12 @@ function Audit({ date }: { date: string }) {
   );
 }
 
+const Seal = ({ day }: { day: ReportRow }) => (
+  <p class="seal">
+    Ran under <strong>revision {day.revision}</strong> of the rules. Seal <code>{day.seal}</code>
+  </p>
+);
+
 function Stepper({ steps, start, at }: { steps: ReportPage; start: number; at: number }) {
   const jump = ({ currentTarget }: { currentTarget: HTMLInputElement }) => go({ at: currentTarget.value });
   return (
@@ -74,7 +83,7 @@ function BooksAt({ at, tab, date }: { at: number; tab: string; date: string | un
     <>
       <div class="pair wide-first">
         <Card title="Sub-accounts">
-          <ReportTable id="sub-accounts" query={{ at }} />
+          <SubAccounts query={{ at }} />
         </Card>
         <Card title="Warehouse">
           <ReportTable id="obligation-ages" query={{ at }} hide={['minAge', 'maxAge']} empty="No item is live." />
@@ -100,6 +109,7 @@ function BooksAt({ at, tab, date }: { at: number; tab: string; date: string | un
 export function Day({ session }: { session: Session }) {
   const { date, at, tab = TABS[0] } = usePlace().params;
   const days = useDays().value;
+  const closed = days?.rows.find((day) => day.date === date);
   return (
     <>
       <div class="row">
@@ -114,8 +124,9 @@ export function Day({ session }: { session: Session }) {
             <>
               <Card>
                 <div class="stack">
+                  {closed && <Seal day={closed} />}
                   <Stepper steps={steps} start={start} at={position} />
-                  {date && session.role !== 'member' && <Audit key={date} date={date} />}
+                  {date && may(session, 'audit') && <Audit key={date} date={date} />}
                 </div>
               </Card>
               <BooksAt at={position} tab={TABS.includes(tab) ? tab : TABS[0]} date={date} />

@@ -1,6 +1,6 @@
 import type { ReportPage } from '../../server/jobs/report-pages.ts';
 import { Chart } from '../parts/chart.tsx';
-import { Card, datesOf, useDays } from '../parts/layout.tsx';
+import { Card, datesOf, useDays, valuesOf } from '../parts/layout.tsx';
 import { Loaded } from '../parts/loading.tsx';
 import { ReportTable } from '../parts/table.tsx';
 import { href } from '../place.ts';
@@ -16,20 +16,14 @@ const pick = (date: string): void => location.assign(href('day', { date }));
 
 const Charts = ({ days }: { days: ReportPage }) => (
   <div class="pair">
-    {Object.entries(CHARTS).map(([title, labels]) => {
-      const series = Object.entries(labels).map(([column, label]) => ({
-        label,
-        values: days.rows.map((row) => row[column]),
-      }));
-      const isNothing = series.every(({ values }) => values.every((value) => Number(value) === 0));
-      return isNothing ? (
-        <Card title={title}>
-          <p class="muted">None on any of these days.</p>
-        </Card>
-      ) : (
-        <Chart title={title} dates={datesOf(days)} series={series} onPick={pick} />
-      );
-    })}
+    {Object.entries(CHARTS).map(([title, labels]) => (
+      <Chart
+        title={title}
+        points={datesOf(days)}
+        series={Object.entries(labels).map(([column, label]) => ({ label, values: valuesOf(days, column) }))}
+        onPick={pick}
+      />
+    ))}
   </div>
 );
 
@@ -40,7 +34,7 @@ export function Days() {
         <h1 class="grow">Settlement days</h1>
         <a href={href('day')}>The books as they stand now</a>
       </div>
-      <Loaded load={useDays()}>{(days) => days.rows[0]?.grossValue !== undefined && <Charts days={days} />}</Loaded>
+      <Loaded load={useDays()}>{(days) => <Charts days={days} />}</Loaded>
       <Card>
         <ReportTable
           id="days"

@@ -2,31 +2,34 @@ import type { MarginExplanation } from '../../explain/margin.ts';
 import { grouped } from '../../reports/cells.ts';
 import type { ReportPage } from '../../server/jobs/report-pages.ts';
 import type { Session } from '../../server/routes/operations.ts';
-import { type Bar, Bars, Card, DayPicker, datesOf, Tabs, useDays } from '../parts/layout.tsx';
+import { type Bar, Bars, bar, cascade } from '../parts/bars.tsx';
+import { Card, DayPicker, datesOf, Tabs, useDays } from '../parts/layout.tsx';
 import { Loaded, useAnswer } from '../parts/loading.tsx';
+import { SubAccounts } from '../parts/sub-accounts.tsx';
 import { DataTable, heading, ReportTable } from '../parts/table.tsx';
 import { href, usePlace } from '../place.ts';
+import { tradesBehind } from '../trades-behind.ts';
 
-const TABS = ['positions', 'buy-ins', 'stock-borrow', 'obligations', 'activity', 'projection', 'margin-by-security'];
+const TABS = [
+  'positions',
+  'aged-fails',
+  'buy-ins',
+  'stock-borrow',
+  'obligations',
+  'activity',
+  'projection',
+  'margin-by-security',
+];
 
 function marginBars({ components, required, deposit, deficit }: MarginExplanation): Bar[] {
-  let before = 0;
-  const steps = components
-    .filter(({ amount }) => Number(amount) > 0)
-    .map(({ name, amount, why }): Bar => {
-      before += Number(amount);
-      return {
-        label: <span title={why}>{heading(name)}</span>,
-        figure: grouped(amount),
-        parts: [
-          ['blank', before - Number(amount)],
-          ['filled', Number(amount)],
-        ],
-      };
-    });
+  const steps = cascade(
+    components
+      .filter(({ amount }) => Number(amount) > 0)
+      .map(({ name, amount, why }) => [<span title={why}>{heading(name)}</span>, amount]),
+  );
   return [
     ...steps,
-    { label: <strong>Required</strong>, figure: grouped(required), parts: [['plain', Number(required)]] },
+    bar(<strong>Required</strong>, required, 'plain'),
     {
       label: <strong>Deposit</strong>,
       figure: grouped(deposit),
@@ -62,6 +65,7 @@ function OneMember({ member }: { member: string }) {
               <>
                 <p>{explanation.answer}</p>
                 <Bars bars={marginBars(explanation)} />
+                <a href={href('risk', { member, date })}>Its margin over time</a>
                 <details>
                   <summary>Why each part is what it is</summary>
                   <DataTable
@@ -78,7 +82,7 @@ function OneMember({ member }: { member: string }) {
           </Loaded>
         </Card>
         <Card title="Positions by sub-account">
-          <ReportTable id="sub-accounts" query={{ member, date }} />
+          <SubAccounts query={{ member, date }} />
         </Card>
       </div>
       <Card title="Cash reconciliation (positive: the member pays)">
@@ -94,7 +98,7 @@ function OneMember({ member }: { member: string }) {
           <Tabs names={TABS} chosen={tab} />
           {tab === 'margin-by-security' ? (
             <Loaded load={margin}>
-              {({ securities }) => (
+              {({ securities, date: held }) => (
                 <DataTable
                   id={tab}
                   kinds={{
@@ -104,10 +108,15 @@ function OneMember({ member }: { member: string }) {
                     value: 'amount',
                     class: 'text',
                     contribution: 'amount',
+                    markToMarket: 'amount',
+                    fails: 'amount',
+                    addOns: 'amount',
+                    total: 'amount',
                     reason: 'text',
                     flags: 'text',
                   }}
                   rows={securities.map((line) => ({ ...line, flags: line.flags.join('; ') }))}
+                  trades={({ cusip }) => tradesBehind({ member, cusip }, held)}
                 />
               )}
             </Loaded>

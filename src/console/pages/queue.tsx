@@ -1,7 +1,8 @@
 import type { AllocationExplanation } from '../../explain/allocation.ts';
 import type { CycleExplanation, QueuePlace } from '../../explain/queue.ts';
 import { grouped } from '../../reports/cells.ts';
-import { type Bar, Bars, Card } from '../parts/layout.tsx';
+import { type Bar, Bars } from '../parts/bars.tsx';
+import { Card } from '../parts/layout.tsx';
 import { Loaded, useAnswer } from '../parts/loading.tsx';
 import { DataTable } from '../parts/table.tsx';
 import { go } from '../place.ts';

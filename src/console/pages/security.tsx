@@ -1,38 +1,93 @@
+import type { ThresholdExplanation } from '../../explain/threshold.ts';
+import type { ReportCell } from '../../reports/report.ts';
 import type { ReportPage } from '../../server/jobs/report-pages.ts';
+import { PAGE_ROWS } from '../../server/limits.ts';
+import type { Session } from '../../server/routes/operations.ts';
+import { ask } from '../api.ts';
 import { Chart } from '../parts/chart.tsx';
-import { Card, DayPicker, datesOf, Filters, useDays } from '../parts/layout.tsx';
-import { Loaded, useAnswer } from '../parts/loading.tsx';
-import { ReportTable } from '../parts/table.tsx';
+import { Card, DayPicker, datesOf, Filters, useDays, valuesOf } from '../parts/layout.tsx';
+import { Loaded, useAnswer, useReport, useWork } from '../parts/loading.tsx';
+import { COLOUR, isEmpty, type Series } from '../parts/plot.ts';
+import { DataTable, ReportTable } from '../parts/table.tsx';
 import { go, usePlace } from '../place.ts';
+import { may } from '../roles.ts';
 import { Queues } from './queue.tsx';
 
-function History({ cusip }: { cusip: string }) {
-  const pick = (date: string): void => go({ date });
+/** Only a role that may see every member's fails is given the level that they are held to. */
+function useLevels(cusip: string, session: Session): Map<ReportCell, ReportCell> {
+  const { value } = useWork(cusip, async () =>
+    may(session, 'audit') ? ask<ReportPage>('reports/threshold-levels', { cusip, limit: PAGE_ROWS.most }) : undefined,
+  );
+  return new Map(value?.rows.map(({ date, level }) => [date, level]));
+}
+
+function History({ cusip, date, session }: { cusip: string; date: string | undefined; session: Session }) {
+  const spells = useReport('threshold-spells', { cusip }).value?.rows;
+  const levels = useLevels(cusip, session);
+  const standingOn = (day: string): string =>
+    String(
+      spells?.find(({ from, through }) => String(from) <= day && day <= String(through))?.standing ?? 'not listed',
+    );
   return (
-    <Loaded load={useAnswer<ReportPage>('reports/fail-history', { cusip })}>
-      {(history) =>
-        history.total > 0 && (
+    <Loaded load={useReport('fail-history', { cusip })}>
+      {(history) => {
+        const points = datesOf(history);
+        const days = { points, chosen: date, onPick: (picked: string) => go({ date: picked }) };
+        const fails: Series = { label: 'Shares', values: valuesOf(history, 'quantity') };
+        const level: Series = {
+          label: 'Level',
+          values: points.map((day) => levels.get(day)),
+          as: 'steps',
+          colour: COLOUR.red,
+        };
+        return (
           <div class="pair">
             <Chart
-              title="Fails at the close, shares"
-              dates={datesOf(history)}
-              series={[{ label: 'Shares', values: history.rows.map(({ quantity }) => quantity) }]}
-              onPick={pick}
+              title={`Fails${session.member ? ` of ${session.member}` : ''} at the close, shares`}
+              {...days}
+              series={isEmpty([fails]) || isEmpty([level]) ? [fails] : [fails, level]}
+              band={spells && { label: 'Threshold list', words: points.map(standingOn), shaded: 'listed' }}
             />
-            <Chart
-              title="Mark, $"
-              dates={datesOf(history)}
-              series={[{ label: 'Price', values: history.rows.map(({ price }) => price) }]}
-              onPick={pick}
-            />
+            <Chart title="Mark, $" {...days} series={[{ label: 'Price', values: valuesOf(history, 'price') }]} />
           </div>
-        )
-      }
+        );
+      }}
     </Loaded>
   );
 }
 
-function OneSecurity({ cusip }: { cusip: string }) {
+function Standing({ cusip, date }: { cusip: string; date: string }) {
+  return (
+    <Card title="Threshold list">
+      <Loaded load={useAnswer<ThresholdExplanation>('explanations/threshold', { cusip, date })}>
+        {({ answer, rule, days }) => (
+          <>
+            <p class="standing">{answer}</p>
+            <details>
+              <summary>The days behind that</summary>
+              <p class="muted">{rule}</p>
+              <DataTable
+                id="threshold-days"
+                kinds={{
+                  date: 'text',
+                  quantity: 'integer',
+                  level: 'integer',
+                  sharesOutstanding: 'integer',
+                  countedOn: 'text',
+                  over: 'flag',
+                  standing: 'text',
+                }}
+                rows={days}
+              />
+            </details>
+          </>
+        )}
+      </Loaded>
+    </Card>
+  );
+}
+
+function OneSecurity({ cusip, session }: { cusip: string; session: Session }) {
   const { params } = usePlace();
   const dates = datesOf(useDays().value);
   const date = params.date ?? dates.at(-1);
@@ -48,7 +103,8 @@ function OneSecurity({ cusip }: { cusip: string }) {
         </h1>
         <DayPicker dates={dates} date={date} />
       </div>
-      <History cusip={cusip} />
+      <History cusip={cusip} date={date} session={session} />
+      {date && may(session, 'audit') && <Standing cusip={cusip} date={date} />}
       {date && <Queues date={date} cusip={cusip} member={params.member} />}
       <Card title="Positions at the close">
         <ReportTable id="positions" query={{ cusip, date }} hide={['cusip', 'symbol']} empty="Everything settled." />
@@ -60,9 +116,9 @@ function OneSecurity({ cusip }: { cusip: string }) {
   );
 }
 
-export function Security() {
+export function Security({ session }: { session: Session }) {
   const { params } = usePlace();
-  if (params.cusip) return <OneSecurity key={params.cusip} cusip={params.cusip} />;
+  if (params.cusip) return <OneSecurity key={params.cusip} cusip={params.cusip} session={session} />;
   return (
     <>
       <div class="row">

@@ -1,10 +1,10 @@
 import type { ObligationExplanation } from '../../explain/obligation.ts';
 import { grouped } from '../../reports/cells.ts';
 import type { ReportRow } from '../../reports/report.ts';
-import { Card, DayPicker, datesOf, Filters, useDays } from '../parts/layout.tsx';
+import { Card, DayPicker, datesOf, Filters, Picker, useDays } from '../parts/layout.tsx';
 import { Loaded, useAnswer } from '../parts/loading.tsx';
 import { DataTable, ReportTable } from '../parts/table.tsx';
-import { go, href, usePlace } from '../place.ts';
+import { href, usePlace } from '../place.ts';
 
 const STATUSES: readonly ObligationExplanation['status'][] = [
   'uncompared',
@@ -77,15 +77,12 @@ export function Warehouse() {
       <Card title="Items">
         <div class="stack">
           <div class="row">
-            <label>
-              Status
-              <select value={status ?? ''} onChange={({ currentTarget }) => go({ status: currentTarget.value })}>
-                <option value="">any</option>
-                {STATUSES.map((each) => (
-                  <option value={each}>{each}</option>
-                ))}
-              </select>
-            </label>
+            <Picker
+              label="Status"
+              name="status"
+              value={status}
+              choices={[['', 'any'], ...STATUSES.map((each) => [each, each] as const)]}
+            />
             <Filters
               fields={{ minAge: 'Age from', maxAge: 'Age to', search: 'Containing' }}
               values={params}

@@ -1,8 +1,9 @@
 import type { ComponentChildren } from 'preact';
 import type { Marking } from '../../../projections/settlement-day.ts';
+import type { ReportCell } from '../../reports/report.ts';
 import type { ReportPage } from '../../server/jobs/report-pages.ts';
 import { go } from '../place.ts';
-import { type Load, useAnswer } from './loading.tsx';
+import { type Load, useReport } from './loading.tsx';
 import { heading } from './table.tsx';
 
 export const Card = ({ title, children }: { title?: string; children: ComponentChildren }) => (
@@ -19,9 +20,60 @@ export const Markings = ({ markings }: { markings: readonly Marking[] }) =>
     </p>
   ));
 
-export const useDays = (): Load<ReportPage> => useAnswer('reports/days', { limit: 100_000 });
+export const Notes = ({ notes }: { notes: readonly string[] }) => notes.map((note) => <p class="muted">{note}</p>);
+
+/** What must be said above an answer that did not happen. The page already has the log's own markings. */
+export const Caveats = ({ markings, warnings }: { markings: readonly Marking[]; warnings: readonly string[] }) => (
+  <>
+    <Markings markings={markings.filter(({ kind }) => kind === 'hypothetical')} />
+    {warnings.map((warning) => (
+      <p class="marking" role="alert">
+        {warning}
+      </p>
+    ))}
+  </>
+);
+
+export const useDays = (): Load<ReportPage> => useReport('days');
 
 export const datesOf = (days: ReportPage | undefined): string[] => days?.rows.map(({ date }) => String(date)) ?? [];
+
+export const valuesOf = ({ rows }: ReportPage, column: string): ReportCell[] => rows.map((row) => row[column]);
+
+/** Chooses one parameter of the URL. */
+export function Picker({
+  label,
+  name,
+  value = '',
+  choices,
+  clears,
+}: {
+  label: string;
+  name: string;
+  value: string | undefined;
+  choices: readonly (readonly [value: string, text: string])[];
+  /** A parameter that the choice makes void. */
+  clears?: string;
+}) {
+  const pick = (picked: string): void => go({ [name]: picked, ...(clears && { [clears]: undefined }) });
+  return (
+    <label>
+      {label}
+      <select value={value} onChange={({ currentTarget }) => pick(currentTarget.value)}>
+        {choices.map(([each, text]) => (
+          <option value={each}>{text}</option>
+        ))}
+      </select>
+    </label>
+  );
+}
+
+/** With one member there is nothing to choose. */
+export function MemberPicker({ members, member }: { members: readonly string[]; member: string | undefined }) {
+  const names = new Map(useReport('members').value?.rows.map((row) => [row.member, row.name]));
+  const choices = members.toSorted().map((each) => [each, `${each} ${names.get(each) ?? ''}`] as const);
+  return members.length > 1 ? <Picker label="Member" name="member" value={member} choices={choices} /> : null;
+}
 
 export function DayPicker({
   dates,
@@ -32,17 +84,8 @@ export function DayPicker({
   date: string | undefined;
   blank?: string;
 }) {
-  return (
-    <label>
-      Day
-      <select value={date ?? ''} onChange={({ currentTarget }) => go({ date: currentTarget.value, at: undefined })}>
-        {blank && <option value="">{blank}</option>}
-        {dates.map((each) => (
-          <option value={each}>{each}</option>
-        ))}
-      </select>
-    </label>
-  );
+  const choices = [...(blank ? [['', blank] as const] : []), ...dates.map((each) => [each, each] as const)];
+  return <Picker label="Day" name="date" value={date} choices={choices} clears="at" />;
 }
 
 export const Tabs = ({ names, chosen }: { names: readonly string[]; chosen: string }) => (
@@ -74,45 +117,10 @@ export function Filters({
       {Object.entries(fields).map(([name, label]) => (
         <label>
           {label}
-          <input name={name} defaultValue={values[name]} size={16} />
+          <input name={name} defaultValue={values[name]} size={12} />
         </label>
       ))}
       <button type="submit">{action}</button>
     </form>
-  );
-}
-
-export interface Bar {
-  readonly label: ComponentChildren;
-  readonly figure: string;
-  /** Laid end to end, each with its class. */
-  readonly parts: readonly (readonly [kind: string, size: number])[];
-  /** A dashed line under the bar, with these words. */
-  readonly cutAfter?: string;
-}
-
-export function Bars({ bars }: { bars: readonly Bar[] }) {
-  const longest = Math.max(...bars.map(({ parts }) => parts.reduce((total, [, size]) => total + size, 0))) || 1;
-  return (
-    <div class="bars">
-      {bars.map(({ label, figure, parts, cutAfter }) => (
-        <>
-          <span>{label}</span>
-          <span class="track">
-            {parts.map(
-              ([kind, size]) =>
-                size > 0 && (
-                  <span
-                    class={kind}
-                    style={{ width: `${(100 * size) / longest}%`, minWidth: kind === 'blank' ? '0' : '2px' }}
-                  />
-                ),
-            )}
-          </span>
-          <span class="figure">{figure}</span>
-          {cutAfter && <span class="cut">{cutAfter}</span>}
-        </>
-      ))}
-    </div>
   );
 }

@@ -1,5 +1,7 @@
 import type { ComponentChildren } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import type { ReportPage } from '../../server/jobs/report-pages.ts';
+import { PAGE_ROWS } from '../../server/limits.ts';
 import { ask, type Query } from '../api.ts';
 
 export interface Load<T> {
@@ -11,12 +13,11 @@ export interface Load<T> {
 const asError = (error: unknown): Error => (error instanceof Error ? error : new Error(String(error)));
 
 /** Keeps the last answer in view while the next is on its way, so that stepping through a day does not flicker. */
-export function useAnswer<T>(path: string, query: Query = {}, body?: unknown): Load<T> {
-  const key = JSON.stringify([path, query, body]);
+export function useWork<T>(key: string, work: () => Promise<T>): Load<T> {
   const [state, setState] = useState<{ key?: string; value?: T; error?: Error }>({});
   useEffect(() => {
     let isCurrent = true;
-    ask<T>(path, query, body).then(
+    work().then(
       (value) => isCurrent && setState({ key, value }),
       (error: unknown) => isCurrent && setState({ key, error: asError(error) }),
     );
@@ -27,18 +28,33 @@ export function useAnswer<T>(path: string, query: Query = {}, body?: unknown): L
   return { value: state.value, error: state.key === key ? state.error : undefined, busy: state.key !== key };
 }
 
+export const useAnswer = <T,>(path: string, query: Query = {}, body?: unknown): Load<T> =>
+  useWork(JSON.stringify([path, query, body]), () => ask<T>(path, query, body));
+
+/** A report that is short enough to be drawn whole. */
+export const useReport = (name: string, query: Query = {}): Load<ReportPage> =>
+  useAnswer(`reports/${name}`, { ...query, limit: PAGE_ROWS.most });
+
 export const Failure = ({ error }: { error: Error }) => (
   <p class="error" role="alert">
     {error.message.charAt(0).toUpperCase() + error.message.slice(1)}
   </p>
 );
 
-export function Loaded<T>({ load, children }: { load: Load<T>; children: (value: T) => ComponentChildren }) {
+export function Loaded<T>({
+  load,
+  waiting = 'Loading…',
+  children,
+}: {
+  load: Load<T>;
+  waiting?: string;
+  children: (value: T) => ComponentChildren;
+}) {
   if (load.error) return <Failure error={load.error} />;
   if (load.value === undefined) {
     return (
       <p class="muted" role="status" aria-busy="true">
-        Loading…
+        {waiting}
       </p>
     );
   }

@@ -1,9 +1,10 @@
 import type { ComponentChildren } from 'preact';
-import { csvCell, grouped, isNumeric, shown } from '../../reports/cells.ts';
+import { counted, csvCell, grouped, isNumeric, shown } from '../../reports/cells.ts';
 import type { Column, ColumnKind, ReportRow } from '../../reports/report.ts';
 import type { ReportPage } from '../../server/jobs/report-pages.ts';
 import { download, type Query, save } from '../api.ts';
 import { go, href, usePlace } from '../place.ts';
+import { tradesBehind } from '../trades-behind.ts';
 import { Action, Loaded, useAnswer } from './loading.tsx';
 
 /** `markToMarket` as "Mark to market". */
@@ -11,7 +12,8 @@ export function heading(name: string): string {
   const words = name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`).replaceAll('-', ' ');
   return (words.charAt(0).toUpperCase() + words.slice(1))
     .replace(/\b(cusip|cns|id)\b/gi, (word) => word.toUpperCase())
-    .replace(/^(Sub|Buy) /, '$1-')
+    .replace(/^(Sub|Buy|Family|P) /, '$1-')
+    .replace(/([a-z])(\d)/, '$1 $2')
     .replace('What if', 'What-if');
 }
 
@@ -20,8 +22,12 @@ type Links = Readonly<Record<string, (cell: string, row: ReportRow) => string>>;
 /** A member or a security leads to its own page, on the same day. */
 function usualLinks(date: string | undefined): Links {
   const member = (cell: string): string => href('member', { member: cell, date });
-  return { member, deliverer: member, receiver: member, cusip: (cusip) => href('security', { cusip, date }) };
+  const security = (cusip: string): string => href('security', { cusip, date });
+  return { member, deliverer: member, receiver: member, buyer: member, seller: member, cusip: security };
 }
+
+/** The reports whose rows are positions, each of which leads to its trades. */
+const POSITIONS = new Set(['positions', 'aged-fails', 'fails', 'projection']);
 
 interface TableProps {
   /** Names the table in the URL, and its CSV file. */
@@ -29,6 +35,10 @@ interface TableProps {
   readonly pageRows?: number;
   readonly links?: Links;
   readonly empty?: string;
+  /** Marks the row that the rest of the page is about. */
+  readonly current?: (row: ReportRow) => boolean;
+  /** Where a row's trades are. */
+  readonly trades?: (row: ReportRow) => string;
 }
 
 function usePaging({ id, pageRows = 20 }: TableProps, firstSort?: string) {
@@ -47,7 +57,7 @@ interface GridProps extends TableProps, ReturnType<typeof usePaging> {
   readonly exportAll: () => unknown;
 }
 
-function Grid({ id, columns, rows, total, sort, offset, limit, links, empty, exportAll }: GridProps) {
+function Grid({ id, columns, rows, total, sort, offset, limit, links, empty, current, trades, exportAll }: GridProps) {
   const linkOf = { ...usualLinks(usePlace().params.date), ...links };
   if (total === 0) return <p class="muted">{empty ?? 'Nothing to show.'}</p>;
   const order = (name: string) => (sort === name ? 'ascending' : sort === `-${name}` ? 'descending' : undefined);
@@ -87,11 +97,19 @@ function Grid({ id, columns, rows, total, sort, offset, limit, links, empty, exp
                   </button>
                 </th>
               ))}
+              {trades && <td class="onward" />}
             </tr>
           </thead>
           <tbody>
             {rows.map((row) => (
-              <tr>{columns.map((column) => cell(column, row))}</tr>
+              <tr aria-current={current?.(row) || undefined}>
+                {columns.map((column) => cell(column, row))}
+                {trades && (
+                  <td class="onward">
+                    <a href={trades(row)}>Trades</a>
+                  </td>
+                )}
+              </tr>
             ))}
           </tbody>
         </table>
@@ -99,7 +117,7 @@ function Grid({ id, columns, rows, total, sort, offset, limit, links, empty, exp
       <div class="row table-foot">
         <span class="grow">
           {rows.length === total
-            ? `${total} ${total === 1 ? 'row' : 'rows'}`
+            ? counted(total, 'row')
             : `${grouped(Math.min(total, offset + 1))} to ${grouped(Math.min(total, offset + limit))} of ${grouped(total)}`}
         </span>
         {rows.length < total && (
@@ -120,20 +138,31 @@ function Grid({ id, columns, rows, total, sort, offset, limit, links, empty, exp
 
 /** A report, sorted and paged by the server. */
 export function ReportTable(
-  props: TableProps & { report?: string; query?: Query; sort?: string; hide?: readonly string[] },
+  props: TableProps & {
+    report?: string;
+    query?: Query;
+    sort?: string;
+    hide?: readonly string[];
+    /** Only these columns, in this order. */
+    show?: readonly string[];
+  },
 ) {
-  const { id, report = id, query, hide = [] } = props;
+  const { id, report = id, query, hide = [], show } = props;
   const paging = usePaging(props, props.sort);
   const exportAll = () =>
     download(`${report}.csv`, `reports/${report}`, { ...query, sort: paging.sort, format: 'csv' });
   return (
     <Loaded load={useAnswer<ReportPage>(`reports/${report}`, { ...query, ...paging })}>
-      {({ columns, rows, total, notes }) => (
+      {({ columns, rows, total, notes, date }) => (
         <>
           <Grid
             {...props}
             {...paging}
-            columns={columns.filter(({ name }) => !hide.includes(name))}
+            columns={
+              show?.flatMap((wanted) => columns.filter(({ name }) => name === wanted)) ??
+              columns.filter(({ name }) => !hide.includes(name))
+            }
+            trades={POSITIONS.has(report) ? (row) => tradesBehind({ ...query, ...row }, date) : undefined}
             rows={rows}
             total={total}
             exportAll={exportAll}

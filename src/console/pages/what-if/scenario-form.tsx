@@ -1,22 +1,29 @@
 import { useState } from 'preact/hooks';
-import { save } from '../api.ts';
-import { Failure } from '../parts/loading.tsx';
-import { heading } from '../parts/table.tsx';
+import type { Change as Known } from '../../../what-if/scenario.ts';
+import { save } from '../../api.ts';
+import { Failure } from '../../parts/loading.tsx';
+import { heading } from '../../parts/table.tsx';
+import { type Change, type Draft, draftOf, fieldName, parsed, sweepableIn, type Trial } from './draft.ts';
 
-/** A scenario as it is typed. The server is the judge of it. */
-export interface Draft {
-  readonly description?: string;
-  readonly from?: string | number;
-  readonly through?: string;
-  readonly changes: readonly Change[];
+interface Form {
+  readonly title: string;
+  readonly fields: readonly string[];
+  readonly start?: Change;
 }
-type Change = Readonly<Record<string, unknown>>;
 
-const CHANGES: Record<string, { title: string; fields: string[]; start?: Change }> = {
+/** Keyed by the server's own kinds, so that a new one cannot be left out. */
+const CHANGES: Record<Known['change'], Form> = {
   shockPrice: { title: 'Shock prices', fields: ['percent', 'cusip', 'class', 'date'], start: { percent: '-20' } },
   default: { title: 'A member defaults', fields: ['member', 'date'] },
+  meetCalls: { title: 'Members meet their calls', fields: ['member'] },
   amendRulebook: { title: 'Amend the rulebook', fields: ['set'], start: { set: { settlementCycle: 1 } } },
+  adoptRevision: { title: 'Adopt the latest revision', fields: [] },
   lendInventory: { title: 'Lend inventory', fields: ['percent', 'member'], start: { percent: '50' } },
+  shift: {
+    title: 'Shift submissions',
+    fields: ['type', 'days', 'member'],
+    start: { type: 'DepositoryMovement', days: -1 },
+  },
   omit: { title: 'Leave submissions out', fields: ['type', 'member', 'cusip', 'id'] },
   add: {
     title: 'Add a submission',
@@ -25,27 +32,17 @@ const CHANGES: Record<string, { title: string; fields: string[]; start?: Change 
   },
 };
 
+const formOf = ({ change }: Change): Form =>
+  Object.entries(CHANGES).find(([kind]) => kind === change)?.[1] ?? { title: String(change), fields: [] };
+
+/** A whole number where the text is one. */
+const numbered = (text: unknown): string | number =>
+  /^-?[1-9]\d*$|^0$/.test(String(text)) ? Number(text) : String(text ?? '');
+
 const CHOICES: Record<string, string[]> = {
   class: ['equity', 'etp', 'uit', 'mutual-fund', 'corporate-bond', 'municipal-bond'],
   before: ['night', 'day', 'close'],
 };
-
-function parsed(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return text;
-  }
-}
-
-export function draftOf(text: string): Draft | undefined {
-  const value = parsed(text);
-  if (typeof value !== 'object' || value === null || !('changes' in value) || !Array.isArray(value.changes))
-    return undefined;
-  return value.changes.every((change) => typeof change === 'object' && change !== null)
-    ? { ...value, changes: value.changes }
-    : undefined;
-}
 
 function Field({ name, value, set }: { name: string; value: unknown; set: (value: unknown) => void }) {
   const text = typeof value === 'object' ? JSON.stringify(value) : String(value ?? '');
@@ -75,7 +72,7 @@ function Field({ name, value, set }: { name: string; value: unknown; set: (value
     <label>
       {heading(name)}
       <input
-        size={11}
+        size={name === 'type' ? 20 : 11}
         value={text}
         placeholder={/^(date|from|through)$/.test(name) ? 'YYYY-MM-DD' : undefined}
         onInput={typed}
@@ -84,8 +81,12 @@ function Field({ name, value, set }: { name: string; value: unknown; set: (value
   );
 }
 
-export function ScenarioForm({ initial, onRun }: { initial: Draft; onRun: (draft: Draft) => void }) {
-  const [draft, setDraft] = useState(initial);
+export function ScenarioForm({ initial, onRun }: { initial: Trial; onRun: (trial: Trial) => void }) {
+  const [draft, setDraft] = useState<Draft>(initial.scenario);
+  const [swept, setSwept] = useState(initial.sweep);
+  const [values, setValues] = useState(initial.values);
+  const sweepable = sweepableIn(draft);
+  const sweep = sweepable.find((field) => field === swept || fieldName(field) === swept);
   const [problem, setProblem] = useState<Error>();
   const setChanges = (changes: readonly Change[]): void => setDraft({ ...draft, changes });
 
@@ -97,17 +98,13 @@ export function ScenarioForm({ initial, onRun }: { initial: Draft; onRun: (draft
 
   function run(event: Event): void {
     event.preventDefault();
-    onRun(draft);
+    onRun({ scenario: draft, sweep, values });
   }
 
   return (
     <form class="stack" onSubmit={run}>
       <div class="row">
-        <Field
-          name="from"
-          value={draft.from}
-          set={(from) => setDraft({ ...draft, from: /^\d+$/.test(String(from)) ? Number(from) : String(from ?? '') })}
-        />
+        <Field name="from" value={draft.from} set={(from) => setDraft({ ...draft, from: numbered(from) })} />
         <Field
           name="through"
           value={draft.through}
@@ -117,12 +114,14 @@ export function ScenarioForm({ initial, onRun }: { initial: Draft; onRun: (draft
       </div>
       {draft.changes.map((change, index) => (
         <fieldset class="row">
-          <legend>{CHANGES[String(change.change)]?.title ?? String(change.change)}</legend>
-          {CHANGES[String(change.change)]?.fields?.map((name) => (
+          <legend>{formOf(change).title}</legend>
+          {formOf(change).fields.map((name) => (
             <Field
               name={name}
               value={change[name]}
-              set={(value) => setChanges(draft.changes.with(index, { ...change, [name]: value }))}
+              set={(value) =>
+                setChanges(draft.changes.with(index, { ...change, [name]: name === 'days' ? numbered(value) : value }))
+              }
             />
           ))}
           <button type="button" onClick={() => setChanges(draft.changes.toSpliced(index, 1))}>
@@ -137,6 +136,33 @@ export function ScenarioForm({ initial, onRun }: { initial: Draft; onRun: (draft
           </button>
         ))}
       </div>
+      {sweepable.length > 0 && (
+        <div class="row">
+          <label>
+            Sweep
+            <select value={sweep ?? ''} onChange={({ currentTarget }) => setSwept(currentTarget.value)}>
+              <option value="">nothing: run it once</option>
+              {sweepable.map((field) => (
+                <option value={field}>
+                  {formOf(draft.changes[Number.parseInt(field, 10)]).title}: {fieldName(field)}
+                </option>
+              ))}
+            </select>
+          </label>
+          {sweep && (
+            <label>
+              over the values
+              <input
+                size={28}
+                required
+                placeholder="-10, -30, -50"
+                value={values ?? ''}
+                onInput={({ currentTarget }) => setValues(currentTarget.value)}
+              />
+            </label>
+          )}
+        </div>
+      )}
       <div class="row">
         <button type="submit" class="primary">
           Run

@@ -1,9 +1,10 @@
-import type { DefaultReport } from '../../defaults/losses.ts';
-import { grouped } from '../../reports/cells.ts';
-import type { WhatIfResult } from '../../what-if/what-if.ts';
-import { Chart } from '../parts/chart.tsx';
-import { Bars, Card, Markings } from '../parts/layout.tsx';
-import { DataTable } from '../parts/table.tsx';
+import type { DefaultReport } from '../../../defaults/losses.ts';
+import { grouped } from '../../../reports/cells.ts';
+import type { WhatIfResult } from '../../../what-if/what-if.ts';
+import { Chart } from '../../parts/chart.tsx';
+import { Card, Caveats } from '../../parts/layout.tsx';
+import { DataTable } from '../../parts/table.tsx';
+import { Waterfall } from '../../parts/waterfall.tsx';
 
 const MEASURES = [
   ['failValue', 'Fails'],
@@ -15,37 +16,12 @@ const MEASURES = [
 
 const COMPARED = { actual: 'amount', whatIf: 'amount', change: 'amount' } as const;
 
-function Default({ report: { member, date, loss, surplus, borneBy, shares, cash } }: { report: DefaultReport }) {
-  const [own, house, others] = [borneBy.ownDeposit, borneBy.house, borneBy.otherMembers].map(Number);
+function Default({ report }: { report: DefaultReport }) {
+  const { member, date, shares, cash } = report;
   return (
     <div class="pair">
       <Card title={`Default of ${member} on ${date}: who bears the loss`}>
-        {Number(loss) === 0 ? (
-          <p>Nobody: closing out leaves a surplus of {grouped(surplus)}.</p>
-        ) : (
-          <Bars
-            bars={[
-              { label: <strong>Loss</strong>, figure: grouped(loss), parts: [['loss', Number(loss)]] },
-              { label: 'Its own deposit', figure: grouped(borneBy.ownDeposit), parts: [['filled', own]] },
-              {
-                label: "The house's contribution",
-                figure: grouped(borneBy.house),
-                parts: [
-                  ['blank', own],
-                  ['filled', house],
-                ],
-              },
-              {
-                label: 'The other members',
-                figure: grouped(borneBy.otherMembers),
-                parts: [
-                  ['blank', own + house],
-                  ['filled', others],
-                ],
-              },
-            ]}
-          />
-        )}
+        <Waterfall {...report} />
         <DataTable
           id={`shares-${member}`}
           pageRows={6}
@@ -66,12 +42,7 @@ export function Comparison({ result }: { result: WhatIfResult }) {
   const moved = MEASURES.filter(([measure]) => days.some((day) => Number(day[measure].change) !== 0));
   return (
     <>
-      <Markings markings={result.markings.filter(({ kind }) => kind === 'hypothetical')} />
-      {result.warnings.map((warning) => (
-        <p class="marking" role="alert">
-          {warning}
-        </p>
-      ))}
+      <Caveats {...result} />
       {days.some(({ recorded }) => !recorded) && (
         <p class="muted">Past the end of the log, "actual" is the same day run with no change.</p>
       )}
@@ -82,10 +53,10 @@ export function Comparison({ result }: { result: WhatIfResult }) {
         {moved.map(([measure, title]) => (
           <Chart
             title={`${title}, $`}
-            dates={days.map(({ date }) => date)}
+            points={days.map(({ date }) => date)}
             series={[
               { label: 'Actual', values: days.map((day) => day[measure].actual) },
-              { label: 'What-if', values: days.map((day) => day[measure].whatIf), dashed: true },
+              { label: 'What-if', values: days.map((day) => day[measure].whatIf), as: 'dashed' },
             ]}
           />
         ))}

@@ -1,0 +1,34 @@
+import { Card, DayPicker, datesOf, Filters, useDays } from '../parts/layout.tsx';
+import { ReportTable } from '../parts/table.tsx';
+import { usePlace } from '../place.ts';
+
+export function Fails() {
+  const { params } = usePlace();
+  const dates = datesOf(useDays().value);
+  const { date, search } = params;
+  return (
+    <>
+      <div class="row">
+        <h1 class="grow">Fails</h1>
+        <Filters fields={{ search: 'Containing' }} values={params} action="Filter" />
+        <DayPicker dates={dates} date={date} blank="Last close" />
+      </div>
+      <Card title="Threshold list">
+        <ReportTable
+          id="threshold"
+          query={{ date, search }}
+          pageRows={10}
+          empty={search ? 'No listed security matches.' : 'No security is known to be on the list.'}
+        />
+      </Card>
+      <Card title="Aged fails: each short, and the shares of it that are past each deadline">
+        <ReportTable
+          id="aged-fails"
+          query={{ date, search }}
+          sort="-age"
+          empty={search ? 'No short matches.' : 'No member is short.'}
+        />
+      </Card>
+    </>
+  );
+}
