@@ -32,3 +32,9 @@ export function usePlace(): Place {
   }, []);
   return current();
 }
+
+/** Stands in for this view in the history, so that Back does not come here again. */
+export function Redirect({ to }: { to: string }): null {
+  useEffect(() => location.replace(to), [to]);
+  return null;
+}

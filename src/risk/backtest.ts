@@ -181,10 +181,13 @@ export async function backtest(log: Log, options: BacktestOptions): Promise<Back
   for (const day of waiting) judge.judge(last, day);
 
   const all = [...judge.byMember.values()].flat();
-  if (all.length === 0)
-    throw new NotFoundError(
-      'there is nothing to backtest: no closed day has a portfolio and the closes of the days after it',
-    );
+  const leftOut =
+    judge.leftOut > 0 &&
+    `Left out: ${counted(judge.leftOut, 'member-day')} on which over a tenth of the value held had no close on the last day of its horizon.`;
+  if (all.length === 0) {
+    const problem = 'there is nothing to backtest: no closed day has a portfolio and the closes of the days after it';
+    throw new NotFoundError(leftOut ? `${problem}. ${leftOut}` : problem);
+  }
   const severity = ({ lossCents, marginCents }: Observation): number => lossCents / Math.max(1, marginCents);
   const members = [...judge.byMember.keys()].sort().map((member): MemberBacktest => {
     const own = judge.byMember.get(member) ?? [];
@@ -194,8 +197,7 @@ export async function backtest(log: Log, options: BacktestOptions): Promise<Back
   });
   const unpriced = ((100 * judge.unpricedCents) / judge.grossCents).toFixed(1);
   const notes = [
-    judge.leftOut > 0 &&
-      `Left out: ${counted(judge.leftOut, 'member-day')} on which over a tenth of the value held had no close on the last day of its horizon.`,
+    leftOut,
     judge.unpricedCents > 0 &&
       `${unpriced}% of the value judged had no close on the last day of its horizon, so its latest close stood.`,
   ].filter((note) => note !== false);

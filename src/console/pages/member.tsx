@@ -98,7 +98,7 @@ function OneMember({ member }: { member: string }) {
           <Tabs names={TABS} chosen={tab} />
           {tab === 'margin-by-security' ? (
             <Loaded load={margin}>
-              {({ securities, date: held }) => (
+              {({ securities, ...point }) => (
                 <DataTable
                   id={tab}
                   kinds={{
@@ -116,7 +116,7 @@ function OneMember({ member }: { member: string }) {
                     flags: 'text',
                   }}
                   rows={securities.map((line) => ({ ...line, flags: line.flags.join('; ') }))}
-                  trades={({ cusip }) => tradesBehind({ member, cusip }, held)}
+                  trades={({ cusip }) => tradesBehind({ member, cusip }, point)}
                 />
               )}
             </Loaded>

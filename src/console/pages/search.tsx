@@ -1,12 +1,11 @@
 // One box finds a security, a member, a trade or a warehouse item.
-import { useEffect } from 'preact/hooks';
 import type { ReportRow } from '../../reports/report.ts';
 import type { ReportPage } from '../../server/jobs/report-pages.ts';
 import { ApiError, ask, type Query } from '../api.ts';
 import { Card } from '../parts/layout.tsx';
 import { Loaded, useWork } from '../parts/loading.tsx';
 import { ReportTable } from '../parts/table.tsx';
-import { href, usePlace } from '../place.ts';
+import { href, Redirect, usePlace } from '../place.ts';
 
 interface Kind {
   readonly title: string;
@@ -80,14 +79,11 @@ function onlyPage(found: readonly Found[], text: string): string | undefined {
 
 function Results({ found, text }: { found: readonly Found[]; text: string }) {
   const only = onlyPage(found, text);
-  useEffect(() => {
-    if (only) location.replace(only);
-  }, [only]);
-  if (only) return null;
+  if (only) return <Redirect to={only} />;
   if (found.length === 0) return <p>No symbol, CUSIP, member, trade ID or control number matches.</p>;
   return found.map(({ title, report, query, names, page }) => (
     <Card title={title}>
-      <ReportTable id={report} query={query} pageRows={ROWS} links={{ [names[0]]: page }} />
+      <ReportTable id={report} query={query} pageRows={ROWS} hidesBlank links={{ [names[0]]: page }} />
     </Card>
   ));
 }
@@ -121,7 +117,7 @@ export function SearchBox() {
   }
   return (
     <form class="search" onSubmit={submit}>
-      <input type="search" name="text" aria-label="Search" placeholder="Symbol, member, trade or control no." />
+      <input type="search" name="text" aria-label="Search" placeholder="Symbol, member, trade, control no." />
     </form>
   );
 }

@@ -9,7 +9,7 @@ import { Card, DayPicker, datesOf, Filters, useDays, valuesOf } from '../parts/l
 import { Loaded, useAnswer, useReport, useWork } from '../parts/loading.tsx';
 import { COLOUR, isEmpty, type Series } from '../parts/plot.ts';
 import { DataTable, ReportTable } from '../parts/table.tsx';
-import { go, usePlace } from '../place.ts';
+import { go, href, usePlace } from '../place.ts';
 import { may } from '../roles.ts';
 import { Queues } from './queue.tsx';
 
@@ -101,6 +101,7 @@ function OneSecurity({ cusip, session }: { cusip: string; session: Session }) {
             {cusip} {listed?.description}
           </small>
         </h1>
+        {date && <a href={href('trades', { cusip, from: date, through: date })}>The day's trades</a>}
         <DayPicker dates={dates} date={date} />
       </div>
       <History cusip={cusip} date={date} session={session} />
@@ -109,8 +110,24 @@ function OneSecurity({ cusip, session }: { cusip: string; session: Session }) {
       <Card title="Positions at the close">
         <ReportTable id="positions" query={{ cusip, date }} hide={['cusip', 'symbol']} empty="Everything settled." />
       </Card>
+      <Card title="Aged fails">
+        <ReportTable
+          id="aged-fails"
+          query={{ cusip, date }}
+          hide={['cusip', 'symbol']}
+          sort="-age"
+          pageRows={10}
+          empty="No member is short."
+        />
+      </Card>
       <Card title="Day by day">
-        <ReportTable id="fail-history" query={{ cusip }} sort="-date" pageRows={10} />
+        <ReportTable
+          id="fail-history"
+          query={{ cusip }}
+          sort="-date"
+          pageRows={10}
+          current={(row) => row.date === date}
+        />
       </Card>
     </>
   );

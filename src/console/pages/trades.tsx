@@ -1,44 +1,55 @@
+import type { Query } from '../api.ts';
 import { Card, datesOf, Filters, useDays } from '../parts/layout.tsx';
 import { Loaded } from '../parts/loading.tsx';
 import { ReportTable } from '../parts/table.tsx';
-import { href, usePlace } from '../place.ts';
+import { href, Redirect, usePlace } from '../place.ts';
+import { daysBehind } from '../trades-behind.ts';
+
+const FIELDS = { member: 'Member', cusip: 'CUSIP', from: 'Due from', through: 'Through', tradeId: 'Trade ID' };
+
+const List = ({ id, title, query }: { id: string; title: string; query: Query }) => (
+  <Card title={title}>
+    <ReportTable
+      id={id}
+      report="trades"
+      query={query}
+      hide={['date']}
+      hidesBlank
+      links={{ controlNumber: (item) => href('warehouse', { item }) }}
+      empty="No trade matches."
+    />
+  </Card>
+);
 
 export function Trades() {
   const { params } = usePlace();
-  const { member, cusip, tradeId } = params;
+  const { member, cusip, tradeId, from, through, at, age, on } = params;
+  const days = useDays();
+  if (age && on) {
+    return (
+      <Loaded load={days}>
+        {(closes) => (
+          <Redirect
+            to={href('trades', { member, cusip, ...daysBehind(datesOf(closes), { age: Number(age), on, at }) })}
+          />
+        )}
+      </Loaded>
+    );
+  }
+  const isRange = Boolean(from ?? through);
+  const span =
+    from === through ? `on ${from}` : `from ${from ?? 'the first day'} through ${through ?? 'the last close'}`;
+  const latest = `Due on the latest day or still to come${at ? `, as of log position ${at}` : ''}`;
   return (
     <>
       <h1>Trades</h1>
-      <Loaded load={useDays()}>
-        {(days) => {
-          const dates = datesOf(days);
-          const through = params.through ?? (tradeId ? undefined : dates.at(-1));
-          const from = params.from ?? through;
-          return (
-            <Card>
-              <div class="stack">
-                <Filters
-                  fields={{
-                    member: 'Member',
-                    cusip: 'CUSIP',
-                    from: 'Due from',
-                    through: 'through',
-                    tradeId: 'Trade ID',
-                  }}
-                  values={{ ...params, from, through }}
-                  action="Filter"
-                />
-                <ReportTable
-                  id="trades"
-                  query={{ member, cusip, tradeId, from, through }}
-                  empty="No trade matches."
-                  links={{ x: () => href('x') }}
-                />
-              </div>
-            </Card>
-          );
-        }}
-      </Loaded>
+      <Card>
+        <Filters fields={FIELDS} values={params} action="Filter" />
+      </Card>
+      {isRange && <List id="trades" title={`Due ${span}`} query={{ member, cusip, tradeId, from, through }} />}
+      {(at || !isRange) && (
+        <List id="latest-trades" title={tradeId ? `Trade ${tradeId}` : latest} query={{ member, cusip, tradeId, at }} />
+      )}
     </>
   );
 }

@@ -2,7 +2,7 @@ import type { ComponentChildren } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { ReportPage } from '../../server/jobs/report-pages.ts';
 import { PAGE_ROWS } from '../../server/limits.ts';
-import { ask, type Query } from '../api.ts';
+import { ApiError, ask, type Query } from '../api.ts';
 
 export interface Load<T> {
   readonly value?: T;
@@ -36,7 +36,8 @@ export const useReport = (name: string, query: Query = {}): Load<ReportPage> =>
   useAnswer(`reports/${name}`, { ...query, limit: PAGE_ROWS.most });
 
 export const Failure = ({ error }: { error: Error }) => (
-  <p class="error" role="alert">
+  // That the log has no such thing is an answer, and no cause for alarm.
+  <p class={error instanceof ApiError && error.status === 404 ? 'absent' : 'error'} role="alert">
     {error.message.charAt(0).toUpperCase() + error.message.slice(1)}
   </p>
 );

@@ -7,8 +7,8 @@ export interface Series {
   readonly label: string;
   /** A missing value leaves a gap. */
   readonly values: readonly (ReportCell | undefined)[];
-  /** Stacked bars stand on each other, in order. The default is a line. */
-  readonly as?: 'dashed' | 'steps' | 'stacked' | 'marks';
+  /** Stacked bars stand on each other, in order. An unseen one is only in the legend. The default is a line. */
+  readonly as?: 'dashed' | 'steps' | 'stacked' | 'marks' | 'unseen';
   readonly colour?: string;
 }
 
@@ -39,6 +39,7 @@ export const isEmpty = (series: readonly Series[]): boolean =>
 function styleOf({ as }: Series, colour: string, count: number): uPlot.Series {
   if (as === 'stacked')
     return { fill: colour, width: 0, paths: uPlot.paths.bars?.({ size: [0.7, 56] }), points: { show: false } };
+  if (as === 'unseen') return { class: 'unseen', width: 0, paths: () => null, points: { show: false } };
   if (as === 'marks')
     return { stroke: colour, fill: colour, paths: () => null, points: { show: true, size: 11, fill: colour } };
   if (as === 'steps')
@@ -78,14 +79,15 @@ function layersOf(series: readonly Series[]) {
 function paintBehind(plot: uPlot, { points, chosen, band }: Figures): void {
   const { ctx, bbox } = plot;
   const x = (index: number): number => Math.round(plot.valToPos(index, 'x', true));
+  const fill = (index: number): void =>
+    ctx.fillRect(x(index - 0.5), bbox.top, Math.max(1, x(index + 0.5) - x(index - 0.5)), bbox.height);
   ctx.save();
   ctx.fillStyle = SHADE;
   band?.words.forEach((word, index) => {
-    if (word === band.shaded) ctx.fillRect(x(index - 0.5), bbox.top, x(index + 0.5) - x(index - 0.5), bbox.height);
+    if (word === band.shaded) fill(index);
   });
-  ctx.fillStyle = '#7f8c99';
-  if (chosen !== undefined && points.includes(chosen))
-    ctx.fillRect(x(points.indexOf(chosen)) - uPlot.pxRatio, bbox.top, 2 * uPlot.pxRatio, bbox.height);
+  ctx.fillStyle = '#1f6fb22e';
+  if (chosen !== undefined && points.includes(chosen)) fill(points.indexOf(chosen));
   ctx.restore();
 }
 
@@ -93,7 +95,7 @@ export function draw(into: HTMLElement, figures: Figures): uPlot {
   const { points, along = 'Day', chosen, band, height = 190 } = figures;
   const resting = chosen === undefined ? points.length - 1 : points.indexOf(chosen);
   const layers = layersOf(figures.series);
-  const grid = { stroke: '#16202b14', width: 1 };
+  const grid = { stroke: '#16202b12', width: 1 };
   const legend =
     (cells: readonly (ReportCell | undefined)[]): uPlot.Series.Value =>
     (_plot, _value, _series, index) =>

@@ -27,7 +27,7 @@ function usualLinks(date: string | undefined): Links {
 }
 
 /** The reports whose rows are positions, each of which leads to its trades. */
-const POSITIONS = new Set(['positions', 'aged-fails', 'fails', 'projection']);
+const POSITIONS = new Set(['positions', 'aged-fails', 'projection']);
 
 interface TableProps {
   /** Names the table in the URL, and its CSV file. */
@@ -145,24 +145,28 @@ export function ReportTable(
     hide?: readonly string[];
     /** Only these columns, in this order. */
     show?: readonly string[];
+    /** Leaves out the columns that have nothing on this page. */
+    hidesBlank?: boolean;
   },
 ) {
-  const { id, report = id, query, hide = [], show } = props;
+  const { id, report = id, query, hide = [], show, hidesBlank } = props;
   const paging = usePaging(props, props.sort);
   const exportAll = () =>
     download(`${report}.csv`, `reports/${report}`, { ...query, sort: paging.sort, format: 'csv' });
   return (
     <Loaded load={useAnswer<ReportPage>(`reports/${report}`, { ...query, ...paging })}>
-      {({ columns, rows, total, notes, date }) => (
+      {({ columns, rows, total, notes, date, position }) => (
         <>
           <Grid
             {...props}
             {...paging}
             columns={
               show?.flatMap((wanted) => columns.filter(({ name }) => name === wanted)) ??
-              columns.filter(({ name }) => !hide.includes(name))
+              columns.filter(
+                ({ name }) => !hide.includes(name) && !(hidesBlank && rows.every((row) => row[name] === null)),
+              )
             }
-            trades={POSITIONS.has(report) ? (row) => tradesBehind({ ...query, ...row }, date) : undefined}
+            trades={POSITIONS.has(report) ? (row) => tradesBehind({ ...query, ...row }, { date, position }) : undefined}
             rows={rows}
             total={total}
             exportAll={exportAll}

@@ -63,7 +63,7 @@ export function Backtest() {
   const { params } = usePlace();
   const against = params.against === 'volatility' ? 'volatility' : 'required';
   return (
-    <Loaded load={useAnswer<BacktestResult>('backtests', {}, { against })}>
+    <Loaded load={useAnswer<BacktestResult>('backtests', {}, { against })} waiting="Judging each day…">
       {({ from, through, overall, members, notes, against: tested }) => {
         const worstFirst = members.toSorted((a, b) => b.exceedances - a.exceedances);
         const member = params.member ?? worstFirst[0].member;

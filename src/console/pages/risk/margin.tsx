@@ -46,6 +46,7 @@ function History({ member, date }: { member: string; date: string | undefined })
             chosen={date}
             series={[
               ...charged,
+              { label: 'Required', values: valuesOf(history, 'required'), as: 'unseen' },
               { label: 'Deposit', values: valuesOf(history, 'deposit'), as: 'steps', colour: COLOUR.ink },
             ]}
             onPick={(picked) => go({ date: picked })}
@@ -53,7 +54,7 @@ function History({ member, date }: { member: string; date: string | undefined })
             <p>
               The requirement was over the deposit at {shortOn} of {history.total}{' '}
               {history.total === 1 ? 'close' : 'closes'}.{' '}
-              <a href={href('member', { member, date, tab: 'margin-by-security' })}>Why it is what it is</a>
+              <a href={href('member', { member, date, tab: 'margin-by-security' })}>See what each security adds</a>
             </p>
             <details>
               <summary>In figures</summary>

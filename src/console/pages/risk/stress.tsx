@@ -13,9 +13,10 @@ function CoverCard({ title, cover }: { title: string; cover: Cover }) {
   return (
     <Card title={title}>
       <p>
-        <strong class={covered ? 'good' : 'bad'}>{covered ? 'Covered.' : 'Not covered.'}</strong> The worst case is the
-        default of {members.join(' and ')}, under: {shock}.
+        <strong class={covered ? 'good' : 'bad'}>{covered ? 'Covered.' : 'Not covered.'}</strong> At worst,{' '}
+        {members.join(' and ')} {members.length === 1 ? 'defaults' : 'default'}.
       </p>
+      <p class="muted">Shock: {shock}</p>
       <Bars
         bars={[
           bar('Loss beyond own deposits', uncovered, 'loss'),
@@ -31,7 +32,7 @@ function Reverse({ reverse }: { reverse: readonly Breaking[] }) {
     [one, two].map((found, index) => ({
       shock,
       cover: `Cover ${index + 1}`,
-      breaksAt: found ? `${found.percent}%` : 'no move is enough',
+      breaksAt: found ? `${grouped(found.percent)}%` : 'no move is enough',
       defaulters: found?.members.join(', ') ?? null,
       uncovered: found?.uncovered ?? null,
       resources: found?.resources ?? null,

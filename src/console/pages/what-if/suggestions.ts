@@ -66,7 +66,7 @@ function aboutRules(from: string, { parameters, revision }: RulebookInForce): Su
   return [
     suggestion(
       'All prices fall 20%',
-      'Members meet their margin calls. See what the fund must grow to.',
+      'Members meet their margin calls. See who pays, and what the fund requires.',
       { change: 'shockPrice', percent: '-20' },
       { change: 'meetCalls' },
     ),

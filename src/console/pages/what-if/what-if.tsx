@@ -1,6 +1,7 @@
+import { useState } from 'preact/hooks';
 import type { SweepResult } from '../../../what-if/sweep.ts';
 import type { WhatIfResult } from '../../../what-if/what-if.ts';
-import { Card, datesOf, useDays } from '../../parts/layout.tsx';
+import { datesOf, useDays } from '../../parts/layout.tsx';
 import { Loaded, useAnswer, useWork } from '../../parts/loading.tsx';
 import { href, usePlace } from '../../place.ts';
 import { Comparison } from './comparison.tsx';
@@ -26,21 +27,44 @@ function Outcomes({ scenario, sweep: field, values = '' }: Trial) {
   );
 }
 
-/** Once one has run they shrink to their titles, to leave room for its answer. */
-function Suggestions({ dates, running }: { dates: readonly string[]; running: string | undefined }) {
+/** Once something has run, the choices fold away to leave room for its answer. */
+function Choices({ dates, trial }: { dates: readonly string[]; trial: Trial | undefined }) {
+  const running = trial && linkTo(trial);
+  const load = useWork(dates.join(), () => suggestionsFor(dates));
+  const [isSuggested, setSuggested] = useState(false);
   return (
-    <Loaded load={useWork(dates.join(), () => suggestionsFor(dates))}>
-      {(suggestions) => (
-        <nav class={running ? 'suggestions brief' : 'suggestions'} aria-label="Ready-made what-ifs">
-          {suggestions.map((each) => (
-            <a class="card" href={linkTo(each)} aria-current={linkTo(each) === running || undefined}>
-              <strong>{each.title}</strong>
-              {!running && <span class="muted">{each.why}</span>}
-            </a>
-          ))}
-        </nav>
-      )}
-    </Loaded>
+    <>
+      <Loaded load={load}>
+        {(suggestions) => (
+          <nav class={running ? 'suggestions brief' : 'suggestions'} aria-label="Ready-made what-ifs">
+            {suggestions.map((each) => (
+              <a
+                class="card"
+                href={linkTo(each)}
+                title={each.why}
+                aria-current={linkTo(each) === running || undefined}
+                onClick={() => setSuggested(true)}
+              >
+                <strong>{each.title}</strong>
+                {!running && <span class="muted">{each.why}</span>}
+              </a>
+            ))}
+          </nav>
+        )}
+      </Loaded>
+      <details
+        class="card"
+        open={!(trial && isSuggested)}
+        onToggle={({ currentTarget }) => currentTarget.open && setSuggested(false)}
+      >
+        <summary>{trial ? 'The scenario' : 'Or build your own'}</summary>
+        <ScenarioForm
+          key={running}
+          initial={trial ?? { scenario: { from: dates.slice(-3)[0], changes: [] } }}
+          onRun={(edited) => location.assign(linkTo(edited))}
+        />
+      </details>
+    </>
   );
 }
 
@@ -52,20 +76,7 @@ export function WhatIf() {
   return (
     <>
       <h1>What-if</h1>
-      <Loaded load={useDays()}>
-        {(days) => (
-          <>
-            <Suggestions dates={datesOf(days)} running={running} />
-            <Card title={trial ? undefined : 'Or build your own'}>
-              <ScenarioForm
-                key={running}
-                initial={trial ?? { scenario: { from: datesOf(days).slice(-3)[0], changes: [] } }}
-                onRun={(edited) => location.assign(linkTo(edited))}
-              />
-            </Card>
-          </>
-        )}
-      </Loaded>
+      <Loaded load={useDays()}>{(days) => <Choices dates={datesOf(days)} trial={trial} />}</Loaded>
       {trial && (sweep ? <Outcomes key={running} {...trial} /> : <Outcome key={running} {...trial} />)}
     </>
   );
