@@ -19,7 +19,7 @@ import { type Column, type Filter, Query, type Report, type ReportRow } from './
 import { accountingSummary, tradeSummary } from './statements.ts';
 import { stockBorrow } from './stock-borrow.ts';
 import { obligationAges, subAccounts } from './summaries.ts';
-import { thresholdLevels } from './threshold-levels.ts';
+import { thresholdHistory } from './threshold-history.ts';
 import { failHistory, steps } from './timelines.ts';
 import { type Point, View } from './view.ts';
 
@@ -29,7 +29,7 @@ export const REPORTS = {
   fails,
   threshold,
   'threshold-spells': thresholdSpells,
-  'threshold-levels': thresholdLevels,
+  'threshold-history': thresholdHistory,
   'aged-fails': agedFails,
   obligations,
   'clearing-fund': clearingFund,

@@ -1,29 +1,43 @@
 import { readFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, expect, test } from '@jest/globals';
 import { chromium } from 'playwright-core';
+import { Novate } from '../../src/index.ts';
 import { Tokens } from '../../src/server/tokens.ts';
 import { novate, scratch } from '../support/places.ts';
 import { servers } from '../support/server.ts';
 import { BROWSER_FLAGS, browserPath, describeInBrowser } from './browser.ts';
+import { card, chart, column, legend, painted, settled } from './page.ts';
 
 const { path } = scratch();
 const serve = servers();
-const [DATE, STOCK] = ['2014-02-05', '990000101'];
+const [DATE, STOCK, FAILING] = ['2014-02-05', '990000101', '990005100'];
+const [RED, SHADE] = ['#b3261e', '#fbe3b8'];
 const HOSTILE = '<img src=x onerror=alert(1)>';
+const whole = (count) => count.toLocaleString('en-US');
 const withCommas = (amount) => Number(amount).toLocaleString('en-US', { minimumFractionDigits: 2 });
 
 describeInBrowser('the console', () => {
   const tokens = {};
   const complaints = [];
   let log;
+  let house;
   let server;
   let browser;
   const cli = (...args) => novate([...args, '--log', log, '--format', 'json']).json();
+  const rows = async (name, options) => (await house.report(name, options)).rows;
 
   beforeAll(async () => {
     log = path();
-    novate(['simulate', '--log', log]);
-    novate(['submit', '-', '--log', log], { input: JSON.stringify({ type: 'Member', member: '0999', name: HOSTILE }) });
+    house = await Novate.open(log);
+    await house.simulate();
+    // The market of `npm start`, and then a crash, a default, and a count that puts one security on the list.
+    await house.submit([
+      { type: 'Member', member: '0999', name: HOSTILE },
+      { type: 'SharesOutstanding', cusip: FAILING, date: '2014-02-03', quantity: 12_000_000 },
+      { type: 'ClosingPrice', cusip: STOCK, date: '2014-02-14', price: '60' },
+      { type: 'CeaseToAct', member: '0101' },
+    ]);
+    await house.settle('2014-02-20', { seed: 'console' });
     const store = new Tokens(`${log}.tokens`);
     for (const role of ['operator', 'regulator', 'analyst']) tokens[role] = store.create({ name: role, role });
     tokens.member = store.create({ name: 'firm', role: 'member', member: '0102' });
@@ -32,8 +46,11 @@ describeInBrowser('the console', () => {
       chromium.launch({ executablePath: browserPath, args: BROWSER_FLAGS }),
     ]);
   });
-  afterAll(() => browser?.close());
-  afterEach(() => expect(complaints.splice(0)).toEqual([]));
+  afterAll(() => Promise.all([browser?.close(), house?.close()]));
+  afterEach(async () => {
+    await Promise.all(browser.contexts().map((context) => context.close()));
+    expect(complaints.splice(0)).toEqual([]);
+  });
 
   async function signedIn(role, place = '') {
     const page = await browser.newPage();
@@ -41,21 +58,13 @@ describeInBrowser('the console', () => {
     page.on('pageerror', (error) => complaints.push(error.message));
     page.on('console', (message) => /Content Security/.test(message.text()) && complaints.push(message.text()));
     page.on('request', (request) => !request.url().includes(server.url) && complaints.push(request.url()));
+    // A page must not ask for what its role is refused.
+    page.on('response', (response) => response.status() === 403 && complaints.push(response.url()));
     await page.goto(`${server.url}/${place}`);
     await page.getByLabel('Token').fill(tokens[role]);
     await page.keyboard.press('Enter');
     await page.getByText(`(${role})`).waitFor();
     return page;
-  }
-
-  async function column(page, table, name) {
-    await page.locator(`[data-table=${table}]`).waitFor();
-    await page.evaluate(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));
-    await page.locator('[aria-busy=true]').first().waitFor({ state: 'detached' });
-    const index = (await page.locator(`[data-table=${table}] th`).allInnerTexts()).findIndex(
-      (text) => text.replace(/ [↑↓]/, '') === name,
-    );
-    return page.locator(`[data-table=${table}] td:nth-child(${index + 1})`).allInnerTexts();
   }
 
   async function downloaded(page, button) {
@@ -67,7 +76,7 @@ describeInBrowser('the console', () => {
 
   test("an auditor's path: pick a day, step through it, replay it, take its file, and ask why", async () => {
     const page = await signedIn('regulator');
-    const days = cli('report', 'days');
+    const days = await rows('days');
     expect(await column(page, 'days', 'Fail value')).toEqual(days.map(({ failValue }) => withCommas(failValue)));
     expect([await page.locator('canvas').count(), await page.getByRole('note').innerText()]).toEqual([
       4,
@@ -76,11 +85,11 @@ describeInBrowser('the console', () => {
 
     await page.getByRole('link', { name: DATE }).click();
     await page.getByRole('button', { name: 'Money', exact: true }).click();
-    for (const { step, position } of cli('report', 'steps', '--date', DATE)) {
+    for (const { step, position } of await rows('steps', { date: DATE })) {
       await page.getByRole('button', { name: new RegExp(`^${step}( cycle)?$`, 'i') }).click();
       await page.waitForURL(new RegExp(`at=${position}`));
       expect(await column(page, 'money', 'Total')).toEqual(
-        cli('report', 'money', '--at', String(position)).map(({ total }) => withCommas(total)),
+        (await rows('money', { at: position })).map(({ total }) => withCommas(total)),
       );
     }
 
@@ -98,7 +107,7 @@ describeInBrowser('the console', () => {
     await page.getByRole('link', { name: cusip }).click();
     await page.getByRole('option', { name: DATE }).waitFor({ state: 'attached' });
     await page.getByRole('combobox').selectOption(DATE);
-    const [night] = cli('explain', 'allocation', '--date', DATE, '--cusip', cusip).cycles;
+    const [night] = (await house.explainAllocation({ date: DATE, cusip })).cycles;
     await page.getByText(night.summary).waitFor();
     const { member, subAccount } = night.queue[night.ranOutAt - 1];
     await page
@@ -106,7 +115,7 @@ describeInBrowser('the console', () => {
       .first()
       .click();
     expect(await page.locator('.answer').innerText()).toBe(
-      cli('explain', 'allocation', '--date', DATE, '--cusip', cusip, '--member', member).answer,
+      (await house.explainAllocation({ date: DATE, cusip, member })).answer,
     );
     expect(await page.getByText('The shares ran out here').count()).toBeGreaterThan(0);
   });
@@ -116,7 +125,7 @@ describeInBrowser('the console', () => {
     await page.getByLabel('From').fill('2014-02-10');
     await page.getByLabel('Through').fill('2014-02-12');
     await page.getByRole('button', { name: '+ Shock prices' }).click();
-    await page.getByLabel('Percent').fill('-50');
+    await page.getByRole('textbox', { name: 'Percent' }).fill('-50');
     await page.getByLabel('CUSIP').fill(STOCK);
     await page.getByRole('button', { name: '+ A member defaults' }).click();
     await page.getByRole('textbox', { name: 'Member' }).fill('0101');
@@ -135,14 +144,14 @@ describeInBrowser('the console', () => {
     expect(await column(shared, 'comparison', 'What-if')).toEqual(shown);
     await shared.getByLabel('Load JSON').setInputFiles('examples/lend-everything.json');
     await shared.getByRole('group', { name: 'Lend inventory' }).waitFor();
-    await shared.getByLabel('Percent').fill('250');
+    await shared.getByRole('textbox', { name: 'Percent' }).fill('250');
     await shared.getByRole('button', { name: 'Run' }).click();
     expect(await shared.getByRole('alert').innerText()).toContain('up to 100');
   });
 
   test('a table sorts and pages on the server, by keyboard, and exports all its rows', async () => {
     const page = await signedIn('regulator', `#/day?date=${DATE}`);
-    const positions = cli('report', 'positions', '--date', DATE);
+    const positions = await rows('positions', { date: DATE });
     const values = positions.map(({ value }) => Number(value)).sort((a, b) => a - b);
     await page.locator('[data-table=positions]').getByRole('button', { name: 'Value' }).press('Enter');
     await page.waitForURL(/positions.sort=value/);
@@ -161,7 +170,7 @@ describeInBrowser('the console', () => {
 
   test("a member sees its own margin and items, and users' text stays text", async () => {
     const page = await signedIn('member', `#/member?date=${DATE}`);
-    const [{ required }] = cli('report', 'clearing-fund', '--date', DATE, '--member', '0102');
+    const [{ required }] = await rows('clearing-fund', { date: DATE, member: '0102' });
     await page.locator('.bars').getByText(withCommas(required), { exact: true }).waitFor();
     expect(await page.getByRole('link', { name: 'What-if' }).count()).toBe(0);
     await page.getByRole('link', { name: 'Warehouse' }).click();
@@ -172,16 +181,177 @@ describeInBrowser('the console', () => {
     );
 
     const regulator = await signedIn('regulator', '#/member');
-    expect([(await column(regulator, 'members', 'Name')).at(-1), await regulator.locator('img').count()]).toEqual([
-      HOSTILE,
+    expect([await column(regulator, 'members', 'Name'), await regulator.locator('img').count()]).toEqual([
+      expect.arrayContaining([HOSTILE]),
       0,
     ]);
+  });
+
+  test('margin is drawn by component against the deposit, and the legend follows the chosen day', async () => {
+    const page = await signedIn('regulator', `#/risk?date=${DATE}`);
+    await page.locator('[data-table=clearing-fund]').getByRole('link', { name: '0102' }).click();
+    for (const date of [DATE, '2014-02-12']) {
+      await page.getByLabel('Day').selectOption(date);
+      const [fund] = await rows('clearing-fund', { date, member: '0102' });
+      expect(await legend(page, 'Margin of 0102', date)).toMatchObject({
+        'Value at risk': withCommas(fund.valueAtRisk),
+        Fails: withCommas(fund.fails),
+        Required: withCommas(fund.required),
+        Deposit: withCommas(fund.deposit),
+      });
+    }
+    await chart(page, 'Margin of 0102')
+      .locator('.u-over')
+      .click({ position: { x: 5, y: 5 } });
+    await page.waitForURL(/date=2014-02-03/);
+    expect(await page.getByRole('button', { name: /Backtest|Stress/ }).count()).toBe(0);
+  });
+
+  test('the backtest marks the days on which the loss exceeded the margin', async () => {
+    const page = await signedIn('analyst', '#/risk?tab=backtest&member=0106&date=2014-02-11');
+    const [{ daily }] = (await house.backtest({ member: '0106' })).members;
+    const { loss, margin } = daily.find(({ date }) => date === '2014-02-11');
+    expect(await legend(page, 'Loss of 0106', '2014-02-11')).toMatchObject({
+      Loss: withCommas(loss),
+      Margin: withCommas(margin),
+    });
+    const dates = daily.map(({ date }) => date);
+    expect(await painted(page, 'Loss of 0106', dates, RED)).toEqual(['2014-02-11']);
+
+    await page.getByLabel('Day').selectOption('2014-02-19');
+    expect(await legend(page, 'Loss of 0106', '2014-02-19')).toMatchObject({ Loss: '–', Margin: '–' });
+  });
+
+  test('stress gives Cover 1 and 2 and where they break, beside liquidity and a real default', async () => {
+    const page = await signedIn('analyst', `#/risk?tab=stress&date=${DATE}`);
+    await page.getByLabel('Move prices by').fill('-40');
+    await page.keyboard.press('Enter');
+    await card(page, 'Cover 1').getByText('all prices -40%').waitFor();
+    const shocks = [{ name: 'fall', moves: [{ percent: '-40' }] }];
+    const { coverOne, coverTwo, reverse } = await house.stress({ date: DATE, shocks, reverse: true });
+    for (const [title, { uncovered, resources, covered }] of [
+      ['Cover 1', coverOne],
+      ['Cover 2', coverTwo],
+    ]) {
+      expect(await card(page, title).locator('strong, .figure').allInnerTexts()).toEqual([
+        covered ? 'Covered.' : 'Not covered.',
+        withCommas(uncovered),
+        withCommas(resources),
+      ]);
+    }
+    expect(await column(page, 'reverse-stress', 'Breaks at')).toEqual(
+      [reverse[0].one, reverse[0].two].map(({ percent }) => `${percent}%`),
+    );
+
+    await page.getByRole('button', { name: 'Liquidity' }).click();
+    expect(await page.locator('.answer').innerText()).toBe((await house.report('liquidity', { date: DATE })).headline);
+
+    await page.getByRole('button', { name: 'Defaults' }).click();
+    await page.getByText(`No member has defaulted by ${DATE}`).waitFor();
+    await page.getByLabel('Day').selectOption('');
+    const [{ loss, ownDeposit, house: contribution, otherMembers }] = await rows('defaults');
+    const shares = await column(page, 'shares-0101', 'Member');
+    expect([shares[0], await page.locator('.bars .figure').allInnerTexts()]).toEqual([
+      '0102',
+      [loss, ownDeposit, contribution, otherMembers].map(withCommas),
+    ]);
+  });
+
+  test("the threshold list leads to a security's fails, with its level and its listed days", async () => {
+    const page = await signedIn('regulator', '#/fails?date=2014-02-12');
+    expect(await column(page, 'threshold', 'CUSIP')).toEqual([FAILING]);
+    const aged = await rows('aged-fails', { date: '2014-02-12' });
+    const ages = aged.map(({ age }) => age).sort((a, b) => b - a);
+    expect(await column(page, 'aged-fails', 'Age')).toEqual(ages.slice(0, 20).map(String));
+
+    await page.locator('[data-table=threshold]').getByRole('link', { name: FAILING }).click();
+    const history = await rows('fail-history', { cusip: FAILING });
+    await chart(page, 'Fails at the close').getByText('Level').waitFor();
+    await chart(page, 'Fails at the close').getByText('Threshold list').waitFor();
+    expect(await legend(page, 'Fails at the close', '2014-02-12')).toEqual({
+      Day: '2014-02-12',
+      Shares: whole(history.find(({ date }) => date === '2014-02-12').quantity),
+      Level: '60,000',
+      'Threshold list': 'listed',
+    });
+    const dates = history.map(({ date }) => date);
+    const [{ since }] = await rows('threshold');
+    // The chosen day has a tint of its own over the shade.
+    expect(await painted(page, 'Fails at the close', dates, SHADE)).toEqual(
+      dates.filter((date) => date >= since && date !== '2014-02-12'),
+    );
+  });
+
+  test('an empty chart takes no room', async () => {
+    await house.submit([{ type: 'Security', cusip: '90000A108', symbol: 'IDLE' }]);
+    const page = await signedIn('regulator', '#/security?cusip=90000A108');
+    await page.getByRole('heading', { name: 'IDLE' }).waitFor();
+    await settled(page);
+    expect(await page.getByRole('heading', { name: /Fails at the close|Mark/ }).count()).toBe(0);
+  });
+
+  test('every ready-made what-if runs on the open log, and a sweep is drawn', async () => {
+    const page = await signedIn('analyst', '#/what-if');
+    const offered = page.getByRole('navigation', { name: 'Ready-made what-ifs' }).getByRole('link');
+    await offered.first().waitFor();
+    expect(await offered.count()).toBe(6);
+    for (const link of await offered.filter({ hasNotText: 'How far' }).all()) {
+      await link.click();
+      await link.and(page.locator('[aria-current]')).waitFor();
+      expect(await column(page, 'comparison', 'Date')).toContain('2014-02-20');
+      expect(await page.getByText('it matches nothing').count()).toBe(0);
+    }
+
+    await offered.filter({ hasText: 'How far' }).click();
+    await page.getByText('The scenario').click();
+    await page.getByLabel('over the values').fill('-20, -80');
+    await page.getByRole('button', { name: 'Run' }).click();
+    await page.waitForURL(/values=-20/);
+    const scenario = JSON.parse(new URLSearchParams(page.url().split('?')[1]).get('scenario'));
+    const swept = (await house.sweep(scenario, { field: 'percent', values: ['-20', '-80'] })).rows;
+    expect(await column(page, 'sweep', 'Loss')).toEqual(swept.map(({ loss }) => withCommas(loss)));
+    expect(await legend(page, 'Who bears the loss', '-80')).toMatchObject({
+      'The other members': withCommas(swept[1].otherMembers),
+    });
+  });
+
+  test('a day shows its revision, and what passed through sub-account D', async () => {
+    const page = await signedIn('regulator', `#/day?date=${DATE}`);
+    const flow = await rows('borrow-flow', { date: DATE });
+    expect(await column(page, 'borrow-flow', 'Value')).toEqual(flow.map(({ value }) => withCommas(value)));
+    expect(await page.locator('.seal').innerText()).toContain('revision 2');
+    await page.getByRole('button', { name: 'Open' }).click();
+    await page.getByText('Nothing has passed through D').waitFor();
+  });
+
+  test("at a tablet's width a member's pages fit, ask for nothing that it is refused, and show no other", async () => {
+    const page = await signedIn('member');
+    await page.setViewportSize({ width: 768, height: 1024 });
+    const places = ['days', `day?date=${DATE}`, `security?cusip=${FAILING}`, 'member', 'fails', 'risk?member=0103'];
+    for (const place of [...places, 'risk?tab=stress', 'risk?tab=liquidity', 'risk?tab=defaults', 'what-if']) {
+      await page.evaluate((hash) => location.assign(hash), `#/${place}`);
+      await settled(page);
+      expect({
+        place,
+        width: await page.evaluate(() => document.documentElement.scrollWidth),
+        errors: await page.getByRole('alert').allInnerTexts(),
+        others: await page
+          .locator('main')
+          .getByText(/\b01(0[13-9]|1\d)\b/)
+          .allInnerTexts(),
+      }).toEqual({
+        place,
+        width: 768,
+        errors: place === 'what-if' ? ['This page is not for the role member.'] : [],
+        others: [],
+      });
+    }
   });
 
   test('events arrive live, filtered', async () => {
     const page = await signedIn('regulator', '#/events?type=FundDepositChanged&member=0999');
     await page.getByText('No event matches yet').waitFor();
-    const body = ['0101', '0999'].map((member) => ({ type: 'FundDeposit', member, amount: '77' }));
+    const body = ['0102', '0999'].map((member) => ({ type: 'FundDeposit', member, amount: '77' }));
     await server.call('/v1/submissions', { token: tokens.operator, body });
     expect(await column(page, 'events', 'Details')).toEqual(['member: 0999, amount: 77.00']);
   });

@@ -16,7 +16,7 @@ import { Queues } from './queue.tsx';
 /** Only a role that may see every member's fails is given the level that they are held to. */
 function useLevels(cusip: string, session: Session): Map<ReportCell, ReportCell> {
   const { value } = useWork(cusip, async () =>
-    may(session, 'audit') ? ask<ReportPage>('reports/threshold-levels', { cusip, limit: PAGE_ROWS.most }) : undefined,
+    may(session, 'audit') ? ask<ReportPage>('reports/threshold-history', { cusip, limit: PAGE_ROWS.most }) : undefined,
   );
   return new Map(value?.rows.map(({ date, level }) => [date, level]));
 }

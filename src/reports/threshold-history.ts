@@ -4,12 +4,12 @@ import { Lineage } from '../regulation-sho/lineage.ts';
 import { LIST_BEGAN, levelOf } from '../regulation-sho/threshold-list.ts';
 import { defineReport } from './report.ts';
 
-export const thresholdLevels = defineReport({
+export const thresholdHistory = defineReport({
   description: "The level that one security's fails were held to at each close. It is blank with no count of shares.",
   columns: { date: 'text', level: 'integer', sharesOutstanding: 'integer', countedOn: 'text' },
   filters: ['cusip'],
   async rows({ view: { log, books }, filter: { cusip } }) {
-    if (cusip === undefined) throw new InputError('the threshold-levels report needs a cusip');
+    if (cusip === undefined) throw new InputError('the threshold-history report needs a cusip');
     if (!books.reference.cusips.has(cusip) || isBond(books.reference.security(cusip))) return [];
     const lineage = await Lineage.of(log);
     return (await log.closes(books.position))
