@@ -1,11 +1,12 @@
 // The defaults in a log, real or hypothetical. The loss and the cash table are the same money: the member's settlements.
 
-import { Decimal, formatCents, formatMicros, sum } from '../../events/amounts.ts';
+import { Decimal, formatCents, formatMicros, sum, toCents } from '../../events/amounts.ts';
 import type { RowOf } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
 import { booksAt, commitBoundary } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
 import { counted } from '../reports/cells.ts';
+import { calendarOf } from '../rules/calendar/calendar.ts';
 import { marginDate } from '../rules/clearing-fund/deposits.ts';
 import { requirementsOn } from '../rules/clearing-fund/margin.ts';
 import { groupBy } from '../rules/group-by.ts';
@@ -162,7 +163,14 @@ export async function reportDefaults(log: Log, books: Books): Promise<DefaultRep
   });
 }
 
-export const warningsOfDefault = ({ member, closedOut, atOlderPrices }: DefaultReport): string[] => [
+const GUARANTEED_AT_ONCE_FROM = '2016-12-19';
+
+export const warningsOfDefault = ({ member, date, closedOut, atOlderPrices }: DefaultReport): string[] => [
+  ...(date < GUARANTEED_AT_ONCE_FROM
+    ? [
+        `Until ${GUARANTEED_AT_ONCE_FROM} NSCC guaranteed a trade only from midnight of T+1. All of ${member}'s are guaranteed here.`,
+      ]
+    : []),
   ...(closedOut ? [] : [`The close-out of ${member} has not ended, so its loss is only the cash so far.`]),
   ...(atOlderPrices === 0
     ? []
@@ -170,3 +178,13 @@ export const warningsOfDefault = ({ member, closedOut, atOlderPrices }: DefaultR
         `${counted(atOlderPrices, 'position')} of ${member} had no close on a day of the close-out, so an older price stood.`,
       ]),
 ];
+
+/** What earlier defaults have left of the house's contribution. */
+export async function contributionLeftCents(log: Log, books: Books, date: string): Promise<number> {
+  const parameters = parametersOn(books, date);
+  const renewed = calendarOf(books).settlementDay(date, -parameters['fund.loss.renewalDays']) ?? '';
+  const usedCents = sum(await reportDefaults(log, books), (each) =>
+    each.date > renewed ? toCents(each.borneBy.house) : 0,
+  );
+  return Math.max(0, toCents(parameters['fund.houseContribution']) - usedCents);
+}
