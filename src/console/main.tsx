@@ -16,7 +16,7 @@ import { WhatIf } from './pages/what-if/what-if.tsx';
 import { Card, Markings } from './parts/layout.tsx';
 import { Failure, Loaded, useAnswer } from './parts/loading.tsx';
 import { href, usePlace } from './place.ts';
-import { may, type Right } from './roles.ts';
+import { may, OwnMember, type Right } from './roles.ts';
 
 const PAGES = new Map<
   string,
@@ -100,7 +100,9 @@ function Console({ session }: { session: Session }) {
       <Markings markings={session.markings} />
       <main>
         {page && may(session, page.needs) ? (
-          <page.View session={session} />
+          <OwnMember.Provider value={session.member}>
+            <page.View session={session} />
+          </OwnMember.Provider>
         ) : (
           <Failure
             error={new Error(page ? `This page is not for the role ${session.role}.` : 'There is no such page.')}

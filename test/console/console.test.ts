@@ -175,6 +175,7 @@ describeInBrowser('the console', () => {
     expect(await page.getByRole('link', { name: 'What-if' }).count()).toBe(0);
     await page.getByRole('link', { name: 'Warehouse' }).click();
     const [id] = await column(page, 'obligations', 'ID');
+    expect(new Set(await page.getByRole('link', { name: /^01\d\d$/ }).allInnerTexts())).toEqual(new Set(['0102']));
     await page.getByRole('link', { name: id }).click();
     expect(await column(page, 'history', 'What')).toEqual(
       cli('explain', 'obligation', id).history.map(({ what }) => what),

@@ -1,17 +1,17 @@
 import { Card, DayPicker, datesOf, Filters, useDays } from '../parts/layout.tsx';
+import { Loaded } from '../parts/loading.tsx';
 import { ReportTable } from '../parts/table.tsx';
 import { usePlace } from '../place.ts';
 
-export function Fails() {
+function Lists({ dates }: { dates: readonly string[] }) {
   const { params } = usePlace();
-  const dates = datesOf(useDays().value);
-  const { date, search } = params;
+  const { date = dates.at(-1), search } = params;
   return (
     <>
       <div class="row">
         <h1 class="grow">Fails</h1>
         <Filters fields={{ search: 'Containing' }} values={params} action="Filter" />
-        <DayPicker dates={dates} date={date} blank="Last close" />
+        <DayPicker dates={dates} date={date} />
       </div>
       <Card title="Threshold list">
         <ReportTable
@@ -32,3 +32,5 @@ export function Fails() {
     </>
   );
 }
+
+export const Fails = () => <Loaded load={useDays()}>{(days) => <Lists dates={datesOf(days)} />}</Loaded>;

@@ -44,11 +44,45 @@ function marginBars({ components, required, deposit, deficit }: MarginExplanatio
   ];
 }
 
+function BySecurity({ margin }: { margin: MarginExplanation }) {
+  const rows = margin.securities.map((line) => ({ ...line, flags: line.flags.join('; ') }));
+  return (
+    <>
+      <DataTable
+        id="margin-by-security"
+        kinds={{
+          cusip: 'text',
+          symbol: 'text',
+          quantity: 'integer',
+          value: 'amount',
+          class: 'text',
+          contribution: 'amount',
+          markToMarket: 'amount',
+          fails: 'amount',
+          addOns: 'amount',
+          total: 'amount',
+        }}
+        rows={rows}
+        trades={({ cusip }) => tradesBehind({ member: margin.member, cusip }, margin)}
+      />
+      <details>
+        <summary>Why each is in its class, and what stood in for missing prices</summary>
+        <DataTable
+          id="margin-reasons"
+          kinds={{ cusip: 'text', symbol: 'text', reason: 'text', flags: 'text' }}
+          rows={rows}
+        />
+      </details>
+    </>
+  );
+}
+
 function OneMember({ member }: { member: string }) {
   const { date, tab: asked = '' } = usePlace().params;
   const tab = TABS.includes(asked) ? asked : TABS[0];
   const details = useAnswer<ReportPage>('reports/members', { member }).value?.rows.at(0);
   const margin = useAnswer<MarginExplanation>('explanations/margin', { member, date });
+  const dates = datesOf(useDays().value);
   const isWarehouse = tab === 'obligations';
   return (
     <>
@@ -56,7 +90,7 @@ function OneMember({ member }: { member: string }) {
         <h1 class="grow">
           Member {member} <small>{details?.name}</small>
         </h1>
-        <DayPicker dates={datesOf(useDays().value)} date={date} blank="Now" />
+        <DayPicker dates={dates} date={date} blank="Now" />
       </div>
       <div class="pair wide-last">
         <Card title="Margin against deposit">
@@ -97,34 +131,13 @@ function OneMember({ member }: { member: string }) {
         <div class="stack">
           <Tabs names={TABS} chosen={tab} />
           {tab === 'margin-by-security' ? (
-            <Loaded load={margin}>
-              {({ securities, ...point }) => (
-                <DataTable
-                  id={tab}
-                  kinds={{
-                    cusip: 'text',
-                    symbol: 'text',
-                    quantity: 'integer',
-                    value: 'amount',
-                    class: 'text',
-                    contribution: 'amount',
-                    markToMarket: 'amount',
-                    fails: 'amount',
-                    addOns: 'amount',
-                    total: 'amount',
-                    reason: 'text',
-                    flags: 'text',
-                  }}
-                  rows={securities.map((line) => ({ ...line, flags: line.flags.join('; ') }))}
-                  trades={({ cusip }) => tradesBehind({ member, cusip }, point)}
-                />
-              )}
-            </Loaded>
+            <Loaded load={margin}>{(explanation) => <BySecurity margin={explanation} />}</Loaded>
           ) : (
             <ReportTable
               key={tab}
               id={tab}
-              query={{ member, date }}
+              // Fails age only at a close.
+              query={{ member, date: tab === 'aged-fails' ? (date ?? dates.at(-1)) : date }}
               hide={['member']}
               links={isWarehouse ? { id: (item) => href('warehouse', { item, date }) } : {}}
             />
@@ -136,7 +149,8 @@ function OneMember({ member }: { member: string }) {
 }
 
 export function Member({ session }: { session: Session }) {
-  const member = usePlace().params.member ?? session.member;
+  const { params } = usePlace();
+  const member = session.member ?? params.member;
   if (member) return <OneMember key={member} member={member} />;
   return (
     <>

@@ -86,7 +86,7 @@ function paintBehind(plot: uPlot, { points, chosen, band }: Figures): void {
   band?.words.forEach((word, index) => {
     if (word === band.shaded) fill(index);
   });
-  ctx.fillStyle = '#1f6fb22e';
+  ctx.fillStyle = '#1f6fb21f';
   if (chosen !== undefined && points.includes(chosen)) fill(points.indexOf(chosen));
   ctx.restore();
 }

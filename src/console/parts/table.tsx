@@ -1,9 +1,11 @@
 import type { ComponentChildren } from 'preact';
+import { useContext } from 'preact/hooks';
 import { counted, csvCell, grouped, isNumeric, shown } from '../../reports/cells.ts';
 import type { Column, ColumnKind, ReportRow } from '../../reports/report.ts';
 import type { ReportPage } from '../../server/jobs/report-pages.ts';
 import { download, type Query, save } from '../api.ts';
 import { go, href, usePlace } from '../place.ts';
+import { OwnMember } from '../roles.ts';
 import { tradesBehind } from '../trades-behind.ts';
 import { Action, Loaded, useAnswer } from './loading.tsx';
 
@@ -12,16 +14,16 @@ export function heading(name: string): string {
   const words = name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`).replaceAll('-', ' ');
   return (words.charAt(0).toUpperCase() + words.slice(1))
     .replace(/\b(cusip|cns|id)\b/gi, (word) => word.toUpperCase())
-    .replace(/^(Sub|Buy|Family|P) /, '$1-')
+    .replace(/^(Sub|Buy|Add|Family|P) /, '$1-')
     .replace(/([a-z])(\d)/, '$1 $2')
     .replace('What if', 'What-if');
 }
 
-type Links = Readonly<Record<string, (cell: string, row: ReportRow) => string>>;
+type Links = Readonly<Record<string, (cell: string, row: ReportRow) => string | false>>;
 
 /** A member or a security leads to its own page, on the same day. */
-function usualLinks(date: string | undefined): Links {
-  const member = (cell: string): string => href('member', { member: cell, date });
+function usualLinks(date: string | undefined, own: string | undefined): Links {
+  const member = (cell: string) => (own ?? cell) === cell && href('member', { member: cell, date });
   const security = (cusip: string): string => href('security', { cusip, date });
   return { member, deliverer: member, receiver: member, buyer: member, seller: member, cusip: security };
 }
@@ -58,7 +60,7 @@ interface GridProps extends TableProps, ReturnType<typeof usePaging> {
 }
 
 function Grid({ id, columns, rows, total, sort, offset, limit, links, empty, current, trades, exportAll }: GridProps) {
-  const linkOf = { ...usualLinks(usePlace().params.date), ...links };
+  const linkOf = { ...usualLinks(usePlace().params.date, useContext(OwnMember)), ...links };
   if (total === 0) return <p class="muted">{empty ?? 'Nothing to show.'}</p>;
   const order = (name: string) => (sort === name ? 'ascending' : sort === `-${name}` ? 'descending' : undefined);
   const turn = (to: number) => () => go({ [`${id}.offset`]: Math.max(0, to) || undefined });
