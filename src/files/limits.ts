@@ -2,6 +2,8 @@
 export const LIMITS = {
   /** One line of a table, or one JSON submission. */
   recordBytes: 1_000_000,
+  /** The start of a text, which tells its encoding and holds its header. */
+  headBytes: 2_000_000,
   jsonDepth: 16,
   /** What a gzip or zip file may unpack to. A record day's trades are about 15 GB. */
   unzippedBytes: 64 * 2 ** 30,
@@ -11,6 +13,10 @@ export const LIMITS = {
   zipEntries: 1000,
   /** A workbook is read in memory. This is the size of its XML. */
   workbookBytes: 512 * 2 ** 20,
+  /** So is a row group of a Parquet file. This is the rows times the columns, of that or of a sheet. */
+  cellsInMemory: 100_000_000,
   /** How far down the header of a table may lie. */
   linesAboveHeader: 50,
+  /** Totals and notes below a table. */
+  linesBelowTable: 50,
 } as const;

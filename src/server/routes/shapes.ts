@@ -18,6 +18,7 @@ export const submitResult = z.object({
   repeated: z.int(),
   refused: z.int(),
   position: z.int(),
+  warnings: z.array(z.string()).readonly(),
   refusals: z
     .array(
       z.object({
@@ -56,6 +57,7 @@ export const eventsPage = z.object({
     }),
   ),
   next: z.int().describe('Pass this as `after` to go on.'),
+  markings,
 });
 
 export const explanation = z.looseObject({ answer: z.string(), markings });
