@@ -6,6 +6,7 @@ import type { App, Context } from './context.ts';
 import { describeApi } from './openapi.ts';
 import { Problem, sendProblem } from './problems.ts';
 import { addAnalysisRoutes } from './routes/analyses.ts';
+import { addAttestationRoute } from './routes/attestations.ts';
 import { addConsoleRoutes } from './routes/console.ts';
 import { addEventRoutes } from './routes/events.ts';
 import { addOperationRoutes } from './routes/operations.ts';
@@ -92,6 +93,7 @@ export async function buildApp(context: Context, logger: FastifyServerOptions['l
     addSubmissionRoutes,
     addReadingRoutes,
     addAnalysisRoutes,
+    addAttestationRoute,
     addEventRoutes,
     addStreamRoute,
     addOperationRoutes,

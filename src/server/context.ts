@@ -7,6 +7,7 @@ import type {
 } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { z } from 'zod';
+import type { AttestOptions } from '../audit/attest.ts';
 import type { Novate } from '../novate.ts';
 import type { Gate } from './access.ts';
 import type { Lane } from './jobs/lane.ts';
@@ -33,6 +34,8 @@ export interface Context {
   readonly queries: Lane;
   readonly jobs: Lane;
   readonly stopping: AbortSignal;
+  /** Set if the server signs each close. */
+  readonly signing?: AttestOptions;
 }
 
 const problem = { description: 'A problem.', content: { 'application/problem+json': { schema: problemSchema } } };

@@ -76,7 +76,7 @@ export async function serve(location: string, options: ServeOptions = {}): Promi
   setMaxListeners(0, stopping.signal); // every stream and upload listens
   const context = { novate, gate, limits, metrics: new Metrics(), readOnly, queries, jobs, stopping: stopping.signal };
   const stream = destination({ dest: 2, sync: false, minLength: 8192, periodicFlush: 200 }); // a write for each line would slow requests
-  const app = await buildApp(context, { level: logLevel, stream });
+  const app = await buildApp({ ...context, signing }, { level: logLevel, stream });
   novate.log.notices.listen((notice) => app.log.warn(notice));
   const signer = new Lane(location, { threads: 1, waiting: 0, seconds: limits.jobSeconds });
   const signed = signing && signEachClose({ novate, lane: signer, log: app.log }, signing, stopping.signal);

@@ -1,15 +1,18 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, expect, test } from '@jest/globals';
 import { chromium } from 'playwright-core';
+import { createKey, readKey } from '../../src/audit/attest.ts';
+import { textOf } from '../../src/audit/attestations.ts';
 import { Novate } from '../../src/index.ts';
 import { Tokens } from '../../src/server/tokens.ts';
-import { novate, scratch } from '../support/places.ts';
+import { novate, scratch, until } from '../support/places.ts';
 import { servers } from '../support/server.ts';
 import { BROWSER_FLAGS, browserPath, describeInBrowser } from './browser.ts';
 import { card, chart, column, legend, painted, settled } from './page.ts';
 
 const { path } = scratch();
 const serve = servers();
+const [key, attestations] = [path('house.key'), path('seals.txt')];
 const [DATE, STOCK, FAILING] = ['2014-02-05', '990000101', '990005100'];
 const [RED, SHADE] = ['#b3261e', '#fbe3b8'];
 const HOSTILE = '<img src=x onerror=alert(1)>';
@@ -38,11 +41,12 @@ describeInBrowser('the console', () => {
       { type: 'CeaseToAct', member: '0101' },
     ]);
     await house.settle('2014-02-20', { seed: 'console' });
+    createKey(key, 'house');
     const store = new Tokens(`${log}.tokens`);
     for (const role of ['operator', 'regulator', 'analyst']) tokens[role] = store.create({ name: role, role });
     tokens.member = store.create({ name: 'firm', role: 'member', member: '0102' });
     [server, browser] = await Promise.all([
-      serve(log),
+      serve(log, '--sign-key', key, '--attestations', attestations),
       chromium.launch({ executablePath: browserPath, args: BROWSER_FLAGS }),
     ]);
   });
@@ -323,6 +327,29 @@ describeInBrowser('the console', () => {
     expect(await page.locator('.seal').innerText()).toContain('revision 2');
     await page.getByRole('button', { name: 'Open' }).click();
     await page.getByText('Nothing has passed through D').waitFor();
+  });
+
+  test('a seal shows as signed only if that very seal was', async () => {
+    const signedSeals = async () => (await server.call('/v1/attestations', { token: tokens.member })).json.signed;
+    await until(async () => (await signedSeals()).length > 0);
+    const { position, seal, time } = (await signedSeals()).find(({ date }) => date === DATE);
+    const page = await signedIn('member', `#/day?date=${DATE}`);
+    await page.getByText(`Signed at ${time} by house+`).waitFor();
+
+    const intact = readFileSync(attestations, 'utf8');
+    const other = { date: DATE, position, seal: '0'.repeat(64), time, earlierIds: seal, marks: [] };
+    for (const [content, verdict] of [
+      ['', 'This seal has not been signed'],
+      [readKey(key).sign(textOf(other)), 'The log is not the one that was signed'],
+      [intact.replace(seal, other.seal), 'was altered'],
+    ]) {
+      writeFileSync(attestations, content);
+      await page.reload();
+      await settled(page);
+      await page.locator('.seal').getByText(verdict).waitFor();
+      expect(await page.locator('.seal .good').count()).toBe(0);
+    }
+    writeFileSync(attestations, intact);
   });
 
   test("at a tablet's width a member's pages fit, ask for nothing that it is refused, and show no other", async () => {

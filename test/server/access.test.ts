@@ -53,6 +53,7 @@ const ROUTES = {
   'GET /openapi.json': { roles: `${EVERYONE} nobody` },
   'GET /metrics': { roles: 'operator regulator analyst' },
   'GET /v1/session': { roles: EVERYONE },
+  'GET /v1/attestations': { roles: EVERYONE },
   'GET /v1/reports': { roles: EVERYONE },
   'GET /v1/reports/{name}': { roles: EVERYONE, path: '/v1/reports/money' },
   'GET /v1/rulebook': { roles: EVERYONE },

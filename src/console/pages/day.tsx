@@ -1,7 +1,6 @@
 import { useState } from 'preact/hooks';
 import type { ReplayResult } from '../../audit/replay.ts';
 import { grouped } from '../../reports/cells.ts';
-import type { ReportRow } from '../../reports/report.ts';
 import type { ReportPage } from '../../server/jobs/report-pages.ts';
 import type { Session } from '../../server/routes/operations.ts';
 import { ask, download } from '../api.ts';
@@ -11,6 +10,7 @@ import { SubAccounts } from '../parts/sub-accounts.tsx';
 import { ReportTable } from '../parts/table.tsx';
 import { go, href, usePlace } from '../place.ts';
 import { may } from '../roles.ts';
+import { Seal } from './seal.tsx';
 
 const STEPS: Record<string, string> = { open: 'Open', night: 'Night cycle', day: 'Day cycle', close: 'Close' };
 const TABS = ['positions', 'money', 'fails', 'obligations', 'activity', 'clearing-fund', 'refusals'];
@@ -45,12 +45,6 @@ function Audit({ date }: { date: string }) {
     </div>
   );
 }
-
-const Seal = ({ day }: { day: ReportRow }) => (
-  <p class="seal">
-    Ran under <strong>revision {day.revision}</strong> of the rules. Seal <code>{day.seal}</code>
-  </p>
-);
 
 function Stepper({ steps, start, at }: { steps: ReportPage; start: number; at: number }) {
   const jump = ({ currentTarget }: { currentTarget: HTMLInputElement }) => go({ at: currentTarget.value });
@@ -124,7 +118,7 @@ export function Day({ session }: { session: Session }) {
             <>
               <Card>
                 <div class="stack">
-                  {closed && <Seal day={closed} />}
+                  {closed && <Seal key={date} day={closed} />}
                   <Stepper steps={steps} start={start} at={position} />
                   {date && may(session, 'audit') && <Audit key={date} date={date} />}
                 </div>
