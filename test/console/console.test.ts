@@ -303,7 +303,7 @@ describeInBrowser('the console', () => {
     for (const link of await offered.filter({ hasNotText: 'How far' }).all()) {
       await link.click();
       await link.and(page.locator('[aria-current]')).waitFor();
-      expect(await column(page, 'comparison', 'Date')).toContain('2014-02-20');
+      expect(await column(page, 'comparison', 'Date')).toContain('2014-02-19');
       expect(await page.getByText('it matches nothing').count()).toBe(0);
     }
 

@@ -13,7 +13,7 @@ export async function column(page, table, name) {
   await page.locator(`[data-table=${table}]`).waitFor();
   await settled(page);
   const index = (await page.locator(`[data-table=${table}] th`).allInnerTexts()).findIndex(
-    (text) => text.replace(/ [↑↓]/, '') === name,
+    (text) => text.replace(/\s[↑↓]/, '') === name,
   );
   if (index < 0) throw new Error(`the table ${table} has no column ${name}`);
   return page.locator(`[data-table=${table}] td:nth-child(${index + 1})`).allInnerTexts();

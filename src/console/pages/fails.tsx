@@ -26,7 +26,7 @@ function Lists({ dates }: { dates: readonly string[] }) {
           id="aged-fails"
           query={{ date, search }}
           sort="-age"
-          empty={search ? 'No short matches.' : 'No member is short.'}
+          empty={search ? 'No short matches.' : 'No short is open.'}
         />
       </Card>
     </>

@@ -108,7 +108,7 @@ function OneSecurity({ cusip, session }: { cusip: string; session: Session }) {
       {date && may(session, 'audit') && <Standing cusip={cusip} date={date} />}
       {date && <Queues date={date} cusip={cusip} member={params.member} />}
       <Card title="Positions at the close">
-        <ReportTable id="positions" query={{ cusip, date }} hide={['cusip', 'symbol']} empty="Everything settled." />
+        <ReportTable id="positions" query={{ cusip, date }} hide={['cusip', 'symbol']} empty="No position is open." />
       </Card>
       <Card title="Aged fails">
         <ReportTable
@@ -117,7 +117,7 @@ function OneSecurity({ cusip, session }: { cusip: string; session: Session }) {
           hide={['cusip', 'symbol']}
           sort="-age"
           pageRows={10}
-          empty="No member is short."
+          empty="No short is open."
         />
       </Card>
       <Card title="Day by day">

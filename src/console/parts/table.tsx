@@ -95,7 +95,7 @@ function Grid({ id, columns, rows, total, sort, offset, limit, links, empty, cur
                     }
                   >
                     {heading(column.name)}
-                    {{ ascending: ' ↑', descending: ' ↓', none: '' }[order(column.name) ?? 'none']}
+                    {{ ascending: '\u00a0↑', descending: '\u00a0↓', none: '' }[order(column.name) ?? 'none']}
                   </button>
                 </th>
               ))}

@@ -4,7 +4,7 @@ import { Card, datesOf, MemberPicker, valuesOf } from '../../parts/layout.tsx';
 import { Loaded, useReport } from '../../parts/loading.tsx';
 import { COLOUR, isEmpty, type Series } from '../../parts/plot.ts';
 import { heading, ReportTable } from '../../parts/table.tsx';
-import { go, href, usePlace } from '../../place.ts';
+import { go, href, Redirect, usePlace } from '../../place.ts';
 
 /** From the foot of the bar up. Each keeps its colour, whichever others a member has. */
 const COMPONENTS = {
@@ -80,7 +80,9 @@ export function Margin({ session }: { session: Session }) {
     <Loaded load={useReport('clearing-fund', { date, sort: '-required' })}>
       {(fund) => {
         const members = valuesOf(fund, 'member').map(String);
-        const member = session.member ?? params.member ?? members.at(0);
+        const member = session.member ?? params.member;
+        // The largest goes into the URL, so that choosing another day does not choose another member.
+        if (!member && members.length > 0) return <Redirect to={href('risk', { ...params, member: members[0] })} />;
         const charged = [...Object.keys(COMPONENTS), 'intradayCall'].filter((name) =>
           valuesOf(fund, name).some(Number),
         );

@@ -46,6 +46,9 @@ export function Comparison({ result }: { result: WhatIfResult }) {
       {days.some(({ recorded }) => !recorded) && (
         <p class="muted">Past the end of the log, "actual" is the same day run with no change.</p>
       )}
+      {result.defaults.length > 0 && (
+        <p class="muted">From its default on, a member is left out of money and the fund, actual and what-if alike.</p>
+      )}
       {result.defaults.map((report) => (
         <Default report={report} />
       ))}
@@ -65,7 +68,7 @@ export function Comparison({ result }: { result: WhatIfResult }) {
             id="comparison"
             pageRows={10}
             kinds={{ measure: 'text', date: 'text', ...COMPARED }}
-            rows={MEASURES.flatMap(([measure, title]) =>
+            rows={[...new Set([...moved, ...MEASURES])].flatMap(([measure, title]) =>
               days.map((day) => ({ measure: title, date: day.date, ...day[measure] })),
             )}
           />

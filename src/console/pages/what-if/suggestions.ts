@@ -52,7 +52,25 @@ async function aboutLargestMember(from: string, eve: string | undefined): Promis
   ];
 }
 
-function aboutRules(from: string, { parameters, revision }: RulebookInForce): Suggestion[] {
+/** It must end before the log does: the last day has no later movements of shares to bring forward. */
+const settlingSooner = (cycle: number, from: string, through: string): Suggestion => ({
+  title: `Trades settle on T+${cycle - 1}`,
+  why: `A day sooner than T+${cycle}, and members move their shares a day sooner too.`,
+  scenario: {
+    from,
+    through,
+    changes: [
+      { change: 'amendRulebook', set: { settlementCycle: cycle - 1 } },
+      { change: 'shift', type: 'DepositoryMovement', days: -1 },
+    ],
+  },
+});
+
+function aboutRules(
+  from: string,
+  lastButOne: string | undefined,
+  { parameters, revision }: RulebookInForce,
+): Suggestion[] {
   const inForce = (sought: string) => parameters.find(({ name }) => name === sought)?.value;
   const cycle = Number(inForce('settlementCycle'));
   const borrows = inForce('stockBorrow.inForce') === true;
@@ -70,13 +88,7 @@ function aboutRules(from: string, { parameters, revision }: RulebookInForce): Su
       { change: 'shockPrice', percent: '-20' },
       { change: 'meetCalls' },
     ),
-    cycle > 1 &&
-      suggestion(
-        `Trades settle on T+${cycle - 1}`,
-        `A day sooner than T+${cycle}, and members move their shares a day sooner too.`,
-        { change: 'amendRulebook', set: { settlementCycle: cycle - 1 } },
-        { change: 'shift', type: 'DepositoryMovement', days: -1 },
-      ),
+    cycle > 1 && lastButOne !== undefined && lastButOne >= from && settlingSooner(cycle, from, lastButOne),
     borrows && suggestion('Stock Borrow ends', 'See how many fails its loans were covering.', switchBorrowing),
     borrows
       ? suggestion('Everybody lends', 'Every member offers all of its free inventory.', lend)
@@ -97,5 +109,5 @@ export async function suggestionsFor(dates: readonly string[]): Promise<Suggesti
     aboutLargestMember(from, dates[start - 1]),
     ask<RulebookInForce>('rulebook', { date: from }),
   ]);
-  return [...members, ...aboutRules(from, rulebook)];
+  return [...members, ...aboutRules(from, dates.at(-2), rulebook)];
 }
