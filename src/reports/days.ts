@@ -16,7 +16,7 @@ async function revisions({ log, position: end }: View): Promise<(position: numbe
 export const days = defineReport({
   description: 'Closed days: the trades that joined, what they netted to, what settled and what failed, on one side.',
   columns: {
-    date: 'text',
+    date: 'date',
     trades: 'integer',
     grossValue: 'amount',
     netValue: 'amount',
@@ -29,11 +29,12 @@ export const days = defineReport({
     revision: 'integer',
   },
   filters: [],
-  async rows({ view }) {
+  isHistory: true,
+  async rows({ view, days: { from = '' } }) {
     const revisionAt = await revisions(view);
     const rows = [];
-    for (const { position } of await view.log.closes(view.position)) {
-      if (position <= view.log.first) continue;
+    for (const { position, date } of await view.log.closes(view.position)) {
+      if (position <= view.log.first || date < from) continue;
       const { event: closed } = await view.log.eventAt(position - 1);
       const { event: sealed } = await view.log.eventAt(position);
       if (closed.type !== 'DayClosed' || sealed.type !== 'DaySealed') continue;

@@ -2,11 +2,12 @@ import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import * as v from '../../../events/values.ts';
 import { checkTypes, type FeedOptions } from '../../feed/feed.ts';
+import { cusipAt } from '../../reports/symbols.ts';
 import { memberFor } from '../access.ts';
 import { type App, answers, type Context } from '../context.ts';
 import { PAGE_ROWS } from '../limits.ts';
 import { sendJson } from './send.ts';
-import { eventsPage, switchedOn, whole } from './shapes.ts';
+import { eventsPage, security, switchedOn, whole } from './shapes.ts';
 
 const PAGE_CHARACTERS = 8 * 2 ** 20;
 
@@ -14,17 +15,20 @@ export const selection = z.strictObject({
   after: whole.default(0),
   type: z.string().optional().describe('Event types, parted by commas.'),
   member: v.member.optional(),
-  cusip: v.cusip.optional(),
+  ...security,
   rows: switchedOn.describe('Unfold batches into one event a row.'),
 });
 
-export function feedOptions(
+/** A symbol is resolved here, so that a wrong one is told before a stream has begun. */
+export async function feedOptions(
+  { log }: Context['novate'],
   request: FastifyRequest,
-  { after, type, member, cusip, rows }: z.infer<typeof selection>,
-): FeedOptions {
+  { after, type, member, rows, ...name }: z.infer<typeof selection>,
+): Promise<FeedOptions> {
   const types = type?.split(',');
   checkTypes(types);
   if (member !== undefined) memberFor(request, member);
+  const cusip = await cusipAt(log, name);
   return { after, types, member, cusip, rows, viewer: request.holder?.member };
 }
 
@@ -45,7 +49,7 @@ export function addEventRoutes(app: App, { novate }: Context): void {
       let characters = 0;
       let last = request.query.after;
       let isFull = false;
-      for await (const event of novate.events(feedOptions(request, request.query))) {
+      for await (const event of novate.events(await feedOptions(novate, request, request.query))) {
         isFull = event.position > last && (lines.length >= request.query.limit || characters >= PAGE_CHARACTERS);
         if (isFull) break;
         characters += lines[lines.push(JSON.stringify(event)) - 1].length;
