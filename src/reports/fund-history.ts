@@ -24,7 +24,7 @@ export const fundHistory = defineReport({
   description:
     "Each member's recorded requirement and deposit at every close. Minimum is what tops the charges up to the least deposit.",
   columns: {
-    date: 'text',
+    date: 'date',
     member: 'text',
     required: 'amount',
     deposit: 'amount',
@@ -43,6 +43,7 @@ export const fundHistory = defineReport({
     minimum: 'amount',
   },
   filters: ['member'],
+  isHistory: true,
   async rows(query) {
     const { log, books, position } = query.view;
     // A day's export opens with deposits that its events do not show.
@@ -52,7 +53,7 @@ export const fundHistory = defineReport({
     for await (const { event } of log.events(log.first, position, ['FundDepositChanged', 'FundRequirementsSet'])) {
       if (event.type === 'FundDepositChanged')
         deposits.set(event.member, exact((deposits.get(event.member) ?? 0) + toCents(event.amount)));
-      if (event.type !== 'FundRequirementsSet') continue;
+      if (event.type !== 'FundRequirementsSet' || event.date < (query.days.from ?? '')) continue;
       for (const recorded of query.ofMember(event.rows)) {
         const { member, requiredCents: required } = recorded;
         if (books.memberships.endOf(member) === 'market') continue;

@@ -6,14 +6,15 @@ import { defineReport } from './report.ts';
 
 export const thresholdHistory = defineReport({
   description: "The level that one security's fails were held to at each close. It is blank with no count of shares.",
-  columns: { date: 'text', level: 'integer', sharesOutstanding: 'integer', countedOn: 'text' },
+  columns: { date: 'date', level: 'integer', sharesOutstanding: 'integer', countedOn: 'date' },
   filters: ['cusip'],
-  async rows({ view: { log, books }, filter: { cusip } }) {
+  isHistory: true,
+  async rows({ view: { log, books }, filter: { cusip }, days: { from = '' } }) {
     if (cusip === undefined) throw new InputError('the threshold-history report needs a cusip');
     if (!books.reference.cusips.has(cusip) || isBond(books.reference.security(cusip))) return [];
     const lineage = await Lineage.of(log);
     return (await log.closes(books.position))
-      .filter(({ date, position }) => position > log.first && date >= LIST_BEGAN)
+      .filter(({ date, position }) => position > log.first && date >= LIST_BEGAN && date >= from)
       .map(({ date }) => {
         const shares = lineage.sharesOn(cusip, date);
         const level = shares && levelOf(shares.quantity);

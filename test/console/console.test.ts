@@ -8,7 +8,7 @@ import { Tokens } from '../../src/server/tokens.ts';
 import { novate, scratch, until } from '../support/places.ts';
 import { servers } from '../support/server.ts';
 import { BROWSER_FLAGS, browserPath, describeInBrowser } from './browser.ts';
-import { card, chart, column, legend, painted, settled } from './page.ts';
+import { card, chart, column, legend, painted, search, settled } from './page.ts';
 
 const { path } = scratch();
 const serve = servers();
@@ -287,6 +287,40 @@ describeInBrowser('the console', () => {
     );
   });
 
+  test('one click on a position gives the trades that fell due since it took its side', async () => {
+    const { member, cusip } = (await rows('positions', { date: DATE })).find(
+      ({ subAccount, age }) => subAccount === 'A' && age === 2,
+    );
+    const page = await signedIn('regulator', `#/member?member=${member}&date=${DATE}`);
+    const position = page.locator('[data-table=positions] tr', { hasText: cusip }).first();
+    await position.getByRole('link', { name: 'Trades' }).click();
+    const trades = await rows('trades', { member, cusip, from: '2014-02-04', through: DATE });
+    expect(trades.length).toBeGreaterThan(0);
+    expect(await column(page, 'trades', 'Trade ID')).toEqual(trades.slice(0, 20).map(({ tradeId }) => tradeId));
+    await page.goBack();
+    await position.waitFor();
+  });
+
+  test('one box finds a symbol, a member, a trade and a control number', async () => {
+    const page = await signedIn('regulator');
+    const [{ tradeId }] = await rows('trades', { date: DATE });
+    const { id } = (await rows('obligations')).find((item) => item.id.startsWith('OW-'));
+    for (const [text, title] of [
+      ['simb', /^SIMB 990001109/],
+      ['0103', /^Member 0103/],
+      [tradeId, `Trade ${tradeId}`],
+      [id, `Item ${id}`],
+    ]) {
+      await search(page, text);
+      await page.getByRole('heading', { name: title }).waitFor();
+    }
+    await search(page, 'img src');
+    expect(await column(page, 'members', 'Name')).toEqual([HOSTILE]);
+    await search(page, '<b>none</b>');
+    await page.getByText('No symbol, CUSIP, member, trade ID or control number matches').waitFor();
+    expect(await page.getByRole('heading').innerText()).toContain('<b>none</b>');
+  });
+
   test('an empty chart takes no room', async () => {
     await house.submit([{ type: 'Security', cusip: '90000A108', symbol: 'IDLE' }]);
     const page = await signedIn('regulator', '#/security?cusip=90000A108');
@@ -355,7 +389,15 @@ describeInBrowser('the console', () => {
   test("at a tablet's width a member's pages fit, ask for nothing that it is refused, and show no other", async () => {
     const page = await signedIn('member');
     await page.setViewportSize({ width: 768, height: 1024 });
-    const places = ['days', `day?date=${DATE}`, `security?cusip=${FAILING}`, 'member', 'fails', 'risk?member=0103'];
+    const places = [
+      'days',
+      `day?date=${DATE}`,
+      `security?cusip=${FAILING}`,
+      'member',
+      'fails',
+      'search?text=0103',
+      'risk?member=0103',
+    ];
     for (const place of [...places, 'risk?tab=stress', 'risk?tab=liquidity', 'risk?tab=defaults', 'what-if']) {
       await page.evaluate((hash) => location.assign(hash), `#/${place}`);
       await settled(page);

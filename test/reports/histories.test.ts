@@ -30,6 +30,15 @@ test("fund-history gives each close's clearing-fund report, with parts that add 
   );
 });
 
+test('a range of days narrows a history', async () => {
+  const range = { from: '2014-02-05', through: DATE };
+  for (const [name, filter] of [
+    ['fund-history', { member: '0103' }],
+    ['threshold-history', { cusip: FAILING }],
+  ])
+    expect((await rows(name, { ...filter, ...range })).map(({ date }) => date)).toEqual(['2014-02-05', DATE]);
+});
+
 test("a day's export has that day of the history, with the deposits made before it", async () => {
   const exported = path('day.db');
   await market.exportDay(DATE, exported);
