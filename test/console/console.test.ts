@@ -395,7 +395,7 @@ describeInBrowser('the console', () => {
       `security?cusip=${FAILING}`,
       'member',
       'fails',
-      'search?text=0103',
+      'search?text=simulated',
       'risk?member=0103',
     ];
     for (const place of [...places, 'risk?tab=stress', 'risk?tab=liquidity', 'risk?tab=defaults', 'what-if']) {
