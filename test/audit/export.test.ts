@@ -36,7 +36,15 @@ test('each day replays on its own, and ties to the seal of the day before', asyn
 
 test("it gives the log's own reports, explanations and events for that day, and says that it is simulated", async () => {
   const { day } = await exported(market, DATE);
-  const overManyDays = ['days', 'fail-history', 'threshold', 'trades', 'fund-history', 'threshold-history'];
+  const overManyDays = [
+    'days',
+    'fail-history',
+    'threshold',
+    'threshold-spells',
+    'trades',
+    'fund-history',
+    'threshold-history',
+  ];
   for (const name of Object.keys(REPORTS).filter((each) => !overManyDays.includes(each))) {
     const options = { date: DATE, ...(name === 'obligations' && { status: 'open' }) };
     expect(await day.report(name, options)).toEqual(await market.report(name, options));
