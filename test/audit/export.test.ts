@@ -41,6 +41,7 @@ test("it gives the log's own reports, explanations and events for that day, and 
     'fail-history',
     'threshold',
     'threshold-spells',
+    'aged-fails',
     'trades',
     'fund-history',
     'threshold-history',
