@@ -55,12 +55,12 @@ function BySecurity({ margin }: { margin: MarginExplanation }) {
           symbol: 'text',
           quantity: 'integer',
           value: 'amount',
-          class: 'text',
+          total: 'amount',
           contribution: 'amount',
           markToMarket: 'amount',
           fails: 'amount',
           addOns: 'amount',
-          total: 'amount',
+          class: 'text',
         }}
         rows={rows}
         trades={({ cusip }) => tradesBehind({ member: margin.member, cusip }, margin)}

@@ -84,7 +84,9 @@ export function DayPicker({
   date: string | undefined;
   blank?: string;
 }) {
-  const choices = [...(blank ? [['', blank] as const] : []), ...dates.map((each) => [each, each] as const)];
+  // The chosen day shows while the others are still on their way.
+  const offered = dates.length === 0 && date ? [date] : dates;
+  const choices = [...(blank ? [['', blank] as const] : []), ...offered.map((each) => [each, each] as const)];
   return <Picker label="Day" name="date" value={date} choices={choices} clears="at" />;
 }
 
