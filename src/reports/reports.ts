@@ -3,10 +3,12 @@ import { InputError } from '../errors.ts';
 import type { Log } from '../log/log.ts';
 import { activity } from './activity.ts';
 import { type Part, type Parts, withConstant } from './blocks.ts';
+import { borrowFlow } from './borrow-flow.ts';
 import { buyIns } from './buy-ins.ts';
 import { clearingFund } from './clearing-fund.ts';
 import { days } from './days.ts';
 import { defaults, liquidity } from './defaults.ts';
+import { fundHistory } from './fund-history.ts';
 import { firstFew, warnOfStaleMarks } from './marks.ts';
 import { cashReconciliation, money, postings } from './money.ts';
 import { obligations } from './obligations.ts';
@@ -20,6 +22,7 @@ import { accountingSummary, tradeSummary } from './statements.ts';
 import { stockBorrow } from './stock-borrow.ts';
 import { obligationAges, subAccounts } from './summaries.ts';
 import { cusipIn, type SecurityName } from './symbols.ts';
+import { thresholdHistory } from './threshold-history.ts';
 import { failHistory, steps } from './timelines.ts';
 import { trades } from './trades/trades.ts';
 import { type Point, View } from './view.ts';
@@ -30,9 +33,11 @@ export const REPORTS = {
   fails,
   threshold,
   'threshold-spells': thresholdSpells,
+  'threshold-history': thresholdHistory,
   'aged-fails': agedFails,
   obligations,
   'clearing-fund': clearingFund,
+  'fund-history': fundHistory,
   defaults,
   liquidity,
   refusals,
@@ -47,6 +52,7 @@ export const REPORTS = {
   postings,
   'buy-ins': buyIns,
   'stock-borrow': stockBorrow,
+  'borrow-flow': borrowFlow,
   'sub-accounts': subAccounts,
   'obligation-ages': obligationAges,
   'fail-history': failHistory,

@@ -53,6 +53,8 @@ export interface MemberBacktest extends Coverage {
   readonly member: string;
   /** By loss over margin, worst first. */
   readonly worstDays: readonly { date: string; loss: string; margin: string }[];
+  /** Every day that was judged, oldest first. Only when one member is asked for. A gain is a negative loss. */
+  readonly daily?: readonly { date: string; loss: string; margin: string; exceeded: boolean }[];
 }
 
 export interface BacktestResult {
@@ -107,9 +109,17 @@ function heldAtClose(books: Books, date: string, { member, against }: BacktestOp
   return { date, horizon, portfolios: portfoliosAt(books, date), byMember: new Map(byMember) };
 }
 
+const isExceeded = ({ lossCents, marginCents }: Observation): boolean => lossCents > marginCents;
+
+const presented = ({ date, lossCents, marginCents }: Observation) => ({
+  date,
+  loss: formatCents(lossCents),
+  margin: formatCents(marginCents),
+});
+
 function coverageOf(observations: readonly Observation[]): Coverage {
   const days = observations.length;
-  const exceedances = observations.filter(({ lossCents, marginCents }) => lossCents > marginCents).length;
+  const exceedances = observations.filter(isExceeded).length;
   const { statistic, pValue } = kupiec(days, exceedances, TARGET_RATE);
   const coverage = (Math.floor((10_000 * (days - exceedances)) / days) / 100).toFixed(2);
   return {
@@ -171,25 +181,23 @@ export async function backtest(log: Log, options: BacktestOptions): Promise<Back
   for (const day of waiting) judge.judge(last, day);
 
   const all = [...judge.byMember.values()].flat();
-  if (all.length === 0)
-    throw new NotFoundError(
-      'there is nothing to backtest: no closed day has a portfolio and the closes of the days after it',
-    );
+  const leftOut =
+    judge.leftOut > 0 &&
+    `Left out: ${counted(judge.leftOut, 'member-day')} on which over a tenth of the value held had no close on the last day of its horizon.`;
+  if (all.length === 0) {
+    const problem = 'there is nothing to backtest: no closed day has a portfolio and the closes of the days after it';
+    throw new NotFoundError(leftOut ? `${problem}. ${leftOut}` : problem);
+  }
   const severity = ({ lossCents, marginCents }: Observation): number => lossCents / Math.max(1, marginCents);
   const members = [...judge.byMember.keys()].sort().map((member): MemberBacktest => {
     const own = judge.byMember.get(member) ?? [];
     const worst = own.toSorted((a, b) => severity(b) - severity(a)).slice(0, WORST_DAYS);
-    const worstDays = worst.map(({ date, lossCents, marginCents }) => ({
-      date,
-      loss: formatCents(lossCents),
-      margin: formatCents(marginCents),
-    }));
-    return { member, ...coverageOf(own), worstDays };
+    const daily = options.member && own.map((day) => ({ ...presented(day), exceeded: isExceeded(day) }));
+    return { member, ...coverageOf(own), worstDays: worst.map(presented), ...(daily && { daily }) };
   });
   const unpriced = ((100 * judge.unpricedCents) / judge.grossCents).toFixed(1);
   const notes = [
-    judge.leftOut > 0 &&
-      `Left out: ${counted(judge.leftOut, 'member-day')} on which over a tenth of the value held had no close on the last day of its horizon.`,
+    leftOut,
     judge.unpricedCents > 0 &&
       `${unpriced}% of the value judged had no close on the last day of its horizon, so its latest close stood.`,
   ].filter((note) => note !== false);

@@ -2,31 +2,34 @@ import type { MarginExplanation } from '../../explain/margin.ts';
 import { grouped } from '../../reports/cells.ts';
 import type { ReportPage } from '../../server/jobs/report-pages.ts';
 import type { Session } from '../../server/routes/operations.ts';
-import { type Bar, Bars, Card, DayPicker, datesOf, Tabs, useDays } from '../parts/layout.tsx';
+import { type Bar, Bars, bar, cascade } from '../parts/bars.tsx';
+import { Card, DayPicker, datesOf, Tabs, useDays } from '../parts/layout.tsx';
 import { Loaded, useAnswer } from '../parts/loading.tsx';
+import { SubAccounts } from '../parts/sub-accounts.tsx';
 import { DataTable, heading, ReportTable } from '../parts/table.tsx';
 import { href, usePlace } from '../place.ts';
+import { tradesBehind } from '../trades-behind.ts';
 
-const TABS = ['positions', 'buy-ins', 'stock-borrow', 'obligations', 'activity', 'projection', 'margin-by-security'];
+const TABS = [
+  'positions',
+  'aged-fails',
+  'buy-ins',
+  'stock-borrow',
+  'obligations',
+  'activity',
+  'projection',
+  'margin-by-security',
+];
 
 function marginBars({ components, required, deposit, deficit }: MarginExplanation): Bar[] {
-  let before = 0;
-  const steps = components
-    .filter(({ amount }) => Number(amount) > 0)
-    .map(({ name, amount, why }): Bar => {
-      before += Number(amount);
-      return {
-        label: <span title={why}>{heading(name)}</span>,
-        figure: grouped(amount),
-        parts: [
-          ['blank', before - Number(amount)],
-          ['filled', Number(amount)],
-        ],
-      };
-    });
+  const steps = cascade(
+    components
+      .filter(({ amount }) => Number(amount) > 0)
+      .map(({ name, amount, why }) => [<span title={why}>{heading(name)}</span>, amount]),
+  );
   return [
     ...steps,
-    { label: <strong>Required</strong>, figure: grouped(required), parts: [['plain', Number(required)]] },
+    bar(<strong>Required</strong>, required, 'plain'),
     {
       label: <strong>Deposit</strong>,
       figure: grouped(deposit),
@@ -41,11 +44,45 @@ function marginBars({ components, required, deposit, deficit }: MarginExplanatio
   ];
 }
 
+function BySecurity({ margin }: { margin: MarginExplanation }) {
+  const rows = margin.securities.map((line) => ({ ...line, flags: line.flags.join('; ') }));
+  return (
+    <>
+      <DataTable
+        id="margin-by-security"
+        kinds={{
+          cusip: 'text',
+          symbol: 'text',
+          quantity: 'integer',
+          value: 'amount',
+          total: 'amount',
+          contribution: 'amount',
+          markToMarket: 'amount',
+          fails: 'amount',
+          addOns: 'amount',
+          class: 'text',
+        }}
+        rows={rows}
+        trades={({ cusip }) => tradesBehind({ member: margin.member, cusip }, margin)}
+      />
+      <details>
+        <summary>Why each is in its class, and what stood in for missing prices</summary>
+        <DataTable
+          id="margin-reasons"
+          kinds={{ cusip: 'text', symbol: 'text', reason: 'text', flags: 'text' }}
+          rows={rows}
+        />
+      </details>
+    </>
+  );
+}
+
 function OneMember({ member }: { member: string }) {
   const { date, tab: asked = '' } = usePlace().params;
   const tab = TABS.includes(asked) ? asked : TABS[0];
   const details = useAnswer<ReportPage>('reports/members', { member }).value?.rows.at(0);
   const margin = useAnswer<MarginExplanation>('explanations/margin', { member, date });
+  const dates = datesOf(useDays().value);
   const isWarehouse = tab === 'obligations';
   return (
     <>
@@ -53,7 +90,7 @@ function OneMember({ member }: { member: string }) {
         <h1 class="grow">
           Member {member} <small>{details?.name}</small>
         </h1>
-        <DayPicker dates={datesOf(useDays().value)} date={date} blank="Now" />
+        <DayPicker dates={dates} date={date} blank="Now" />
       </div>
       <div class="pair wide-last">
         <Card title="Margin against deposit">
@@ -62,6 +99,7 @@ function OneMember({ member }: { member: string }) {
               <>
                 <p>{explanation.answer}</p>
                 <Bars bars={marginBars(explanation)} />
+                <a href={href('risk', { member, date })}>Its margin over time</a>
                 <details>
                   <summary>Why each part is what it is</summary>
                   <DataTable
@@ -78,7 +116,7 @@ function OneMember({ member }: { member: string }) {
           </Loaded>
         </Card>
         <Card title="Positions by sub-account">
-          <ReportTable id="sub-accounts" query={{ member, date }} />
+          <SubAccounts query={{ member, date }} />
         </Card>
       </div>
       <Card title="Cash reconciliation (positive: the member pays)">
@@ -93,29 +131,13 @@ function OneMember({ member }: { member: string }) {
         <div class="stack">
           <Tabs names={TABS} chosen={tab} />
           {tab === 'margin-by-security' ? (
-            <Loaded load={margin}>
-              {({ securities }) => (
-                <DataTable
-                  id={tab}
-                  kinds={{
-                    cusip: 'text',
-                    symbol: 'text',
-                    quantity: 'integer',
-                    value: 'amount',
-                    class: 'text',
-                    contribution: 'amount',
-                    reason: 'text',
-                    flags: 'text',
-                  }}
-                  rows={securities.map((line) => ({ ...line, flags: line.flags.join('; ') }))}
-                />
-              )}
-            </Loaded>
+            <Loaded load={margin}>{(explanation) => <BySecurity margin={explanation} />}</Loaded>
           ) : (
             <ReportTable
               key={tab}
               id={tab}
-              query={{ member, date }}
+              // Fails age only at a close.
+              query={{ member, date: tab === 'aged-fails' ? (date ?? dates.at(-1)) : date }}
               hide={['member']}
               links={isWarehouse ? { id: (item) => href('warehouse', { item, date }) } : {}}
             />
@@ -127,7 +149,8 @@ function OneMember({ member }: { member: string }) {
 }
 
 export function Member({ session }: { session: Session }) {
-  const member = usePlace().params.member ?? session.member;
+  const { params } = usePlace();
+  const member = session.member ?? params.member;
   if (member) return <OneMember key={member} member={member} />;
   return (
     <>
