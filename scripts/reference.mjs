@@ -88,8 +88,8 @@ ${table(
 
 ## Outcomes
 
-In the log, \`Trade\`, \`ClosingPrice\` and \`DepositoryMovement\` are the \`rows\` of a \`TradeBatch\`, \`ClosingPriceBatch\` or
-\`DepositoryMovementBatch\`. Every submission is followed by its outcomes.
+In the log, \`Trade\`, \`ClosingPrice\`, \`DepositoryMovement\` and \`TradeReversal\` are the \`rows\` of a \`TradeBatch\`,
+a \`ClosingPriceBatch\` and so on. Every submission is followed by its outcomes.
 
 ${table(
   ['Type', 'Meaning', 'Fields', 'Each of its `rows`'],

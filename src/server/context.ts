@@ -7,8 +7,8 @@ import type {
 } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
 import type { z } from 'zod';
-import type { Novate } from '../library/novate.ts';
 import type { AttestOptions } from '../audit/attest.ts';
+import type { Novate } from '../library/novate.ts';
 import type { Gate } from './access.ts';
 import type { Lane } from './jobs/lane.ts';
 import type { ServerLimits } from './limits.ts';

@@ -52,6 +52,10 @@ export class Market {
       { type: 'Provenance', kind: 'simulated', note: 'Members, securities, prices and trades are all invented.' },
       ...admitted,
       ...listings.map(({ details }) => details),
+      // Few enough that a stubborn fail reaches the threshold list.
+      ...listings.flatMap(({ details: { cusip, maturity } }) =>
+        maturity ? [] : ({ type: 'SharesOutstanding', cusip, date: this.tradedThrough, quantity: 4_000_000 } as const),
+      ),
       ...standingPriorities(members, random),
       ...members.slice(0, 3).map((member, rank) => ({
         type: 'LenderStatistics' as const,
