@@ -22,7 +22,7 @@ export async function seedWarnings(log: Log, upTo: number, seed: string | undefi
   const first = (await log.ask(upTo, (catalog) => catalog.daysSeededBy(seed, upTo))).at(0);
   return first
     ? [
-        `This seed was published at the close of ${first}, so members can foresee the draw. Leave it out for a secret one.`,
+        `This seed was published at the close of ${first}, so members can foresee the draw. Leave it out for a random one.`,
       ]
     : [];
 }
