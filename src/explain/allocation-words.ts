@@ -5,9 +5,6 @@ import { counted, grouped, sentence } from './words.ts';
 
 type Facts = Omit<CycleExplanation, 'summary'>;
 
-/** Discreetly: to a member, who may not learn who was ahead of it, or what they held. */
-type Manner = 'openly' | 'discreetly';
-
 export const RULES: Record<Basis, string> = {
   reorganization: 'VII.E.4(a)',
   'buy-in': 'VII.E.3, E.4(b) and (c)',
@@ -44,13 +41,12 @@ function standing({ basis, group, level }: QueuePlace): string {
 }
 
 /** The first thing that tells two places apart. */
-function whyAhead(ahead: QueuePlace, behind: QueuePlace, manner: Manner): string {
-  const openly = manner === 'openly';
+function whyAhead(ahead: QueuePlace, behind: QueuePlace): string {
   if (ahead.group !== behind.group || ahead.level !== behind.level) {
-    return `it had ${openly ? standing(ahead) : 'a higher priority'}, against ${standing(behind)}`;
+    return `it had ${standing(ahead)}, against ${standing(behind)}`;
   }
   if (ahead.age !== behind.age)
-    return `its long was older${openly ? ` (${counted(ahead.age, 'day')} against ${behind.age})` : ''}`;
+    return `its long was older (${counted(ahead.age, 'day')} against ${behind.age})`;
   return 'with equal priority and age, it had the lower random draw';
 }
 
@@ -88,18 +84,17 @@ function queueSummary(facts: Facts): string {
   return `The ${available(facts)} ran out at rank ${ranOutAt} of ${queue.length}, where ${member} received ${grouped(received)} of ${grouped(wanted)}.`;
 }
 
-function whyShort(cycle: Facts, missed: QueuePlace, manner: Manner): string {
+function whyShort(cycle: Facts, missed: QueuePlace): string {
   if (cycle.delivered + cycle.borrowed === 0) return 'no short delivered any';
   const ahead = cycle.queue.findLast(
     (place) => place.rank < missed.rank && place.received > 0 && place.member !== missed.member,
   );
   const passedOver = missed.subAccount === 'C' && cycle.borrowed > 0 ? ', and borrowed shares never repay a loan' : '';
   if (!ahead) return `only ${available(cycle)} could be allocated${passedOver}`;
-  const who = manner === 'openly' ? ahead.member : 'another member';
-  return `the ${available(cycle)} ran out, and ${who} ranked ahead because ${whyAhead(ahead, missed, manner)}${passedOver}`;
+  return `the ${available(cycle)} ran out, and ${ahead.member} ranked ahead because ${whyAhead(ahead, missed)}${passedOver}`;
 }
 
-function memberIn(cycle: Facts, member: string, manner: Manner): string | undefined {
+function memberIn(cycle: Facts, member: string): string | undefined {
   const own = cycle.queue.filter((place) => place.member === member);
   if (own.length === 0) return undefined;
   const wanted = counted(
@@ -110,7 +105,7 @@ function memberIn(cycle: Facts, member: string, manner: Manner): string | undefi
   if (!missed)
     return `in the ${cycle.cycle} cycle ${member} received all its ${wanted}, at rank ${own[0].rank} of ${cycle.queue.length} with ${standing(own[0])}`;
   const received = sum(own, (place) => place.received);
-  return `in the ${cycle.cycle} cycle ${member} received ${received === 0 ? 'none' : grouped(received)} of its ${wanted}: ${whyShort(cycle, missed, manner)}`;
+  return `in the ${cycle.cycle} cycle ${member} received ${received === 0 ? 'none' : grouped(received)} of its ${wanted}: ${whyShort(cycle, missed)}`;
 }
 
 function apartIn({ cycle, apart }: Facts, member: string): string[] {
@@ -127,12 +122,12 @@ function apartIn({ cycle, apart }: Facts, member: string): string[] {
 }
 
 /** "Why did they get shares and we did not?", a sentence for each cycle in which the member was long. */
-export function answerFor(cycles: readonly CycleExplanation[], member?: string, manner: Manner = 'openly'): string {
+export function answerFor(cycles: readonly CycleExplanation[], member?: string): string {
   if (cycles.length === 0) return 'No cycle has run.';
   if (member === undefined)
     return cycles.map(({ cycle, summary }) => `${cycle === 'night' ? 'Night' : 'Day'} cycle: ${summary}`).join(' ');
   const sentences = cycles
-    .flatMap((cycle) => [...apartIn(cycle, member), memberIn(cycle, member, manner) ?? []].flat())
+    .flatMap((cycle) => [...apartIn(cycle, member), memberIn(cycle, member) ?? []].flat())
     .map(sentence);
   const wasShort = cycles.some(({ shorts }) => shorts.some((short) => short.member === member));
   return (

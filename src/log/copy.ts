@@ -89,4 +89,3 @@ export async function copyLog(from: Log, location: string, options: CopyOptions 
   });
 }
 
-export { writeNewFile } from './saving.ts';
