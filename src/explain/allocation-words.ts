@@ -45,8 +45,7 @@ function whyAhead(ahead: QueuePlace, behind: QueuePlace): string {
   if (ahead.group !== behind.group || ahead.level !== behind.level) {
     return `it had ${standing(ahead)}, against ${standing(behind)}`;
   }
-  if (ahead.age !== behind.age)
-    return `its long was older (${counted(ahead.age, 'day')} against ${behind.age})`;
+  if (ahead.age !== behind.age) return `its long was older (${counted(ahead.age, 'day')} against ${behind.age})`;
   return 'with equal priority and age, it had the lower random draw';
 }
 

@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 import { z } from 'zod';
 import { rowCount } from '../../events/batching.ts';
-import type { Origin } from '../../events/published.ts';
 import { ITEM_OUTCOMES } from '../../events/outcomes/warehouse.ts';
+import type { Origin } from '../../events/published.ts';
 import { provenanceFields } from '../../events/submissions/reference.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
 import type { Cache } from './cache.ts';
@@ -16,9 +16,9 @@ const COMMIT_WEIGHT = 256;
 
 /** The outcomes that questions look for by type. Those that echo each of a member's instructions would swamp the index. */
 const INDEXED_TYPES: ReadonlySet<string> = new Set([
-  ...ITEM_OUTCOMES, ...
-  `DayOpened CycleCompleted DayClosed DaySealed SubmissionRefused SubmissionRepeated TradesAccepted TradesReversed TradesBooked
-  PendingTradesAdjusted SharesDelivered SharesAllocated PositionsJournalled MoneyPosted MoneySettled SecurityConverted
+  ...ITEM_OUTCOMES,
+  ...`DayOpened CycleCompleted DayClosed DaySealed SubmissionRefused SubmissionRepeated TradesAccepted TradesReversed TradesBooked
+  PendingTradesAdjusted SharesDelivered SharesBorrowed SharesAllocated PositionsJournalled MoneyPosted MoneySettled SecurityConverted
   SecurityRedeemed FundRequirementsSet FundDepositChanged PortfoliosJudged
   CeasedToAct TrancheClosedOut UnpaidCashFound SharesCounted FailsCounted RulebookAdopted
   BalanceOrdersNetted ReclaimRequested SecurityListed`.split(/\s+/),

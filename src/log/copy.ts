@@ -88,4 +88,3 @@ export async function copyLog(from: Log, location: string, options: CopyOptions 
     return { to, copied: through - after, through, hash, markings: await from.markings() };
   });
 }
-

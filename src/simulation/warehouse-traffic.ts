@@ -58,8 +58,9 @@ export function* newItems(scene: Scene): Acts {
     const money = formatCents(valueCents(quantity, price, pricedPer(books.reference.security(cusip))));
     const terms = { type: 'Obligation', deliverer, receiver, cusip, quantity, money, settlementDate } as const;
     const id = `X-${date}-${count}`;
-    yield { ...terms, id, submitter: deliverer, excludeFromCns: random.chance(0.7) };
-    if (random.chance(0.5)) yield { ...terms, id: `${id}R`, submitter: receiver };
+    const excludeFromCns = random.chance(0.7);
+    yield { ...terms, id, submitter: deliverer, excludeFromCns };
+    if (random.chance(0.5)) yield { ...terms, id: `${id}R`, submitter: receiver, excludeFromCns };
   }
 }
 

@@ -58,7 +58,7 @@ test('a leg counts only after the same chain and the same books, and trusts no i
 });
 
 test('threads start in a program that Node was given as text', () => {
-  const script = `import { Thread } from './dist/src/log/threads.js';
+  const script = `import { Thread } from './dist/src/threads/threads.js';
     const thread = new Thread('./dist/src/audit/worker.js');
     console.log(await thread.run({ location: ':memory:', waypoints: [{ digest: 'none' }] }));
     await thread.stop();`;

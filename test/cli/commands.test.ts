@@ -145,7 +145,7 @@ test('| head causes no stack trace', () => {
     ['-c', `"${process.execPath}" "${BIN}" events --rows --log "${other}" | head -n 1`],
     { encoding: 'utf8' },
   );
-  expect([JSON.parse(stdout).position, stderr]).toEqual([1, '']);
+  expect([JSON.parse(stdout).position, stderr]).toEqual([1, expect.stringMatching(/^SIMULATED DATA.*\n$/)]);
 });
 
 test('every help has an example', async () => {

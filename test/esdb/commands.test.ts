@@ -10,7 +10,7 @@ const cache = path('cache');
 const cluster = await StandIn.start();
 afterAll(() => cluster.stop());
 
-const withPassword = (url) => url.replace('://', '://ann:secret@');
+const withPassword = (url) => url.replace('://', '://ann:hunter2@');
 const url = withPassword(cluster.url());
 const CASE = 'test/cases/stock-borrow.jsonl';
 const DATE = '2013-10-07';
@@ -18,7 +18,7 @@ const DATE = '2013-10-07';
 async function run(args, log = url, env = {}) {
   const result = await start([...args, '--log', log], { env: { ...process.env, NOVATE_CACHE_DIR: cache, ...env } })
     .ended;
-  expect(result.stdout + result.stderr).not.toContain('secret');
+  expect(result.stdout + result.stderr).not.toContain('hunter2');
   return result;
 }
 

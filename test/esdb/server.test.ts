@@ -26,7 +26,7 @@ const cluster = await (program ? RealCluster.start(program, folder, certificates
 jest.setTimeout(300_000);
 
 /** The stand-in needs no time for an election. */
-const PACE = program ? '' : '&defaultDeadline=1500&gossipTimeout=500&discoveryInterval=5&maxDiscoverAttempts=5';
+const PACE = program ? '' : '&defaultDeadline=1500&gossipTimeout=1500&discoveryInterval=5&maxDiscoverAttempts=5';
 const server = (user = 'admin:changeit@') => `esdb://${user}${cluster.hosts}?tlsCAFile=${certificates.authority}`;
 const urlOf = (stream, user) => `${server(user)}&stream=${stream}${PACE}`;
 

@@ -29,6 +29,11 @@ describe('price histories', () => {
     expect((await read(content, { cusip })).notes).toContain(`took the column "${column}" as the close`);
   });
 
+  test('SUM in a column of symbols is a security, not a total', async () => {
+    const listed = async () => new Map([['SUM', [cusip]]]);
+    expect(await closes('symbol,date,close\nSUM,2021-01-25,19.57', { listed })).toEqual([`${cusip} 2021-01-25 19.57`]);
+  });
+
   const YFINANCE = 'Price,Close,Close,Open\nTicker,GME,AAPL,GME\nDate,,,\n2021-01-25,76.79,142.92,1\n';
   const both = [`${cusip} 2021-01-25 76.79`, '037833100 2021-01-25 142.92'];
 

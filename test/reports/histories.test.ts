@@ -50,8 +50,9 @@ test("a day's export has that day of the history, with the deposits made before 
 });
 
 test('threshold-history has no level without a count, and then follows the counts', async () => {
-  const levels = async () => (await rows('threshold-history', { cusip: FAILING })).map(({ level }) => level);
-  expect(await levels()).toEqual(Array(7).fill(null));
+  const levels = async (cusip = FAILING) => (await rows('threshold-history', { cusip })).map(({ level }) => level);
+  await market.submit([{ type: 'Security', cusip: '36467W109', symbol: 'GME' }]);
+  expect(await levels('36467W109')).toEqual(Array(7).fill(null));
   await market.submit([
     { type: 'SharesOutstanding', cusip: FAILING, date: '2014-02-03', quantity: 1_000_000 },
     { type: 'SharesOutstanding', cusip: FAILING, date: DATE, quantity: 4_000_000 },

@@ -52,7 +52,7 @@ async function expectToHold(written, { columns, rows }) {
 test.each(Object.keys(REPORTS))('DuckDB reads %s with its types, cell for cell and to the cent', async (name) => {
   const options = {
     from: '2014-02-06',
-    ...(['fail-history', 'threshold-spells'].includes(name) && { cusip: '990000101' }),
+    ...(['fail-history', 'threshold-history', 'threshold-spells'].includes(name) && { cusip: '990000101' }),
   };
   const report = await market.report(name, options);
   await expectToHold((await market.writeParquet(name, path('report.parquet'), options)).file, report);

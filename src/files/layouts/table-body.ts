@@ -114,7 +114,10 @@ export class TableBody implements Layout<TableRow> {
   /** Asked before the row is read, since `Total` would pass for a member. */
   private isTotal(row: TableRow): boolean {
     const first = firstFilled(row);
-    return TOTAL.test(textOf(row.cells[first])) && this.namesNothing(row, first);
+    const text = textOf(row.cells[first]);
+    // SUM was Summit Materials' symbol.
+    if (text === 'SUM' && /symbol|ticker/i.test(this.table.header[first] ?? '')) return false;
+    return TOTAL.test(text) && this.namesNothing(row, first);
   }
 
   private namesNothing({ cells }: TableRow, first: number): boolean {

@@ -102,6 +102,7 @@ export function addSubmissionRoutes(app: App, context: Context): void {
             name: z.string().max(200).default('upload'),
             as: z.string().optional(),
             cusip: v.cusip.optional(),
+            date: v.date.optional(),
             dateOrder: z.enum(['mdy', 'dmy']).optional(),
             decimalMark: z.enum(['point', 'comma']).optional(),
             again: switchedOn,
