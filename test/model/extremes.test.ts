@@ -56,7 +56,10 @@ async function take(novate, step, date) {
     if (!refusal) return advice.length;
     if (advice.length === 0)
       for (const name of Object.keys(REPORTS))
-        await novate.report(name, /history|spells/.test(name) ? { cusip: SECURITIES[0].cusip } : {});
+        await novate.report(
+          name,
+          /^(fail|threshold)-(history|spells)/.test(name) ? { cusip: SECURITIES[0].cusip } : {},
+        );
     advice.push(refusal.fault?.advice);
     if (!refusal.fault || advice.length > 30) throw new Error([refusal.message, ...advice].join('\n'));
     const { cusip, corrections } = refusal.fault;

@@ -1,3 +1,4 @@
+import { listed } from '../rules/books.ts';
 import { MEMBERS } from './market.ts';
 
 // Single submissions drawn at random seldom meet, so these set up the cases in which an order of precedence decides.
@@ -30,4 +31,19 @@ export function* rivalNotices(m) {
     quantity: m.partOf(half),
     price: m.price(cusip),
   };
+}
+
+/** A cash offer with an election to freeze at the close, or the result of one that is frozen. */
+export function* cashOffer(m) {
+  const frozen = listed(m.house).find(({ offer }) => offer?.frozen);
+  if (frozen) return yield { type: 'OfferResult', cusip: frozen.cusip, acceptedPercent: m.pick(['100', '37']) };
+  const { member, cusip, quantity } = m.long('A');
+  yield { type: 'VoluntaryOffer', cusip, expiration: m.now(), protectDays: 0, price: '12.345' };
+  yield { type: 'ReorganizationElection', member, cusip, quantity };
+}
+
+export function* agreedCancel(m) {
+  const item = m.house.items.find(({ status }) => status === 'open');
+  for (const member of item ? [item.deliverer, item.receiver] : [])
+    yield { type: 'WarehouseInstruction', member, obligation: item.id, instruction: 'cancel' };
 }

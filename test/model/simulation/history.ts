@@ -3,7 +3,7 @@ import { emptyHouse, listed } from '../rules/books.ts';
 import { settlementDay } from '../rules/calendar.ts';
 import { submit } from '../rules/submit.ts';
 import { CNS_BUSINESS } from './cns-business.ts';
-import { rivalLenders, rivalNotices } from './contests.ts';
+import { agreedCancel, cashOffer, rivalLenders, rivalNotices } from './contests.ts';
 import { diceFor } from './dice.ts';
 import { isLeftOut } from './left-out.ts';
 import { MEMBERS, marketOf, SECURITIES, SPARE_CUSIPS } from './market.ts';
@@ -118,6 +118,8 @@ function* day(m, steps) {
     }
     yield* business(m, steps, 6);
   } while (m.chance(0.3));
+  if (m.chance(0.2)) yield* cashOffer(m);
+  if (m.chance(0.05)) yield* agreedCancel(m);
   yield close;
 }
 
