@@ -99,7 +99,7 @@ export function* afterNight(scene: Scene): Acts {
     yield { type: 'ReorganizationElection', member, cusip, quantity };
 
   const others = longs.filter(({ cusip }) => !books.corporateActions.in(cusip).offer);
-  for (const [index, { member, cusip, subAccount, quantity }] of random.some(others, 8).entries()) {
+  for (const [index, { member, cusip, subAccount, quantity }] of random.some(others, 12).entries()) {
     if (subAccount === 'R' || subAccount === 'S') continue;
     if (books.buyIns.openIn(cusip).some((notice) => notice.member === member)) continue;
     if (subAccount === 'E') yield { type: 'LongFreeTransfer', member, cusip, quantity, from: 'E', to: 'A' };

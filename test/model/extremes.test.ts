@@ -55,7 +55,8 @@ async function take(novate, step, date) {
     const [refusal] = (await novate.submit([step])).refusals;
     if (!refusal) return advice.length;
     if (advice.length === 0)
-      for (const name of Object.keys(REPORTS))
+      // Liquidity values every position, so it can only say that one is too large.
+      for (const name of Object.keys(REPORTS).filter((each) => each !== 'liquidity'))
         await novate.report(
           name,
           /^(fail|threshold)-(history|spells)/.test(name) ? { cusip: SECURITIES[0].cusip } : {},

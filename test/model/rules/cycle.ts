@@ -108,7 +108,7 @@ function lenderRank(house, security, member) {
 
 function borrow(house, security, cycle, need) {
   const { date } = house.day;
-  if (security.offer) {
+  if (security.offer && date <= security.offer.protectEnd) {
     const cutoff = settlementDay(security.offer.expiration, 2);
     if (date > cutoff || (date === cutoff && cycle === 'day')) return 0;
   }

@@ -42,8 +42,14 @@ export function* cashOffer(m) {
   yield { type: 'ReorganizationElection', member, cusip, quantity };
 }
 
-export function* agreedCancel(m) {
+export function* agreedEnd(m) {
+  const instruction = m.pick(['cancel', 'close']);
   const item = m.house.items.find(({ status }) => status === 'open');
   for (const member of item ? [item.deliverer, item.receiver] : [])
-    yield { type: 'WarehouseInstruction', member, obligation: item.id, instruction: 'cancel' };
+    yield { type: 'WarehouseInstruction', member, obligation: item.id, instruction };
+}
+
+export function* bothExemptions(m) {
+  const scope = { member: m.member(), cusip: m.cusip(), date: m.now() };
+  for (const level of [1, 2]) yield { type: 'Exemption', ...scope, level, quantity: m.quantity() };
 }

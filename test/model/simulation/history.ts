@@ -3,7 +3,7 @@ import { emptyHouse, listed } from '../rules/books.ts';
 import { settlementDay } from '../rules/calendar.ts';
 import { submit } from '../rules/submit.ts';
 import { CNS_BUSINESS } from './cns-business.ts';
-import { agreedCancel, cashOffer, rivalLenders, rivalNotices } from './contests.ts';
+import { agreedEnd, bothExemptions, cashOffer, rivalLenders, rivalNotices } from './contests.ts';
 import { diceFor } from './dice.ts';
 import { isLeftOut } from './left-out.ts';
 import { MEMBERS, marketOf, SECURITIES, SPARE_CUSIPS } from './market.ts';
@@ -103,6 +103,7 @@ function* day(m, steps) {
   yield* business(m, steps, 12);
   yield* outOfTurn(open, daytime, close);
   if (date <= '2014-03-17' && m.chance(0.3)) yield* rivalLenders(m);
+  if (m.chance(0.1)) yield* bothExemptions(m);
   yield night;
   if (m.chance(0.25)) yield* rivalNotices(m);
   if (m.chance(0.35)) yield* twoWayBusiness(m);
@@ -119,7 +120,7 @@ function* day(m, steps) {
     yield* business(m, steps, 6);
   } while (m.chance(0.3));
   if (m.chance(0.2)) yield* cashOffer(m);
-  if (m.chance(0.05)) yield* agreedCancel(m);
+  if (m.chance(0.05)) yield* agreedEnd(m);
   yield close;
 }
 
