@@ -36,7 +36,7 @@ describeInBrowser('the console', () => {
     // The market of `npm start`, and then a crash, a default, and a count that puts one security on the list.
     await house.submit([
       { type: 'Member', member: '0999', name: HOSTILE },
-      { type: 'SharesOutstanding', cusip: FAILING, date: '2014-02-03', quantity: 12_000_000 },
+      { type: 'SharesOutstanding', cusip: FAILING, date: '2014-02-03', quantity: 8_000_000 },
       { type: 'ClosingPrice', cusip: STOCK, date: '2014-02-14', price: '60' },
       { type: 'CeaseToAct', member: '0101' },
     ]);
@@ -276,7 +276,7 @@ describeInBrowser('the console', () => {
     expect(await legend(page, 'Fails at the close', '2014-02-12')).toEqual({
       Day: '2014-02-12',
       Shares: whole(history.find(({ date }) => date === '2014-02-12').quantity),
-      Level: '60,000',
+      Level: '40,000',
       'Threshold list': 'listed',
     });
     const dates = history.map(({ date }) => date);
@@ -407,7 +407,7 @@ describeInBrowser('the console', () => {
         errors: await page.getByRole('alert').allInnerTexts(),
         others: await page
           .locator('main')
-          .getByText(/\b01(0[13-9]|1\d)\b/)
+          .getByText(/(?<![.\d])01(0[13-9]|1\d)\b/)
           .allInnerTexts(),
       }).toEqual({
         place,
