@@ -1,4 +1,4 @@
-import { divide, shares, sorted, worth } from './arithmetic.ts';
+import { divide, isBond, shares, sorted, worth } from './arithmetic.ts';
 import {
   add,
   emptySecurity,
@@ -33,6 +33,7 @@ export function CusipChange(house, change, security) {
   const successor = house.securities.get(change.newCusip);
   if (!successor || successor === security) return 'no other security has that CUSIP';
   if (successor.successor || !successor.conversions.every(isSplit)) return 'that CUSIP is itself being replaced';
+  if (isBond(successor) !== isBond(security)) return 'a bond and a share';
   return announce(house, security, change);
 }
 

@@ -53,3 +53,11 @@ export function* bothExemptions(m) {
   const scope = { member: m.member(), cusip: m.cusip(), date: m.now() };
   for (const level of [1, 2]) yield { type: 'Exemption', ...scope, level, quantity: m.quantity() };
 }
+
+/** A trade that is due today in a security that is not yet issued. */
+export function* whenIssuedTrade(m) {
+  const [cusip, buyer] = [m.cusip(), m.member()];
+  yield { type: 'Security', cusip, class: m.house.securities.get(cusip)?.class ?? 'equity', whenIssued: true };
+  const terms = { cusip, buyer, seller: m.other(buyer), quantity: m.quantity(), price: m.price(cusip) };
+  yield { type: 'Trade', tradeId: m.id('T'), tradeDate: m.now(), settlementDate: m.now(), ...terms };
+}

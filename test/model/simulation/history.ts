@@ -3,7 +3,7 @@ import { emptyHouse, listed } from '../rules/books.ts';
 import { settlementDay } from '../rules/calendar.ts';
 import { submit } from '../rules/submit.ts';
 import { CNS_BUSINESS } from './cns-business.ts';
-import { agreedEnd, bothExemptions, cashOffer, rivalLenders, rivalNotices } from './contests.ts';
+import { agreedEnd, bothExemptions, cashOffer, rivalLenders, rivalNotices, whenIssuedTrade } from './contests.ts';
 import { diceFor } from './dice.ts';
 import { isLeftOut } from './left-out.ts';
 import { MEMBERS, marketOf, SECURITIES, SPARE_CUSIPS } from './market.ts';
@@ -105,6 +105,7 @@ function* day(m, steps) {
   if (date <= '2014-03-17' && m.chance(0.3)) yield* rivalLenders(m);
   if (m.chance(0.1)) yield* bothExemptions(m);
   yield night;
+  if (date === '2020-10-14') yield* whenIssuedTrade(m);
   if (m.chance(0.25)) yield* rivalNotices(m);
   if (m.chance(0.35)) yield* twoWayBusiness(m);
   if (m.chance(0.5)) yield* reclaims(m);
