@@ -280,7 +280,7 @@ describeInBrowser('the console', () => {
       'Threshold list': 'listed',
     });
     const dates = history.map(({ date }) => date);
-    const [{ since }] = await rows('threshold');
+    const { since } = (await rows('threshold')).find(({ cusip }) => cusip === FAILING);
     // The chosen day has a tint of its own over the shade.
     expect(await painted(page, 'Fails at the close', dates, SHADE)).toEqual(
       dates.filter((date) => date >= since && date !== '2014-02-12'),
