@@ -91,11 +91,14 @@ export class CnsAccounts implements Projection {
     const positions: Position[] = [];
     const members = this.reference.members.names;
     const today = this.day.latest?.ordinal ?? 0;
+    const last = onlyIndex ?? members.length;
     this.accounts.get(this.reference.cusips.indexOf(cusip))?.forEach((ledger, index) => {
+      if (!ledger) return;
       const subAccount = SUB_ACCOUNTS[index];
-      ledger?.forEach((member, quantity, since) => {
-        positions.push({ member: members[member], subAccount, quantity, age: Math.max(1, today - since + 1) });
-      }, onlyIndex);
+      for (let at = ledger.next(onlyIndex ?? 0); at >= 0 && at <= last; at = ledger.next(at + 1)) {
+        const age = Math.max(1, today - ledger.second(at) + 1) | 0;
+        positions.push({ member: members[at], subAccount, quantity: ledger.first(at), age });
+      }
     });
     return positions;
   }
@@ -103,17 +106,15 @@ export class CnsAccounts implements Projection {
   /** All members' shorts together. */
   failsIn(cusip: string): number {
     let fails = 0;
-    this.forEachOutsideE(cusip, (_member, quantity) => {
-      if (quantity < 0) fails -= quantity;
-    });
+    for (const ledger of this.ledgersOutsideE(cusip))
+      for (let at = ledger.next(0); at >= 0; at = ledger.next(at + 1)) fails += Math.max(0, -ledger.first(at));
     return exact(fails);
   }
 
-  /** Members go by their index in the reference. */
-  forEachOutsideE(cusip: string, visit: (member: number, quantity: number) => void): void {
-    this.accounts.get(this.reference.cusips.indexOf(cusip))?.forEach((ledger, index) => {
-      if (SUB_ACCOUNTS[index] !== 'E') ledger?.forEach(visit);
-    });
+  /** @internal Each has the members' quantities first. */
+  ledgersOutsideE(cusip: string): Ledger[] {
+    const accounts = this.accounts.get(this.reference.cusips.indexOf(cusip)) ?? [];
+    return accounts.filter((ledger, index): ledger is Ledger => ledger !== undefined && SUB_ACCOUNTS[index] !== 'E');
   }
 
   quantityOf(cusip: string, member: string, subAccount: SubAccount): number {

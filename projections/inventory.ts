@@ -64,9 +64,9 @@ export class Inventory implements Projection {
   holdingsIn(cusip: string): Holding[] {
     const holdings: Holding[] = [];
     const members = this.reference.members.names;
-    this.depository(cusip)?.holdings.forEach((member, quantity, qualified) => {
-      holdings.push({ member: members[member], quantity, qualified });
-    });
+    const ledger = this.depository(cusip)?.holdings ?? new Ledger();
+    for (let at = ledger.next(0); at >= 0; at = ledger.next(at + 1))
+      holdings.push({ member: members[at], quantity: ledger.first(at), qualified: ledger.second(at) });
     return holdings;
   }
 
@@ -76,6 +76,7 @@ export class Inventory implements Projection {
         if (event.type !== 'DepositoryMovementBatch') break;
         for (const { cusip, rows } of runsOf(acceptedRows(event.rows, outcome.skipped))) {
           const depository = this.edit(cusip);
+          depository.holdings.reserve(rows.length, this.reference.members.names.length);
           for (const { member, quantity, qualified } of rows)
             this.deposit(depository, member, quantity, qualified && quantity > 0 ? quantity : 0);
         }
@@ -124,11 +125,8 @@ export class Inventory implements Projection {
 
   private forgetQualified(): void {
     const hasQualified = ({ holdings }: Depository): boolean => {
-      let found = false;
-      holdings.forEach((_member, _free, qualified) => {
-        found ||= qualified > 0;
-      });
-      return found;
+      for (let at = holdings.next(0); at >= 0; at = holdings.next(at + 1)) if (holdings.second(at) > 0) return true;
+      return false;
     };
     for (const index of this.depositories.where(hasQualified)) {
       const { holdings } = this.depositories.edit(index);

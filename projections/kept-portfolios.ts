@@ -8,6 +8,7 @@ import { isBalanceOrderBy } from './obligation-warehouse.ts';
 import type { Prices } from './prices.ts';
 import type { Projection } from './projection.ts';
 import type { Reference } from './reference.ts';
+import type { Ledger } from './storage/ledger.ts';
 import type { Codec, Partitions } from './storage/partitions.ts';
 import type { Records } from './storage/records.ts';
 import type { Shelf } from './storage/shelf.ts';
@@ -41,21 +42,22 @@ export function portfoliosAt(books: Holdings, date: string): Uint8Array {
   const { reference, accounts, trades, warehouse } = books;
   const net = new Float64Array(reference.members.names.length);
   const pairs = new Float64Array(2 * net.length);
-  const add = (member: number, quantity: number): void => {
-    net[member] += quantity;
+
+  const addAll = (ledger: Ledger): void => {
+    for (let at = ledger.next(0); at >= 0; at = ledger.next(at + 1)) net[at] += ledger.first(at);
   };
   const day = dayNumber(date);
   const out = new ByteWriter();
   for (const [index, cusip] of reference.cusips.names.entries()) {
     const lots = trades.lotsIn(cusip);
     if (lots.length === 0 && !accounts.hasPositions(cusip) && !warehouse.hasItems(cusip)) continue;
-    accounts.forEachOutsideE(cusip, add);
-    for (const lot of lots) if (!lot.joined && lot.tradeDate <= date) lot.net.forEach(add);
+    for (const ledger of accounts.ledgersOutsideE(cusip)) addAll(ledger);
+    for (const lot of lots) if (!lot.joined && lot.tradeDate <= date) addAll(lot.net);
     for (const item of warehouse.itemsIn(cusip)) {
       const { settlementDate, receiver, deliverer, quantity } = item;
       if (!isBalanceOrderBy(item, date) || settlementDate <= date) continue;
-      add(reference.members.indexOf(receiver), quantity);
-      add(reference.members.indexOf(deliverer), -quantity);
+      net[reference.members.indexOf(receiver)] += quantity;
+      net[reference.members.indexOf(deliverer)] -= quantity;
     }
     let length = 0;
     for (let member = 0; member < net.length; member++) {

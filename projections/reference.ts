@@ -16,6 +16,16 @@ export const isBond = (security: Security): boolean =>
 /** A bond's price is a percentage of face. */
 export const pricedPer = (security: Security): number => (isBond(security) ? 100 : 1);
 
+/** The value of a name of four digits, as most members' are, or -1. */
+function fourDigits(name: string): number {
+  if (name.length !== 4) return -1;
+  const a = name.charCodeAt(0) ^ 48;
+  const b = name.charCodeAt(1) ^ 48;
+  const c = name.charCodeAt(2) ^ 48;
+  const d = name.charCodeAt(3) ^ 48;
+  return Math.max(a, b, c, d) > 9 ? -1 : 1000 * a + 100 * b + 10 * c + d;
+}
+
 /** Gives each name a lasting index, in order of arrival. */
 export class Directory {
   private readonly indexes: Map<string, number>;
@@ -23,6 +33,8 @@ export class Directory {
   private lastIndex = 0;
   /** Indexes, from 1, by the numbers of the known CUSIPs. */
   private byNumber: Int32Array | undefined;
+  /** The same by a member's digits. A large day asks ten million times, and a map takes four times as long. */
+  private byDigits: Uint16Array | undefined;
 
   constructor(readonly names: string[] = []) {
     this.indexes = new Map(names.map((name, index) => [name, index]));
@@ -33,7 +45,14 @@ export class Directory {
   }
 
   indexOf(name: string): number {
-    if (name === this.lastName) return this.lastIndex; // rows come in runs of one security
+    const digits = fourDigits(name);
+    if (digits < 0) return name === this.lastName ? this.lastIndex : this.lookUp(name); // rows come in runs of one security
+    this.byDigits ??= new Uint16Array(10_000);
+    this.byDigits[digits] ||= this.lookUp(name) + 1;
+    return this.byDigits[digits] - 1;
+  }
+
+  private lookUp(name: string): number {
     const index = this.indexes.get(name);
     if (index === undefined) throw new Error(`${name} is not in the reference data`);
     this.lastName = name;

@@ -1,4 +1,4 @@
-import { divideRounded, exact, MICROS_PER_CENT } from '../events/amounts.ts';
+import { divideRounded, exact, MICROS_PER_CENT, sum } from '../events/amounts.ts';
 import { nameAt } from '../events/codec/columns.ts';
 import { perDates, type TradeColumns } from '../events/trade-columns.ts';
 import type { EventOf, Outcome, RowOf } from '../events/vocabulary.ts';
@@ -32,6 +32,16 @@ export interface Unsettled {
 
 function impliedPrice(moneyCents: number, quantity: number, per: number): number {
   return exact(Number(divideRounded(BigInt(moneyCents) * BigInt(MICROS_PER_CENT * per), BigInt(quantity))));
+}
+
+/** Adds each member's money to its sum, and gives what the net buyers owe. */
+function addMoney(net: Ledger, sums: Float64Array): number {
+  let buysCents = 0;
+  for (let at = net.next(0); at >= 0; at = net.next(at + 1)) {
+    sums[at] = exact(sums[at] + net.second(at));
+    buysCents += Math.max(0, net.second(at));
+  }
+  return exact(buysCents);
 }
 
 /** Trades, netted per member, from their recording to the close of the day that they join. */
@@ -79,11 +89,10 @@ export class Trades implements Projection {
     const { members } = this.reference;
     const onlyIndex = only === undefined ? undefined : members.indexOf(only);
     const trades: NetTrade[] = [];
-    this.netOf(cusip, test, onlyIndex)?.forEach(
-      (member, quantity, moneyCents) =>
-        void trades.push({ cusip, member: members.names[member], quantity, moneyCents }),
-      onlyIndex,
-    );
+    const net = this.netOf(cusip, test, onlyIndex);
+    const last = onlyIndex ?? members.names.length;
+    for (let at = net.next(onlyIndex ?? 0); at >= 0 && at <= last; at = net.next(at + 1))
+      trades.push({ cusip, member: members.names[at], quantity: net.first(at), moneyCents: net.second(at) });
     return trades;
   }
 
@@ -91,12 +100,7 @@ export class Trades implements Projection {
   moneyOf(test: (lot: Lot) => boolean): { byMember: Map<string, number>; netBuysCents: number } {
     const members = this.reference.members.names;
     const sums = new Float64Array(members.length);
-    let netBuysCents = 0;
-    const add = (member: number, _quantity: number, cents: number): void => {
-      sums[member] = exact(sums[member] + cents);
-      netBuysCents = exact(netBuysCents + Math.max(0, cents));
-    };
-    for (const cusip of this.cusips(test)) this.netOf(cusip, test)?.forEach(add);
+    const netBuysCents = sum(this.cusips(test), (cusip) => addMoney(this.netOf(cusip, test), sums));
     const byMember = new Map(members.map((member, index) => [member, sums[index]]));
     return { byMember, netBuysCents };
   }
@@ -151,9 +155,9 @@ export class Trades implements Projection {
     }
   }
 
-  private netOf(cusip: string, test: (lot: Lot) => boolean, only?: number): Ledger | undefined {
+  private netOf(cusip: string, test: (lot: Lot) => boolean, only?: number): Ledger {
     const lots = this.lotsIn(cusip).filter(test);
-    if (lots.length <= 1) return lots.at(0)?.net;
+    if (lots.length === 1) return lots[0].net;
     const net = new Ledger();
     for (const lot of lots) lot.net.forEach((member, quantity, cents) => void net.add(member, quantity, cents), only);
     return net;

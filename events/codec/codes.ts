@@ -33,13 +33,17 @@ function allBelow(names: number, length: number): boolean {
   return room >= 0;
 }
 
+function addHighBytes(length: number): void {
+  for (let row = 0; row < length; row++) CODES[row] |= HIGH[row] << 8;
+}
+
 export function readCodes(input: ByteReader, length: number, names: number): Uint16Array {
   if (names > MAX_ROWS) throw new MalformedBytes('too many names');
   if (names === 1) return soleCode(length);
   CODES.set(input.raw(length));
   if (names > 256) {
     HIGH.set(input.raw(length));
-    for (let row = 0; row < length; row++) CODES[row] |= HIGH[row] << 8;
+    addHighBytes(length);
   }
   if (!allBelow(names, length)) throw new MalformedBytes('a code lies outside its dictionary');
   return CODES.slice(0, length);

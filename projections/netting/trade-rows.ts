@@ -24,12 +24,15 @@ const BY_CODE = new Int32Array(MAX_ROWS);
 const INDEXES = new Int32Array(MAX_ROWS);
 const CENT = MICROS_PER_CENT;
 
+function translate(length: number): void {
+  for (let row = 0; row < length; row++) INDEXES[row] = BY_CODE[CODES[row]];
+}
+
 export function loadIndexes({ codes }: NameColumn, byCode: Int32Array, into: Int32Array): void {
-  const { length } = codes;
   CODES.set(codes);
   BY_CODE.set(byCode);
-  for (let row = 0; row < length; row++) INDEXES[row] = BY_CODE[CODES[row]];
-  into.set(INDEXES.subarray(0, length));
+  translate(codes.length);
+  into.set(INDEXES.subarray(0, codes.length));
 }
 
 /**

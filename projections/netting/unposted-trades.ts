@@ -12,6 +12,14 @@ const GRID_FROM_ROWS = 2048;
 const MOST_GRID_CELLS = 2 ** 23;
 const MOST_GRIDS = 4;
 
+function noteLastTrades(last: Float64Array, length: number): void {
+  for (let row = 0; row < length; row++) {
+    if (lots[row] < 0) continue;
+    last[2 * securities[row]] = priceMicros[row];
+    last[2 * securities[row] + 1] = lots[row] + 1;
+  }
+}
+
 /**
  * Trades on their way into their lots. A market's ledgers lie all over memory, and reaching one takes several reads
  * that wait for each other. Large batches are netted in one flat grid instead, where the processor can overlap its
@@ -57,13 +65,7 @@ export class UnpostedTrades {
       grid.add(length, number);
     }
     if (this.last.length === 0) this.last = new Float64Array(2 * size.securities);
-    const { last } = this;
-    for (let row = 0; row < length; row++) {
-      if (lots[row] < 0) continue;
-      const at = 2 * securities[row];
-      last[at] = priceMicros[row];
-      last[at + 1] = lots[row] + 1;
-    }
+    noteLastTrades(this.last, length);
   }
 
   post(): void {

@@ -9,6 +9,15 @@ const NO_ROWS = new Uint16Array();
 const NO_CELLS = new Float64Array();
 const TRIPLES = new Float64Array(MAX_ROWS);
 
+/** For ledgers with a row for every member. They can share it, since no row is left to be added. */
+let rowOfEach: Uint16Array = NO_ROWS;
+
+function filledPairs(pairs: Float64Array): number {
+  let filled = 0;
+  for (let at = 0; at < pairs.length; at += 2) filled += Number(pairs[at] !== 0 || pairs[at + 1] !== 0);
+  return filled;
+}
+
 /** Two exact integers for each member that has any, in typed arrays. Members go by their index in the reference. */
 export class Ledger {
   /** Where each member's pair lies in `cells`, counted from 1; 0 for none. */
@@ -45,12 +54,16 @@ export class Ledger {
     if (2 * rows > this.cells.length) this.cells = float64s(2 * rows, this.cells);
   }
 
-  /** Adds a pair for each member in turn. */
+  /** Adds a pair for each member in turn. The array may be kept, so the caller must be done with it. */
   addAll(pairs: Float64Array): void {
     const members = pairs.length / 2;
     if (this.rows === 0) {
-      let rows = 0;
-      for (let at = 0; at < pairs.length; at += 2) if (pairs[at] !== 0 || pairs[at + 1] !== 0) rows++;
+      const rows = filledPairs(pairs);
+      if (2 * rows > members) {
+        if (rowOfEach.length !== members) rowOfEach = new Uint16Array(members).map((_, member) => member + 1);
+        [this.rowOf, this.cells, this.rows] = [rowOfEach, pairs, members];
+        return;
+      }
       this.reserve(rows, members);
     }
     for (let member = 0; member < members; member++) {
@@ -58,6 +71,16 @@ export class Ledger {
       const second = pairs[2 * member + 1];
       if (first !== 0 || second !== 0) this.add(member, first, second);
     }
+  }
+
+  /** The first member from this one on with anything but two zeros, or -1. For loops that `forEach` would slow. */
+  next(from: number): number {
+    const { rowOf, cells } = this;
+    for (let member = from; member < rowOf.length; member++) {
+      const at = 2 * rowOf[member] - 2;
+      if (at >= 0 && (cells[at] !== 0 || cells[at + 1] !== 0)) return member;
+    }
+    return -1;
   }
 
   /** Visits the members with anything but two zeros, by index: all of them, or only one. */

@@ -1,13 +1,10 @@
 #!/usr/bin/env node
-import { setFlagsFromString } from 'node:v8';
+import './tuning.ts';
 import { CommanderError } from 'commander';
 import { codeOf, explained, InputError, messageOf, NovateError } from '../errors.ts';
 import { EXIT, interruption } from './command.ts';
 import { buildProgram } from './program.ts';
 import { warn } from './terminal.ts';
-
-// Rows live for one block. Left to itself V8 takes them for long-lived, and a large day runs a fifth slower.
-setFlagsFromString('--no-allocation-site-pretenuring');
 
 /** Whatever was acknowledged is durable, so work that does not stop by itself can simply be ended. */
 const GRACE_MILLISECONDS = 10_000;

@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises';
 import { pack } from '../../events/batching.ts';
 import type { Books } from '../../projections/books.ts';
 import { DamagedLogError } from '../errors.ts';
@@ -37,7 +36,10 @@ export class OpenDesk implements Desk {
   private readonly ids: UsedIds;
   private readonly clerk: Clerk;
   private readonly unsaved = new Map<number, Unsaved>();
-  private unsavedBytes = 0;
+  /** Of the unsaved commits that have not been sent. */
+  private unsentBytes = 0;
+  /** The oldest of the unsaved, on their way into the log while the next are decided. */
+  private sent: { commits: Unsaved[]; written: Promise<void> } | undefined;
   /** Commits whose start is in the log, though another writer got in before their end. */
   overtaken: Unsaved[] = [];
 
@@ -84,8 +86,9 @@ export class OpenDesk implements Desk {
     if (DAY_STEPS.includes(entry.event.type) && receipt.refusals.at(0)?.code === 'amount-too-large')
       receipt.fault = await faultBehind(this.ids, await booksAt(this.log, receipt.position - 1), entry.event);
     this.unsaved.set(commit.receipt.position, { ...commit, acknowledge });
-    for (const record of commit.records) this.unsavedBytes += recordBytes(record);
-    if (this.unsavedBytes >= MAX_APPEND_BYTES / 2 || commit.snapshot) await this.flush();
+    for (const record of commit.records) this.unsentBytes += recordBytes(record);
+    if (commit.snapshot) await this.flush();
+    else if (this.unsentBytes >= MAX_APPEND_BYTES / 2) await this.send();
     return commit.receipt;
   }
 
@@ -107,9 +110,36 @@ export class OpenDesk implements Desk {
   }
 
   async flush(): Promise<void> {
+    await this.send();
+    await this.acknowledgeSent();
+  }
+
+  /** Waits for what has been sent. Only here does it count as saved, so that nothing shifts under a decision. */
+  async acknowledgeSent(): Promise<void> {
+    if (!this.sent) return;
+    const { commits, written } = this.sent;
+    await written;
+    this.sent = undefined;
+    for (const { receipt } of commits) this.unsaved.delete(receipt.position);
+    await this.log.ask(commits[0].receipt.position - 1, () => undefined);
+    this.log.index(commits.map(({ receipt }) => receipt));
+    this.ids.savedThrough(this.written);
+    for (const { receipt, snapshot, acknowledge } of commits) {
+      if (snapshot && receipt.sealed) this.log.keepSnapshot(receipt.sealed.digest, snapshot);
+      acknowledge?.(receipt);
+    }
+  }
+
+  private async send(): Promise<void> {
+    await this.acknowledgeSent();
+    if (this.unsaved.size === 0) return;
     const commits = [...this.unsaved.values()];
-    if (commits.length === 0) return;
-    const from = commits[0].receipt.position - 1;
+    this.unsentBytes = 0;
+    this.sent = { commits, written: this.write(commits) };
+    this.sent.written.catch(() => {}); // a failure shows when it is waited for
+  }
+
+  private async write(commits: readonly Unsaved[]): Promise<void> {
     try {
       const records = commits.flatMap((commit) => commit.records).filter(({ position }) => position > this.written);
       for (const append of inAppends(records)) {
@@ -121,15 +151,6 @@ export class OpenDesk implements Desk {
       throw error;
     }
     this.onCommit?.(this.written);
-    this.unsaved.clear();
-    this.unsavedBytes = 0;
-    await this.log.ask(from, () => undefined);
-    this.log.index(commits.map(({ receipt }) => receipt));
-    this.ids.savedThrough(this.written);
-    for (const { receipt, snapshot, acknowledge } of commits) {
-      if (snapshot && receipt.sealed) this.log.keepSnapshot(receipt.sealed.digest, snapshot);
-      acknowledge?.(receipt);
-    }
   }
 
   /** Between a large day's trades and their settlement, a replay can be shared between two threads. */
@@ -138,12 +159,4 @@ export class OpenDesk implements Desk {
     await this.flush();
     await this.log.keepWaypoint(this.books.position, this.books.snapshot());
   }
-}
-
-/** For long work to call between steps: lets signals and requests in, and stops if asked to. */
-export async function pause(desk: Desk, signal: AbortSignal | undefined): Promise<void> {
-  await setImmediate();
-  if (!signal?.aborted) return;
-  await desk.flush();
-  signal.throwIfAborted();
 }

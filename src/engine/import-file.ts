@@ -5,10 +5,10 @@ import type { Origin } from '../../events/published.ts';
 import type { Spool, SpooledEvent } from '../files/spool.ts';
 import type { Log } from '../log/log.ts';
 import type { Receipt } from '../log/receipt.ts';
-import { pause } from './desk.ts';
+
 import { recordedOf } from './resend.ts';
 import { type SubmitResult, Summary } from './summary.ts';
-import type { Writer } from './writer.ts';
+import { pause, type Writer } from './writer.ts';
 
 export interface ImportOptions {
   /** Record the file even though it has been recorded before. */

@@ -5,9 +5,9 @@ import type { Document } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
 import { InputError } from '../errors.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
-import { pause } from './desk.ts';
+
 import { type SubmitResult, Summary } from './summary.ts';
-import type { Writer } from './writer.ts';
+import { pause, type Writer } from './writer.ts';
 
 export interface SettleOptions {
   /** The seed of each day opened. Left out, each is drawn from the system's secure generator. */

@@ -87,11 +87,15 @@ export class UsedIds {
     }
   }
 
-  /** Everything noted so far is in the log, so its catalog can answer for it. */
+  /** What was noted up to a position is in the log, so its catalog can answer for it. */
   savedThrough(position: number): void {
     this.upTo = position;
-    this.recentIds.clear();
-    this.recentBatches.clear();
+    for (const [id, place] of this.recentIds) if (place.position <= position) this.recentIds.delete(id);
+    for (const [date, batches] of this.recentBatches) {
+      const later = batches.filter((batch) => batch.position > position);
+      if (later.length > 0) this.recentBatches.set(date, later);
+      else this.recentBatches.delete(date);
+    }
   }
 
   /** Takes in what other writers have recorded, up to a position. All that was noted here must be in the log. */

@@ -4,7 +4,7 @@ import { InputError } from '../errors.ts';
 import { booksAt } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
 import { PositionConflict } from '../log/store.ts';
-import { type Desk, OpenDesk, type Unsaved } from './desk.ts';
+import type { Desk, OpenDesk, Unsaved } from './desk.ts';
 import { requireKnownRules } from './known-rules.ts';
 import { Turns } from './turns.ts';
 
@@ -25,6 +25,14 @@ const TIMES = {
 const now = (): number => performance.now();
 
 class GivingWay extends Error {}
+
+/** For long work to call between steps: lets signals and requests in, and stops if asked to. */
+export async function pause(desk: Desk, signal: AbortSignal | undefined): Promise<void> {
+  await setImmediate();
+  if (!signal?.aborted) return;
+  await desk.flush();
+  signal.throwIfAborted();
+}
 
 /** The one writer: decide, append, fold. */
 export class Writer {
@@ -100,6 +108,8 @@ export class Writer {
         await desk.flush();
         return result;
       } catch (error) {
+        // Nothing may still be on its way into the log. If that fails, the books are ahead of the log.
+        await this.desk?.acknowledgeSent().catch(() => {});
         overtaken.push(...(this.desk?.overtaken ?? []));
         const isHarmless = error instanceof InputError || error instanceof GivingWay || error === signal?.reason;
         // Else the books may be ahead of the log.
@@ -142,6 +152,8 @@ export class Writer {
     if (((this.desk?.books ?? this.durable)?.position ?? 0) > position) this.desk = this.durable = undefined;
     const { desk } = this;
     if (desk?.books.position === position) return desk;
+    // The rules come with the desk, and a program that only reads has no need to load them.
+    const { OpenDesk } = await import('./desk.ts');
     const earlier = desk?.books ?? this.durable;
     this.desk = undefined;
     if (!desk) this.durable = undefined;

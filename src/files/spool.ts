@@ -5,7 +5,7 @@ import type { Rows, Sink } from './columns/rows.ts';
 import { Run } from './columns/run.ts';
 import { DiskFile } from './containers/disk-file.ts';
 
-const IN_MEMORY_BYTES = 192 * 2 ** 20;
+const IN_MEMORY_BYTES = 32 * 2 ** 20;
 
 /** The first line of a run of consecutive ones, or else every row's line. */
 export type Lines = number | Uint32Array;

@@ -5,8 +5,8 @@ import type { Submission, SubmissionInput } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
 import type { AttestOptions, AttestResult } from '../audit/attest.ts';
-import { type ExportResult, exportDay } from '../audit/export.ts';
-import { type ReplayOptions, type ReplayResult, replay } from '../audit/replay.ts';
+import type { ExportResult } from '../audit/export.ts';
+import type { ReplayOptions, ReplayResult } from '../audit/replay.ts';
 import type { VerifyOptions, VerifyResult } from '../audit/verify.ts';
 import { type SettleOptions, type SettleResult, settle } from '../engine/settle.ts';
 import { GroupCommit } from '../engine/submit.ts';
@@ -166,6 +166,7 @@ export class Novate {
 
   /** The audit. A log that fails it gives `verified: false` and the first position that is wrong. */
   async replay(date: string, options: ReplayOptions = {}): Promise<ReplayResult> {
+    const { replay } = await import('../audit/replay.ts');
     return replay(this.log, checkedDate(date), options);
   }
 
@@ -203,6 +204,7 @@ export class Novate {
 
   /** One day as a new file, which opens like a log. */
   async exportDay(date: string, file: string): Promise<ExportResult> {
+    const { exportDay } = await import('../audit/export.ts');
     return exportDay(this.log, checkedDate(date), file);
   }
 

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { codeOf, InputError, messageOf, StoreError } from '../errors.ts';
-import { checkFormat, FORMAT_VERSION } from './store.ts';
+import { checkFormat, FORMAT_VERSION, type LogRecord } from './store.ts';
 
 /** "NOVT". */
 const APPLICATION_ID = 0x4e4f5654;
@@ -74,6 +74,25 @@ export function beginWriting(db: Database.Database): void {
   db.pragma('fullfsync = ON');
   db.pragma('wal_autocheckpoint = 512');
   db.pragma('cache_size = -2000');
+}
+
+export type Insert = (record: LogRecord) => void;
+
+export function inserter(db: Database.Database): Insert {
+  const insertion = db.prepare('INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)');
+  return ({ position, type, origin, endsCommit, hash, body }) =>
+    void insertion.run(position, type, origin, endsCommit ? 1 : 0, Buffer.from(hash, 'hex'), body);
+}
+
+/** One transaction for each call. It answers false, and writes nothing, unless the records follow the last one written. */
+export function appender(db: Database.Database): (records: readonly LogRecord[]) => boolean {
+  const written = db.prepare<[], number>('SELECT coalesce(max(position), 0) FROM events').pluck();
+  const insert = inserter(db);
+  return db.transaction((records: readonly LogRecord[]) => {
+    if (written.get() !== records[0].position - 1) return false;
+    for (const record of records) insert(record);
+    return true;
+  }).immediate;
 }
 
 /**

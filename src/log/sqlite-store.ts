@@ -2,10 +2,12 @@ import { existsSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type Database from 'better-sqlite3';
 import { InputError, messageOf, NovateError, StoreError } from '../errors.ts';
+import { spareThreads, Thread } from '../threads/threads.ts';
 import { decodeOpening, type StoredOpening } from './excerpt.ts';
 import { FolderLine } from './folder-line.ts';
 import { readableCopy } from './readable-copy.ts';
-import { beginWriting, connect, holdsLog, leave } from './sqlite-file.ts';
+import { appender, beginWriting, connect, holdsLog, inserter, leave } from './sqlite-file.ts';
+import type { Appended } from './sqlite-worker.ts';
 import { checkAppend, type Head, type LogRecord, PositionConflict, type Range, type Store } from './store.ts';
 
 type Row = [position: number, type: string, origin: string, endsCommit: number, hash: string, body: Buffer];
@@ -13,13 +15,14 @@ type Row = [position: number, type: string, origin: string, endsCommit: number, 
 /** A page ends at this size, so that no read holds a lock or much memory for long. */
 const PAGE_BYTES = 2 * 1024 * 1024;
 
+/** After so many bytes in large appends, a thread has repaid its start. */
+const THREADED_FROM_BYTES = 16 * 2 ** 20;
+const LARGE_APPEND_BYTES = 2 ** 18;
+
 function prepare(db: Database.Database) {
-  const written = db.prepare<[], number>('SELECT coalesce(max(position), 0) FROM events').pluck();
-  const insertion = db.prepare('INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)');
-  const insert = ({ position, type, origin, endsCommit, hash, body }: LogRecord) =>
-    insertion.run(position, type, origin, endsCommit ? 1 : 0, Buffer.from(hash, 'hex'), body);
   return {
-    insert,
+    insert: inserter(db),
+    append: appender(db),
     head: db.prepare<[], Head>(`SELECT
       (SELECT coalesce(max(position), 0) FROM events) AS written,
       coalesce((SELECT position FROM events WHERE ends_commit ORDER BY position DESC LIMIT 1), 0) AS committed`),
@@ -29,10 +32,6 @@ function prepare(db: Database.Database) {
       SELECT position, type, origin, ends_commit, lower(hex(hash)), body FROM events
       WHERE position > :after AND position <= :through ORDER BY position`)
       .raw(),
-    append: db.transaction((records: readonly LogRecord[]) => {
-      if (written.get() !== records[0].position - 1) throw new PositionConflict();
-      for (const record of records) insert(record);
-    }),
   };
 }
 
@@ -53,6 +52,8 @@ export class SqliteStore implements Store {
   private statements: ReturnType<typeof prepare> | undefined;
   private writing = false;
   private isExport = false;
+  private largeBytes = 0;
+  private thread: Thread<readonly LogRecord[], Appended> | undefined;
   private readonly copy: string | undefined;
   readonly line: FolderLine;
 
@@ -83,8 +84,12 @@ export class SqliteStore implements Store {
 
   async append(records: readonly LogRecord[]): Promise<void> {
     if (records.length === 0) return;
-    checkAppend(records);
-    this.guarded('write', () => this.forWriting().append.immediate(records));
+    const bytes = checkAppend(records);
+    const { append } = this.guarded('write', () => this.forWriting());
+    const thread = bytes < LARGE_APPEND_BYTES ? undefined : this.threadAfter(bytes);
+    const appended = thread ? await thread.run(records).catch(messageOf) : this.guarded('write', () => append(records));
+    if (typeof appended === 'string') throw new StoreError(`cannot write the log ${this.name}: ${appended}`);
+    if (!appended) throw new PositionConflict();
   }
 
   /** The opening books, if the file is a day's export. */
@@ -119,6 +124,8 @@ export class SqliteStore implements Store {
   }
 
   async close(): Promise<void> {
+    await this.thread?.stop(); // which closes its connection
+    this.thread = undefined;
     try {
       if (this.db) leave(this.db, this.writing);
     } catch (error) {
@@ -130,6 +137,16 @@ export class SqliteStore implements Store {
       this.writing = false;
       if (this.copy) rmSync(dirname(this.copy), { recursive: true, force: true });
     }
+  }
+
+  /** Undefined until it has started, so that no append waits for that. */
+  private threadAfter(bytes: number): typeof this.thread {
+    this.largeBytes += bytes;
+    if (!this.thread && this.largeBytes >= THREADED_FROM_BYTES && spareThreads() > 0) {
+      this.thread = new Thread(new URL('./sqlite-worker.js', import.meta.url), this.db?.name);
+      void this.thread.run([]);
+    }
+    return this.thread?.backlog === 0 ? this.thread : undefined;
   }
 
   private forWriting(): ReturnType<typeof prepare> {

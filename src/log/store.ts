@@ -91,14 +91,14 @@ export class PositionConflict extends StoreError {
 export const recordBytes = ({ type, origin, body }: LogRecord): number =>
   body.length + 3 * origin.length + 2 * type.length + 256;
 
-/** For a store to call before it writes. */
-export function checkAppend(records: readonly LogRecord[]): void {
+/** For a store to call before it writes. Gives the append's size in bytes. */
+export function checkAppend(records: readonly LogRecord[]): number {
   if (records.some(({ position }, index) => position !== records[0].position + index)) {
     throw new RangeError('an append must have consecutive positions');
   }
-  if (records.reduce((bytes, record) => bytes + recordBytes(record), 0) > MAX_APPEND_BYTES) {
-    throw new RangeError(`an append must stay under ${MAX_APPEND_BYTES} bytes`);
-  }
+  const bytes = records.reduce((total, record) => total + recordBytes(record), 0);
+  if (bytes > MAX_APPEND_BYTES) throw new RangeError(`an append must stay under ${MAX_APPEND_BYTES} bytes`);
+  return bytes;
 }
 
 export function* inAppends(records: readonly LogRecord[]): Generator<LogRecord[]> {

@@ -1,8 +1,9 @@
 import { packAll } from '../../events/batching.ts';
 import { type Submission, type SubmissionInput, submissionSchema } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
-import { type Desk, pause } from '../engine/desk.ts';
+import type { Desk } from '../engine/desk.ts';
 import { Summary } from '../engine/summary.ts';
+import { pause } from '../engine/writer.ts';
 
 /** All that a simulator can do: read the books, and hand in ordinary submissions. */
 export class Stage {

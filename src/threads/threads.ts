@@ -23,7 +23,11 @@ export class Thread<Job, Answer> {
   constructor(script: URL, workerData?: unknown) {
     // The program's own flags, such as --input-type, could keep the script from starting.
     this.worker = new Worker(script, { workerData, execArgv: [] })
-      .on('message', (answer: Answer) => this.waiting.shift()?.resolve(answer))
+      .on('message', (answer: Answer) => {
+        this.waiting.shift()?.resolve(answer);
+        // An idle thread must not keep the program from ending.
+        if (this.waiting.length === 0 && !this.failure) this.worker.unref();
+      })
       .on('error', (error) => this.fail(error))
       .on('exit', () => this.fail(new Error('a worker thread stopped')));
   }
@@ -35,7 +39,7 @@ export class Thread<Job, Answer> {
   run(job: Job): Promise<Answer> {
     const answer = new Promise<Answer>((resolve, reject) => {
       if (this.failure) return reject(this.failure);
-      this.waiting.push({ resolve, reject });
+      if (this.waiting.push({ resolve, reject }) === 1) this.worker.ref();
       this.worker.postMessage(job);
     });
     answer.catch(() => {}); // answers that were asked for ahead may never be awaited
@@ -43,6 +47,7 @@ export class Thread<Job, Answer> {
   }
 
   async stop(): Promise<void> {
+    this.fail(new Error('a worker thread was stopped'));
     await this.worker.terminate();
   }
 

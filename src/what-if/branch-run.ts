@@ -1,9 +1,10 @@
 import { pack, packAll, rowCount, submissionAt } from '../../events/batching.ts';
 import type { Finding } from '../../events/outcomes/findings.ts';
 import { rowTypeOf, type Submission, type SubmissionEvent } from '../../events/vocabulary.ts';
-import { type Desk, pause } from '../engine/desk.ts';
+import type { Desk } from '../engine/desk.ts';
 import { nextStep } from '../engine/settle.ts';
 import { refusedRows } from '../engine/summary.ts';
+import { pause } from '../engine/writer.ts';
 import { receiptOf } from '../log/log.ts';
 import type { Receipt } from '../log/receipt.ts';
 import type { LogRecord } from '../log/store.ts';
