@@ -51,7 +51,7 @@ module.exports = {
       name: 'netting-is-private',
       comment: 'Its scratch arrays are good only until the next batch.',
       severity: 'error',
-      from: { pathNot: '^projections/(netting/|trades\\.ts$)' },
+      from: { pathNot: '^(projections/(netting/|trades\\.ts$)|src/threads/netting)' },
       to: { path: '^projections/netting/' },
     },
     { name: 'unresolved', severity: 'error', from: {}, to: { couldNotResolve: true } },

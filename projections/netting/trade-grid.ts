@@ -1,14 +1,13 @@
 import { MAX_ROWS } from '../../events/codec/codes.ts';
-import { ROWS } from './trade-rows.ts';
+import type { TradeRows } from './trade-rows.ts';
 
-const { lots, securities, buyers, sellers, quantity, cents } = ROWS;
 /** The rows of one lot, each with the cells of its buyer and its seller. */
 const PICKED = new Int32Array(3 * MAX_ROWS);
 const FETCH_AHEAD_ROWS = 256;
 
-function pick(length: number, lot: number, members: number): number {
+function pick({ lots, securities, buyers, sellers }: TradeRows, lot: number, members: number): number {
   let picked = 0;
-  for (let row = 0; row < length; row++) {
+  for (let row = 0; row < lots.length; row++) {
     if (lots[row] !== lot) continue;
     PICKED[picked++] = row;
     PICKED[picked++] = 2 * (securities[row] * members + buyers[row]);
@@ -20,42 +19,27 @@ function pick(length: number, lot: number, members: number): number {
 /** One lot of every security, in flat arrays. */
 export class TradeGrid {
   /** By security and member: the net quantity and cents. */
-  private readonly net: Float64Array;
+  readonly net: Float64Array<ArrayBuffer>;
   /** By security: the trades, and their gross quantity and cents. */
-  private readonly totals: Float64Array;
+  readonly totals: Float64Array;
   /** Only keeps the compiler from dropping the reads of `fetchAhead`. */
   fetched = 0;
 
   constructor(
-    private readonly securities: number,
+    securities: number,
     private readonly members: number,
   ) {
     this.net = new Float64Array(2 * securities * members);
     this.totals = new Float64Array(3 * securities);
   }
 
-  /** Nets those of the loaded rows that are in the lot. */
-  add(length: number, lot: number): void {
-    const picked = pick(length, lot, this.members);
+  /** Nets those of the rows that are in the lot. */
+  add(rows: TradeRows, lot: number): void {
+    const picked = pick(rows, lot, this.members);
     for (let from = 0; from < picked; from += 3 * FETCH_AHEAD_ROWS) {
       const to = Math.min(picked, from + 3 * FETCH_AHEAD_ROWS);
       this.fetchAhead(from, to);
-      this.addPicked(from, to);
-    }
-  }
-
-  /** Each security with any trade, and its members' pairs. */
-  *traded(): Generator<{ security: number; trades: number; quantity: number; cents: number; net: Float64Array }> {
-    const { net, totals, members } = this;
-    for (let security = 0; security < this.securities; security++) {
-      if (totals[3 * security] === 0) continue;
-      yield {
-        security,
-        trades: totals[3 * security],
-        quantity: totals[3 * security + 1],
-        cents: totals[3 * security + 2],
-        net: net.subarray(2 * security * members, 2 * (security + 1) * members),
-      };
+      this.addPicked(rows, from, to);
     }
   }
 
@@ -67,7 +51,7 @@ export class TradeGrid {
     this.fetched = fetched & 1;
   }
 
-  private addPicked(from: number, to: number): void {
+  private addPicked({ securities, quantity, cents }: TradeRows, from: number, to: number): void {
     const { net, totals } = this;
     for (let at = from; at < to; at += 3) {
       const shares = quantity[PICKED[at]];

@@ -18,11 +18,24 @@ export const ROWS = {
   priceMicros: new Float64Array(MAX_ROWS),
 };
 
+export type TradeRows = Readonly<Record<'lots' | 'securities' | 'buyers' | 'sellers', Int32Array>> &
+  Readonly<Record<'quantity' | 'cents' | 'priceMicros', Float64Array>>;
+
 const { lots, quantity, cents, priceMicros } = ROWS;
 const CODES = new Uint16Array(MAX_ROWS);
 const BY_CODE = new Int32Array(MAX_ROWS);
 const INDEXES = new Int32Array(MAX_ROWS);
 const CENT = MICROS_PER_CENT;
+
+export const loadedRows = (length: number): TradeRows => ({
+  lots: lots.subarray(0, length),
+  securities: ROWS.securities.subarray(0, length),
+  buyers: ROWS.buyers.subarray(0, length),
+  sellers: ROWS.sellers.subarray(0, length),
+  quantity: quantity.subarray(0, length),
+  cents: cents.subarray(0, length),
+  priceMicros: priceMicros.subarray(0, length),
+});
 
 function translate(length: number): void {
   for (let row = 0; row < length; row++) INDEXES[row] = BY_CODE[CODES[row]];

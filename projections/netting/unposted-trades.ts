@@ -1,6 +1,6 @@
 import { type Lot, lotIn, type SecurityTrades } from '../trade-lots.ts';
-import { TradeGrid } from './trade-grid.ts';
-import { ROWS } from './trade-rows.ts';
+import { type GridSize, type Netting, nettingPlace } from './trade-grids.ts';
+import { loadedRows, ROWS } from './trade-rows.ts';
 
 /** Which lot of a security a trade belongs in. A Special Trade is in none, and only gives the last price. */
 export type LotKey = Pick<Lot, 'tradeDate' | 'settlementDate'> & { readonly state: 'pending' | 'joined' | 'special' };
@@ -12,14 +12,6 @@ const GRID_FROM_ROWS = 2048;
 const MOST_GRID_CELLS = 2 ** 23;
 const MOST_GRIDS = 4;
 
-function noteLastTrades(last: Float64Array, length: number): void {
-  for (let row = 0; row < length; row++) {
-    if (lots[row] < 0) continue;
-    last[2 * securities[row]] = priceMicros[row];
-    last[2 * securities[row] + 1] = lots[row] + 1;
-  }
-}
-
 /**
  * Trades on their way into their lots. A market's ledgers lie all over memory, and reaching one takes several reads
  * that wait for each other. Large batches are netted in one flat grid instead, where the processor can overlap its
@@ -28,15 +20,13 @@ function noteLastTrades(last: Float64Array, length: number): void {
 export class UnpostedTrades {
   private keys: LotKey[] = [];
   private readonly keyNumbers = new Map<string, number>();
-  private readonly grids = new Map<number, TradeGrid>();
-  private size = { securities: 0, members: 0 };
-  /** By security: the price of its last trade in a grid, and that trade's lot, counted from 1. */
-  private last = new Float64Array();
+  private size: GridSize = { securities: 0, members: 0 };
+  private netting: Netting | undefined;
 
   constructor(private readonly edit: (security: number) => SecurityTrades) {}
 
   /** To call before the lots of a batch are numbered. */
-  expect(size: { securities: number; members: number }): void {
+  expect(size: GridSize): void {
     if (size.securities === this.size.securities && size.members === this.size.members) return;
     this.post();
     this.size = size;
@@ -58,14 +48,11 @@ export class UnpostedTrades {
       for (let row = 0; row < length; row++) if (lots[row] >= 0) this.postRow(row);
       return;
     }
-    for (const [number, { state }] of this.keys.entries()) {
-      if (state === 'special' || !lots.subarray(0, length).includes(number)) continue;
-      const grid = this.grids.get(number) ?? new TradeGrid(size.securities, size.members);
-      this.grids.set(number, grid);
-      grid.add(length, number);
-    }
-    if (this.last.length === 0) this.last = new Float64Array(2 * size.securities);
-    noteLastTrades(this.last, length);
+    this.netting ??= nettingPlace.start(size);
+    this.netting.add(
+      loadedRows(length),
+      this.keys.flatMap(({ state }, number) => (state === 'special' ? [] : number)),
+    );
   }
 
   post(): void {
@@ -76,16 +63,19 @@ export class UnpostedTrades {
   }
 
   private postGrids(): void {
-    const { grids, last } = this;
-    for (const [number, grid] of grids) {
-      for (const { security, trades, quantity, cents, net } of grid.traded())
-        this.countIn(security, number, trades, quantity, cents).net.addAll(net);
-    }
-    for (let security = 0; 2 * security < last.length; security++) {
+    if (!this.netting) return;
+    const { grids, last } = this.netting.finish();
+    this.netting = undefined;
+    const pairs = 2 * this.size.members;
+    for (let security = 0; security < this.size.securities; security++) {
+      for (const [number, { totals, net }] of grids) {
+        const [trades, quantity, cents] = totals.subarray(3 * security, 3 * security + 3);
+        if (trades === 0) continue;
+        const lot = this.countIn(security, number, trades, quantity, cents);
+        lot.net.addAll(net.subarray(security * pairs, (security + 1) * pairs));
+      }
       if (last[2 * security + 1] > 0) this.noteLast(security, last[2 * security + 1] - 1, last[2 * security]);
     }
-    grids.clear();
-    if (last.length > 0) this.last = new Float64Array();
   }
 
   private postRow(row: number): void {

@@ -1,4 +1,5 @@
 import { InputError } from '../errors.ts';
+import { netOnSpareThread } from '../threads/netting.ts';
 import { isUrl, parseAddress } from './esdb/address.ts';
 import { cachePath } from './esdb/cache-path.ts';
 import { Log } from './log.ts';
@@ -22,6 +23,7 @@ export async function openLog(location: string): Promise<Log> {
   // SQLite would trim the name, and takes an empty one for a database that vanishes.
   if (location.trim() === '') throw new InputError("the log's name is empty");
   if (location.trim() !== location) throw new InputError("the log's name starts or ends with a space");
+  netOnSpareThread();
   if (location === IN_MEMORY) return new Log(new MemoryStore());
   if (isUrl(location)) return openOnServer(location);
   const store = new SqliteStore(location);
