@@ -14,6 +14,8 @@ const ALL_ZERO = new Uint16Array(MAX_ROWS);
 
 export const soleCode = (length: number): Uint16Array => ALL_ZERO.subarray(0, length);
 
+export const codeBytes = (names: number): number => Number(names > 1) + Number(names > 256);
+
 export function writeCodes(out: ByteWriter, codes: Uint16Array, names: number): void {
   if (names <= 1) return;
   out.raw(codes);

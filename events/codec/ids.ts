@@ -1,4 +1,5 @@
 // Trade ids. Most feeds number their trades, so most ids are stored as a stem and a step from that stem's last serial.
+
 import { MAX_ID_LENGTH } from '../values.ts';
 import { type ByteReader, type ByteWriter, fromUtf8, MAX_VARINT_BYTES, MalformedBytes } from './bytes.ts';
 import { MAX_ROWS } from './codes.ts';
@@ -9,9 +10,12 @@ import {
   type TextColumn,
   textAt,
   textColumn,
+  textsBytesAtLeast,
   writeNames,
   writeTexts,
 } from './columns.ts';
+import type { Uuids } from './uuids.ts';
+import { asUuids, mayBeUuid, readUuids, spellUuids, UUID_BYTES, writeUuids } from './uuids.ts';
 
 /** Each id as a stem and up to nine final digits. A stem's last character says how many digits follow it. */
 export interface NumberedIds {
@@ -19,13 +23,18 @@ export interface NumberedIds {
   readonly serials: Int32Array;
 }
 
-export type IdColumn = NumberedIds | TextColumn;
+export type IdColumn = NumberedIds | Uuids | TextColumn;
+
+/** How a column is stored. */
+const [TEXT, NUMBERED, UUIDS] = [0, 1, 2];
 
 const MOST_STEMS = 256;
 const MOST_DIGITS = 9;
 const ZERO = 48;
 
 export function idAt(ids: IdColumn, row: number): string {
+  if ('packed' in ids)
+    return textAt(spellUuids({ ...ids, packed: ids.packed.subarray(UUID_BYTES * row, UUID_BYTES * (row + 1)) }), 0);
   if (!('stems' in ids)) return textAt(ids, row);
   const stem = ids.stems.names[ids.stems.codes[row]];
   const digits = Number(stem.at(-1));
@@ -101,15 +110,24 @@ function splitIds(rows: number): number {
   return stems;
 }
 
-/** Numbered, unless the ids have too many stems, as random ones do. */
-export function idColumn(text: TextColumn): IdColumn {
-  const { bytes, offsets } = text;
+export const idColumn = (text: TextColumn): IdColumn => asNumbered(text) ?? asUuids(text) ?? text;
+
+/** No more than ids that are not numbered take to store. */
+export const unnumberedBytesAtLeast = (text: TextColumn): number =>
+  Math.min(textsBytesAtLeast(text), mayBeUuid(text.offsets[1]) ? UUID_BYTES * (text.offsets.length - 1) : Infinity);
+
+/** Undefined if the ids have too many stems, as random ones do. */
+export function asNumbered({ bytes, offsets }: TextColumn): NumberedIds | undefined {
   const rows = offsets.length - 1;
-  if (offsets[rows] > BYTES.length) return text;
-  BYTES.set(bytes.subarray(0, offsets[rows]));
+  if (offsets[rows] > BYTES.length) return undefined;
   OFFSETS.set(offsets);
-  const stems = splitIds(rows);
-  if (stems < 0) return text;
+  const stemsIn = (first: number): number => {
+    BYTES.set(bytes.subarray(0, offsets[first]));
+    return splitIds(first);
+  };
+  // A few rows show most random ids for what they are, and spare copying the rest.
+  const stems = rows > 4 * MOST_STEMS && stemsIn(2 * MOST_STEMS) < 0 ? -1 : stemsIn(rows);
+  if (stems < 0) return undefined;
   const names = Array.from({ length: stems }, (_, code) => {
     const [start, length, stemLength] = STEMS.subarray(3 * code);
     return fromUtf8(bytes.subarray(start, start + stemLength)) + (length - stemLength);
@@ -119,6 +137,7 @@ export function idColumn(text: TextColumn): IdColumn {
 
 /** The ids as UTF-8, whichever way they are held. */
 export function spelledOut(ids: IdColumn): TextColumn {
+  if ('packed' in ids) return spellUuids(ids);
   if (!('stems' in ids)) return ids;
   const { stems, serials } = ids;
   const prefixes = textColumn(stems.names.map((stem) => stem.slice(0, -1)));
@@ -141,12 +160,13 @@ export function spelledOut(ids: IdColumn): TextColumn {
 }
 
 export function writeIds(out: ByteWriter, ids: IdColumn): void {
-  out.unsigned('stems' in ids ? 1 : 0);
-  if (!('stems' in ids)) {
-    writeTexts(out, ids);
-    return;
-  }
-  const { stems, serials } = ids;
+  out.unsigned('stems' in ids ? NUMBERED : 'packed' in ids ? UUIDS : TEXT);
+  if ('stems' in ids) writeNumbered(out, ids);
+  else if ('packed' in ids) writeUuids(out, ids);
+  else writeTexts(out, ids);
+}
+
+function writeNumbered(out: ByteWriter, { stems, serials }: NumberedIds): void {
   writeNames(out, stems);
   CODES.set(stems.codes);
   SERIALS.set(serials);
@@ -191,7 +211,10 @@ function readSteps(input: ByteReader, rows: number): void {
 }
 
 export function readIds(input: ByteReader, rows: number): IdColumn {
-  if (input.unsigned() === 0) return readTexts(input, rows);
+  const kind = input.unsigned();
+  if (kind === TEXT) return readTexts(input, rows);
+  if (kind === UUIDS) return readUuids(input, rows);
+  if (kind !== NUMBERED) throw new MalformedBytes('its ids are of no known kind');
   const stems = readNames(input, rows);
   if (rows > 0 && stems.names.some((stem) => !/\d$/.test(stem) || stem.length > 65))
     throw new MalformedBytes('an id has no proper stem');

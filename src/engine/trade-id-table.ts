@@ -1,64 +1,26 @@
-import type { TextColumn } from '../../events/codec/columns.ts';
+import { sum } from '../../events/amounts.ts';
 import type { RowPlace } from '../log/catalog.ts';
 
-/** Two 32-bit hashes of each id, side by side. They only find candidates: the ids themselves decide. */
-export function hashIds({ bytes, offsets }: TextColumn): Int32Array {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const hashes = new Int32Array(2 * (offsets.length - 1));
-  for (let row = 0; row + 1 < offsets.length; row++) {
-    const end = offsets[row + 1] | 0;
-    let at = offsets[row] | 0;
-    let first = (0x811c9dc5 + end - at) | 0;
-    let second = 0x9e3779b9 | 0;
-    while (at < end) {
-      const isWord = at + 4 <= end;
-      const part = isWord ? view.getInt32(at, true) : bytes[at];
-      at += isWord ? 4 : 1;
-      first = Math.imul(first ^ part, 0xcc9e2d51);
-      first ^= first >>> 17;
-      second = Math.imul((second + part) | 0, 0x5bd1e995);
-      second ^= second >>> 15;
-    }
-    hashes[2 * row] = mix(first);
-    hashes[2 * row + 1] = mix((second + first) | 0);
-  }
-  return hashes;
-}
-
-/** MurmurHash3's finaliser. */
-function mix(hash: number): number {
-  const once = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
-  const twice = Math.imul(once ^ (once >>> 13), 0xc2b2ae35);
-  return twice ^ (twice >>> 16);
-}
-
-/** The rows whose hashes another row of the same batch has too. */
-export function twinRows(hashes: Int32Array): Set<number> {
-  const twins = new Set<number>();
-  const mask = (2 << (32 - Math.clz32(hashes.length >>> 1))) - 1;
-  const seen = new Uint16Array(mask + 1);
-  for (let row = 0; 2 * row < hashes.length; row++) {
-    let slot = hashes[2 * row] & mask;
-    for (; seen[slot] !== 0; slot = (slot + 1) & mask) {
-      const other = seen[slot] - 1;
-      if (hashes[2 * other] === hashes[2 * row] && hashes[2 * other + 1] === hashes[2 * row + 1]) break;
-    }
-    if (seen[slot] === 0) seen[slot] = row + 1;
-    else twins.add(row).add(seen[slot] - 1);
-  }
-  return twins;
-}
-
 const MOST_LOAD = 0.7;
-const FETCH_AHEAD_ROWS = 256;
+const FETCH_AHEAD_ROWS = 128;
+/** Between these it grows fourfold, or at once to what a file says is coming, since every trade must be put in again. */
+const EAGER_FROM_ROWS = 100_000;
+const MOST_EAGER_BITS = 24;
+
+/** What has become of a row: it does not count, has a slot, was accepted, or is like another and has no slot yet. */
+const [ABSENT, LISTED, ACCEPTED, ALIKE] = [0, 1, 2, 3];
 
 interface Batch {
-  readonly position: number;
+  /** 0 until some of it is accepted. */
+  position: number;
   /** Ordinals count from 1 through the rows of all batches. */
-  readonly firstOrdinal: number;
+  firstOrdinal: number;
   readonly hashes: Int32Array;
-  readonly leftOut: Uint8Array | undefined;
+  readonly states: Uint8Array;
 }
+
+/** `earlier` is left out where the row is like another of its own batch. */
+export type Suspect = (row: number, earlier?: RowPlace) => void;
 
 /**
  * The accepted trades of one trade date, by the hashes of their ids. The top bits of the first hash give the slot. A
@@ -70,42 +32,87 @@ export class TradeIdTable {
   private slots = new Int32Array(2 ** this.bits);
   private readonly batches: Batch[] = [];
   private nextOrdinal = 1;
-  private count = 0;
+  private filled = 0;
+  private accepted = 0;
   /** Only keeps the compiler from dropping the reads of `fetchAhead`. */
   fetched = 0;
 
-  addBatch(position: number, hashes: Int32Array, counts: (row: number) => boolean): void {
-    const rows = hashes.length / 2;
-    let leftOut: Uint8Array | undefined;
-    for (let row = 0; row < rows; row++) {
-      if (counts(row)) this.count++;
-      else {
-        leftOut ??= new Uint8Array(rows);
-        leftOut[row] = 1;
-      }
-    }
-    const batch = { position, firstOrdinal: this.nextOrdinal, hashes, leftOut };
+  /**
+   * Names the rows that may repeat an accepted trade or each other. Since reaching a slot is the whole cost, the rest
+   * take theirs at once, before it is known whether they are accepted. `ours` has a 1 for each row of this date, and
+   * the table keeps it.
+   */
+  meet(hashes: Int32Array, ours: Uint8Array, rowsToCome: number, suspect: Suspect): void {
+    if (this.batches.at(-1)?.position === 0) this.batches.pop(); // none of it was accepted
+    if (this.filled + ours.length > MOST_LOAD * this.slots.length || this.nextOrdinal + ours.length > this.ordinalMask)
+      this.rebuild(ours.length, rowsToCome);
+    const batch = { position: 0, firstOrdinal: this.nextOrdinal, hashes, states: ours };
+    this.nextOrdinal += ours.length;
     this.batches.push(batch);
-    this.nextOrdinal += rows;
-    if (this.count > MOST_LOAD * this.slots.length || this.nextOrdinal > this.ordinalMask) this.rebuild();
-    else this.insert(batch);
+    for (let from = 0; from < ours.length; from += FETCH_AHEAD_ROWS) {
+      this.fetchAhead(hashes, from);
+      this.meetRows(batch, from, suspect);
+    }
   }
 
-  /** Names, for each row that counts, the trades that may have its id. */
-  find(hashes: Int32Array, counts: (row: number) => boolean, found: (row: number, place: RowPlace) => void): void {
-    const { slots, bits, ordinalMask } = this;
+  /** The verdict on the batch that was met last. */
+  accept(position: number, skipped: ReadonlySet<number>): void {
+    const batch = this.batches[this.batches.length - 1];
+    const { states } = batch;
+    batch.position = position;
+    for (const row of skipped) states[row] = ABSENT;
+    for (let row = 0; row < states.length; row++) {
+      if (states[row] === ABSENT) continue;
+      if (states[row] === ALIKE) this.insert(batch, row);
+      states[row] = ACCEPTED;
+      this.accepted++;
+    }
+  }
+
+  /** Names, for each row, the accepted trades that may have its id. */
+  find(hashes: Int32Array, found: (row: number, place: RowPlace) => void): void {
+    const { slots, bits } = this;
     for (let row = 0; 2 * row < hashes.length; row++) {
       if (row % FETCH_AHEAD_ROWS === 0) this.fetchAhead(hashes, row);
-      const first = hashes[2 * row];
-      const second = hashes[2 * row + 1];
-      for (let at = first >>> (32 - bits); slots[at] !== 0; at = (at + 1) & (slots.length - 1)) {
-        if (((slots[at] ^ second) & ~ordinalMask) !== 0) continue;
-        const batch = this.batchOf(slots[at] & ordinalMask);
-        const other = (slots[at] & ordinalMask) - batch.firstOrdinal;
-        if (batch.hashes[2 * other] === first && batch.hashes[2 * other + 1] === second && counts(row))
-          found(row, { position: batch.position, row: other });
+      for (let at = hashes[2 * row] >>> (32 - bits); slots[at] !== 0; at = (at + 1) & (slots.length - 1)) {
+        const like = this.likeIn(at, hashes, row);
+        if (like?.batch.states[like.row] === ACCEPTED) found(row, { position: like.batch.position, row: like.row });
       }
     }
+  }
+
+  private meetRows(batch: Batch, from: number, suspect: Suspect): void {
+    const { slots, bits, ordinalMask } = this;
+    const { hashes, states, firstOrdinal } = batch;
+    for (let row = from; row < Math.min(states.length, from + FETCH_AHEAD_ROWS); row++) {
+      if (states[row] === ABSENT) continue;
+      const second = hashes[2 * row + 1];
+      let at = hashes[2 * row] >>> (32 - bits);
+      for (; slots[at] !== 0; at = (at + 1) & (slots.length - 1))
+        if (((slots[at] ^ second) & ~ordinalMask) === 0) this.compare(at, batch, row, suspect);
+      if (states[row] !== LISTED) continue;
+      slots[at] = (second & ~ordinalMask) | (firstOrdinal + row);
+      this.filled++;
+    }
+  }
+
+  /** A row like another gets no slot yet, so that a file sent over and over does not fill the table. */
+  private compare(at: number, batch: Batch, row: number, suspect: Suspect): void {
+    const like = this.likeIn(at, batch.hashes, row);
+    if (!like || (like.batch !== batch && like.batch.states[like.row] !== ACCEPTED)) return;
+    batch.states[row] = ALIKE;
+    if (like.batch === batch) for (const twin of [like.row, row]) suspect(twin);
+    else suspect(row, { position: like.batch.position, row: like.row });
+  }
+
+  /** The row in a slot, if it has both hashes. */
+  private likeIn(at: number, hashes: Int32Array, row: number): { batch: Batch; row: number } | undefined {
+    const ordinal = this.slots[at] & this.ordinalMask;
+    const batch = this.batchOf(ordinal);
+    if (!batch) return undefined;
+    const other = ordinal - batch.firstOrdinal;
+    const isLike = batch.hashes[2 * other] === hashes[2 * row] && batch.hashes[2 * other + 1] === hashes[2 * row + 1];
+    return isLike ? { batch, row: other } : undefined;
   }
 
   /** Reads that depend on nothing let the processor wait for many slots at once, instead of for each in turn. */
@@ -117,18 +124,15 @@ export class TradeIdTable {
     this.fetched = fetched & 1;
   }
 
-  private insert({ firstOrdinal, hashes, leftOut }: Batch): void {
-    const { slots, bits, ordinalMask } = this;
-    for (let row = 0; 2 * row < hashes.length; row++) {
-      if (row % FETCH_AHEAD_ROWS === 0) this.fetchAhead(hashes, row);
-      if (leftOut?.[row] === 1) continue;
-      let at = hashes[2 * row] >>> (32 - bits);
-      while (slots[at] !== 0) at = (at + 1) & (slots.length - 1);
-      slots[at] = (hashes[2 * row + 1] & ~ordinalMask) | (firstOrdinal + row);
-    }
+  private insert({ firstOrdinal, hashes }: Batch, row: number): void {
+    const { slots } = this;
+    let at = hashes[2 * row] >>> (32 - this.bits);
+    while (slots[at] !== 0) at = (at + 1) & (slots.length - 1);
+    slots[at] = (hashes[2 * row + 1] & ~this.ordinalMask) | (firstOrdinal + row);
+    this.filled++;
   }
 
-  private batchOf(ordinal: number): Batch {
+  private batchOf(ordinal: number): Batch | undefined {
     let low = 0;
     for (let high = this.batches.length - 1; low < high; ) {
       const middle = (low + high + 1) >>> 1;
@@ -138,12 +142,25 @@ export class TradeIdTable {
     return this.batches[low];
   }
 
-  /** Fourfold while that is cheap, since every trade must be put in again. */
-  private rebuild(): void {
-    while (this.count > MOST_LOAD * 2 ** this.bits) this.bits += this.bits < 24 ? 2 : 1;
-    this.ordinalMask = 2 ** Math.min(31, Math.max(this.bits, 32 - Math.clz32(this.nextOrdinal))) - 1;
+  /** Keeps only the accepted, and makes room for so many more rows. */
+  private rebuild(rows: number, rowsToCome: number): void {
+    const needed = this.accepted + rows;
+    const hoped = needed < EAGER_FROM_ROWS ? 0 : this.accepted + rowsToCome;
+    while (needed > 0.5 * 2 ** this.bits || (this.bits < MOST_EAGER_BITS && hoped > MOST_LOAD * 2 ** this.bits))
+      this.bits += this.bits < MOST_EAGER_BITS ? 2 : 1;
     // Written, not just read, at first touch: the system then maps each page once and not twice.
     this.slots = new Int32Array(2 ** this.bits).fill(0);
-    for (const batch of this.batches) this.insert(batch);
+    this.filled = 0;
+    const ordinals = sum(this.batches, ({ states }) => states.length) + rows;
+    this.ordinalMask = 2 ** Math.min(31, Math.max(this.bits, 33 - Math.clz32(ordinals))) - 1;
+    this.nextOrdinal = 1;
+    for (const batch of this.batches) {
+      batch.firstOrdinal = this.nextOrdinal;
+      this.nextOrdinal += batch.states.length;
+      for (let row = 0; row < batch.states.length; row++) {
+        if (row % FETCH_AHEAD_ROWS === 0) this.fetchAhead(batch.hashes, row);
+        if (batch.states[row] === ACCEPTED) this.insert(batch, row);
+      }
+    }
   }
 }

@@ -1,20 +1,12 @@
 import { MAX_ROWS } from '../../events/codec/codes.ts';
 import { textColumn } from '../../events/codec/columns.ts';
-import { spelledOut } from '../../events/codec/ids.ts';
 import type { TradeColumns } from '../../events/trade-columns.ts';
 import type { RowPlace, TradeBatchPlace } from '../log/catalog.ts';
-import { hashIds, TradeIdTable, twinRows } from './trade-id-table.ts';
+import { hashIds } from './trade-id-hashes.ts';
+import { type Suspect, TradeIdTable } from './trade-id-table.ts';
 
 /** Past this many stems the marks would cost more than they save. */
 const MOST_STEMS = 4096;
-
-const hashed = new WeakMap<TradeColumns, Int32Array>();
-
-function hashesOf(batch: TradeColumns): Int32Array {
-  const hashes = hashed.get(batch) ?? hashIds(spelledOut(batch.columns.tradeId));
-  hashed.set(batch, hashes);
-  return hashes;
-}
 
 // Fixed arrays: see ADR 3.
 const DATES = new Uint16Array(MAX_ROWS);
@@ -22,7 +14,14 @@ const STEMS = new Uint16Array(MAX_ROWS);
 const SERIALS = new Int32Array(MAX_ROWS);
 const HIGHEST = new Int32Array(MAX_ROWS);
 
-export type Suspect = (row: number, earlier?: RowPlace) => void;
+function allRise(length: number, date: number): boolean {
+  for (let row = 0; row < length; row++) {
+    if (DATES[row] !== date) continue;
+    if (SERIALS[row] <= HIGHEST[STEMS[row]]) return false;
+    HIGHEST[STEMS[row]] = SERIALS[row];
+  }
+  return true;
+}
 
 /**
  * The tradeIds of one trade date. While each stem's serials only rise, no id can repeat, and the highest of each is all
@@ -40,58 +39,46 @@ export class TradeIds {
 
   /** Takes in a batch that was recorded earlier. */
   async load(place: TradeBatchPlace): Promise<void> {
-    const batch = await this.fetch(place.position);
-    if (!this.table && !this.rises(batch)) await this.buildTable();
-    this.add(batch, place);
+    await this.suspect(await this.fetch(place.position), 0, () => {});
+    this.accept(place);
   }
 
   /** Names the rows of this date whose ids an accepted trade, or another row, may have. */
-  async suspect(batch: TradeColumns, suspect: Suspect): Promise<void> {
+  async suspect(batch: TradeColumns, rowsToCome: number, suspect: Suspect): Promise<void> {
     if (!this.table && this.rises(batch)) return;
-    const table = this.table ?? (await this.buildTable());
-    const isOurs = this.rowsOf(batch);
-    for (const row of twinRows(hashesOf(batch))) if (isOurs(row)) suspect(row);
-    table.find(hashesOf(batch), isOurs, suspect);
+    const { tradeId, tradeDate } = batch.columns;
+    const ours = new Uint8Array(batch.length).fill(1);
+    const code = tradeDate.names.indexOf(this.date);
+    if (tradeDate.names.length > 1)
+      for (let row = 0; row < ours.length; row++) if (tradeDate.codes[row] !== code) ours[row] = 0;
+    (this.table ?? (await this.buildTable())).meet(
+      hashIds(tradeId),
+      ours,
+      rowsToCome / tradeDate.names.length,
+      suspect,
+    );
+  }
+
+  /** The verdict on the batch that `suspect` saw last, if any of it was accepted. */
+  accept(place: TradeBatchPlace): void {
+    if (this.table) this.table.accept(place.position, place.skipped);
+    else this.places.push(place);
   }
 
   /** Names, for each id, the accepted trades that may have it. */
   async find(tradeIds: readonly string[], found: (index: number, place: RowPlace) => void): Promise<void> {
-    (this.table ?? (await this.buildTable())).find(hashIds(textColumn(tradeIds)), () => true, found);
-  }
-
-  /** For a batch that `suspect` has seen. */
-  add(batch: TradeColumns, place: TradeBatchPlace): void {
-    const isOurs = this.rowsOf(batch);
-    const { skipped } = place;
-    if (this.table)
-      this.table.addBatch(
-        place.position,
-        hashesOf(batch),
-        skipped.size === 0 ? isOurs : (row) => isOurs(row) && !skipped.has(row),
-      );
-    else this.places.push(place);
-  }
-
-  private rowsOf({ columns: { tradeDate } }: TradeColumns): (row: number) => boolean {
-    const code = tradeDate.names.indexOf(this.date);
-    return (row) => tradeDate.codes[row] === code;
+    (this.table ?? (await this.buildTable())).find(hashIds(textColumn(tradeIds)), found);
   }
 
   /** Whether the batch's ids all lie above the marks, which are then raised. A mark that is too high is merely cautious. */
   private rises({ columns: { tradeId, tradeDate } }: TradeColumns): boolean {
     if (!('stems' in tradeId) || this.highest.size > MOST_STEMS) return false;
     const { stems, serials } = tradeId;
-    const { length } = serials;
-    const code = tradeDate.names.indexOf(this.date);
     DATES.set(tradeDate.codes);
     STEMS.set(stems.codes);
     SERIALS.set(serials);
     HIGHEST.set(stems.names.map((stem) => this.highest.get(stem) ?? -1));
-    for (let row = 0; row < length; row++) {
-      if (DATES[row] !== code) continue;
-      if (SERIALS[row] <= HIGHEST[STEMS[row]]) return false;
-      HIGHEST[STEMS[row]] = SERIALS[row];
-    }
+    if (!allRise(serials.length, tradeDate.names.indexOf(this.date))) return false;
     for (const [index, stem] of stems.names.entries()) this.highest.set(stem, HIGHEST[index]);
     return true;
   }
@@ -99,7 +86,7 @@ export class TradeIds {
   private async buildTable(): Promise<TradeIdTable> {
     this.table = new TradeIdTable();
     this.highest = new Map();
-    for (const place of this.places.splice(0)) this.add(await this.fetch(place.position), place);
+    for (const place of this.places.splice(0)) await this.load(place);
     return this.table;
   }
 }

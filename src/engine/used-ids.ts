@@ -10,7 +10,8 @@ import type { Precedent } from '../log/excerpt.ts';
 import type { Log } from '../log/log.ts';
 import { idsOf, nameKey, type Receipt, sendersId } from '../log/receipt.ts';
 import type { Precedents } from '../rules/screening.ts';
-import { type Suspect, TradeIds } from './trade-ids.ts';
+import type { Suspect } from './trade-id-table.ts';
+import { TradeIds } from './trade-ids.ts';
 
 /** Trades come mostly for a few dates at a time. The ids of another date are read again from the log when needed. */
 const DATES_KEPT = 8;
@@ -59,7 +60,7 @@ export class UsedIds {
       if (earlier) places.push(earlier);
     };
     const named = await this.suspectIds(event, origin, suspect);
-    if (event.type === 'TradeBatch') await this.suspectTradeIds(event.rows, suspect);
+    if (event.type === 'TradeBatch') await this.suspectTradeIds(event.rows, origin?.file, suspect);
 
     const keysOfRow = new Map([...suspects].map((row) => [row, keysAt(event, row)]));
     const keys = new Set([...keysOfRow.values()].flat());
@@ -83,7 +84,7 @@ export class UsedIds {
       const batches = this.recentBatches.get(date) ?? [];
       this.recentBatches.set(date, batches);
       batches.push({ position, skipped });
-      this.tradeIds.get(date)?.add(event.rows, { position, skipped });
+      this.tradeIds.get(date)?.accept({ position, skipped });
     }
   }
 
@@ -163,9 +164,10 @@ export class UsedIds {
     return places[ids.length];
   }
 
-  private async suspectTradeIds(batch: TradeColumns, suspect: Suspect): Promise<void> {
+  private async suspectTradeIds(batch: TradeColumns, file: Origin['file'], suspect: Suspect): Promise<void> {
+    const rowsToCome = file ? file.total - file.from : 0;
     const dates = batch.columns.tradeDate.names;
-    for (const date of dates) await (await this.tradeIdsOf(date)).suspect(batch, suspect);
+    for (const date of dates) await (await this.tradeIdsOf(date)).suspect(batch, rowsToCome, suspect);
     this.forgetDates(Math.max(DATES_KEPT, dates.length));
   }
 

@@ -1,30 +1,48 @@
 // One column of a batch that is being filled, from blocks of any size and from single rows.
 import { BATCH_ROWS } from '../../../events/batching.ts';
-import { soleCode } from '../../../events/codec/codes.ts';
+import { codeBytes, soleCode } from '../../../events/codec/codes.ts';
 import type { NameColumn, TextColumn } from '../../../events/codec/columns.ts';
 import { TAKEN } from '../cutting/cut.ts';
 import type { ValueColumn } from './rows.ts';
 
+/** Works something out once for each of a dictionary's values, as it is needed. */
+class ByCode {
+  private readonly known = new WeakMap<readonly unknown[], Float64Array>();
+
+  /** NaN for those not worked out yet. */
+  of(values: readonly unknown[]): Float64Array {
+    const known = this.known.get(values) ?? new Float64Array();
+    if (known.length >= values.length) return known;
+    const larger = new Float64Array(2 * values.length).fill(Number.NaN);
+    larger.set(known);
+    this.known.set(values, larger);
+    return larger;
+  }
+}
+
 /** Each value as a number. */
 export class Numbers {
-  protected readonly numbers = new Float64Array(BATCH_ROWS);
-  /** By a dictionary's code; NaN until it is needed. */
-  private readonly known = new WeakMap<readonly unknown[], Float64Array>();
+  private readonly numbers = new Float64Array(BATCH_ROWS);
+  private readonly known = new ByCode();
+  /** What the whole array holds, while that is one value: as for a column that the file lacks. */
+  private sole: number | undefined;
 
   constructor(private readonly numberOf: (value: unknown) => number) {}
 
   put(at: number, value: unknown): void {
-    this.numbers[at] = this.numberOf(value);
+    this.fill(this.numberOf(value), at, at + 1);
   }
 
   copy(at: number, { codes, values, numbers: taken }: ValueColumn, from: number, to: number): void {
-    const { numbers } = this;
-    if (taken) numbers.set(taken.subarray(from, to), at);
-    if (typeof codes === 'number') {
-      if (codes !== TAKEN) numbers.fill(this.numberOf(values[codes]), at, at + to - from);
+    if (typeof codes === 'number' && codes !== TAKEN) {
+      this.fill(this.numberOf(values[codes]), at, at + to - from);
       return;
     }
-    const known = this.knownOf(values);
+    this.sole = undefined;
+    const { numbers } = this;
+    if (taken) numbers.set(taken.subarray(from, to), at);
+    if (typeof codes === 'number') return;
+    const known = this.known.of(values);
     for (let row = from, place = at; row < to; row++, place++) {
       const code = codes[row];
       if (code === TAKEN) continue;
@@ -38,44 +56,100 @@ export class Numbers {
     return this.numbers.subarray(from, to);
   }
 
-  private knownOf(values: readonly unknown[]): Float64Array {
-    const known = this.known.get(values) ?? new Float64Array();
-    if (known.length >= values.length) return known;
-    const larger = new Float64Array(2 * values.length).fill(Number.NaN);
-    larger.set(known);
-    this.known.set(values, larger);
-    return larger;
+  /** The same, unless it holds nothing but one value. */
+  unlessAll(value: number, from: number, to: number): Float64Array | undefined {
+    const slice = this.slice(from, to);
+    return this.sole === value || slice.every((each) => each === value) ? undefined : slice;
+  }
+
+  private fill(value: number, from: number, to: number): void {
+    if (Object.is(value, this.sole)) return;
+    const isWhole = from === 0 && to >= BATCH_ROWS / 64;
+    this.numbers.fill(value, from, isWhole ? BATCH_ROWS : to);
+    this.sole = isWhole ? value : undefined;
   }
 }
 
-const CODES = new Uint16Array(BATCH_ROWS);
+/** Codes count up in the order in which names first appear in the batch. */
+export class Names {
+  /** Every name of the file has a number, and the batch a code for each that it uses, counted from 1. */
+  private readonly all: string[] = [];
+  private readonly numbers = new Map<unknown, number>();
+  private readonly known = new ByCode();
+  private codeOf = new Uint16Array(16);
+  private readonly used: number[] = [];
+  private readonly codes = new Uint16Array(BATCH_ROWS);
 
-export class Names extends Numbers {
-  private readonly names: string[];
-
-  constructor() {
-    const names: string[] = [];
-    const numbers = new Map<unknown, number>();
-    super((name) => {
-      if (!numbers.has(name)) numbers.set(name, names.push(String(name ?? '')) - 1);
-      return numbers.get(name) ?? 0;
-    });
-    this.names = names;
+  put(at: number, value: unknown): void {
+    if (at === 0) this.startBatch();
+    this.codes[at] = this.use(this.numberOf(value));
   }
 
-  /** Codes count up in the order in which names first appear. */
-  column(from: number, to: number): NameColumn {
-    if (this.names.length === 1) return { names: [...this.names], codes: soleCode(to - from) };
-    const { numbers } = this;
-    const codeOf = new Uint16Array(this.names.length);
-    const names: string[] = [];
-    for (let row = from; row < to; row++) {
-      const number = numbers[row] | 0;
-      if (codeOf[number] === 0) codeOf[number] = names.push(this.names[number]);
-      CODES[row - from] = codeOf[number] - 1;
+  copy(at: number, { codes: theirs, values }: ValueColumn, from: number, to: number): void {
+    if (at === 0) this.startBatch();
+    const { codes } = this;
+    if (typeof theirs === 'number') {
+      codes.fill(this.use(this.numberOf(values[theirs])), at, at + to - from);
+      return;
     }
-    return { names, codes: CODES.slice(0, to - from) };
+    const known = this.known.of(values);
+    for (let row = from, place = at; row < to; row++, place++) {
+      const code = theirs[row];
+      if (Number.isNaN(known[code])) known[code] = this.numberOf(values[code]);
+      codes[place] = this.use(known[code] | 0);
+    }
   }
+
+  /** The bytes that a row's code takes, if the batch is stored whole. */
+  get codeBytes(): number {
+    return codeBytes(this.used.length);
+  }
+
+  /** Good until the next row is put in. */
+  column(from: number, to: number): NameColumn {
+    const { all, used, codes } = this;
+    if (used.length === 1) return { names: [all[used[0]]], codes: soleCode(to - from) };
+    if (from === 0) {
+      const own = codes.subarray(0, to);
+      const count = to === BATCH_ROWS ? used.length : highestIn(own) + 1;
+      return { names: used.slice(0, count).map((number) => all[number]), codes: own };
+    }
+    const codeOf = new Uint16Array(used.length);
+    const names: string[] = [];
+    const own = codes.slice(from, to);
+    for (let row = 0; row < own.length; row++) {
+      codeOf[own[row]] ||= names.push(all[used[own[row]]]);
+      own[row] = codeOf[own[row]] - 1;
+    }
+    return { names, codes: own };
+  }
+
+  private use(number: number): number {
+    this.codeOf[number] ||= this.used.push(number);
+    return this.codeOf[number] - 1;
+  }
+
+  private numberOf(name: unknown): number {
+    const number = this.numbers.get(name) ?? this.all.push(String(name ?? '')) - 1;
+    this.numbers.set(name, number);
+    if (number === this.codeOf.length) {
+      const larger = new Uint16Array(2 * number);
+      larger.set(this.codeOf);
+      this.codeOf = larger;
+    }
+    return number;
+  }
+
+  private startBatch(): void {
+    for (const number of this.used) this.codeOf[number] = 0;
+    this.used.length = 0;
+  }
+}
+
+function highestIn(codes: Uint16Array): number {
+  let highest = 0;
+  for (let row = 0; row < codes.length; row++) highest = Math.max(highest, codes[row]);
+  return highest;
 }
 
 export class Texts {

@@ -1,8 +1,8 @@
-import { toCents, toMicros } from '../../../events/amounts.ts';
+import { sum, toCents, toMicros } from '../../../events/amounts.ts';
 import { BATCH_ROWS } from '../../../events/batching.ts';
-import { textAt, textsBytesAtLeast } from '../../../events/codec/columns.ts';
+import { textAt } from '../../../events/codec/columns.ts';
 import { encodeEvent, encodeRows, MAX_BODY_BYTES, rowColumns } from '../../../events/codec/event.ts';
-import { idColumn } from '../../../events/codec/ids.ts';
+import { asNumbered, idColumn, unnumberedBytesAtLeast } from '../../../events/codec/ids.ts';
 import type { Cell } from '../../../events/codec/rows.ts';
 import { NO_MONEY, TradeColumns } from '../../../events/trade-columns.ts';
 import { type Field, fieldsOf } from '../fields.ts';
@@ -12,11 +12,6 @@ import type { Rows } from './rows.ts';
 /** Every trade has a quantity and a price, of a byte or more. */
 const LEAST_TRADE_BYTES = 2;
 
-function holdsOnly(numbers: Float64Array, value: number): boolean {
-  for (let row = 0; row < numbers.length; row++) if (numbers[row] !== value) return false;
-  return true;
-}
-
 /** Gathers submissions of one bulk type into the very batches that `packAll` makes, without an object for each. */
 export class Run {
   private rows = 0;
@@ -24,7 +19,7 @@ export class Run {
   private readonly names: Record<string, Names> = {};
   private readonly numbers: Record<string, Numbers> = {};
   private readonly texts: Record<string, Texts> = {};
-  private readonly byField: ReadonlyMap<string, Numbers | Texts>;
+  private readonly byField: ReadonlyMap<string, Names | Numbers | Texts>;
 
   /** The lines are good only during the call. */
   constructor(
@@ -77,28 +72,27 @@ export class Run {
     this.pack(middle, to);
   }
 
-  /** Undefined as soon as it is sure to be too large, as with long random ids it is twice over. */
+  /** Undefined as soon as it is sure to be too large, as with random ids it is. */
   private bodyOfTrades(from: number, to: number): Uint8Array | undefined {
     const { names, numbers, texts } = this;
-    const tradeId = idColumn(texts.tradeId.column(from, to));
-    const least = LEAST_TRADE_BYTES * (to - from) + ('stems' in tradeId ? 0 : textsBytesAtLeast(tradeId));
+    const ids = texts.tradeId.column(from, to);
+    const numbered = asNumbered(ids);
+    const codeBytes = to - from < this.rows ? 0 : sum(Object.values(names), (each) => each.codeBytes);
+    const least = (LEAST_TRADE_BYTES + codeBytes) * (to - from) + (numbered ? 0 : unnumberedBytesAtLeast(ids));
     if (least > MAX_BODY_BYTES) return undefined;
-    const cusip = names.cusip.column(from, to);
-    if (least + cusip.names.length * cusip.names[0].length > MAX_BODY_BYTES) return undefined;
     const id = texts.id.column(from, to);
-    const [money, special] = [numbers.money.slice(from, to), numbers.special.slice(from, to)];
     const rows = new TradeColumns({
-      tradeId,
+      tradeId: numbered ?? idColumn(ids),
       tradeDate: names.tradeDate.column(from, to),
-      cusip,
+      cusip: names.cusip.column(from, to),
       buyer: names.buyer.column(from, to),
       seller: names.seller.column(from, to),
       quantity: numbers.quantity.slice(from, to),
       priceMicros: numbers.price.slice(from, to),
       settlementDate: names.settlementDate.column(from, to),
       id: id.bytes.length > 0 ? id : undefined,
-      moneyCents: holdsOnly(money, NO_MONEY) ? undefined : money,
-      special: holdsOnly(special, 0) ? undefined : special,
+      moneyCents: numbers.money.unlessAll(NO_MONEY, from, to),
+      special: numbers.special.unlessAll(0, from, to),
     });
     return encodeEvent({ type: 'TradeBatch', rows });
   }
