@@ -10,7 +10,7 @@ const KINDS = ['string', 'number', 'boolean'];
 const HAS_GAPS = 4;
 
 /** The bulkiest columns are reached by name: a property that is looked up by a variable is several times slower. */
-function cellOf(row: Row, column: string): Cell {
+export function cellOf(row: Row, column: string): Cell {
   if (column === 'cusip') return row.cusip;
   if (column === 'member') return row.member;
   if (column === 'quantity') return row.quantity;

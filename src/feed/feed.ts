@@ -1,5 +1,4 @@
 import { setImmediate } from 'node:timers/promises';
-import { rowColumns } from '../../events/codec/event.ts';
 import type { PublishedEvent } from '../../events/published.ts';
 import { eventSchemas, isOutcome, isOutcomeType, rowTypeOf, type SubmissionEvent } from '../../events/vocabulary.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
@@ -9,6 +8,7 @@ import { commitBoundary } from '../log/history.ts';
 import { asSubmission, type Log } from '../log/log.ts';
 import { mentions } from '../log/mentions.ts';
 import { type LogRecord, Outage } from '../log/store.ts';
+import { safeJson } from '../reports/cells.ts';
 import { cusipAt } from '../reports/symbols.ts';
 import type { HeadWatcher } from './head-watcher.ts';
 import { redacted, visibleTo } from './member-view.ts';
@@ -34,8 +34,8 @@ export interface FeedOptions extends Selection {
 export interface Delivery {
   readonly record: LogRecord;
   events(): readonly PublishedEvent[];
-  /** The same as JSON, with one event to a line and several lines to a text. */
-  lines(): Iterable<string>;
+  /** The same as JSON Lines that are safe to show on a terminal, some at a time. */
+  lines(): Iterable<Uint8Array>;
 }
 
 const PAUSE_BYTES = 1 << 17;
@@ -128,11 +128,10 @@ export async function* deliveries(
     const { event } = recorded;
     if (!isOutcome(event)) submission = event;
     if (!test && options.rows && 'rows' in event && event.rows.length > 0) {
-      const columns = event.type === 'TradeBatch' ? Object.keys(event.rows.row(0)) : (rowColumns.get(event.type) ?? []);
       yield {
         record,
         events: () => select(recorded, undefined, undefined, true),
-        lines: () => rowLinesOf(recorded, event.rows, columns),
+        lines: () => rowLinesOf(recorded, event.rows),
       };
       continue;
     }
@@ -141,7 +140,11 @@ export async function* deliveries(
     const redact = () => Promise.all(selected.map((event) => redacted(log, event)));
     const events = viewer === undefined ? selected : await (follow ? watcher.outlast(redact, signal) : redact());
     if (!events) return;
-    yield { record, events: () => events, lines: () => events.map((each) => JSON.stringify(each)) };
+    yield {
+      record,
+      events: () => events,
+      lines: () => [Buffer.from(events.map((each) => `${safeJson(each)}\n`).join(''))],
+    };
   }
 }
 

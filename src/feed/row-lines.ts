@@ -1,47 +1,106 @@
-// A batch as one line of JSON a row, spelled straight from its cells. Making an object of each first takes three times as long.
-import { formatCents, formatMicros } from '../../events/amounts.ts';
-import type { Cell, Row } from '../../events/codec/rows.ts';
+// A batch as one line of JSON a row, spelled straight from its columns.
+
+import { MAX_ROWS, soleCode } from '../../events/codec/codes.ts';
+import { type TextColumn, textAt, textColumn } from '../../events/codec/columns.ts';
+import { rowColumns } from '../../events/codec/event.ts';
+import { spelledOut } from '../../events/codec/ids.ts';
+import { type Cell, cellOf, type Row } from '../../events/codec/rows.ts';
 import { publishedName, type RecordedEvent } from '../../events/published.ts';
+import { NO_MONEY, TradeColumns } from '../../events/trade-columns.ts';
 import { rowTypeOf } from '../../events/vocabulary.ts';
+import { safeJson } from '../reports/cells.ts';
+import { chunksOf, constant, decimal, joined, opened, type Speller, texts } from './line-writer.ts';
 
-const LINES_AT_ONCE = 512;
+const [QUOTE, BACKSLASH, DELETE] = [34, 92, 127];
 
-/** Cells repeat from row to row, so each column remembers its last. */
-function spellerOf(column: string): (cell: Cell) => string {
-  const key = `,${JSON.stringify(publishedName(column))}:`;
-  const format = column.endsWith('Cents') ? formatCents : column.endsWith('Micros') ? formatMicros : undefined;
-  let [last, spelled]: [Cell, string] = [undefined, ''];
-  return (cell) => {
-    if (cell === last) return spelled;
-    last = cell;
-    if (cell === undefined) spelled = '';
-    else if (typeof cell === 'string') spelled = key + JSON.stringify(cell);
-    else spelled = format && typeof cell === 'number' ? `${key}"${format(cell)}"` : key + cell;
-    return spelled;
+const keyOf = (column: string): string => `,${JSON.stringify(publishedName(column))}:`;
+
+/** For short text a loop of its own is quicker than the built-in copy. */
+const short = (text: string): Speller => texts(textColumn([text]), ONLY_CODE);
+const ONLY_CODE = soleCode(MAX_ROWS);
+
+function ofCodes(column: string, cells: readonly Cell[], codes: Uint16Array): Speller {
+  const key = keyOf(column);
+  const spelled = (cell: Cell): string => (typeof cell === 'string' && isPlain(cell) ? `"${cell}"` : safeJson(cell));
+  return texts(textColumn(cells.map((cell) => (cell === undefined ? '' : key + spelled(cell)))), codes);
+}
+
+const isPlain = (text: string): boolean => /^[ !#-[\]-~]*$/.test(text);
+
+function ofCells(column: string, cells: readonly Cell[]): Speller {
+  const known = new Map<Cell, number>();
+  const codes = new Uint16Array(cells.length);
+  for (let row = 0; row < cells.length; row++) {
+    const cell = cells[row];
+    codes[row] = row > 0 && cell === cells[row - 1] ? codes[row - 1] : (known.get(cell) ?? known.size);
+    if (codes[row] === known.size) known.set(cell, known.size);
+  }
+  return ofCodes(column, [...known.keys()], codes);
+}
+
+function ofNumbers(column: string, values: ArrayLike<Cell>, absent?: number): Speller {
+  const decimals = column.endsWith('Cents') ? 2 : column.endsWith('Micros') ? 6 : 0;
+  const quote = decimals === 0 ? '' : '"';
+  const [before, after] = [short(keyOf(column) + quote), short(quote)];
+  return (row, at) => {
+    const value = values[row];
+    return typeof value !== 'number' || value === absent ? at : after(row, decimal(value, decimals, before(row, at)));
   };
 }
 
-/** The same text as `JSON.stringify` gives for each unfolded event, some hundred lines at a time. */
-export function* rowLinesOf(
+function needsNoEscape(bytes: Uint8Array): boolean {
+  for (let at = 0; at < bytes.length; at++)
+    if (bytes[at] < 32 || bytes[at] >= DELETE || bytes[at] === QUOTE || bytes[at] === BACKSLASH) return false;
+  return true;
+}
+
+const idsIn = (ids: TextColumn): Cell[] =>
+  Array.from({ length: ids.offsets.length - 1 }, (_, row) => textAt(ids, row) || undefined);
+
+/** In the order of `TradeColumns.row`. */
+function ofTrades({ columns }: TradeColumns): Speller[] {
+  const { id, quantity, priceMicros, moneyCents, special } = columns;
+  const tradeId = spelledOut(columns.tradeId);
+  const names = (column: 'tradeDate' | 'cusip' | 'buyer' | 'seller' | 'settlementDate'): Speller =>
+    ofCodes(
+      column,
+      columns[column].names.map((name) => name || undefined),
+      columns[column].codes,
+    );
+  return [
+    id && ofCells('id', idsIn(id)),
+    ...(needsNoEscape(tradeId.bytes)
+      ? [short(`${keyOf('tradeId')}"`), texts(tradeId), short('"')]
+      : [ofCells('tradeId', idsIn(tradeId))]),
+    ...(['tradeDate', 'cusip', 'buyer', 'seller'] as const).map(names),
+    ofNumbers('quantity', quantity),
+    ofNumbers('priceMicros', priceMicros),
+    names('settlementDate'),
+    moneyCents && ofNumbers('moneyCents', moneyCents, NO_MONEY),
+    ofCodes('special', [false, true], special ? Uint16Array.from(special, (each) => Number(each === 1)) : ONLY_CODE),
+  ].filter((speller) => speller !== undefined);
+}
+
+const ofRows = (rows: readonly Row[], columns: readonly string[]): Speller[] =>
+  columns.flatMap((column) => {
+    const cells = rows.map((row) => cellOf(row, column));
+    const first = cells.find((cell) => cell !== undefined);
+    return first === undefined ? [] : typeof first === 'number' ? ofNumbers(column, cells) : ofCells(column, cells);
+  });
+
+/** The same text as `safeJson` gives for each unfolded event. */
+export function rowLinesOf(
   { position, event, origin }: RecordedEvent,
-  rows: Iterable<Row>,
-  columns: readonly string[],
-): Generator<string> {
-  const fields = JSON.stringify({ ...event, type: undefined, rows: undefined }).slice(1, -1);
-  const [start, middle] = [`{"position":${position},"row":`, `,"type":"${rowTypeOf(event.type)}","data":{${fields}`];
-  const end = origin ? `},"origin":${JSON.stringify(origin)}}` : '}}';
-  const spellers = columns.map(spellerOf);
-  let [text, place] = ['', 0];
-  for (const row of rows) {
-    let cells = '';
-    for (let column = 0; column < columns.length; column++) {
-      const spelled = spellers[column](row[columns[column]]);
-      cells += cells === '' && fields === '' ? spelled.slice(1) : spelled;
-    }
-    text += `${text && '\n'}${start}${place}${middle}${cells}${end}`;
-    if (++place % LINES_AT_ONCE > 0) continue;
-    yield text;
-    text = '';
-  }
-  if (text !== '') yield text;
+  rows: TradeColumns | readonly Row[],
+): Iterable<Uint8Array> {
+  const fields = safeJson({ ...event, type: undefined, rows: undefined }).slice(1, -1);
+  const cells = rows instanceof TradeColumns ? ofTrades(rows) : ofRows(rows, rowColumns.get(event.type) ?? []);
+  const line = joined([
+    short(`{"position":${position},"row":`),
+    (row, at) => decimal(row, 0, at),
+    short(`,"type":"${rowTypeOf(event.type)}","data":`),
+    opened(fields === '' ? cells : [constant(`,${fields}`), ...cells]),
+    constant(origin ? `},"origin":${safeJson(origin)}}\n` : '}}\n'),
+  ]);
+  return chunksOf(rows.length, line);
 }

@@ -46,7 +46,7 @@ test('the lines of the stream are the JSON of its events', async () => {
   const lines = (await collect(novate.deliveries({ rows: true }))).flatMap((delivery) => [
     ...(delivery?.lines() ?? []),
   ]);
-  expect(lines.join('\n').split('\n')).toEqual(
+  expect(Buffer.concat(lines).toString().trimEnd().split('\n')).toEqual(
     (await collect(novate.events({ rows: true }))).map((event) => JSON.stringify(event)),
   );
 });

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import type { FeedOptions } from '../../feed/feed.ts';
 import { command, interruption, symbolOption, wholeNumber, withLog } from '../command.ts';
 import { markingLines } from '../formats.ts';
-import { print, safeJsonText, warn } from '../terminal.ts';
+import { warn, write } from '../terminal.ts';
 
 export interface FeedFlags {
   readonly log: string;
@@ -58,7 +58,7 @@ async function events(flags: FeedFlags): Promise<void> {
   await withLog(log, follow ? 'any' : 'existing', async (novate) => {
     const options: FeedOptions = { ...feedOptionsOf(flags), onMarking: (marking) => warn(...markingLines([marking])) };
     for await (const delivery of novate.deliveries(options))
-      for (const text of delivery?.lines() ?? []) await print([safeJsonText(text)]);
+      for (const lines of delivery?.lines() ?? []) await write(lines);
     if (!follow) interruption.signal.throwIfAborted();
   });
 }
