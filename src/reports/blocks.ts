@@ -56,7 +56,11 @@ export function pickNumbers(numbers: Float64Array, rows: Uint32Array): Float64Ar
 }
 
 export function pickCodes(values: readonly Value[], codes: Uint16Array, rows: Uint32Array): Coded {
-  return { values, codes: rows.length === codes.length ? codes : rows.map((row) => codes[row]) };
+  if (rows.length === codes.length) return { values, codes };
+  // A few rows must not keep a batch's ten thousand names alive.
+  if (rows.length < values.length)
+    return { values: Array.from(rows, (row) => values[codes[row]]), codes: rows.map((_, at) => at) };
+  return { values, codes: rows.map((row) => codes[row]) };
 }
 
 export function pickTexts(texts: TextColumn, rows: Uint32Array): TextColumn {

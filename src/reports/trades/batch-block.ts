@@ -1,18 +1,32 @@
 // The rows that are wanted of one batch. They are chosen on the columns' codes, and stay in columns.
+
 import { AmountTooLarge } from '../../../events/amounts.ts';
-import { spelledOut } from '../../../events/codec/ids.ts';
+import { nameAt, textColumn } from '../../../events/codec/columns.ts';
+import type { IdColumn } from '../../../events/codec/ids.ts';
+import { idAt, spelledOut } from '../../../events/codec/ids.ts';
 import { NO_MONEY, type TradeColumns } from '../../../events/trade-columns.ts';
 import { contractCents } from '../../../projections/trade-amounts.ts';
 import { type Block, type Coded, constant, pickCodes, pickNumbers, pickTexts } from '../blocks.ts';
-import type { Filter } from '../report.ts';
 import { standingsIn } from './batch-standings.ts';
 import type { Batch } from './batches.ts';
 import type { Inquiry, Standing } from './inquiry.ts';
 import type { Listings, Terms } from './listings.ts';
 
-function rowsNamed({ length, columns }: TradeColumns, { member, tradeId }: Filter): Uint32Array {
-  let rows = new Uint32Array(length);
+function allRows(length: number): Uint32Array {
+  const rows = new Uint32Array(length);
   for (let row = 0; row < length; row++) rows[row] = row;
+  return rows;
+}
+
+/** A few ids are spelled one by one, and not with all the others. */
+const idsOf = (ids: IdColumn, rows: Uint32Array) =>
+  rows.length < 256 ? textColumn(Array.from(rows, (row) => idAt(ids, row))) : pickTexts(spelledOut(ids), rows);
+
+function rowsNamed(trades: TradeColumns, { query, fates }: Inquiry): Uint32Array {
+  const { length, columns } = trades;
+  const { member, cusip, tradeId } = query.filter;
+  let rows =
+    cusip === undefined ? allRows(length) : Uint32Array.from(trades.rowsNaming('cusip', fates.leadingTo(cusip)));
   if (member !== undefined) {
     const { buyer, seller } = columns;
     const [buys, sells] = [buyer.names.indexOf(member), seller.names.indexOf(member)];
@@ -66,9 +80,11 @@ function choose(inquiry: Inquiry, batch: Batch, terms: readonly (Terms | undefin
 export function blockOfBatch(inquiry: Inquiry, listings: Listings, batch: Batch): Block | undefined {
   const { trades, position, origin } = batch;
   const { tradeId, tradeDate, cusip, buyer, seller, quantity, priceMicros } = trades.columns;
-  const named = rowsNamed(trades, inquiry.query.filter);
+  const named = rowsNamed(trades, inquiry);
   if (named.length === 0) return undefined;
-  const terms = cusip.names.map((name) => listings.at(name, position));
+  // Only the securities that are named: a question about one must not cost what the batch's ten thousand do.
+  const terms = new Array<Terms | undefined>(cusip.names.length);
+  for (const row of named) terms[cusip.codes[row]] ??= listings.at(nameAt(cusip, row), position);
   const { rows, codes, standings } = choose(inquiry, batch, terms, named);
   if (rows.length === 0) return undefined;
 
@@ -90,7 +106,7 @@ export function blockOfBatch(inquiry: Inquiry, listings: Listings, batch: Batch)
   return {
     length: rows.length,
     vectors: {
-      tradeId: pickTexts(spelledOut(tradeId), rows),
+      tradeId: idsOf(tradeId, rows),
       tradeDate: pickCodes(tradeDate.names, tradeDate.codes, rows),
       settlementDate: ofStanding('settlementDate'),
       ...cusips,

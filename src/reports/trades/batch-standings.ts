@@ -17,7 +17,7 @@ function once<Key, Value>(known: Map<Key, Value>, key: Key, make: () => Value): 
   return value;
 }
 
-/** `terms` are by the codes of the batch's securities. */
+/** `terms` are by the codes of the batch's securities, and have those of every row that will be asked about. */
 export function standingsIn(
   inquiry: Inquiry,
   batch: Batch,
@@ -34,8 +34,8 @@ export function standingsIn(
     batch.verdicts.flatMap((verdict) => Array.from(verdict.batchRows ?? quantity.keys(), (row) => [row, verdict])),
   );
   const held = new Set(accepted?.held);
-  const canJoin = cusip.names.map((name, code) => terms[code]?.cnsEligible === true && !held.has(name));
-  const isOrdinary = cusip.names.map((name, code) => canJoin[code] && fates.isOrdinary(name));
+  const canJoin = terms.map((each, code) => each?.cnsEligible === true && !held.has(cusip.names[code]));
+  const isOrdinary = canJoin.map((joins, code) => joins && fates.isOrdinary(cusip.names[code]));
 
   const datesAt = perDates(trades, (traded, named) => {
     const due =

@@ -67,6 +67,16 @@ export class Fates {
     return !this.turns.has(cusip) && !this.everHeld.has(cusip);
   }
 
+  /** The security, and those whose trades a change of CUSIP may have made its own. */
+  leadingTo(cusip: string): string[] {
+    const found = new Set([cusip]);
+    for (const each of found)
+      for (const [earlier, turns] of this.turns)
+        if (turns.some(({ event }) => event.type === 'SecurityConverted' && event.newCusip === each))
+          found.add(earlier);
+    return [...found];
+  }
+
   of(entry: { cusip: string; settlementDate: string; position: number; joined?: boolean }): Fate {
     let { cusip, position } = entry;
     let joined = entry.joined ? this.days.find(({ closed }) => closed > position) : undefined;
