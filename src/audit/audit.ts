@@ -16,11 +16,6 @@ import { revisionOf } from '../rules/superseded/revised.ts';
 import { describeDifference } from './difference.ts';
 import type { Findings, Relay } from './relay.ts';
 
-export interface AuditOptions {
-  readonly signal?: AbortSignal;
-  readonly onProgress?: (done: number, total: number) => void;
-}
-
 /** Names the first difference in content. A commit that merely ends elsewhere shows at the record that follows. */
 function compare(recorded: readonly LogRecord[], decided: readonly LogRecord[]): void {
   if (recorded.at(-1)?.hash === decided.at(-1)?.hash) return;
@@ -68,7 +63,7 @@ export class Audit {
   constructor(
     private readonly log: Log,
     private readonly date: string,
-    private readonly options: AuditOptions = {},
+    private readonly options: { signal?: AbortSignal; onReach?: (position: number) => void } = {},
   ) {}
 
   /** `tip` is the hash of the record that the books have got to. */
@@ -100,11 +95,8 @@ export class Audit {
         const rest = await relay.handOver(end.hash, sealed?.digest ?? digestOf(clerk.books.snapshot()));
         if (rest) return this.adopt(rest);
       }
-      if (isSmall) continue;
-      options.onProgress?.(
-        end.position - after,
-        (relay && end.position <= relay.position ? relay.position : through) - after,
-      );
+      if (isSmall && unindexed.length > 0) continue;
+      options.onReach?.(end.position);
       await setImmediate();
       options.signal?.throwIfAborted();
     }

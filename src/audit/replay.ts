@@ -2,12 +2,17 @@ import type { Marking } from '../../projections/settlement-day.ts';
 import { DamagedLogError, NotFoundError } from '../errors.ts';
 import { booksAt, closedDay, sealAt, sealedDays } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
+import { mentions } from '../log/mentions.ts';
+import type { Range } from '../log/store.ts';
+import { Workload } from '../log/workload.ts';
 import { type Attestations, attestationsIn } from './attestations.ts';
-import { Audit, type AuditOptions } from './audit.ts';
+import { Audit } from './audit.ts';
 import { type Held, type HeldTo, holdToEvidence } from './evidence.ts';
 import { waypointsFor, withRelay } from './relay.ts';
 
-export interface ReplayOptions extends AuditOptions, HeldTo {
+export interface ReplayOptions extends HeldTo {
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (done: number, total: number) => void;
   /** Decide every day from the first again, trusting no snapshot and no index. */
   readonly fromStart?: boolean;
   /** A seal kept elsewhere, which the day must match. */
@@ -52,6 +57,15 @@ const endFor = (log: Log, date: string): Promise<number> =>
     throw error;
   });
 
+/** Up to where the log says that the day closed. That is not checked here, since only time depends on it. */
+async function workloadFor(log: Log, date: string, range: Range): Promise<Workload> {
+  const whole = new Workload(log.store, range, 'deciding');
+  for (const through of whole.closes.slice(0, -1)) {
+    if (mentions(await log.recordAt(through), date)) return new Workload(log.store, { ...range, through }, 'deciding');
+  }
+  return whole;
+}
+
 /** Every signed seal is looked up, not only this day's, so that a log that was cut or rewritten anywhere shows. */
 async function hold(log: Log, date: string, attestations: Attestations | undefined, options: HeldTo): Promise<Held> {
   if (!attestations && !log.isExport && options.digest === undefined) return {};
@@ -67,7 +81,8 @@ async function hold(log: Log, date: string, attestations: Attestations | undefin
 export async function replay(log: Log, date: string, options: ReplayOptions = {}): Promise<ReplayResult> {
   const { fromStart = false, seal: kept, signal } = options;
   const attestations = attestationsIn(options);
-  const audit = new Audit(log, date, options);
+  let onReach: ((position: number) => void) | undefined;
+  const audit = new Audit(log, date, { signal, onReach: (position) => onReach?.(position) });
   const { found } = audit;
   let from = 1;
   let held: Held = {};
@@ -80,9 +95,12 @@ export async function replay(log: Log, date: string, options: ReplayOptions = {}
     from = after + 1;
     found.previousSeal = await sealAt(log, after);
     const { location } = log;
-    const leg = location
-      ? { location, date, through, fromStart, waypoints: await waypointsFor(log, date, after) }
-      : undefined;
+    const workload = await workloadFor(log, date, { after, through });
+    const waypoints = location ? await waypointsFor(log, date, after, workload) : [];
+    // The legs end together, so the first stands for all.
+    const total = workload.at(waypoints.at(0)?.position ?? through);
+    onReach = (position) => options.onProgress?.(Math.min(workload.at(position), total), total);
+    const leg = location ? { location, date, through, fromStart, waypoints } : undefined;
     await withRelay(leg, signal, async (relay) =>
       audit.run(await booksAt(log, after), (await log.tipAt(after)).hash, through, relay),
     );

@@ -4,6 +4,7 @@ import { DamagedLogError } from '../errors.ts';
 import { decodeRecord, sealOf } from '../log/chain.ts';
 import type { SealedDay } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
+import { Workload } from '../log/workload.ts';
 import { attestationsIn } from './attestations.ts';
 import { type Held, type HeldTo, holdToEvidence } from './evidence.ts';
 
@@ -47,6 +48,7 @@ export async function verify(log: Log, options: VerifyOptions = {}): Promise<Ver
     const end = await endOf(log);
     last = await log.tipAt(log.first);
     let sincePause = 0;
+    const workload = options.onProgress && new Workload(log.store, { after: log.first, through: end }, 'reading');
     for await (const record of log.records(log.first, end)) {
       const { position, type } = record;
       const event = type === 'DaySealed' || type === 'LogMarked' ? decodeRecord(record).event : undefined;
@@ -61,7 +63,7 @@ export async function verify(log: Log, options: VerifyOptions = {}): Promise<Ver
       last = record;
       sincePause += record.body.length + 1024;
       if (sincePause < PAUSE_BYTES) continue;
-      options.onProgress?.(position - log.first, end - log.first);
+      if (workload) options.onProgress?.(workload.at(position), workload.total);
       sincePause = await setImmediate(0);
       options.signal?.throwIfAborted();
     }

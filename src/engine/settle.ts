@@ -3,6 +3,7 @@ import { dateOfDay } from '../../events/dates.ts';
 import type { Origin } from '../../events/published.ts';
 import type { Document } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
+import type { Day } from '../../projections/settlement-day.ts';
 import { InputError } from '../errors.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
 
@@ -14,6 +15,8 @@ export interface SettleOptions {
   readonly seed?: string;
   readonly signal?: AbortSignal;
   readonly onClose?: (date: string) => void;
+  /** Told after each step of each day. */
+  readonly onProgress?: (done: number, total: number) => void;
   /** Settle also to a date in the future that lies far past anything in the log. */
   readonly force?: boolean;
   /** Asked before a long run of days with no trade or close. Answering false stops it before the first. */
@@ -56,19 +59,29 @@ function lastActivity(books: Books): string {
   );
 }
 
+/** The settlement days after one date, and up to another. */
+function daysBetween(books: Books, after: string, through: string): number {
+  const calendar = calendarOf(books);
+  let days = 0;
+  for (
+    let date = after && calendar.settlementDay(after, 1);
+    date && date <= through;
+    date = calendar.settlementDay(date, 1)
+  )
+    days++;
+  return days;
+}
+
+/** How much of a day's work is done in each phase, in hundredths. Rough, from profiles. */
+const DONE_BY: Record<Day['phase'], number> = { opened: 20, night: 55, day: 60, closed: 100 };
+
 async function checkEmptyRun(books: Books, through: string, { force, confirm }: SettleOptions): Promise<void> {
   const calendar = calendarOf(books);
   const isNear = (date = ''): boolean =>
     date !== '' && through <= (calendar.settlementDay(date, MOST_EMPTY_DAYS) ?? through);
   if (force || isNear(books.day.latest?.date)) return;
   const after = lastActivity(books);
-  let emptyDays = 0;
-  for (
-    let date = after && calendar.settlementDay(after, 1);
-    date && date <= through;
-    date = calendar.settlementDay(date, 1)
-  )
-    emptyDays++;
+  const emptyDays = daysBetween(books, after, through);
   if (emptyDays <= MOST_EMPTY_DAYS) return;
   const far = `${through} lies ${emptyDays} settlement days past the log's last trade or close, of ${after}`;
   if (through > new Date().toISOString().slice(0, 10))
@@ -89,6 +102,7 @@ export async function settle(
     throw new InputError('the seed must be at most 500 characters');
   const summary = new Summary();
   const closed: string[] = [];
+  let span: { first: number; days: number } | undefined;
   await writer.work(async (desk) => {
     const outside = desk.books.position > 0 && calendarOf(desk.books).outside(through);
     if (outside) throw new InputError(outside.message);
@@ -105,6 +119,11 @@ export async function settle(
         options.onClose?.(receipt.sealed.date);
       });
       if (refusals.length > 0) return;
+      const day = desk.books.day.latest;
+      if (day && options.onProgress) {
+        span ??= { first: day.ordinal, days: 1 + daysBetween(desk.books, day.date, through) };
+        options.onProgress(100 * (day.ordinal - span.first) + DONE_BY[day.phase], 100 * span.days);
+      }
       await pause(desk, options.signal);
       await writer.giveWay(desk.books.day.open !== undefined);
     }

@@ -7,6 +7,7 @@ import { MemoryStore } from './memory-store.ts';
 import { IN_MEMORY, nameOf, openLog } from './open.ts';
 import { closing } from './saving.ts';
 import { inAppends, type LogRecord, MAX_APPEND_BYTES, recordBytes, type Store } from './store.ts';
+import { Workload } from './workload.ts';
 
 /** Copies records as they are, so every hash and seal stays the same. The chain is checked on the way. */
 export async function copyRecords(
@@ -83,7 +84,9 @@ export async function copyLog(from: Log, location: string, options: CopyOptions 
       options.signal?.throwIfAborted();
       await target.store.append(records);
     }
-    await copyRecords(from, { append }, { after, through }, (done) => options.onProgress?.(done, through));
+    const workload = options.onProgress && new Workload(from.store, { after, through }, 'reading');
+    const onProgress = workload && ((position: number) => options.onProgress?.(workload.at(position), workload.total));
+    await copyRecords(from, { append }, { after, through }, onProgress);
     const { hash } = await target.tipAt(through);
     return { to, copied: through - after, through, hash, markings: await from.markings() };
   });

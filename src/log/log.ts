@@ -248,8 +248,7 @@ export function asSubmission({ position, event }: RecordedEvent): SubmissionEven
   return event;
 }
 
-export function receiptOf(commit: readonly LogRecord[]): Receipt {
-  const first = decodeRecord(commit[0]);
+export function receiptOf(commit: readonly LogRecord[], first = decodeRecord(commit[0])): Receipt {
   const receipt = new Receipt(first.position, asSubmission(first), first.origin);
   for (const record of commit) {
     const event = Receipt.NOTED.includes(record.type) ? decodeRecord(record).event : undefined;

@@ -8,6 +8,7 @@ import { FolderLine } from './folder-line.ts';
 import { readableCopy } from './readable-copy.ts';
 import { appender, beginWriting, connect, holdsLog, inserter, leave } from './sqlite-file.ts';
 import type { Appended } from './sqlite-worker.ts';
+import type { RecordSize } from './store.ts';
 import { checkAppend, type Head, type LogRecord, PositionConflict, type Range, type Store } from './store.ts';
 
 type Row = [position: number, type: string, origin: string, endsCommit: number, hash: string, body: Buffer];
@@ -27,6 +28,9 @@ function prepare(db: Database.Database) {
       (SELECT coalesce(max(position), 0) FROM events) AS written,
       coalesce((SELECT position FROM events WHERE ends_commit ORDER BY position DESC LIMIT 1), 0) AS committed`),
     hash: db.prepare<[number], string>('SELECT lower(hex(hash)) FROM events WHERE position = ?').pluck(),
+    sizes: db.prepare<Range, RecordSize>(`
+      SELECT position, type, length(body) AS bytes FROM events
+      WHERE position > :after AND position <= :through ORDER BY position LIMIT 10000`),
     page: db
       .prepare<Range, Row>(`
       SELECT position, type, origin, ends_commit, lower(hex(hash)), body FROM events
@@ -72,6 +76,17 @@ export class SqliteStore implements Store {
 
   hashAt(position: number): string | undefined {
     return this.guarded('read', () => this.opened()?.hash.get(position));
+  }
+
+  /** It stops at damage, which reading will then meet in its place. */
+  *sizes({ after, through }: Range): Generator<RecordSize> {
+    try {
+      for (let from = after; from < through; ) {
+        const page = this.opened()?.sizes.all({ after: from, through }) ?? [];
+        yield* page;
+        from = page.at(-1)?.position ?? through;
+      }
+    } catch {}
   }
 
   async *read({ after, through }: Range): AsyncGenerator<LogRecord> {

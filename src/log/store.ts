@@ -31,6 +31,8 @@ export interface LogRecord {
 /** A record's place in the chain. */
 export type Tip = Pick<LogRecord, 'position' | 'hash'>;
 
+export type RecordSize = Pick<LogRecord, 'position' | 'type'> & { readonly bytes: number };
+
 export interface Head {
   /** The last position written; 0 in a new log. */
   readonly written: number;
@@ -67,6 +69,8 @@ export interface Store {
 
   /** For a store that can give a record's hash without reading its body. */
   hashAt?(position: number): string | undefined;
+  /** For a store that can give the sizes of records without reading them. */
+  sizes?(range: Range): Iterable<RecordSize>;
   /** For a store on a server: whether the log did not exist when it was opened. */
   readonly isMissing?: boolean;
   /** Only a store that other processes can write to has one. */

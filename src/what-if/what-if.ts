@@ -14,6 +14,7 @@ import { copyRecords } from '../log/copy.ts';
 import { booksAt } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
 import { writeNewFile } from '../log/saving.ts';
+import { Workload } from '../log/workload.ts';
 import { grouped } from '../reports/cells.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
 import { comingDate } from '../rules/day/today.ts';
@@ -105,11 +106,12 @@ async function runBranch(log: Log, branch: Log, { span, start, alterations, mark
     if (marking) await desk.enter(pack({ type: 'Provenance', ...marking }));
 
     const last = await recordThrough(log, span.through);
+    const workload = options.onProgress && new Workload(log.store, { after: start, through: last }, 'deciding');
     let reached = start;
     async function redoThrough(through: number, compared: boolean): Promise<void> {
       for await (const commit of log.commits(reached, through)) {
         await run.redo(commit, compared, findingsOnRecord(log, commit));
-        if (compared) options.onProgress?.(commit[0].position - start, last - start);
+        if (compared && workload) options.onProgress?.(workload.at(commit[commit.length - 1].position), workload.total);
       }
       reached = Math.max(reached, through);
     }

@@ -1,6 +1,5 @@
 import { createInterface } from 'node:readline/promises';
 import type { Command } from 'commander';
-import { dayNumber } from '../../../events/dates.ts';
 import { type CommonOptions, command, EXIT, formatOption, interruption, withLog } from '../command.ts';
 import { warn, withProgress } from '../terminal.ts';
 import { printReport } from './report.ts';
@@ -26,17 +25,12 @@ async function settle(
 ): Promise<void> {
   await withLog(log, 'existing', async (novate) => {
     const result = await withProgress((progress) => {
-      let first: number | undefined;
-      const onClose = (closed: string): void => {
-        first ??= dayNumber(closed) - 1;
-        progress(`Settled ${closed}`, dayNumber(closed) - first, dayNumber(date) - first);
-      };
       const isAttended = process.stdin.isTTY && process.stderr.isTTY;
       return novate.settle(date, {
         seed,
         force,
         confirm: isAttended ? confirm : undefined,
-        onClose,
+        onProgress: (done, total) => progress('Settling', done, total),
         signal: interruption.signal,
       });
     });

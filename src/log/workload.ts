@@ -1,0 +1,54 @@
+// How the work of going through a stretch of the log lies along it. One position may be a name, or fifty thousand trades.
+import type { Range, Store } from './store.ts';
+
+/** In units of the time to read a byte of trades. The figures are rough, from profiles. */
+const RECORD = 4000;
+const COSTS = {
+  reading: { ofOtherBytes: 1, ofClose: 0 },
+  /** A close goes through all the books, for which its share of the day's work stands. */
+  deciding: { ofOtherBytes: 10, ofClose: 0.3 },
+} as const;
+
+const MARKS_APART = 200_000;
+
+/** An estimate, made from sizes alone and without a check. Nothing but time may depend on it. */
+export class Workload {
+  /** The positions of the closes. */
+  readonly closes: number[] = [];
+  private readonly marks: { position: number; work: number }[];
+
+  constructor(store: Store, { after, through }: Range, kind: keyof typeof COSTS) {
+    const { ofOtherBytes, ofClose } = COSTS[kind];
+    this.marks = [{ position: after, work: 0 }];
+    let [work, atLastClose] = [0, 0];
+    for (const { position, type, bytes } of store.sizes?.({ after, through }) ?? []) {
+      work += RECORD + bytes * (type === 'TradeBatch' ? 1 : ofOtherBytes);
+      if (type === 'DaySealed') {
+        work += Math.round(ofClose * (work - atLastClose));
+        atLastClose = work;
+        this.closes.push(position);
+      }
+      if (work === atLastClose || work - this.total > MARKS_APART) this.marks.push({ position, work });
+    }
+    // Where the store cannot tell sizes, every position counts the same.
+    this.marks.push({ position: through, work: work || RECORD * (through - after) });
+  }
+
+  get total(): number {
+    return this.marks[this.marks.length - 1].work;
+  }
+
+  /** The work up to a position. */
+  at(position: number): number {
+    const { marks } = this;
+    let [low, high] = [0, marks.length - 1];
+    if (position >= marks[high].position) return this.total;
+    while (high - low > 1) {
+      const middle = (low + high) >>> 1;
+      if (marks[middle].position <= position) low = middle;
+      else high = middle;
+    }
+    const share = Math.max(0, position - marks[low].position) / (marks[high].position - marks[low].position);
+    return Math.round(marks[low].work + share * (marks[high].work - marks[low].work));
+  }
+}
