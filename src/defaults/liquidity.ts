@@ -1,7 +1,7 @@
 // The most cash that the house would be out, if a member defaulted now [A]. Prices stand still. Every share that the
 // member is owed arrives when due and must be paid for, while its shorts bring in nothing until they are covered.
 
-import { sum } from '../../events/amounts.ts';
+import { AmountTooLarge, sum } from '../../events/amounts.ts';
 import { compareText, laterOf } from '../../events/dates.ts';
 import type { Books } from '../../projections/books.ts';
 import type { Log } from '../log/log.ts';
@@ -19,6 +19,8 @@ export interface Need {
   readonly cents: number;
   /** The day on which it peaks. */
   readonly date: string;
+  /** A security in which its cash is too large to hold. The need is then unknown. */
+  readonly tooLargeIn?: string;
 }
 
 /** Adds to each day's tally by how much the member's cash changes on it. */
@@ -61,13 +63,22 @@ export async function liquidityNeeds(log: Log, books: Books): Promise<Need[]> {
     byDate.set(date, tally);
     return tally;
   };
-  for (const guaranteed of (await guaranteedBy(log, books))())
-    for (const own of groupBy(guaranteed.legs, ({ member }) => member).values()) addCash(guaranteed, own, sold, on);
+  const tooLarge = new Map<string, string>();
+  for (const guaranteed of (await guaranteedBy(log, books))()) {
+    for (const [member, own] of groupBy(guaranteed.legs, (leg) => leg.member)) {
+      try {
+        if (!tooLarge.has(member)) addCash(guaranteed, own, sold, on);
+      } catch (error) {
+        if (!(error instanceof AmountTooLarge)) throw error;
+        tooLarge.set(member, guaranteed.security.cusip);
+      }
+    }
+  }
 
   // What has been posted for a later day is no cash until then.
   for (const member of books.reference.members.names) {
     for (const { line, payable, cents } of books.money.postingsOf(member)) {
-      if (line !== 'dividends' && line !== 'miscellaneous') continue;
+      if (tooLarge.has(member) || (line !== 'dividends' && line !== 'miscellaneous')) continue;
       on().add(member, -cents);
       on(payable).add(member, cents);
     }
@@ -80,6 +91,6 @@ export async function liquidityNeeds(log: Log, books: Books): Promise<Need[]> {
       cents += on(date).of(member);
       if (cents > peak.cents) peak = { member, cents, date };
     }
-    return peak;
+    return { ...peak, tooLargeIn: tooLarge.get(member) };
   });
 }

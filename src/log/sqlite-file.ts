@@ -18,8 +18,7 @@ const SCHEMA = `
   ) STRICT;
   CREATE TRIGGER no_update BEFORE UPDATE ON events BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END;
   CREATE TRIGGER no_delete BEFORE DELETE ON events BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END;
-  PRAGMA application_id = ${APPLICATION_ID};
-  PRAGMA user_version = ${FORMAT_VERSION};`;
+  PRAGMA application_id = ${APPLICATION_ID};`;
 
 /**
  * Whether the file holds a log yet. It looks read-only, so that a foreign file is never written to, and through SQLite,
@@ -50,10 +49,13 @@ export function holdsLog(path: string): boolean {
 /** Not read-only, so that SQLite can roll back what a crash left. It falls back to that where it must. */
 export const connect = (path: string): Database.Database => new Database(path, { timeout: BUSY_MILLISECONDS });
 
+/** It also stamps the format, so that an older release says "upgrade" of what is written next, and not "damaged". */
 export function createIfNew(db: Database.Database): void {
   db.pragma('page_size = 16384');
   db.transaction(() => {
     if (db.pragma('application_id', { simple: true }) === 0) db.exec(SCHEMA);
+    if (Number(db.pragma('user_version', { simple: true })) < FORMAT_VERSION)
+      db.pragma(`user_version = ${FORMAT_VERSION}`);
   }).immediate();
 }
 

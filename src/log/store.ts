@@ -1,8 +1,11 @@
 import { InputError, StoreError } from '../errors.ts';
 import type { Notices } from './notices.ts';
 
-/** The layout of records, bodies and digests. A store refuses a log with a higher one. */
-export const FORMAT_VERSION = 1;
+/**
+ * The layout of records, bodies and digests. A store refuses a log with a higher one. Format 2 is format 1 with more
+ * types and fields, and with UUIDs packed, so a log goes from one to the other by its stamp alone.
+ */
+export const FORMAT_VERSION = 2;
 
 export function checkFormat(location: string, format: number): void {
   if (format <= FORMAT_VERSION) return;

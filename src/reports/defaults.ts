@@ -56,7 +56,12 @@ export const liquidity = defineReport({
     const { log, books, date } = query.view;
     const needs = query.ofMember(await liquidityNeeds(log, books)).sort((a, b) => b.cents - a.cents);
     const [largest] = needs;
-    if (largest && query.filter.member === undefined) {
+    const unknown = needs.filter(({ tooLargeIn }) => tooLargeIn !== undefined);
+    for (const { member, tooLargeIn } of unknown)
+      query.notes.push(
+        `Warning: the position of ${member} in ${tooLargeIn} is too large to value, so its need is left blank.`,
+      );
+    if (largest && query.filter.member === undefined && unknown.length === 0) {
       const fundCents = sum(needs, ({ member }) => books.fund.depositCents(member));
       const linesCents = toCents(parametersOn(books, date)['fund.creditLines']);
       const [need, fund, lines, margin] = [
@@ -69,10 +74,10 @@ export const liquidity = defineReport({
         largest.cents <= fundCents + linesCents ? `covered, with ${margin} to spare` : `SHORT by ${margin}`;
       query.headline = `The largest need is ${need}, for ${largest.member}. Against a fund of ${fund} and credit lines of ${lines}, it is ${verdict}.`;
     }
-    return needs.map(({ member, cents, date }) => ({
+    return needs.map(({ member, cents, date, tooLargeIn }) => ({
       member,
-      cashNeeded: cents,
-      peakDate: cents > 0 ? date : undefined,
+      cashNeeded: tooLargeIn ? undefined : cents,
+      peakDate: cents > 0 && !tooLargeIn ? date : undefined,
       deposit: books.fund.depositCents(member),
     }));
   },

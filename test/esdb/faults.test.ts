@@ -213,7 +213,7 @@ describe('a read', () => {
 describe('a stream', () => {
   test.each([
     { metadata: { order: 1 }, message: 'is not a Novate log. It was left untouched' },
-    { metadata: { novateFormat: 2 }, message: 'is in format 2' },
+    { metadata: { novateFormat: 3 }, message: 'is in format 3' },
   ])('that $message', async ({ metadata, message }) => {
     cluster.plant('novate', metadata);
     const error = await Novate.open(cluster.url()).catch((thrown) => thrown);
@@ -222,7 +222,7 @@ describe('a stream', () => {
   });
 
   test.each([
-    { what: 'a newer release', metadata: { novateFormat: 2 }, kind: InputError },
+    { what: 'a newer release', metadata: { novateFormat: 3 }, kind: InputError },
     { what: 'another program', metadata: {}, kind: DamagedLogError },
   ])('to which $what has added takes no more', async ({ metadata, kind }) => {
     const house = await House.open(cluster.url());

@@ -55,8 +55,7 @@ async function take(novate, step, date) {
     const [refusal] = (await novate.submit([step])).refusals;
     if (!refusal) return advice.length;
     if (advice.length === 0)
-      // Liquidity values every position, so it can only say that one is too large.
-      for (const name of Object.keys(REPORTS).filter((each) => each !== 'liquidity'))
+      for (const name of Object.keys(REPORTS))
         await novate.report(
           name,
           /^(fail|threshold)-(history|spells)/.test(name) ? { cusip: SECURITIES[0].cusip } : {},

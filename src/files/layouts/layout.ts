@@ -29,6 +29,8 @@ export interface Meaning<Row> extends Layout<Row> {
   readonly type: string | undefined;
   /** The columns that say who or what a row is about, which a total leaves empty. */
   readonly naming: readonly number[];
+  /** The column of securities' symbols, where those are all that names them. */
+  readonly symbols?: number;
   /** The columns that are read, and hold no free text. */
   readonly exact: readonly number[];
 }

@@ -137,6 +137,7 @@ export async function priceLayout(
   return {
     type: TYPE,
     naming: [dateColumn, first.namedIn],
+    symbols: isByCusip ? undefined : first.namedIn,
     exact: used,
     columnar: () => columnar,
     read,

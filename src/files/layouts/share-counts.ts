@@ -79,6 +79,7 @@ export async function shareCountLayout(
   return {
     type: TYPE,
     naming: [cusipColumn, symbolColumn].filter((column) => column >= 0),
+    symbols: symbolColumn,
     exact: [cusipColumn, dateColumn, countColumn, capColumn, saleColumn].filter((column) => column >= 0),
     columnar: () => undefined,
     read,

@@ -116,7 +116,7 @@ export class TableBody implements Layout<TableRow> {
     const first = firstFilled(row);
     const text = textOf(row.cells[first]);
     // SUM was Summit Materials' symbol.
-    if (text === 'SUM' && /symbol|ticker/i.test(this.table.header[first] ?? '')) return false;
+    if (text === 'SUM' && first === this.meaning.symbols) return false;
     return TOTAL.test(text) && this.namesNothing(row, first);
   }
 
