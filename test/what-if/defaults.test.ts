@@ -251,12 +251,14 @@ describe('stress', () => {
   });
 });
 
-
 test('liquidity names a position that is too large to value, and gives no verdict without it', async () => {
   const house = await House.open();
   await house.given(house.trade('2021-01-25', '0101', '0202', 1e11), close('2021-01-25', '9999999'));
   const { rows, notes, headline } = await house.novate.report('liquidity');
-  expect(Object.fromEntries(rows.map((row) => [row.member, row.cashNeeded]))).toMatchObject({ '0101': null, '0303': '0.00' });
+  expect(Object.fromEntries(rows.map((row) => [row.member, row.cashNeeded]))).toMatchObject({
+    '0101': null,
+    '0303': '0.00',
+  });
   expect(notes).toContainEqual(expect.stringContaining(`the position of 0101 in ${XYZ} is too large`));
   expect(headline).toBeUndefined();
 });
