@@ -41,7 +41,7 @@ export class Directory {
   }
 
   has(name: string): boolean {
-    return this.indexes.has(name);
+    return (name === this.lastName && name !== '') || this.indexes.has(name);
   }
 
   indexOf(name: string): number {
@@ -53,7 +53,8 @@ export class Directory {
   }
 
   private lookUp(name: string): number {
-    const index = this.indexes.get(name);
+    // A rule that goes through the market goes in order.
+    const index = this.names[this.lastIndex + 1] === name ? this.lastIndex + 1 : this.indexes.get(name);
     if (index === undefined) throw new Error(`${name} is not in the reference data`);
     this.lastName = name;
     this.lastIndex = index;

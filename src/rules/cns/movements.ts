@@ -1,5 +1,6 @@
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
+import { MAX_MEMBERS } from '../reference.ts';
 import { type Refusal, refuse, unknownNames, unknownSecurity } from '../refusal.ts';
 import type { Screening } from '../screening.ts';
 import { MAX_UNSETTLED } from './trades.ts';
@@ -13,7 +14,10 @@ export function* depositoryMovements(
   screening: Screening,
 ): Generator<Outcome> {
   const withdrawing = new Set(rows.filter(({ quantity }) => quantity < 0).map(({ cusip }) => cusip));
-  const movedByMember = new Map<string, number>();
+  const { cusips, members } = books.reference;
+  const holding = (cusip: string, member: string): number =>
+    cusips.indexOf(cusip) * MAX_MEMBERS + members.indexOf(member);
+  const movedByHolding = new Map<number, number>();
   const movedBySecurity = new Map<string, number>();
 
   function impossible({ member, cusip, quantity }: Movement): Refusal | undefined {
@@ -22,7 +26,7 @@ export function* depositoryMovements(
       if (deposited + quantity <= MAX_UNSETTLED) return undefined;
       return refuse('amount-too-large', `the depository would hold over 4,000 trillion shares of ${cusip}`);
     }
-    const free = books.inventory.free(cusip, member) + (movedByMember.get(cusip + member) ?? 0);
+    const free = books.inventory.free(cusip, member) + (movedByHolding.get(holding(cusip, member)) ?? 0);
     if (free + quantity >= 0) return undefined;
     return refuse('insufficient-inventory', `${member} withdraws ${-quantity} of ${cusip} and holds ${free}`);
   }
@@ -38,7 +42,8 @@ export function* depositoryMovements(
     if (!screening.admits(row, barred(movement) ?? impossible(movement))) return;
     const { member, cusip, quantity } = movement;
     movedBySecurity.set(cusip, (movedBySecurity.get(cusip) ?? 0) + quantity);
-    if (withdrawing.has(cusip)) movedByMember.set(cusip + member, (movedByMember.get(cusip + member) ?? 0) + quantity);
+    if (!withdrawing.has(cusip)) return;
+    movedByHolding.set(holding(cusip, member), (movedByHolding.get(holding(cusip, member)) ?? 0) + quantity);
   });
   if (screening.skipped.length < rows.length) yield { type: 'MovementsAccepted', skipped: screening.skipped };
 }
