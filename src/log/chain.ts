@@ -1,35 +1,16 @@
-import { hash, subtle } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { MalformedBytes } from '../../events/codec/bytes.ts';
 import { decodeEvent } from '../../events/codec/event.ts';
 import { hot } from '../../events/hot-schemas.ts';
 import { originSchema, type RecordedEvent } from '../../events/published.ts';
 import { DamagedLogError } from '../errors.ts';
-import { type LogRecord, MAX_APPEND_BYTES, type Tip } from './store.ts';
+import { chainHash, chainHashAside, foundToFollow } from './link.ts';
+import type { LogRecord, Tip } from './store.ts';
+
+export { chainHash, chainHashAside };
 
 /** What position 1 is chained to. */
 export const GENESIS = '0'.repeat(64);
-
-/** Any record that fits an append is put together here, which spares making a buffer for each. */
-const SCRATCH = Buffer.allocUnsafeSlow(MAX_APPEND_BYTES);
-
-/** What a record's hash is of. Good until the next call. */
-function linkBytes(previous: string, { position, type, origin, endsCommit, body }: Omit<LogRecord, 'hash'>): Buffer {
-  const header = `${previous}\n${position}\n${type}\n${origin}\n${endsCommit ? 1 : 0}\n`;
-  if (3 * header.length + body.length > SCRATCH.length) return Buffer.concat([Buffer.from(header), body]);
-  const length = SCRATCH.write(header);
-  SCRATCH.set(body, length);
-  return SCRATCH.subarray(0, length + body.length);
-}
-
-export const chainHash = (previous: string, record: Omit<LogRecord, 'hash'>): string =>
-  hash('sha256', linkBytes(previous, record));
-
-/** The same on another core, while this one does other work. Undefined for a record too small to be worth it. */
-export function chainHashAside(previous: string, record: Omit<LogRecord, 'hash'>): Promise<string> | undefined {
-  if (record.body.length < 1 << 15) return undefined;
-  // `digest` takes its own copy before it returns.
-  return subtle.digest('SHA-256', linkBytes(previous, record)).then((digest) => Buffer.from(digest).toString('hex'));
-}
 
 export const digestOf = (snapshot: Uint8Array): string => hash('sha256', snapshot);
 
@@ -50,14 +31,15 @@ function checkLink(last: Tip, record: LogRecord, expected = chainHash(last.hash,
 /** So many records are hashed while the reader works on earlier ones. */
 const AHEAD = 4;
 
-type Hashing = { readonly record: LogRecord; readonly expected: Promise<string> | undefined };
+type Hashing = { readonly record: LogRecord; readonly expected: string | Promise<string> | undefined };
 
 async function* hashedAhead(records: AsyncIterable<LogRecord>, from: Tip): AsyncGenerator<Hashing[]> {
   const waiting: Hashing[] = [];
   let last = from;
   try {
     for await (const record of records) {
-      waiting.push({ record, expected: chainHashAside(last.hash, record) });
+      const isChecked = foundToFollow.get(record) === last.hash;
+      waiting.push({ record, expected: isChecked ? record.hash : chainHashAside(last.hash, record) });
       last = record;
       if (waiting.length === 2 * AHEAD) yield waiting.splice(0, AHEAD);
     }
@@ -77,7 +59,7 @@ export async function* checked(
   let last = from;
   for await (const hashing of hashedAhead(records, from)) {
     for (const { record, expected } of hashing) {
-      checkLink(last, record, expected && (await expected));
+      checkLink(last, record, typeof expected === 'object' ? await expected : expected);
       last = record;
       yield record;
     }

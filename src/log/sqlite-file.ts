@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import Database from 'better-sqlite3';
 import { codeOf, InputError, messageOf, StoreError } from '../errors.ts';
-import { checkFormat, FORMAT_VERSION, type LogRecord } from './store.ts';
+import { checkFormat, FORMAT_VERSION, type LogRecord, type Range } from './store.ts';
 
 /** "NOVT". */
 const APPLICATION_ID = 0x4e4f5654;
@@ -47,7 +47,8 @@ export function holdsLog(path: string): boolean {
 }
 
 /** Not read-only, so that SQLite can roll back what a crash left. It falls back to that where it must. */
-export const connect = (path: string): Database.Database => new Database(path, { timeout: BUSY_MILLISECONDS });
+export const connect = (path: string, options?: Database.Options): Database.Database =>
+  new Database(path, { timeout: BUSY_MILLISECONDS, ...options });
 
 /** It also stamps the format, so that an older release says "upgrade" of what is written next, and not "damaged". */
 export function createIfNew(db: Database.Database): void {
@@ -76,6 +77,32 @@ export function beginWriting(db: Database.Database): void {
   db.pragma('fullfsync = ON');
   db.pragma('wal_autocheckpoint = 512');
   db.pragma('cache_size = -2000');
+}
+
+type Row = [position: number, type: string, origin: string, endsCommit: number, hash: string, body: Buffer];
+
+/** A page ends at this size, so that no read holds a lock or much memory for long. */
+const PAGE_BYTES = 2 * 1024 * 1024;
+
+export const pageBytes = ({ body }: LogRecord): number => body.length + 1024;
+
+export function pager(db: Database.Database): (range: Range) => LogRecord[] {
+  const rows = db
+    .prepare<Range, Row>(`
+    SELECT position, type, origin, ends_commit, lower(hex(hash)), body FROM events
+    WHERE position > :after AND position <= :through ORDER BY position`)
+    .raw();
+  return (range) => {
+    const page: LogRecord[] = [];
+    let bytes = 0;
+    for (const [position, type, origin, endsCommit, hash, body] of rows.iterate(range)) {
+      const record = { position, type, origin, endsCommit: endsCommit === 1, hash, body };
+      page.push(record);
+      bytes += pageBytes(record);
+      if (bytes >= PAGE_BYTES) break;
+    }
+    return page;
+  };
 }
 
 export type Insert = (record: LogRecord) => void;

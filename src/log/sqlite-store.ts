@@ -2,23 +2,21 @@ import { existsSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type Database from 'better-sqlite3';
 import { InputError, messageOf, NovateError, StoreError } from '../errors.ts';
-import { spareThreads, Thread } from '../threads/threads.ts';
+
 import { decodeOpening, type StoredOpening } from './excerpt.ts';
 import { FolderLine } from './folder-line.ts';
 import { readableCopy } from './readable-copy.ts';
-import { appender, beginWriting, connect, holdsLog, inserter, leave } from './sqlite-file.ts';
-import type { Appended } from './sqlite-worker.ts';
-import type { RecordSize } from './store.ts';
-import { checkAppend, type Head, type LogRecord, PositionConflict, type Range, type Store } from './store.ts';
-
-type Row = [position: number, type: string, origin: string, endsCommit: number, hash: string, body: Buffer];
-
-/** A page ends at this size, so that no read holds a lock or much memory for long. */
-const PAGE_BYTES = 2 * 1024 * 1024;
-
-/** After so many bytes in large appends, a thread has repaid its start. */
-const THREADED_FROM_BYTES = 16 * 2 ** 20;
-const LARGE_APPEND_BYTES = 2 ** 18;
+import { type Answer, SqliteAside } from './sqlite-aside.ts';
+import { appender, beginWriting, connect, holdsLog, inserter, leave, pageBytes, pager } from './sqlite-file.ts';
+import {
+  checkAppend,
+  type Head,
+  type LogRecord,
+  PositionConflict,
+  type Range,
+  type RecordSize,
+  type Store,
+} from './store.ts';
 
 function prepare(db: Database.Database) {
   return {
@@ -31,11 +29,7 @@ function prepare(db: Database.Database) {
     sizes: db.prepare<Range, RecordSize>(`
       SELECT position, type, length(body) AS bytes FROM events
       WHERE position > :after AND position <= :through ORDER BY position LIMIT 10000`),
-    page: db
-      .prepare<Range, Row>(`
-      SELECT position, type, origin, ends_commit, lower(hex(hash)), body FROM events
-      WHERE position > :after AND position <= :through ORDER BY position`)
-      .raw(),
+    page: pager(db),
   };
 }
 
@@ -56,8 +50,7 @@ export class SqliteStore implements Store {
   private statements: ReturnType<typeof prepare> | undefined;
   private writing = false;
   private isExport = false;
-  private largeBytes = 0;
-  private thread: Thread<readonly LogRecord[], Appended> | undefined;
+  private readonly aside: SqliteAside;
   private readonly copy: string | undefined;
   readonly line: FolderLine;
 
@@ -67,6 +60,7 @@ export class SqliteStore implements Store {
     private readonly name = path,
   ) {
     this.copy = readableCopy(path);
+    this.aside = new SqliteAside(this.copy ?? path);
     this.line = new FolderLine(`${path}.turns`);
   }
 
@@ -90,10 +84,14 @@ export class SqliteStore implements Store {
   }
 
   async *read({ after, through }: Range): AsyncGenerator<LogRecord> {
+    let ahead: Promise<LogRecord[] | undefined> | undefined;
     for (let from = after; from < through; ) {
-      const page = this.guarded('read', () => this.page({ after: from, through }));
+      const page = (await ahead) ?? this.guarded('read', () => this.opened()?.page({ after: from, through }) ?? []);
+      const last = page.at(-1);
+      from = last?.position ?? through;
+      const bytes = page.reduce((total, record) => total + pageBytes(record), 0);
+      ahead = last && from < through && this.aside.takes(bytes) ? this.aside.pageAfter(last, through) : undefined;
       yield* page;
-      from = page.at(-1)?.position ?? through;
     }
   }
 
@@ -101,9 +99,10 @@ export class SqliteStore implements Store {
     if (records.length === 0) return;
     const bytes = checkAppend(records);
     const { append } = this.guarded('write', () => this.forWriting());
-    const thread = bytes < LARGE_APPEND_BYTES ? undefined : this.threadAfter(bytes);
-    const appended = thread ? await thread.run(records).catch(messageOf) : this.guarded('write', () => append(records));
-    if (typeof appended === 'string') throw new StoreError(`cannot write the log ${this.name}: ${appended}`);
+    const { appended, failure }: Answer = this.aside.takes(bytes)
+      ? await this.aside.run({ records })
+      : { appended: this.guarded('write', () => append(records)) };
+    if (failure !== undefined) throw new StoreError(`cannot write the log ${this.name}: ${failure}`);
     if (!appended) throw new PositionConflict();
   }
 
@@ -139,8 +138,7 @@ export class SqliteStore implements Store {
   }
 
   async close(): Promise<void> {
-    await this.thread?.stop(); // which closes its connection
-    this.thread = undefined;
+    await this.aside.close();
     try {
       if (this.db) leave(this.db, this.writing);
     } catch (error) {
@@ -152,16 +150,6 @@ export class SqliteStore implements Store {
       this.writing = false;
       if (this.copy) rmSync(dirname(this.copy), { recursive: true, force: true });
     }
-  }
-
-  /** Undefined until it has started, so that no append waits for that. */
-  private threadAfter(bytes: number): typeof this.thread {
-    this.largeBytes += bytes;
-    if (!this.thread && this.largeBytes >= THREADED_FROM_BYTES && spareThreads() > 0) {
-      this.thread = new Thread(new URL('./sqlite-worker.js', import.meta.url), this.db?.name);
-      void this.thread.run([]);
-    }
-    return this.thread?.backlog === 0 ? this.thread : undefined;
   }
 
   private forWriting(): ReturnType<typeof prepare> {
@@ -181,18 +169,6 @@ export class SqliteStore implements Store {
     // A crash while the log was being created rolls back to an empty file.
     if (this.db.pragma('application_id', { simple: true }) !== 0) this.statements = prepare(this.db);
     return this.statements;
-  }
-
-  private page(range: Range): LogRecord[] {
-    const page: LogRecord[] = [];
-    let bytes = 0;
-    const rows = this.opened()?.page.iterate(range);
-    for (const [position, type, origin, endsCommit, hash, body] of rows ?? []) {
-      page.push({ position, type, origin, endsCommit: endsCommit === 1, hash, body });
-      bytes += body.length + 1024;
-      if (bytes >= PAGE_BYTES) break;
-    }
-    return page;
   }
 
   private guarded<T>(doing: 'read' | 'write', work: () => T): T {

@@ -57,8 +57,13 @@ export class Thread<Job, Answer> {
   }
 }
 
-/** The other end, for a worker's script. */
-export function answerJobs<Job, Answer>(answerOf: (job: Job) => Answer | Promise<Answer>): void {
-  // Copied, not transferred: once a thread has given one buffer away, V8 checks every read of every other.
-  parentPort?.on('message', async (job: Job) => parentPort?.postMessage(await answerOf(job)));
+/** The other end, for a worker's script. Answers are copied: once a thread has given one buffer away, V8 checks its every read of every other. */
+export function answerJobs<Job, Answer>(
+  answerOf: (job: Job) => Answer | Promise<Answer>,
+  givenAway: (answer: Answer) => ArrayBuffer[] = () => [],
+): void {
+  parentPort?.on('message', async (job: Job) => {
+    const answer = await answerOf(job);
+    parentPort?.postMessage(answer, givenAway(answer));
+  });
 }
