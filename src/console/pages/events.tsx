@@ -15,12 +15,12 @@ const DRAW_MILLISECONDS = 100;
 
 function rowOf({ position, type, data, origin }: PublishedEvent): ReportRow {
   const { rows, ...fields } = data;
-  const words = (values: object): string[] =>
-    Object.entries(values).map(
-      ([name, value]) => `${name}: ${typeof value === 'string' ? value : JSON.stringify(value)}`,
-    );
-  const batch = !Array.isArray(rows) ? [] : rows.length === 1 ? words(rows[0]) : [`${grouped(rows.length)} rows`];
-  const details = [...words(fields), ...batch].join(', ');
+  const only: object | undefined = Array.isArray(rows) && rows.length === 1 ? rows[0] : undefined;
+  // Nested values come last, so that the cut leaves what names the event.
+  const words = [...Object.entries(fields), ...Object.entries(only ?? {})]
+    .toSorted(([, a], [, b]) => Number(typeof a === 'object') - Number(typeof b === 'object'))
+    .map(([name, value]) => `${name}: ${typeof value === 'string' ? value : JSON.stringify(value)}`);
+  const details = [...words, ...(Array.isArray(rows) && !only ? [`${grouped(rows.length)} rows`] : [])].join(', ');
   return {
     position,
     type,
@@ -70,7 +70,7 @@ function Stream({ after, type, member, cusip }: { after: number; type?: string; 
       <DataTable
         id="events"
         pageRows={25}
-        kinds={{ position: 'integer', type: 'text', by: 'text', details: 'text' }}
+        kinds={{ position: 'integer', type: 'text', ...(rows.some(({ by }) => by) && { by: 'text' }), details: 'text' }}
         rows={rows}
         empty="No event matches yet."
       />

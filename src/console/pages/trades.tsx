@@ -6,6 +6,7 @@ import { href, Redirect, usePlace } from '../place.ts';
 import { daysBehind } from '../trades-behind.ts';
 
 const FIELDS = { member: 'Member', cusip: 'CUSIP', from: 'Due from', through: 'Through', tradeId: 'Trade ID' };
+const HINTS = { from: 'YYYY-MM-DD', through: 'YYYY-MM-DD' };
 
 const List = ({ id, title, query }: { id: string; title: string; query: Query }) => (
   <Card title={title}>
@@ -13,7 +14,7 @@ const List = ({ id, title, query }: { id: string; title: string; query: Query })
       id={id}
       report="trades"
       query={query}
-      hide={['date']}
+      hide={query.tradeId ? ['date'] : ['date', 'row']}
       hidesBlank
       links={{ controlNumber: (item) => href('warehouse', { item }) }}
       empty="No trade matches."
@@ -44,7 +45,7 @@ export function Trades() {
     <>
       <h1>Trades</h1>
       <Card>
-        <Filters fields={FIELDS} values={params} action="Filter" />
+        <Filters fields={FIELDS} values={params} hints={HINTS} action="Filter" />
       </Card>
       {isRange && <List id="trades" title={`Due ${span}`} query={{ member, cusip, tradeId, from, through }} />}
       {(at || !isRange) && (

@@ -26,11 +26,13 @@ export const Notes = ({ notes }: { notes: readonly string[] }) => notes.map((not
 export const Caveats = ({ markings, warnings }: { markings: readonly Marking[]; warnings: readonly string[] }) => (
   <>
     <Markings markings={markings.filter(({ kind }) => kind === 'hypothetical')} />
-    {warnings.map((warning) => (
-      <p class="marking" role="alert">
-        {warning}
-      </p>
-    ))}
+    {warnings.length > 0 && (
+      <div class="marking" role="alert">
+        {warnings.map((warning) => (
+          <div>{warning}</div>
+        ))}
+      </div>
+    )}
   </>
 );
 
@@ -104,10 +106,13 @@ export const Tabs = ({ names, chosen }: { names: readonly string[]; chosen: stri
 export function Filters({
   fields,
   values,
+  hints,
   action,
 }: {
   fields: Readonly<Record<string, string>>;
   values: Readonly<Record<string, string | undefined>>;
+  /** What a field shows while it is empty. */
+  hints?: Readonly<Record<string, string>>;
   action: string;
 }) {
   function apply(event: Event & { currentTarget: HTMLFormElement }): void {
@@ -119,7 +124,7 @@ export function Filters({
       {Object.entries(fields).map(([name, label]) => (
         <label>
           {label}
-          <input name={name} defaultValue={values[name]} size={12} />
+          <input name={name} defaultValue={values[name]} placeholder={hints?.[name]} size={12} />
         </label>
       ))}
       <button type="submit">{action}</button>

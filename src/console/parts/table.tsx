@@ -16,7 +16,9 @@ export function heading(name: string): string {
     .replace(/\b(cusip|cns|id)\b/gi, (word) => word.toUpperCase())
     .replace(/^(Sub|Buy|Add|Family|P) /, '$1-')
     .replace(/([a-z])(\d)/, '$1 $2')
-    .replace('What if', 'What-if');
+    .replace('What if', 'What-if')
+    .replace('ID net', 'ID Net')
+    .replace(/^Position$/, 'Log position');
 }
 
 type Links = Readonly<Record<string, (cell: string, row: ReportRow) => string | false>>;

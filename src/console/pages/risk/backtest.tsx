@@ -9,6 +9,10 @@ import { go, href, usePlace } from '../../place.ts';
 
 const AGAINST = { required: 'the requirement', volatility: 'the volatility charge' };
 
+/** Breaks ties, so that with no exceedance at all the page opens on the member that came nearest to one. */
+const closestCall = ({ worstDays: [{ loss, margin }] }: MemberBacktest): number =>
+  Number(loss) / Math.max(1, Number(margin));
+
 function LossAgainstMargin({ tested, date }: { tested: MemberBacktest; date: string | undefined }) {
   const { member, daily = [], exceedances, days } = tested;
   // A day that could not be judged keeps its place, as a gap.
@@ -65,7 +69,7 @@ export function Backtest() {
   return (
     <Loaded load={useAnswer<BacktestResult>('backtests', {}, { against })} waiting="Judging each day…">
       {({ from, through, overall, members, notes, against: tested }) => {
-        const worstFirst = members.toSorted((a, b) => b.exceedances - a.exceedances);
+        const worstFirst = members.toSorted((a, b) => b.exceedances - a.exceedances || closestCall(b) - closestCall(a));
         const member = params.member ?? worstFirst[0].member;
         return (
           <>

@@ -107,6 +107,7 @@ export function Stress() {
     <>
       <Card>
         <Filters fields={{ percent: 'Move prices by, %', cusip: 'Only this CUSIP' }} values={params} action="Stress" />
+        {cusip && !percent && <p class="bad">Give a move for {cusip}. Until then it is not singled out.</p>}
         <p class="muted">With no move given, the shocks are the worst three-day spans in the log's own prices.</p>
       </Card>
       <Loaded load={useAnswer<StressResult>('stress-tests', {}, { date, shocks, reverse: true })}>

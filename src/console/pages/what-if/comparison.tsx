@@ -16,6 +16,9 @@ const MEASURES = [
 
 const COMPARED = { actual: 'amount', whatIf: 'amount', change: 'amount' } as const;
 
+export const UNREPLACED =
+  "Nobody takes a defaulter's place in later trades, so those of the others net less. That can overstate their fails and margin.";
+
 function Default({ report }: { report: DefaultReport }) {
   const { member, date, shares, cash } = report;
   return (
@@ -47,7 +50,9 @@ export function Comparison({ result }: { result: WhatIfResult }) {
         <p class="muted">Past the end of the log, "actual" is the same day run with no change.</p>
       )}
       {result.defaults.length > 0 && (
-        <p class="muted">From its default on, a member is left out of money and the fund, actual and what-if alike.</p>
+        <p class="muted">
+          From its default on, a member is left out of money and the fund, actual and what-if alike. {UNREPLACED}
+        </p>
       )}
       {result.defaults.map((report) => (
         <Default report={report} />
@@ -74,7 +79,7 @@ export function Comparison({ result }: { result: WhatIfResult }) {
           />
         </Card>
       </div>
-      <div class="pair">
+      <div class="stack">
         <Card title="Members that moved most">
           <DataTable
             id="members"
