@@ -1,6 +1,7 @@
 // The yardstick: a Fastify route that does nothing but group-commit each body to SQLite.
-import Database from 'better-sqlite3';
+
 import Fastify from 'fastify';
+import { Database } from '../dist/src/log/sqlite.js';
 
 const db = new Database(process.argv[2]);
 db.exec(

@@ -7,7 +7,7 @@ import { closeSync, copyFileSync, createReadStream, createWriteStream, openSync,
 import { pipeline } from 'node:stream/promises';
 import { parseArgs } from 'node:util';
 import { createGzip } from 'node:zlib';
-import Database from 'better-sqlite3';
+import { Database } from '../dist/src/log/sqlite.js';
 import { duckdb } from './duckdb.mjs';
 import { timeDays, timeQuestions } from './questions.mjs';
 import { SHAPES } from './shapes.mjs';

@@ -1,15 +1,14 @@
 // Lets `npm start` and `npm test` work in a fresh clone.
 import { execSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
 
 // npm writes this file last, so an interrupted install is run again.
 const installed = existsSync('node_modules/.package-lock.json') && existsSync('node_modules/typescript');
 
 /** An install whose scripts were blocked looks finished, but has no SQLite. So has one made for another Node. */
-function hasSqlite() {
+async function hasSqlite() {
   try {
-    const Database = createRequire(import.meta.url)('better-sqlite3');
+    const { Database } = await import('../dist/src/log/sqlite.js');
     new Database(':memory:').close();
     return true;
   } catch {
@@ -24,7 +23,7 @@ if (installed) {
   execSync('npm ci --include=dev', { stdio: 'inherit' });
 }
 
-if (!hasSqlite()) {
+if (!(await hasSqlite())) {
   console.error("Building SQLite's binding, which the install left out.");
   execSync('npm rebuild better-sqlite3 --ignore-scripts=false', { stdio: 'inherit' });
 }

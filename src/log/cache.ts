@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
 import { deflateSync, inflateSync } from 'node:zlib';
-import Database from 'better-sqlite3';
 import { codeOf } from '../errors.ts';
 import { digestOf } from './chain.ts';
+import { Database, type Statement } from './sqlite.ts';
 
 const CACHE_VERSION = 4;
 const BUSY_MILLISECONDS = 2000;
@@ -24,8 +24,8 @@ export const damagedCache = (): Error => new Database.SqliteError('the cache fai
 export class Cache {
   /** Rises whenever the cache starts again, empty. */
   generation = 0;
-  private connection: Database.Database | undefined;
-  private readonly statements = new Map<string, Database.Statement>();
+  private connection: Database | undefined;
+  private readonly statements = new Map<string, Statement>();
 
   /** With no path, the cache lasts only as long as the process. */
   constructor(private path: string | undefined) {}
@@ -34,7 +34,7 @@ export class Cache {
     return this.path !== undefined;
   }
 
-  private get db(): Database.Database {
+  private get db(): Database {
     while (!this.connection) {
       try {
         this.connection = open(this.path);
@@ -117,14 +117,14 @@ export class Cache {
     this.statements.clear();
   }
 
-  private statement(sql: string): Database.Statement {
+  private statement(sql: string): Statement {
     const statement = this.statements.get(sql) ?? this.db.prepare(sql);
     this.statements.set(sql, statement);
     return statement;
   }
 }
 
-function open(path: string | undefined): Database.Database {
+function open(path: string | undefined): Database {
   const db = new Database(path ?? ':memory:', { timeout: BUSY_MILLISECONDS });
   try {
     const version = db.pragma('user_version', { simple: true });

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import Database from 'better-sqlite3';
+import { Database } from './sqlite.ts';
 import { codeOf, InputError, messageOf, StoreError } from '../errors.ts';
 import { checkFormat, FORMAT_VERSION, type LogRecord, type Range } from './store.ts';
 
@@ -25,7 +25,7 @@ const SCHEMA = `
  * because closing any other descriptor of the file would drop the locks that this process holds on it.
  */
 export function holdsLog(path: string): boolean {
-  let db: Database.Database | undefined;
+  let db: Database | undefined;
   let stamp: unknown[];
   try {
     if (!statSync(path, { throwIfNoEntry: false })?.size) return false;
@@ -47,11 +47,11 @@ export function holdsLog(path: string): boolean {
 }
 
 /** Not read-only, so that SQLite can roll back what a crash left. It falls back to that where it must. */
-export const connect = (path: string, options?: Database.Options): Database.Database =>
+export const connect = (path: string, options?: { fileMustExist: boolean }): Database =>
   new Database(path, { timeout: BUSY_MILLISECONDS, ...options });
 
 /** It also stamps the format, so that an older release says "upgrade" of what is written next, and not "damaged". */
-export function createIfNew(db: Database.Database): void {
+export function createIfNew(db: Database): void {
   db.pragma('page_size = 16384');
   db.transaction(() => {
     if (db.pragma('application_id', { simple: true }) === 0) db.exec(SCHEMA);
@@ -61,7 +61,7 @@ export function createIfNew(db: Database.Database): void {
 }
 
 /** While a writer is at work the log is in WAL mode, so that readers never wait. */
-export function beginWriting(db: Database.Database): void {
+export function beginWriting(db: Database): void {
   createIfNew(db);
   for (const deadline = Date.now() + BUSY_MILLISECONDS; ; ) {
     try {
@@ -86,7 +86,7 @@ const PAGE_BYTES = 2 * 1024 * 1024;
 
 export const pageBytes = ({ body }: LogRecord): number => body.length + 1024;
 
-export function pager(db: Database.Database): (range: Range) => LogRecord[] {
+export function pager(db: Database): (range: Range) => LogRecord[] {
   const rows = db
     .prepare<Range, Row>(`
     SELECT position, type, origin, ends_commit, lower(hex(hash)), body FROM events
@@ -107,14 +107,14 @@ export function pager(db: Database.Database): (range: Range) => LogRecord[] {
 
 export type Insert = (record: LogRecord) => void;
 
-export function inserter(db: Database.Database): Insert {
+export function inserter(db: Database): Insert {
   const insertion = db.prepare('INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)');
   return ({ position, type, origin, endsCommit, hash, body }) =>
     void insertion.run(position, type, origin, endsCommit ? 1 : 0, Buffer.from(hash, 'hex'), body);
 }
 
 /** One transaction for each call. It answers false, and writes nothing, unless the records follow the last one written. */
-export function appender(db: Database.Database): (records: readonly LogRecord[]) => boolean {
+export function appender(db: Database): (records: readonly LogRecord[]) => boolean {
   const written = db.prepare<[], number>('SELECT coalesce(max(position), 0) FROM events').pluck();
   const insert = inserter(db);
   return db.transaction((records: readonly LogRecord[]) => {
@@ -128,7 +128,7 @@ export function appender(db: Database.Database): (records: readonly LogRecord[])
  * At rest the log is one plain file again, which can be archived and read from read-only media. Whoever is the last to
  * leave sees to that, a reader too. It throws if the file alone does not hold all that was written.
  */
-export function leave(db: Database.Database, hasWritten: boolean): void {
+export function leave(db: Database, hasWritten: boolean): void {
   try {
     db.pragma('busy_timeout = 0');
     if (db.pragma('journal_mode', { simple: true }) === 'wal') db.pragma('journal_mode = DELETE');

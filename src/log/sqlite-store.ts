@@ -1,6 +1,6 @@
 import { existsSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type Database from 'better-sqlite3';
+import type { Database } from './sqlite.ts';
 import { InputError, messageOf, NovateError, StoreError } from '../errors.ts';
 
 import { decodeOpening, type StoredOpening } from './excerpt.ts';
@@ -18,7 +18,7 @@ import {
   type Store,
 } from './store.ts';
 
-function prepare(db: Database.Database) {
+function prepare(db: Database) {
   return {
     insert: inserter(db),
     append: appender(db),
@@ -46,7 +46,7 @@ export class UnfinishedFile extends StoreError {
 
 /** The embedded store: one file. It is created by the first append, so merely opening it leaves no trace. */
 export class SqliteStore implements Store {
-  private db: Database.Database | undefined;
+  private db: Database | undefined;
   private statements: ReturnType<typeof prepare> | undefined;
   private writing = false;
   private isExport = false;

@@ -1,11 +1,11 @@
 import { hash, randomBytes } from 'node:crypto';
 import { readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
-import Database from 'better-sqlite3';
 import { z } from 'zod';
 import * as v from '../../events/values.ts';
 import { InputError, messageOf, NovateError, StoreError } from '../errors.ts';
 import { checked } from '../library/arguments.ts';
 import { syncFolderOf } from '../log/saving.ts';
+import { Database } from '../log/sqlite.ts';
 
 export const ROLES = ['operator', 'regulator', 'analyst', 'member'] as const;
 export type Role = (typeof ROLES)[number];
@@ -94,7 +94,7 @@ export class Tokens {
   private change(changed: (entries: readonly Entry[]) => Entry[]): void {
     this.isFresh = false;
     const partial = `${this.path}.partial`;
-    let lock: Database.Database | undefined;
+    let lock: Database | undefined;
     try {
       lock = new Database(`${this.path}.lock`, { timeout: 30_000 });
       lock.exec('BEGIN EXCLUSIVE');

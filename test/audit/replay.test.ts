@@ -1,9 +1,9 @@
 import { copyFileSync, writeFileSync } from 'node:fs';
 import { deflateSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from '@jest/globals';
-import Database from 'better-sqlite3';
 import { Books } from '../../projections/index.ts';
 import { Novate } from '../../src/index.ts';
+import { Database } from '../../src/log/sqlite.ts';
 import { deposit, House, wholeDay } from '../support/house.ts';
 import { scratch } from '../support/places.ts';
 import { recomputeChain, rewriteEvent, tamper } from '../support/tamper.ts';

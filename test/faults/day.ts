@@ -1,5 +1,5 @@
 import { copyFileSync } from 'node:fs';
-import Database from 'better-sqlite3';
+import { Database } from '../../src/log/sqlite.ts';
 import { inventedCusip } from '../../src/simulation/listings.ts';
 import { Random } from '../../src/simulation/random.ts';
 import { novate } from '../support/places.ts';

@@ -3,9 +3,9 @@ import { spawnSync } from 'node:child_process';
 import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
-import Database from 'better-sqlite3';
 import { Novate, NovateError } from '../../src/index.ts';
 import { closing } from '../../src/log/saving.ts';
+import { Database } from '../../src/log/sqlite.ts';
 import { scratch } from '../support/places.ts';
 
 const STEP_BYTES = 1024 * Number(process.env.NOVATE_DISK_STEP ?? 20);

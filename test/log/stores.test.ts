@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { expect, test } from '@jest/globals';
-import Database from 'better-sqlite3';
 import { Novate } from '../../src/index.ts';
 import { MemoryStore } from '../../src/log/memory-store.ts';
+import { Database } from '../../src/log/sqlite.ts';
 import { SqliteStore } from '../../src/log/sqlite-store.ts';
 import { House } from '../support/house.ts';
 import { scratch } from '../support/places.ts';

@@ -1,6 +1,6 @@
-import Database from 'better-sqlite3';
 import { decodeEvent, encodeEvent } from '../../events/codec/event.ts';
 import { chainHash, GENESIS } from '../../src/log/chain.ts';
+import { Database } from '../../src/log/sqlite.ts';
 
 /** Edits a log file behind the engine's back. */
 export function tamper(location, work) {
