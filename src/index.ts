@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 export type { EventType, PublishedEvent, StreamEvent, SubmissionInput } from '../events/index.ts';
 export type { Marking } from '../projections/settlement-day.ts';
 export { type AttestOptions, type AttestResult, createKey } from './audit/attest.ts';
