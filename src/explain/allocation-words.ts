@@ -52,7 +52,9 @@ function whyAhead(ahead: QueuePlace, behind: QueuePlace): string {
 const available = ({ delivered, borrowed }: Facts): string =>
   borrowed === 0
     ? `${counted(delivered, 'share')} delivered`
-    : `${counted(delivered, 'share')} delivered and ${grouped(borrowed)} borrowed`;
+    : delivered === 0
+      ? `${counted(borrowed, 'share')} borrowed`
+      : `${counted(delivered, 'share')} delivered and ${grouped(borrowed)} borrowed`;
 
 export function summaryOf(facts: Facts): string {
   const delivered = sum(facts.apart, ({ subAccount, moved }) => (subAccount === 'S' ? moved : 0));

@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
-import { Database } from './sqlite.ts';
 import { codeOf, InputError, messageOf, StoreError } from '../errors.ts';
+import { Database } from './sqlite.ts';
 import { checkFormat, FORMAT_VERSION, type LogRecord, type Range } from './store.ts';
 
 /** "NOVT". */

@@ -1,11 +1,10 @@
 import { existsSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Database } from './sqlite.ts';
 import { InputError, messageOf, NovateError, StoreError } from '../errors.ts';
-
 import { decodeOpening, type StoredOpening } from './excerpt.ts';
 import { FolderLine } from './folder-line.ts';
 import { readableCopy } from './readable-copy.ts';
+import type { Database } from './sqlite.ts';
 import { type Answer, SqliteAside } from './sqlite-aside.ts';
 import { appender, beginWriting, connect, holdsLog, inserter, leave, pageBytes, pager } from './sqlite-file.ts';
 import {

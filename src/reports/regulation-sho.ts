@@ -32,6 +32,7 @@ export const threshold = defineReport({
     description: 'text',
   },
   filters: ['cusip'],
+  isRestated: true,
   async rows(query) {
     const { list, books } = await atLastClose(query);
     const { date } = list;
@@ -77,6 +78,7 @@ export const thresholdSpells = defineReport({
   description: "One security's spells on the threshold list, and those in which that is unknown.",
   columns: { standing: 'text', from: 'date', through: 'date', days: 'integer', continues: 'flag' },
   filters: ['cusip'],
+  isRestated: true,
   async rows(query) {
     if (query.filter.cusip === undefined) throw new InputError('the threshold-spells report needs a cusip');
     const { list } = await atLastClose(query);
@@ -108,6 +110,7 @@ export const agedFails = defineReport({
     threshold: 'text',
   },
   filters: ['member', 'cusip'],
+  isRestated: true,
   async rows(query) {
     const { list, books } = await atLastClose(query);
     const { date } = list;

@@ -86,6 +86,8 @@ export interface Report {
   readonly atMarks?: boolean;
   /** Whether it has a row for each day already, so that a range only narrows it. */
   readonly isHistory?: boolean;
+  /** Whether its answer for a closed day can still change, as when shares outstanding come late. */
+  readonly isRestated?: boolean;
   /** Whether a date that has not closed is answered as of now. */
   readonly looksAhead?: boolean;
   /** Rows are made as they are read, so that a whole market is never held twice. */
@@ -123,6 +125,7 @@ export function defineReport<const Columns extends Record<string, keyof Values>>
   filters: readonly (keyof Filter)[];
   atMarks?: boolean;
   isHistory?: boolean;
+  isRestated?: boolean;
   rows(query: Query): Iterable<RowFor<Columns>> | Promise<Iterable<RowFor<Columns>>>;
 }): Report {
   const { rows, columns, ...rest } = definition;

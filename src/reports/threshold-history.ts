@@ -8,6 +8,7 @@ export const thresholdHistory = defineReport({
   description: "The level that one security's fails were held to at each close. It is blank with no count of shares.",
   columns: { date: 'date', level: 'integer', sharesOutstanding: 'integer', countedOn: 'date' },
   filters: ['cusip'],
+  isRestated: true,
   isHistory: true,
   async rows({ view: { log, books }, filter: { cusip }, days: { from = '' } }) {
     if (cusip === undefined) throw new InputError('the threshold-history report needs a cusip');

@@ -99,11 +99,14 @@ export async function sweep(
     onProgress?.(results.length, scenarios.length);
     results.push((await whatIf(log, varied, { signal })).result);
   }
+  const shared = results[0].warnings.filter((warning) => results.every(({ warnings }) => warnings.includes(warning)));
   return {
     field,
     rows: results.map((result, index) => rowOf(values[index], result)),
-    warnings: results.flatMap(({ warnings }, index) =>
-      warnings.map((warning) => `At ${shown(values[index])}: ${warning}`),
+    warnings: shared.concat(
+      results.flatMap(({ warnings }, index) =>
+        warnings.flatMap((warning) => (shared.includes(warning) ? [] : `At ${shown(values[index])}: ${warning}`)),
+      ),
     ),
     markings: results[0].markings,
   };

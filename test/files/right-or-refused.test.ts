@@ -131,6 +131,7 @@ describe('workbooks', () => {
     { money: { xml: '<c r="H2"><f>F2*G2</f><v/></c>' }, error: 'the cell H2 is a formula with no value' },
     { price: { percent: 0.995 }, error: '"99.5%" is a percentage' },
     { price: { date: 44221 }, error: 'price: expected a number' },
+    { tradeId: { date: 44256 }, error: 'the cell A2 is a date, which a spreadsheet makes of an id' },
     { tradeId: 1234567890123450, error: 'the cell A2 is a number of over 15 digits' },
   ])('$error', async ({ error, ...cells }) => {
     await expect(read(workbook(sheet(cells)))).rejects.toThrow(error);
@@ -169,6 +170,21 @@ describe('workbooks', () => {
     );
   });
 
+  test('an id is what its format shows', async () => {
+    expect((await first(workbook(sheet({ tradeId: { padded: 17 } })))).tradeId).toBe('T000017');
+  });
+
+  test('a date beside one that stayed text may have been swapped, unless its day is past 12', async () => {
+    const book = (date) =>
+      workbook([...sheet({ tradeDate: '25/01/2021' }), sheet({ tradeId: 'T2', tradeDate: { date } })[1]]);
+    await expect(read(book(44198))).rejects.toThrow('its day and month may be swapped');
+    expect((await submissionsIn(book(44222)))[1].tradeDate).toBe('2021-01-26');
+  });
+
+  test('another kind of workbook is named for what it is', async () => {
+    await expect(read(zipSync({ 'xl/workbook.bin': new Uint8Array(4) }))).rejects.toThrow('save it as xlsx or CSV');
+  });
+
   test('a cell that is merged down holds for each of its rows', async () => {
     const rows = [['cusip', 'class'], ['990000AA9', 'Corporate Bond'], ['990001AB5']];
     const after = '<mergeCells><mergeCell ref="B2:B3"/></mergeCells>';
@@ -176,26 +192,58 @@ describe('workbooks', () => {
   });
 });
 
-test("Parquet's decimals, dates and short floats are exact", async () => {
-  const column = (name, value, element) => ({
-    name,
-    data: [value],
-    element: { name, repetition_type: 'REQUIRED', ...element },
+describe('Parquet', () => {
+  const TEXT = { type: 'BYTE_ARRAY', converted_type: 'UTF8' };
+  const timestamp = (isAdjustedToUTC) => ({
+    type: 'INT64',
+    logical_type: { type: 'TIMESTAMP', isAdjustedToUTC, unit: 'MICROS' },
   });
-  const columns = [
-    ...['tradeId', 'cusip', 'buyer', 'seller'].map((name) =>
-      column(name, TRADE[name], { type: 'BYTE_ARRAY', converted_type: 'UTF8' }),
-    ),
-    column('tradeDate', new Date('2021-01-25'), { type: 'INT32', converted_type: 'DATE' }),
-    column('quantity', 100, { type: 'INT32' }),
-    column('price', 10.1, { type: 'FLOAT' }),
-    column('money', 9007199254740991n, { type: 'INT64', converted_type: 'DECIMAL', scale: 2, precision: 18 }),
-  ];
-  const file = parquetWriteBuffer({
-    columnData: columns.map(({ name, data }) => ({ name, data })),
-    schema: [{ name: 'root', num_children: columns.length }, ...columns.map(({ element }) => element)],
+
+  function parquet(changes) {
+    const columns = Object.entries({
+      ...Object.fromEntries(['tradeId', 'cusip', 'buyer', 'seller'].map((name) => [name, [TRADE[name], TEXT]])),
+      tradeDate: [new Date('2021-01-25'), { type: 'INT32', converted_type: 'DATE' }],
+      quantity: [100, { type: 'INT32' }],
+      price: [10.1, { type: 'FLOAT' }],
+      money: [9007199254740991n, { type: 'INT64', converted_type: 'DECIMAL', scale: 2, precision: 18 }],
+      ...changes,
+    });
+    return parquetWriteBuffer({
+      columnData: columns.map(([name, [value]]) => ({ name, data: [value] })),
+      schema: [
+        { name: 'root', num_children: columns.length },
+        ...columns.map(([name, [, element]]) => ({ name, repetition_type: 'REQUIRED', ...element })),
+      ],
+    });
+  }
+
+  test('decimals, dates and short floats are exact', async () => {
+    expect(await first(parquet())).toMatchObject({
+      tradeDate: '2021-01-25',
+      price: '10.10',
+      money: '90071992547409.91',
+    });
   });
-  expect(await first(file)).toMatchObject({ tradeDate: '2021-01-25', price: '10.10', money: '90071992547409.91' });
+
+  test.each([
+    { stored: '2021-01-26T00:30:00Z', isMoment: true, date: '2021-01-25' },
+    { stored: '2021-01-26T00:00:01Z', isMoment: true, date: '2021-01-25' },
+    { stored: '2021-01-26T00:00:00Z', isMoment: true, date: '2021-01-26' },
+    { stored: '2021-01-26T05:00:00Z', isMoment: true, date: '2021-01-26' },
+    { stored: '2021-01-26T00:30:00Z', isMoment: false, date: '2021-01-26' },
+  ])('$stored is on $date if its having a zone is $isMoment', async ({ stored, isMoment, date }) => {
+    const tradeDate = [1000n * BigInt(Date.parse(stored)), timestamp(isMoment)];
+    expect((await first(parquet({ tradeDate }))).tradeDate).toBe(date);
+  });
+
+  test.each([
+    { quantity: [2 ** 24 + 1, { type: 'FLOAT' }], error: 'too large to be exact as a 32-bit float' },
+    { quantity: [1500, { type: 'INT32', converted_type: 'TIME_MILLIS' }], error: 'the column holds times' },
+    { tradeId: [Uint8Array.of(255, 84, 49), { type: 'BYTE_ARRAY' }], error: 'is not text in UTF-8' },
+    { tradeId: [['T1'], { type: 'BYTE_ARRAY', converted_type: 'JSON' }], error: 'expected one value' },
+  ])('$error', async ({ error, ...changes }) => {
+    await expect(read(parquet(changes))).rejects.toThrow(error);
+  });
 });
 
 describe('masters', () => {

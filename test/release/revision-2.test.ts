@@ -3,8 +3,8 @@
 import { readFileSync } from 'node:fs';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { expect, test } from '@jest/globals';
-import Database from 'better-sqlite3';
 import { Novate } from '../../src/index.ts';
+import { Database } from '../../src/log/sqlite.ts';
 import { collect } from '../support/house.ts';
 import { scratch } from '../support/places.ts';
 

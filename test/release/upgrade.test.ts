@@ -25,7 +25,7 @@ test('an old log says that it is one, upgrades once, and replays across the chan
   });
   expect(novate(['rulebook', ...log]).stdout).toContain('2023-03-09: revision 2');
   expect(novate(['settle', '2023-03-10', ...log]).stderr).not.toContain('revision');
-  expect(novate(['replay', '2023-03-10', '--from-start', ...log]).stdout).toMatch(/verified.*under revision 2/s);
+  expect(novate(['replay', '2023-03-10', '--from-start', ...log]).stdout).toMatch(/verified.*on this one revision 2/s);
 });
 
 test.each(logs)('$name goes on under revision 2, and each day keeps its own', async (kept) => {

@@ -20,7 +20,12 @@ function* words(result: ReplayResult, options: Options): Generator<string> {
   }
   yield `${result.date} verified.`;
   yield `  Positions ${result.from} to ${result.through}: the hash chain holds.`;
-  yield `  ${counted(result.submissions, 'submission')} decided afresh under revision ${result.revision} of the rules gave the ${counted(result.outcomes, 'outcome')} on record.`;
+  // Earlier days ran under the revision of their own time.
+  const rules =
+    options.fromStart && result.previousSeal
+      ? `the rules of each day, on this one revision ${result.revision},`
+      : `revision ${result.revision} of the rules`;
+  yield `  ${counted(result.submissions, 'submission')} decided afresh under ${rules} gave the ${counted(result.outcomes, 'outcome')} on record.`;
   yield `  Seal ${result.seal}${seal ? ' matches the one you kept.' : ''}`;
   if (result.previousSeal) yield `  It ties to the seal of the day before, ${result.previousSeal}`;
   if (result.attested)

@@ -103,6 +103,8 @@ async function unzip(name: string, file: DiskFile, opening: Opening, mayHoldArch
     for (const entry of entries) for await (const _ of allowance.count(contentOf(zip, entry)));
     return [{ name, file, kind: 'workbook' }];
   }
+  if (entries.some(({ fileName }) => /^(\.\/)?(xl\/workbook\.bin|META-INF\/manifest\.xml)$/.test(fileName)))
+    throw new UnreadableError(name, 'it is a binary or OpenDocument workbook; save it as xlsx or CSV');
   if (!mayHoldArchives) throw new UnreadableError(name, 'it is an archive inside an archive; unpack the outer one');
   const allowance = new Allowance(name, file.size, LIMITS.unzippedBytes);
   const parts: Part[] = [];

@@ -12,8 +12,9 @@ import { dateOfDay } from '../../../events/dates.ts';
 import { messageOf } from '../../errors.ts';
 import type { Part } from '../containers/archives.ts';
 import { LIMITS } from '../limits.ts';
-import { UnreadableError } from '../unreadable.ts';
+import { quoted, UnreadableError } from '../unreadable.ts';
 import { type Cell, tidy } from '../values/cell.ts';
+import { dateOfUnixTime } from '../values/read-date.ts';
 import type { Table } from './table.ts';
 import { blocksOfGrids, type Grid, rowOfGrid } from './typed-cells.ts';
 
@@ -31,25 +32,44 @@ function decimalOf(units: bigint | number, scale: number): Cell {
 }
 
 /** The shortest decimal that a 32-bit float stands for: 10.1, and not 10.100000381. */
-function shortest(float: number): number {
+function shortest(float: number): Cell {
+  if (Math.abs(float) >= 2 ** 24) return { flaw: `${float} is too large to be exact as a 32-bit float` };
   for (let digits = 1; digits < 9; digits++)
     if (Math.fround(Number(float.toPrecision(digits))) === float) return Number(float.toPrecision(digits));
   return float;
 }
 
+const textCell = (text: string): Cell =>
+  text.includes('\ufffd') ? { flaw: `${quoted(text)} is not text in UTF-8`, text } : tidy(text);
+
+/** A moment falls on New York's date, as Unix time does. A time with no zone is on the date that it shows. */
+function dateReader(isMoment: boolean): (value: unknown) => Cell {
+  return (seconds) => {
+    if (typeof seconds !== 'number') return undefined;
+    if (!(Math.abs(seconds) < 2 ** 37)) return { flaw: 'the timestamp is no day of the calendar' };
+    return isMoment ? dateOfUnixTime(seconds) : dateOfDay(Math.floor(seconds / 86_400));
+  };
+}
+
 function cellReader({ type, converted_type, logical_type, scale }: SchemaElement): (value: unknown) => Cell {
+  if (logical_type?.type === 'TIMESTAMP') return dateReader(logical_type.isAdjustedToUTC);
+  if (type === 'INT96' || converted_type?.startsWith('TIMESTAMP_')) return dateReader(false);
+  if (logical_type?.type === 'TIME' || converted_type?.startsWith('TIME_') || converted_type === 'INTERVAL')
+    return (value) =>
+      value === null || value === undefined ? undefined : { flaw: 'the column holds times, not values' };
   const places =
     logical_type?.type === 'DECIMAL' ? logical_type.scale : converted_type === 'DECIMAL' ? (scale ?? 0) : -1;
   return (value) => {
     if (value === null || value === undefined || Number.isNaN(value)) return undefined;
-    if (typeof value === 'string') return tidy(value);
+    if (typeof value === 'string') return textCell(value);
     if (typeof value === 'boolean') return value;
     if (typeof value === 'number')
       return places >= 0 ? decimalOf(value, places) : type === 'FLOAT' ? shortest(value) : value;
     if (typeof value === 'bigint') return decimalOf(value, Math.max(0, places));
     if (value instanceof Uint8Array)
-      return places >= 0 ? decimalOf(bigintOf(value), places) : tidy(Buffer.from(value).toString());
-    return JSON.stringify(value, (_, each: unknown) => (typeof each === 'bigint' ? String(each) : each));
+      return places >= 0 ? decimalOf(bigintOf(value), places) : textCell(Buffer.from(value).toString());
+    const text = JSON.stringify(value, (_, each: unknown) => (typeof each === 'bigint' ? String(each) : each));
+    return { flaw: `expected one value, but found ${quoted(text)}`, text, fits: ['list', 'json'] };
   };
 }
 
@@ -63,13 +83,17 @@ function stringFromBytes(bytes: Uint8Array | undefined): string | undefined {
 function parsers() {
   const known = new Map<number, string>();
   const dateFromDays = (days: number): string => known.get(days) ?? known.set(days, dateOfDay(days)).get(days) ?? '';
-  const per = (day: bigint) => (time: bigint) => dateFromDays(Number(time / day) - Number(time % day < 0n));
+  // To the quarter of an hour, which keeps the date in any zone, and leaves few distinct cells. Midnight stays apart.
+  const per = (second: bigint) => (time: bigint) => {
+    const [quarters, rest] = [Number(time / (900n * second)), time % (900n * second)];
+    return rest === 0n ? 900 * quarters : 900 * (quarters - Number(rest < 0n)) + 1;
+  };
   return {
     stringFromBytes,
     dateFromDays,
-    timestampFromMilliseconds: per(86_400_000n),
-    timestampFromMicroseconds: per(86_400_000_000n),
-    timestampFromNanoseconds: per(86_400_000_000_000n),
+    timestampFromMilliseconds: per(1000n),
+    timestampFromMicroseconds: per(1_000_000n),
+    timestampFromNanoseconds: per(1_000_000_000n),
   };
 }
 

@@ -7,6 +7,7 @@ import { quoted, UnreadableError } from '../unreadable.ts';
 import { type Cell, textOf, tidy } from '../values/cell.ts';
 import { dateOfSerial } from '../values/read-date.ts';
 import { findHeader, looksLikeDate, NO_HEADER, score } from './header.ts';
+import { cellsOfColumn } from './sheet-columns.ts';
 import { isBlank, type Table, type TableRow } from './table.ts';
 import { blocksOfGrids } from './typed-cells.ts';
 
@@ -47,7 +48,12 @@ function rowsOf(sheet: WorkSheet, dayZero: string | undefined): TableRow[] {
   return rows.filter((row) => !isBlank(row));
 }
 
-function tableOf(name: string, all: readonly TableRow[], dayZero: string | undefined): Table | undefined {
+function tableOf(
+  name: string,
+  sheet: WorkSheet,
+  all: readonly TableRow[],
+  dayZero: string | undefined,
+): Table | undefined {
   const found = findHeader([all.slice(0, LIMITS.linesAboveHeader + 1)]);
   if (!found) return undefined;
   const rows = all.filter(({ line }) => line > found.line);
@@ -57,8 +63,11 @@ function tableOf(name: string, all: readonly TableRow[], dayZero: string | undef
     throw new UnreadableError(name, `its table spans over ${LIMITS.cellsInMemory} cells`);
   const grid = {
     lines: Int32Array.from(rows, ({ line }) => line),
-    columns: header.map((_, column) => ({
-      values: rows.map(({ cells }) => cells[column]),
+    columns: header.map((heading, c) => ({
+      values: cellsOfColumn(
+        heading,
+        rows.map(({ line, cells }) => ({ cell: cells[c], object: sheet['!data']?.[line - 1]?.[c], r: line - 1, c })),
+      ),
       cellOf: (cell: Cell) => cell,
     })),
   };
@@ -94,7 +103,7 @@ export function workbookTables(part: Part, note: (text: string) => void): Table[
     if (sheet['!type'] === 'chart') return leaveOut('is a chart');
     const rows = rowsOf(sheet, dayZero);
     if (rows.length === 0) return [];
-    const table = tableOf(names.length > 1 ? `${part.name}:${sheetName}` : part.name, rows, dayZero);
+    const table = tableOf(names.length > 1 ? `${part.name}:${sheetName}` : part.name, sheet, rows, dayZero);
     return table ?? leaveOut('has no header that names a field');
   });
   if (tables.length === 0 && leftOut.length > 0)

@@ -1,10 +1,11 @@
 import type { Field } from '../fields.ts';
 import { BadValue, quoted } from '../unreadable.ts';
 
-/** A cell that is an error if it is used. If it has text, that will do for a field of free text. */
+/** A cell that is an error if it is used. If it has text, that will do for a field of free text, or of the kinds named. */
 export interface Flaw {
   readonly flaw: string;
   readonly text?: string;
+  readonly fits?: readonly Field['kind'][];
 }
 
 export type Cell = string | number | boolean | Flaw | undefined;
@@ -29,7 +30,7 @@ function isOwnValue(field: Field, text: string): boolean {
 /** What a table's cell gives its field: unlike JSON, a table has no null, and shows a spreadsheet's errors. */
 export function valueOfCell(field: Field, cell: Cell): Cell {
   if (typeof cell === 'object') {
-    if (field.kind === 'text' && cell.text !== undefined) return cell.text;
+    if ((field.kind === 'text' || cell.fits?.includes(field.kind)) && cell.text !== undefined) return cell.text;
     throw new BadValue(cell.flaw, field.name);
   }
   if (typeof cell === 'boolean' && field.kind !== 'flag') return String(cell).toUpperCase();

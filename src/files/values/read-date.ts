@@ -19,7 +19,7 @@ export const dateOfSerial = (serial: number, dayZero = '1899-12-30'): string =>
 let newYork: Intl.DateTimeFormat | undefined;
 
 /** Midnight in UTC is how programs write a bare date. Any other moment falls on the market's day. */
-function dateOfUnixTime(seconds: number): string {
+export function dateOfUnixTime(seconds: number): string {
   if (seconds % 86_400 === 0) return dateOfDay(seconds / 86_400);
   newYork ??= new Intl.DateTimeFormat('sv', { timeZone: 'America/New_York' });
   return newYork.format(1000 * seconds);

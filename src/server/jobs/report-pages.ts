@@ -1,4 +1,5 @@
 // Reports sorted, searched and paged on the server. The last few are kept, so that turning a page costs only the page.
+
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { compareText } from '../../../events/dates.ts';
@@ -10,8 +11,9 @@ import { grouped } from '../../reports/cells.ts';
 import { csvOfParts } from '../../reports/csv.ts';
 import { writeParquet } from '../../reports/parquet/write.ts';
 import { isRange } from '../../reports/range.ts';
+import type { Report } from '../../reports/report.ts';
 import { presentPart, presentRow, type ReportRow } from '../../reports/report.ts';
-import type { ReportName, ReportOptions, ReportResult } from '../../reports/reports.ts';
+import { REPORTS, type ReportName, type ReportOptions, type ReportResult } from '../../reports/reports.ts';
 
 export interface ReportRequest {
   readonly name: ReportName;
@@ -104,10 +106,11 @@ function found(rows: readonly ReportRow[], search: string): ReportRow[] {
 
 async function arranged(novate: Novate, request: ReportRequest): Promise<ReportResult> {
   const { name, options, sort, search, hidden, isForMember } = request;
-  // The past never changes, and the present is named by its position. A range or a trade's date may reach into it.
+  // The past never changes, and the present is named by its position. Some reports reach into it, whatever their date.
   const end = await novate.position();
   const point = (options.date ?? options.at) === undefined && !isRange(options) ? { at: end } : {};
-  const key = JSON.stringify([name, options, point, hidden, isForMember, isUnbounded(request) && end]);
+  const { isRestated }: Report = REPORTS[name];
+  const key = JSON.stringify([name, options, point, hidden, isForMember, (isRestated || isUnbounded(request)) && end]);
   const whole = await remembered(key, () => held(novate, { ...request, options: { ...options, ...point } }));
   if (!sort && !search) return whole;
   return remembered(JSON.stringify([key, sort, search]), async () => {
