@@ -1,0 +1,34 @@
+import { CommanderError } from 'commander';
+import { explained, InputError, messageOf, NovateError } from '../errors.ts';
+import { EXIT, interruption } from './command.ts';
+import { buildProgram } from './program.ts';
+import { warn } from './terminal.ts';
+
+/** `--log` may also stand before the command's name. */
+function withLogLast([first, ...rest]: string[]): string[] {
+  if (first === '--log' && rest.length > 1) return [...rest.slice(1), first, rest[0]];
+  if (first?.startsWith('--log=') && rest.length > 0) return [...rest, first];
+  return first === undefined ? [] : [first, ...rest];
+}
+
+function exitCodeFor(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
+  if (interruption.signal.aborted) {
+    warn('novate: stopped. What was recorded is safe; submit and settle go on from there when run again.');
+    return EXIT.interrupted;
+  }
+  if (error instanceof NovateError) warn(`novate: ${error.message}`);
+  else if (process.env.NOVATE_DEBUG) throw error;
+  else warn(`novate: unexpected failure, which NOVATE_DEBUG=1 traces: ${messageOf(error)}`);
+  return error instanceof InputError ? EXIT.usage : EXIT.failed;
+}
+
+/** Runs one command line, and sets the exit code unless all went well. */
+export async function run(args: string[]): Promise<void> {
+  try {
+    const words = withLogLast(args);
+    await (await buildProgram(words[0])).parseAsync(words, { from: 'user' });
+  } catch (error) {
+    process.exitCode = exitCodeFor(explained(error));
+  }
+}
