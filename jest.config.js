@@ -1,8 +1,19 @@
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('.', import.meta.url)).replace(/[$()*+.?[\]^{|}]/g, '\\$&');
+
+// Jest can measure coverage only within its sandbox.
+const outside = process.argv.includes('--coverage')
+  ? {}
+  : { [`^${root}(events/|projections/|src/|test/support/command).*\\.ts$`]: './test/jest/from-outside.js' };
+
 export default {
   roots: ['test'],
   testMatch: ['**/*.test.ts'],
   extensionsToTreatAsEsm: ['.ts'],
-  transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
+  testEnvironment: './test/jest/environment.js',
+  testSequencer: './test/jest/sequencer.js',
+  transform: { ...outside, '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
   testTimeout: 120_000,
   maxWorkers: 2,
 };
