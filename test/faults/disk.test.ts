@@ -1,6 +1,16 @@
 // A real small disk. Mounting one takes root, and without that these tests are skipped.
 import { spawnSync } from 'node:child_process';
-import { copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statfsSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
 import { Novate, NovateError } from '../../src/index.ts';
@@ -30,7 +40,7 @@ const empty = () => {
 };
 
 /** The last hash of the file alone, taken away from whatever lies beside it, once all of it has been checked. */
-async function wholeness(location) {
+async function check(location) {
   const alone = path();
   copyFileSync(location, alone);
   const db = new Database(alone);
@@ -38,6 +48,14 @@ async function wholeness(location) {
   db.close();
   const { verified, hash } = await using(alone, (novate) => novate.verify());
   return { integrity, verified, hash };
+}
+
+/** Most tries end in the very same bytes, which need checking only once. */
+const checked = {};
+function wholeness(location) {
+  const bytes = createHash('sha256').update(readFileSync(location)).digest('hex');
+  checked[bytes] ??= check(location);
+  return checked[bytes];
 }
 
 (isMounted ? describe : describe.skip)('on a small disk', () => {
