@@ -5,8 +5,9 @@ import { notesIn, PrivateKey, PublicKey } from '../../src/audit/signed-note.ts';
 import { createKey, Novate } from '../../src/index.ts';
 import { decodeOpening, encodeOpening } from '../../src/log/excerpt.ts';
 import { closing } from '../../src/log/saving.ts';
+import { command } from '../support/command.ts';
 import { deposit, House, wholeDay } from '../support/house.ts';
-import { novate as command, scratch } from '../support/places.ts';
+import { scratch } from '../support/places.ts';
 import { recomputeChain, rewriteEvent, tamper } from '../support/tamper.ts';
 
 const { path, file } = scratch();
@@ -76,7 +77,7 @@ describe('verify', () => {
     copyFileSync(`${log}.cache`, `${changed}.cache`);
     expect(await problems(changed, DAYS[2], {})).toEqual([expect.stringMatching('does not match its hash'), undefined]);
     const [{ seal }] = (await using(log, (novate) => novate.verify())).days.slice(-1);
-    expect(command(['replay', DAYS[2], '--seal', seal, '--log', changed]).stdout).toMatch(
+    expect((await command(['replay', DAYS[2], '--seal', seal, '--log', changed])).stdout).toMatch(
       'Earlier days were not checked',
     );
     tamper(changed, recomputeChain);

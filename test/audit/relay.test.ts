@@ -8,6 +8,7 @@ import { Books } from '../../projections/index.ts';
 import { digestOf } from '../../src/log/chain.ts';
 import { Database } from '../../src/log/sqlite.ts';
 import { DATE, referenceLog, tradesCsv } from '../faults/day.ts';
+import { command } from '../support/command.ts';
 import { novate, scratch } from '../support/places.ts';
 import { recomputeChain, rewriteEvent, tamper } from '../support/tamper.ts';
 
@@ -17,14 +18,14 @@ let honest;
 
 const query = (file, sql) => tamper(file, (db) => db.prepare(sql).get());
 
-beforeAll(() => {
-  const log = referenceLog(place);
+beforeAll(async () => {
+  const log = await referenceLog(place);
   const trades = tradesCsv(250_000, 'r', (row) => `T${row}`);
-  novate(['submit', place.file('trades.csv', trades), '--log', log]);
-  novate(['settle', DATE, '--log', log]);
+  await command(['submit', place.file('trades.csv', trades), '--log', log]);
+  await command(['settle', DATE, '--log', log]);
   // The first trade again, which a later leg knows for a repeat only by the earlier days.
-  novate(['submit', place.file('again.csv', trades.split('\n', 2).join('\n')), '--log', log]);
-  novate(['settle', NEXT, '--log', log]);
+  await command(['submit', place.file('again.csv', trades.split('\n', 2).join('\n')), '--log', log]);
+  await command(['settle', NEXT, '--log', log]);
   honest = { log, waypoint: query(`${log}.cache`, 'SELECT * FROM waypoints'), result: replay(log, 1) };
 });
 

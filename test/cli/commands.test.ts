@@ -1,7 +1,10 @@
+// Each exit code, standard input, a signal and a pipe go through the built command. The rest runs in this process.
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { buildProgram } from '../../src/cli/program.ts';
+import { caseLog } from '../support/cases.ts';
+import { command } from '../support/command.ts';
 import { XYZ } from '../support/house.ts';
 import { BIN, novate, scratch, start, until } from '../support/places.ts';
 import { tamper } from '../support/tamper.ts';
@@ -9,33 +12,27 @@ import { tamper } from '../support/tamper.ts';
 const { path, file } = scratch();
 const CASE = 'test/cases/stock-borrow.jsonl';
 
-function caseLog() {
-  const log = path();
-  novate(['submit', CASE, '--log', log]);
-  return log;
-}
-
 let log;
-beforeAll(() => {
-  log = caseLog();
+beforeAll(async () => {
+  log = await caseLog(path());
 });
 
 describe('exit codes', () => {
-  test('0: a file that is already recorded says so, but standard input is never a repeat', () => {
+  test('0: a file that is already recorded says so, but standard input is never a repeat', async () => {
     expect(novate(['submit', CASE, '--log', log])).toMatchObject({
       status: 0,
       stdout: expect.stringContaining('already recorded'),
     });
-    const other = caseLog();
+    const other = await caseLog(path());
     const input = 'member,amount\n0101,5';
     for (const _ of [1, 2]) novate(['submit', '-'], { input, env: { ...process.env, NOVATE_LOG: other } });
     expect(
-      novate(['--log', other, 'report', 'clearing-fund', '--member', '101', '--format', 'json']).json(),
+      (await command(['--log', other, 'report', 'clearing-fund', '--member', '101', '--format', 'json'])).json(),
     ).toMatchObject([{ deposit: '10.00' }]);
   });
 
-  test('1: a failed audit', () => {
-    const damaged = caseLog();
+  test('1: a failed audit', async () => {
+    const damaged = await caseLog(path());
     tamper(damaged, (db) => db.exec('DELETE FROM events WHERE position = 20'));
     const result = novate(['replay', '2013-10-04', '--log', damaged, '--format', 'json']);
     expect([result.status, result.json()]).toMatchObject([
@@ -64,12 +61,12 @@ describe('exit codes', () => {
     { args: ['rulebook', '--date', '2100-01-01'], cause: 'outside the calendar' },
     { args: ['events', '--type', 'Nope'], cause: 'no event type "Nope"' },
     { args: ['settle'], cause: 'missing required argument' },
-  ])('2: $args', ({ args, cause }) => {
-    expect(novate([...args, '--log', log])).toMatchObject({ status: 2, stderr: expect.stringContaining(cause) });
+  ])('2: $args', async ({ args, cause }) => {
+    expect(await command([...args, '--log', log])).toMatchObject({ status: 2, stderr: expect.stringContaining(cause) });
   });
 
-  test('3: refusals are recorded, and listed with line and code', () => {
-    const other = caseLog();
+  test('3: refusals are recorded, and listed with line and code', async () => {
+    const other = await caseLog(path());
     const result = novate([
       'submit',
       file('moves.csv', `member,cusip,quantity\n0101,${XYZ},1\n0909,${XYZ},1\n`),
@@ -80,45 +77,40 @@ describe('exit codes', () => {
       status: 3,
       stdout: expect.stringContaining('line 3: DepositoryMovement refused (unknown-member)'),
     });
-    expect(novate(['report', 'refusals', '--log', other, '--format', 'json']).json()).toMatchObject([
+    expect((await command(['report', 'refusals', '--log', other, '--format', 'json'])).json()).toMatchObject([
       { type: 'DepositoryMovement', row: 1 },
     ]);
   });
 });
 
-test('a report comes as JSON, CSV or a table, with amounts as decimal strings', () => {
+test('a report comes as JSON, CSV or a table, with amounts as decimal strings', async () => {
   const money = (format) =>
-    novate(['report', 'money', '--date', '2013-10-04', '--member', '0202', '--log', log, '--format', format]);
-  expect(money('json').json()).toEqual([
+    command(['report', 'money', '--date', '2013-10-04', '--member', '0202', '--log', log, '--format', format]);
+  expect((await money('json')).json()).toEqual([
     { member: '0202', cns: '-3700.00', warehouse: '0.00', fees: '0.00', total: '-3700.00', segregated: '0.00' },
   ]);
-  expect(money('csv').stdout).toBe(
+  expect((await money('csv')).stdout).toBe(
     'member,cns,warehouse,fees,total,segregated\n0202,-3700.00,0.00,0.00,-3700.00,0.00\n',
   );
-  expect(money('table').stdout).toMatch(/^0202 +-3,700\.00 /m);
+  expect((await money('table')).stdout).toMatch(/^0202 +-3,700\.00 /m);
 });
 
-test("users' text stays text in a spreadsheet and on a terminal", () => {
+test("users' text stays text in a spreadsheet and on a terminal", async () => {
   const other = path();
   const names = ['=HYPERLINK("x")', '-2+3', '@x', '\x1b[2J\x9b\u202e'];
-  novate(['submit', '-', '--log', other], {
+  await command(['submit', '-', '--log', other], {
     input: JSON.stringify(names.map((name, index) => ({ type: 'Member', member: `${index + 1}`, name }))),
   });
-  const members = (format) => novate(['report', 'members', '--log', other, '--format', format]);
-  expect(members('csv').stdout).toMatch(/"'=HYPERLINK\(""x""\)".*\n.*,'-2\+3,.*\n.*,'@x,/);
-  const printed =
-    ['table', 'csv', 'json'].map((format) => members(format).stdout).join('') +
-    novate(['events', '--log', other]).stdout;
+  const members = (format) => command(['report', 'members', '--log', other, '--format', format]);
+  const [table, csv, json] = [await members('table'), await members('csv'), await members('json')];
+  expect(csv.stdout).toMatch(/"'=HYPERLINK\(""x""\)".*\n.*,'-2\+3,.*\n.*,'@x,/);
+  const printed = [table, csv, json, await command(['events', '--log', other])].map(({ stdout }) => stdout).join('');
   expect(printed.replaceAll('\n', '')).not.toMatch(/[\p{Cc}\u202e]/u);
-  expect(
-    members('json')
-      .json()
-      .map(({ name }) => name),
-  ).toEqual(names);
+  expect(json.json().map(({ name }) => name)).toEqual(names);
 });
 
 test('events are gapless from 1, and a follower sees what another process writes', async () => {
-  const other = caseLog();
+  const other = await caseLog(path());
   const follower = start(['events', '--follow', '--log', other]);
   await until(() => follower.output.stdout.split('DaySealed').length === 4);
   expect(
@@ -134,12 +126,12 @@ test('events are gapless from 1, and a follower sees what another process writes
     .split('\n')
     .map((line) => JSON.parse(line).position);
   expect([status, positions]).toEqual([0, positions.map((_, index) => index + 1)]);
-  expect(stdout).toBe(novate(['events', '--log', other]).stdout);
+  expect(stdout).toBe((await command(['events', '--log', other])).stdout);
 });
 
-test('| head causes no stack trace', () => {
+test('| head causes no stack trace', async () => {
   const other = path();
-  novate(['simulate', '--days', '1', '--log', other]);
+  await command(['simulate', '--days', '1', '--log', other]);
   const { stdout, stderr } = spawnSync(
     'sh',
     ['-c', `"${process.execPath}" "${BIN}" events --rows --log "${other}" | head -n 1`],

@@ -5,7 +5,8 @@ import { createKey, readKey } from '../../src/audit/attest.ts';
 import { textOf } from '../../src/audit/attestations.ts';
 import { Novate } from '../../src/index.ts';
 import { Tokens } from '../../src/server/tokens.ts';
-import { novate, scratch, until } from '../support/places.ts';
+import { command } from '../support/command.ts';
+import { scratch, until } from '../support/places.ts';
 import { servers } from '../support/server.ts';
 import { BROWSER_FLAGS, browserPath, describeInBrowser } from './browser.ts';
 import { card, chart, column, legend, painted, search, settled } from './page.ts';
@@ -26,7 +27,8 @@ describeInBrowser('the console', () => {
   let house;
   let server;
   let browser;
-  const cli = (...args) => novate([...args, '--log', log, '--format', 'json']).json();
+  let window;
+  const cli = async (...args) => (await command([...args, '--log', log, '--format', 'json'])).json();
   const rows = async (name, options) => (await house.report(name, options)).rows;
 
   beforeAll(async () => {
@@ -49,15 +51,23 @@ describeInBrowser('the console', () => {
       serve(log, '--sign-key', key, '--attestations', attestations),
       chromium.launch({ executablePath: browserPath, args: BROWSER_FLAGS }),
     ]);
+    // A window takes seconds to open, so a blank tab keeps one. Each tab has its own storage, and signs in for itself.
+    window = await browser.newContext();
+    await window.newPage();
   });
   afterAll(() => Promise.all([browser?.close(), house?.close()]));
   afterEach(async () => {
-    await Promise.all(browser.contexts().map((context) => context.close()));
+    await Promise.all(
+      window
+        .pages()
+        .slice(1)
+        .map((page) => page.close()),
+    );
     expect(complaints.splice(0)).toEqual([]);
   });
 
   async function signedIn(role, place = '') {
-    const page = await browser.newPage();
+    const page = await window.newPage();
     page.setDefaultTimeout(20_000);
     page.on('pageerror', (error) => complaints.push(error.message));
     page.on('console', (message) => /Content Security/.test(message.text()) && complaints.push(message.text()));
@@ -101,7 +111,7 @@ describeInBrowser('the console', () => {
     await page.getByRole('button', { name: 'Replay this day' }).click();
     expect(await page.getByRole('status').filter({ hasText: 'Verified' }).innerText()).toContain(seal);
     const file = await downloaded(page, page.getByRole('button', { name: "Download the day's file" }));
-    expect(novate(['replay', DATE, '--log', file, '--seal', seal]).status).toBe(0);
+    expect((await command(['replay', DATE, '--log', file, '--seal', seal])).status).toBe(0);
 
     await page.getByRole('link', { name: 'Securities' }).click();
     await page.getByLabel('Symbol, CUSIP or name').fill('simb');
@@ -137,7 +147,7 @@ describeInBrowser('the console', () => {
 
     const shown = await column(page, 'comparison', 'What-if');
     const saved = await downloaded(page, page.getByRole('button', { name: 'Save as JSON' }));
-    const { days, defaults } = cli('what-if', saved);
+    const { days, defaults } = await cli('what-if', saved);
     expect(shown.slice(0, 3)).toEqual(days.map(({ failValue }) => withCommas(failValue.whatIf)));
     expect(await page.locator('.bars .figure').allInnerTexts()).toEqual(
       [defaults[0].loss, ...Object.values(defaults[0].borneBy)].map(withCommas),
@@ -182,7 +192,7 @@ describeInBrowser('the console', () => {
     expect(new Set(await page.getByRole('link', { name: /^01\d\d$/ }).allInnerTexts())).toEqual(new Set(['0102']));
     await page.getByRole('link', { name: id }).click();
     expect(await column(page, 'history', 'What')).toEqual(
-      cli('explain', 'obligation', id).history.map(({ what }) => what),
+      (await cli('explain', 'obligation', id)).history.map(({ what }) => what),
     );
 
     const regulator = await signedIn('regulator', '#/member');

@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { Novate } from '../../src/index.ts';
+import { command } from '../support/command.ts';
 import { collect } from '../support/house.ts';
 import { scratch, start } from '../support/places.ts';
 import { StandIn } from './stand-in.ts';
@@ -15,15 +16,17 @@ const url = withPassword(cluster.url());
 const CASE = 'test/cases/stock-borrow.jsonl';
 const DATE = '2013-10-07';
 
-async function run(args, log = url, env = {}) {
-  const result = await start([...args, '--log', log], { env: { ...process.env, NOVATE_CACHE_DIR: cache, ...env } })
-    .ended;
+/** Only a process of its own shows that no connection keeps the command from ending. */
+const built = (args, { env }) => start(args, { env: { ...process.env, ...env } }).ended;
+
+async function run(args, log = url, { env, by = command } = {}) {
+  const result = await by([...args, '--log', log], { env: { NOVATE_CACHE_DIR: cache, ...env } });
   expect(result.stdout + result.stderr).not.toContain('hunter2');
   return result;
 }
 
-async function json(args, log) {
-  const { status, stdout, stderr } = await run([...args, '--format', 'json'], log);
+async function json(args, log, options) {
+  const { status, stdout, stderr } = await run([...args, '--format', 'json'], log, options);
   if (status !== 0) throw new Error(`exit ${status}: ${stderr}`);
   return args[0] === 'events'
     ? stdout
@@ -41,12 +44,12 @@ beforeAll(async () => {
   await twin.submitFile(CASE);
   await twin.settle(DATE, { seed: 'test' });
   ({ seal } = await twin.replay(DATE));
-  await json(['submit', CASE]);
+  await json(['submit', CASE], url, { by: built });
   await json(['settle', DATE, '--seed', 'test']);
 });
 
 test('submit and settle give the seal, events and reports that a file does', async () => {
-  expect(await json(['replay', DATE, '--from-start'])).toMatchObject({ verified: true, seal });
+  expect(await json(['replay', DATE, '--from-start'], url, { by: built })).toMatchObject({ verified: true, seal });
   expect(await json(['events'])).toEqual(await collect(twin.events()));
   expect(await json(['report', 'positions'])).toEqual((await twin.report('positions')).rows);
   expect(readdirSync(cache)).toEqual([expect.stringMatching(/^[0-9a-f]{32}\.cache$/)]);
@@ -77,7 +80,7 @@ test('copy there and back keeps the seals', async () => {
 test('simulate names the log without its password, and works with no cache folder', async () => {
   const args = ['simulate', '--days', '1', '--trades', '10'];
   const env = { NOVATE_CACHE_DIR: `${file('plain', '')}/below` };
-  expect(await run(args, `${url}&stream=simulated`, env)).toMatchObject({
+  expect(await run(args, `${url}&stream=simulated`, { env })).toMatchObject({
     status: 0,
     stdout: expect.stringContaining('?stream=simulated'),
   });
@@ -86,7 +89,7 @@ test('simulate names the log without its password, and works with no cache folde
 test('a server that is down is a failure of the store', async () => {
   const gone = await StandIn.start();
   gone.stop();
-  expect(await run(['report', 'positions'], withPassword(gone.url()))).toMatchObject({
+  expect(await run(['report', 'positions'], withPassword(gone.url()), { by: built })).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(/^novate: cannot read the log esdb:.*nothing listens there.*after 4 attempts/m),
   });
@@ -105,7 +108,7 @@ test('a copy of large batches outlives a restart of the server', async () => {
   }
   cluster.appendFaults.push({ meanwhile: restart });
   const target = cluster.url('&stream=large');
-  expect(await run(['copy', target], local)).toMatchObject({ status: 0, stderr: '' });
+  expect(await run(['copy', target], local, { by: built })).toMatchObject({ status: 0, stderr: '' });
   expect(await json(['replay', '2014-02-03'], target)).toMatchObject({ verified: true, seal: large.seal });
 });
 

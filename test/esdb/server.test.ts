@@ -10,6 +10,7 @@ import { parseAddress } from '../../src/log/esdb/address.ts';
 import { EsdbStore } from '../../src/log/esdb/esdb-store.ts';
 import { PositionConflict } from '../../src/log/store.ts';
 import { record, storeContract } from '../log/store-contract.ts';
+import { command } from '../support/command.ts';
 import { collect, House, wholeDay } from '../support/house.ts';
 import { scratch, start, until } from '../support/places.ts';
 import { certificatesIn } from './certificates.ts';
@@ -206,7 +207,7 @@ describe('a stream', () => {
   });
 
   test('that is misspelt is a missing log', async () => {
-    const { status, stderr } = await start(['report', 'days', '--log', urlOf('misspelt')]).ended;
+    const { status, stderr } = await command(['report', 'days', '--log', urlOf('misspelt')]);
     expect([status, stderr]).toEqual([
       2,
       expect.stringMatching(/^novate: there is no log at esdb:.*stream=misspelt\. /),

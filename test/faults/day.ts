@@ -2,7 +2,7 @@ import { copyFileSync } from 'node:fs';
 import { Database } from '../../src/log/sqlite.ts';
 import { inventedCusip } from '../../src/simulation/listings.ts';
 import { Random } from '../../src/simulation/random.ts';
-import { novate } from '../support/places.ts';
+import { command } from '../support/command.ts';
 
 export const DATE = '2021-01-28';
 
@@ -29,13 +29,13 @@ export function tradesCsv(count, seed, idOf) {
   return ['tradeId,tradeDate,cusip,buyer,seller,quantity,price', ...Array.from({ length: count }, row)].join('\n');
 }
 
-export function referenceLog({ path, file }) {
+export async function referenceLog({ path, file }) {
   const log = path();
   const rows = [
     ...members.map((member) => ({ type: 'Member', member, name: member })),
     ...cusips.map((cusip) => ({ type: 'Security', cusip })),
   ];
-  novate(['submit', file('reference.json', JSON.stringify(rows)), '--log', log]);
+  await command(['submit', file('reference.json', JSON.stringify(rows)), '--log', log]);
   return log;
 }
 

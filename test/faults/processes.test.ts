@@ -3,6 +3,7 @@ import { statSync } from 'node:fs';
 import { beforeAll, expect, test } from '@jest/globals';
 import { Novate } from '../../src/index.ts';
 import { Random } from '../../src/simulation/random.ts';
+import { command } from '../support/command.ts';
 import { BIN, novate, scratch, start, until } from '../support/places.ts';
 import { copyOf, DATE, lastRecord, obligationsJson, referenceLog, tradesCsv } from './day.ts';
 
@@ -11,15 +12,15 @@ const KILLS = Number(process.env.NOVATE_KILLS ?? 4);
 const SEED = process.env.NOVATE_SEED ?? 'faults';
 
 const jobs = {};
-beforeAll(() => {
-  const reference = referenceLog(place);
+beforeAll(async () => {
+  const reference = await referenceLog(place);
   jobs.import = { from: reference, args: ['submit', place.file('trades.csv', tradesCsv(200_000, 'a'))] };
   const open = copyOf(reference, place);
   const day = [
     { type: 'OpenDay', date: DATE, seed: 's' },
     ...['night', 'day'].map((cycle) => ({ type: 'RunCycle', cycle })),
   ];
-  novate([
+  await command([
     'submit',
     place.file('items.json', obligationsJson(15_000)),
     place.file('day.json', JSON.stringify(day)),
@@ -29,14 +30,15 @@ beforeAll(() => {
   jobs.close = { from: open, args: ['settle', DATE] };
   for (const job of Object.values(jobs)) {
     job.clean = copyOf(job.from, place);
-    novate([...job.args, '--log', job.clean]);
+    await command([...job.args, '--log', job.clean]);
     job.grows = statSync(job.clean).size - statSync(job.from).size;
   }
 });
 
+const NEVER_SET = new Int32Array(new SharedArrayBuffer(4));
 const walBytes = (log) => statSync(`${log}-wal`, { throwIfNoEntry: false })?.size ?? 0;
 
-/** Signals the job once it has written so much. Spins, as an append takes less than a timer's tick. */
+/** Signals the job once it has written so much. Naps, as an append takes less than a timer's tick. */
 async function interrupted({ from, args }, signal, bytes) {
   const log = copyOf(from, place);
   const before = statSync(log).size;
@@ -44,10 +46,13 @@ async function interrupted({ from, args }, signal, bytes) {
   for (
     const deadline = Date.now() + 30_000;
     Date.now() < deadline && Math.max(walBytes(log), statSync(log).size - before) < bytes;
-  );
+  )
+    Atomics.wait(NEVER_SET, 0, 0, 0.2);
   child.kill(signal);
   return { log, ...(await ended) };
 }
+
+const report = async (log, ...args) => (await command(['report', ...args, '--log', log, '--format', 'json'])).json();
 
 async function visibleEnd(log) {
   const reader = await Novate.open(log);
@@ -101,16 +106,7 @@ test('kill -9 loses nothing that was acknowledged', async () => {
     encoding: 'utf8',
   });
   const acknowledged = Number(stdout.trimEnd().split('\n').at(-1));
-  const [{ deposit }] = novate([
-    'report',
-    'clearing-fund',
-    '--member',
-    '1000',
-    '--log',
-    log,
-    '--format',
-    'json',
-  ]).json();
+  const [{ deposit }] = await report(log, 'clearing-fund', '--member', '1000');
   expect([signal, acknowledged >= 20]).toEqual(['SIGKILL', true]);
   expect([acknowledged, acknowledged + 1]).toContain(Number(deposit));
 });
@@ -122,7 +118,7 @@ test('Ctrl-C stops an import cleanly, and it resumes', async () => {
   expect(lastRecord(log)).toEqual(lastRecord(jobs.import.clean));
 });
 
-test('a write that the disk refuses gives a clear error, and leaves a log that verifies', () => {
+test('a write that the disk refuses gives a clear error, and leaves a log that verifies', async () => {
   const log = copyOf(jobs.import.from, place);
   const limited = spawnSync(
     'bash',
@@ -133,10 +129,10 @@ test('a write that the disk refuses gives a clear error, and leaves a log that v
     1,
     expect.stringMatching(/^novate: cannot write the log [^\n]*disk[^\n]*\n$/),
   ]);
-  novate([...jobs.import.args, '--log', log]);
+  await command([...jobs.import.args, '--log', log]);
   expect(lastRecord(log)).toEqual(lastRecord(jobs.import.clean));
-  novate(['settle', DATE, '--log', log]);
-  expect(novate(['replay', DATE, '--from-start', '--log', log]).status).toBe(0);
+  await command(['settle', DATE, '--log', log]);
+  expect((await command(['replay', DATE, '--from-start', '--log', log])).status).toBe(0);
 });
 
 test('writers at once lose nothing and double nothing, while a reader runs', async () => {
@@ -155,12 +151,12 @@ test('writers at once lose nothing and double nothing, while a reader runs', asy
   ]).toEqual([200_000, 100_000, false]);
 
   await Promise.all([1, 2].map(() => start(['settle', DATE, '--log', log]).ended));
-  expect(novate(['report', 'days', '--log', log, '--format', 'json']).json()).toMatchObject([{ trades: 300_000 }]);
-  expect(novate(['replay', DATE, '--from-start', '--log', log]).status).toBe(0);
+  expect(await report(log, 'days')).toMatchObject([{ trades: 300_000 }]);
+  expect((await command(['replay', DATE, '--from-start', '--log', log])).status).toBe(0);
   await until(() => follower.output.stdout.includes('DaySealed'));
   follower.child.kill('SIGINT');
   expect((await follower.ended).stdout).toBe(
-    novate(['events', '--type', 'TradesAccepted,DaySealed', '--log', log]).stdout,
+    (await command(['events', '--type', 'TradesAccepted,DaySealed', '--log', log])).stdout,
   );
 });
 

@@ -2,8 +2,9 @@ import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
 import { calibrate } from '../../src/index.ts';
 import { kupiec } from '../../src/risk/kupiec.ts';
+import { command } from '../support/command.ts';
 import { close, House } from '../support/house.ts';
-import { describeWithData, novate, SHARED_DATA, scratch } from '../support/places.ts';
+import { describeWithData, SHARED_DATA, scratch } from '../support/places.ts';
 import { tradingDays } from './market.ts';
 
 const { file, path } = scratch();
@@ -56,11 +57,11 @@ describe('calibrate', () => {
 });
 
 describeWithData('calibrate on real bond funds', () => {
-  test('prints an amendment that can be piped into submit', () => {
-    const { stdout } = novate(['calibrate', join(SHARED_DATA, 'bonds')]);
+  test('prints an amendment that can be piped into submit', async () => {
+    const { stdout } = await command(['calibrate', join(SHARED_DATA, 'bonds')]);
     const { investmentGrade } = JSON.parse(stdout).set['fund.bonds.corporate'];
     expect(Number(investmentGrade[2])).toBeGreaterThan(Number(investmentGrade[0]));
-    expect(novate(['submit', '-', '--log', path()], { input: stdout }).stdout).toContain('1 accepted');
+    expect((await command(['submit', '-', '--log', path()], { input: stdout })).stdout).toContain('1 accepted');
   });
 });
 

@@ -1,9 +1,11 @@
 // A reader's path: each page's `sh` and `js` blocks, in order, on the market that `npm start` makes.
+// NOVATE_SHELL=1 hands every `sh` block to a shell and the built command.
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { beforeAll, expect, test } from '@jest/globals';
-import { BIN, novate, scratch } from '../support/places.ts';
+import { command } from '../support/command.ts';
+import { BIN, scratch } from '../support/places.ts';
 
 const { path } = scratch();
 const market = path();
@@ -26,19 +28,36 @@ function readersFolder() {
   return folder;
 }
 
-function run({ language, code }, cwd) {
+function inProcesses({ language, code }, cwd) {
   const script = `set -euo pipefail; novate() { "${process.execPath}" "${BIN}" "$@"; }; npx() { "$@"; }\n${code}`;
   const [program, ...args] =
     language === 'js' ? [process.execPath, '--input-type=module', '-e', code] : ['bash', '-c', script];
   return spawnSync(program, args, { cwd, encoding: 'utf8', maxBuffer: 1 << 28, timeout: 100_000 });
 }
 
-beforeAll(() => expect(novate(['simulate', '--log', market]).status).toBe(0));
+/** Lines of `novate`, plain words and perhaps `> file`. The README's start with `npx`, and so get real processes. */
+const isPlain = ({ code }) => /^(novate [\w ./,=-]+(> [\w.]+)?\n)+$/.test(code);
 
-test.each(written.filter((page) => blocksOf(page).length > 0))('the examples of %s run', (page) => {
+async function inThisProcess({ code }, cwd) {
+  let stdout = '';
+  for (const line of code.trim().split('\n')) {
+    const [words, file] = line.split('> ');
+    const result = await command(words.trim().split(/ +/).slice(1), { cwd });
+    if (result.status !== 0) return result;
+    if (file) writeFileSync(join(cwd, file), result.stdout);
+    else stdout += result.stdout;
+  }
+  return { status: 0, stdout };
+}
+
+const run = (block, cwd) => (isPlain(block) && !process.env.NOVATE_SHELL ? inThisProcess : inProcesses)(block, cwd);
+
+beforeAll(async () => expect((await command(['simulate', '--log', market])).status).toBe(0));
+
+test.each(written.filter((page) => blocksOf(page).length > 0))('the examples of %s run', async (page) => {
   const folder = readersFolder();
   for (const block of blocksOf(page)) {
-    const { status, stdout, stderr } = run(block, folder);
+    const { status, stdout, stderr } = await run(block, folder);
     expect({ ...block, status, stderr }).toMatchObject({ status: 0 });
     expect(stdout).not.toBe('');
   }

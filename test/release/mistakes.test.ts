@@ -1,8 +1,9 @@
-// The manual's table of mistakes, each through the built command, on a log that has made them all.
+// The manual's table of mistakes, each through `novate submit`, on a log that has made them all.
 import { cpSync, readFileSync } from 'node:fs';
 import { beforeAll, expect, test } from '@jest/globals';
+import { command } from '../support/command.ts';
 import { close, DAY, NIGHT, openDay } from '../support/house.ts';
-import { novate, scratch } from '../support/places.ts';
+import { scratch } from '../support/places.ts';
 
 const { path, file } = scratch();
 const cusip = '990000101';
@@ -32,20 +33,20 @@ const MISTAKEN = [
 ];
 const mistaken = path();
 
-beforeAll(() => {
+beforeAll(async () => {
   expect(lines.length).toBeGreaterThan(10);
   const submissions = file('mistakes.jsonl', MISTAKEN.map((each) => JSON.stringify(each)).join('\n'));
-  expect(novate(['submit', submissions, '--log', mistaken]).status).toBe(0);
+  expect((await command(['submit', submissions, '--log', mistaken])).status).toBe(0);
 });
 
-test.each(lines.map(([, mistake, line]) => [mistake, line]))('%s', (_mistake, line) => {
+test.each(lines.map(([, mistake, line]) => [mistake, line]))('%s', async (_mistake, line) => {
   const log = path();
   cpSync(mistaken, log);
   const steps = [
     line,
     ...[openDay('2021-03-04'), NIGHT, DAY, { type: 'CloseDay' }].map((step) => JSON.stringify(step)),
   ];
-  expect(novate(['submit', file('mend.jsonl', steps.join('\n')), '--log', log])).toMatchObject({
+  expect(await command(['submit', file('mend.jsonl', steps.join('\n')), '--log', log])).toMatchObject({
     status: 0,
     stdout: expect.stringContaining('5 accepted'),
   });

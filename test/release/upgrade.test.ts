@@ -1,8 +1,9 @@
 import { describe, expect, test } from '@jest/globals';
 import { Novate } from '../../src/index.ts';
 import { caseLines, houseOf } from '../support/cases.ts';
+import { command } from '../support/command.ts';
 import { House, openDay } from '../support/house.ts';
-import { novate, scratch } from '../support/places.ts';
+import { scratch } from '../support/places.ts';
 import { FIRST_EDITION, firstReleaseLogs } from '../support/revision-1.ts';
 
 const { file } = scratch();
@@ -10,22 +11,26 @@ const logs = firstReleaseLogs();
 const stored = (name) => file('log.db', logs.find((kept) => kept.name === name).log);
 const valueIn = ({ parameters }, name) => parameters.find((each) => each.name === name)?.value;
 
-test('an old log says that it is one, upgrades once, and replays across the change', () => {
+test('an old log says that it is one, upgrades once, and replays across the change', async () => {
   const log = ['--log', stored('liability')];
   const member = file('member.jsonl', '{"type":"Member","member":"9","name":"N"}');
-  expect(novate(['submit', member, member, '--again', ...log]).stderr.match(/under revision 1/g)).toHaveLength(1);
-  expect(novate(['upgrade', '--format', 'json', ...log]).json()).toEqual({
+  expect((await command(['submit', member, member, '--again', ...log])).stderr.match(/under revision 1/g)).toHaveLength(
+    1,
+  );
+  expect((await command(['upgrade', '--format', 'json', ...log])).json()).toEqual({
     from: 1,
     revision: 2,
     firstDate: '2023-03-09',
   });
-  expect(novate(['upgrade', ...log])).toMatchObject({
+  expect(await command(['upgrade', ...log])).toMatchObject({
     status: 0,
     stdout: expect.stringContaining('Nothing was changed'),
   });
-  expect(novate(['rulebook', ...log]).stdout).toContain('2023-03-09: revision 2');
-  expect(novate(['settle', '2023-03-10', ...log]).stderr).not.toContain('revision');
-  expect(novate(['replay', '2023-03-10', '--from-start', ...log]).stdout).toMatch(/verified.*on this one revision 2/s);
+  expect((await command(['rulebook', ...log])).stdout).toContain('2023-03-09: revision 2');
+  expect((await command(['settle', '2023-03-10', ...log])).stderr).not.toContain('revision');
+  expect((await command(['replay', '2023-03-10', '--from-start', ...log])).stdout).toMatch(
+    /verified.*on this one revision 2/s,
+  );
 });
 
 test.each(logs)('$name goes on under revision 2, and each day keeps its own', async (kept) => {

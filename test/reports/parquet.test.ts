@@ -6,8 +6,9 @@ import { Novate } from '../../src/index.ts';
 import { REPORTS } from '../../src/reports/reports.ts';
 import { Tokens } from '../../src/server/tokens.ts';
 import { cents } from '../rules/scenes.ts';
+import { command } from '../support/command.ts';
 import { House } from '../support/house.ts';
-import { novate as run, scratch } from '../support/places.ts';
+import { scratch } from '../support/places.ts';
 import { servers } from '../support/server.ts';
 
 const { path, file } = scratch();
@@ -86,14 +87,14 @@ test('a range is its days one after another, and a history is only narrowed', as
 
 test('the command marks the file as simulated, and replaces none', async () => {
   const out = path('money.parquet');
-  const write = () => run(['report', 'money', '--log', log, '--format', 'parquet', '--out', out]);
-  expect(write().stdout).toContain(`Wrote ${(await market.report('money')).rows.length} rows`);
+  const write = () => command(['report', 'money', '--log', log, '--format', 'parquet', '--out', out]);
+  expect((await write()).stdout).toContain(`Wrote ${(await market.report('money')).rows.length} rows`);
   const [{ value }] = await query(
     `SELECT decode(value) AS value FROM parquet_kv_metadata('${out}') WHERE key = 'novate.markings'`,
   );
   expect(JSON.parse(value)).toMatchObject([{ kind: 'simulated' }]);
   const bytes = readFileSync(out);
-  expect(write()).toMatchObject({ status: 2, stderr: expect.stringContaining('already exists') });
+  expect(await write()).toMatchObject({ status: 2, stderr: expect.stringContaining('already exists') });
   expect(readFileSync(out).equals(bytes)).toBe(true);
 });
 

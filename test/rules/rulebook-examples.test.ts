@@ -1,16 +1,17 @@
-// Each example is handed to the built command, and its expected values are worked from the section named.
+// Each example is handed to `novate submit`, and its expected values are worked from the section named.
 import { describe, expect, test } from '@jest/globals';
 import { Novate } from '../../src/index.ts';
 import { caseLines, houseOf } from '../support/cases.ts';
+import { command } from '../support/command.ts';
 import { House, XYZ } from '../support/house.ts';
-import { novate, scratch } from '../support/places.ts';
+import { scratch } from '../support/places.ts';
 import { lines, openItems } from './scenes.ts';
 
 const { path } = scratch();
 
 async function submitted(name) {
   const log = path();
-  const { status, stdout } = novate(['submit', `test/cases/${name}.jsonl`, '--log', log]);
+  const { status, stdout } = await command(['submit', `test/cases/${name}.jsonl`, '--log', log]);
   expect([status, stdout]).toEqual([0, expect.stringContaining(' 0 refused')]);
   return new House(await Novate.open(log));
 }

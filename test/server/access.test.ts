@@ -3,7 +3,8 @@ import { beforeAll, expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { REPORTS } from '../../src/reports/reports.ts';
 import { Tokens } from '../../src/server/tokens.ts';
-import { novate, scratch } from '../support/places.ts';
+import { command } from '../support/command.ts';
+import { scratch } from '../support/places.ts';
 import { servers } from '../support/server.ts';
 
 const { path } = scratch();
@@ -18,8 +19,8 @@ let server;
 let end;
 beforeAll(async () => {
   log = path();
-  novate(['simulate', '--log', log, '--members', '5', '--days', '4', '--trades', '150']);
-  tokens.operator = novate(['token', 'create', 'olga', '--role', 'operator', '--log', log]).stdout.trim();
+  await command(['simulate', '--log', log, '--members', '5', '--days', '4', '--trades', '150']);
+  tokens.operator = (await command(['token', 'create', 'olga', '--role', 'operator', '--log', log])).stdout.trim();
   const store = new Tokens(`${log}.tokens`);
   for (const role of ['regulator', 'analyst']) tokens[role] = store.create({ name: role, role });
   for (const member of MEMBERS) tokens[member] = store.create({ name: `firm-${member}`, role: 'member', member });
@@ -228,7 +229,7 @@ test('a revoked token stops at once, on an open stream too, and a lost file lets
   const stream = await fetch(`${server.url}/v1/events/stream?type=Provenance`, {
     headers: { authorization: `Bearer ${tokens.analyst}` },
   });
-  novate(['token', 'revoke', 'analyst', '--log', log]);
+  await command(['token', 'revoke', 'analyst', '--log', log]);
   expect((await server.call('/v1/session', { token: tokens.analyst })).status).toBe(401);
   await new Promise((done) => setTimeout(done, 300));
   await server.call('/v1/submissions', {

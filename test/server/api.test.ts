@@ -1,6 +1,8 @@
 import { get } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from '@jest/globals';
+import { caseLog } from '../support/cases.ts';
+import { command } from '../support/command.ts';
 import { XYZ } from '../support/house.ts';
 import { novate, scratch } from '../support/places.ts';
 import { servers } from '../support/server.ts';
@@ -9,16 +11,10 @@ const { path, file } = scratch();
 const serve = servers();
 const fund = (amount) => ({ type: 'FundDeposit', member: '0101', amount });
 
-function caseLog() {
-  const log = path();
-  novate(['submit', 'test/cases/stock-borrow.jsonl', '--log', log]);
-  return log;
-}
-
 let log;
 let server;
 beforeAll(async () => {
-  log = caseLog();
+  log = await caseLog(path());
   server = await serve(log);
 });
 const deposited = async () => Number((await server.call('/v1/reports/clearing-fund?member=0101')).json.rows[0].deposit);
@@ -53,10 +49,10 @@ describe('submissions', () => {
 });
 
 test('reports agree with the command, and are sorted, paged and exported by the server', async () => {
-  const cli = (format) => novate(['report', 'positions', '--date', '2013-10-07', '--log', log, '--format', format]);
+  const cli = (format) => command(['report', 'positions', '--date', '2013-10-07', '--log', log, '--format', format]);
   const page = async (query) => server.call(`/v1/reports/positions?date=2013-10-07${query}`);
-  expect((await page('')).json.rows).toEqual(cli('json').json());
-  expect((await page('&format=csv')).text).toBe(cli('csv').stdout);
+  expect((await page('')).json.rows).toEqual((await cli('json')).json());
+  expect((await page('&format=csv')).text).toBe((await cli('csv')).stdout);
   const { total, rows } = (await page('&sort=-value&offset=1&limit=2')).json;
   expect([total, rows.map(({ value }) => value)]).toEqual([4, ['2200.00', '1100.00']]);
 });
@@ -64,7 +60,7 @@ test('reports agree with the command, and are sorted, paged and exported by the 
 test("a day's download replays, to the seal that the server gives", async () => {
   const { seal } = (await server.call('/v1/replays', { body: { date: '2013-10-07' } })).json;
   const day = file('day.db', (await server.call('/v1/exports/2013-10-07')).bytes);
-  expect(novate(['replay', '2013-10-07', '--log', day, '--seal', seal]).status).toBe(0);
+  expect((await command(['replay', '2013-10-07', '--log', day, '--seal', seal])).status).toBe(0);
 });
 
 test('a what-if can bring a report as it would have been', async () => {
@@ -145,7 +141,10 @@ test('past each limit there is a clear refusal', async () => {
     'job-seconds': 1,
     'requests-a-minute': 12,
   };
-  const small = await serve(caseLog(), ...Object.entries(limits).map(([name, limit]) => `--${name}=${limit}`));
+  const small = await serve(
+    await caseLog(path()),
+    ...Object.entries(limits).map(([name, limit]) => `--${name}=${limit}`),
+  );
   for (const route of ['/v1/submissions', '/v1/files'])
     expect((await small.call(route, { body: ' '.repeat(301) })).status).toBe(413);
   const stream = await fetch(`${small.url}/v1/events/stream`);
@@ -164,7 +163,7 @@ test('past each limit there is a clear refusal', async () => {
 });
 
 test('a read-only server follows the writer, and both stop gracefully', async () => {
-  const shared = caseLog();
+  const shared = await caseLog(path());
   const [writer, reader] = await Promise.all([serve(shared), serve(shared, '--read-only')]);
   expect((await reader.call('/v1/submissions', { body: fund('1') })).status).toBe(403);
   await writer.call('/v1/settlements', { body: { date: '2013-10-09' } });

@@ -5,6 +5,7 @@ import { setTimeout } from 'node:timers/promises';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { createKey, Novate } from '../../src/index.ts';
 import { Tokens } from '../../src/server/tokens.ts';
+import { command } from '../support/command.ts';
 import { collect, deposit, House, wholeDay, XYZ } from '../support/house.ts';
 import { scratch, start, until } from '../support/places.ts';
 import { servers } from '../support/server.ts';
@@ -233,7 +234,7 @@ test('every reading says that the data is simulated', async () => {
     expect([route, headers.get('novate-marking')]).toEqual([route, 'simulated']);
     if (route.endsWith('csv')) expect(headers.get('content-disposition')).toContain('simulated-money.csv');
   }
-  expect((await start(['events', '--type', 'DayClosed', '--log', log]).ended).stderr).toMatch('SIMULATED DATA');
+  expect((await command(['events', '--type', 'DayClosed', '--log', log])).stderr).toMatch('SIMULATED DATA');
 });
 
 test('a published seed is warned of, each close is signed, and all of the above replays, also as an export', async () => {

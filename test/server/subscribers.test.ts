@@ -7,8 +7,10 @@ import { expect, test } from '@jest/globals';
 import { firstValueFrom, take, toArray } from 'rxjs';
 import { follow } from '../../src/client/index.ts';
 import { subscribe } from '../../src/index.ts';
+import { caseLog } from '../support/cases.ts';
+import { command } from '../support/command.ts';
 import { ABC, deposit, House, wholeDay, XYZ } from '../support/house.ts';
-import { novate, scratch, until } from '../support/places.ts';
+import { scratch, until } from '../support/places.ts';
 import { servers } from '../support/server.ts';
 
 const { path } = scratch();
@@ -16,11 +18,9 @@ const serve = servers();
 const fund = { type: 'FundDeposit', member: '0101', amount: '1' };
 const from1 = (count) => Array.from({ length: count }, (_, index) => index + 1);
 
-function caseLog() {
-  const log = path();
-  novate(['submit', 'test/cases/stock-borrow.jsonl', '--log', log]);
-  return log;
-}
+let shared;
+/** One server for the tests that only read. */
+const unchanging = () => (shared ??= caseLog(path()).then(serve));
 
 async function taken(count, events, each = () => {}) {
   const all = [];
@@ -93,7 +93,7 @@ async function cuttingProxy(url) {
 }
 
 test.each([false, true])('cut at every position (unfolded: %s), each event arrives once and in order', async (rows) => {
-  const server = await serve(caseLog());
+  const server = await unchanging();
   const { events } = (await server.call(`/v1/events?rows=${rows}`)).json;
   const { proxy, url } = await cuttingProxy(server.url);
   let connections = 0;
@@ -105,7 +105,7 @@ test.each([false, true])('cut at every position (unfolded: %s), each event arriv
 });
 
 test('pages give the same events as one read', async () => {
-  const server = await serve(caseLog());
+  const server = await unchanging();
   const paged = [];
   for (let after = 0, page; page?.events.length !== 0; after = page.next) {
     page = (await server.call(`/v1/events?rows=true&member=0303&limit=2&after=${after}`)).json;
@@ -116,7 +116,7 @@ test('pages give the same events as one read', async () => {
 });
 
 test('with writes during catch-up and the server killed mid-stream, each event arrives once and in order', async () => {
-  const log = caseLog();
+  const log = await caseLog(path());
   let server = await serve(log);
   const end = (await server.call('/v1/session')).json.position + 60;
   const events = await taken(end, follow(server.url), async (count) => {
@@ -124,7 +124,7 @@ test('with writes during catch-up and the server killed mid-stream, each event a
     if (count !== 30) return;
     server.child.kill('SIGKILL');
     await server.ended;
-    novate(['submit', '-', '--log', log], { input: JSON.stringify(new Array(10).fill(fund)) });
+    await command(['submit', '-', '--log', log], { input: JSON.stringify(new Array(10).fill(fund)) });
     server = await serve(log, '--port', new URL(server.url).port);
   });
   expect(events.map(({ position }) => position)).toEqual(from1(end));
@@ -132,7 +132,7 @@ test('with writes during catch-up and the server killed mid-stream, each event a
 
 test('a stalled subscriber is not read ahead for, and holds nobody up', async () => {
   const log = path();
-  novate(['simulate', '--log', log, '--days', '1', '--trades', '80000']);
+  await command(['simulate', '--log', log, '--days', '1', '--trades', '80000']);
   const server = await serve(log);
   const stalled = Array.from({ length: 3 }, () => connect(new URL(server.url).port, '127.0.0.1').pause());
   for (const socket of stalled) socket.write('GET /v1/events/stream?rows=true HTTP/1.1\r\nHost: localhost\r\n\r\n');
@@ -152,7 +152,7 @@ test('a stalled subscriber is not read ahead for, and holds nobody up', async ()
 
 test("the example subscriber, killed and started again, ends with the engine's books", async () => {
   const [log, checkpoint] = [path(), path('checkpoint.json')];
-  novate(['simulate', '--log', log, '--days', '4']);
+  await command(['simulate', '--log', log, '--days', '4']);
   const server = await serve(log);
   const args = ['examples/subscriber.mjs', server.url, checkpoint, '2014-02-10'];
   const first = spawn(process.execPath, args);

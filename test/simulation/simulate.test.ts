@@ -7,8 +7,9 @@ import { Books } from '../../projections/index.ts';
 import { Novate } from '../../src/index.ts';
 import { RiskModel } from '../../src/rules/clearing-fund/classification.ts';
 import { inventedCusip } from '../../src/simulation/listings.ts';
+import { command } from '../support/command.ts';
 import { collect } from '../support/house.ts';
-import { describeWithData, novate as run, SHARED_DATA, scratch } from '../support/places.ts';
+import { describeWithData, SHARED_DATA, scratch } from '../support/places.ts';
 
 const { path, file } = scratch();
 
@@ -154,27 +155,29 @@ describe("files in the SEC's layout", () => {
 });
 
 describeWithData("the SEC's own data", () => {
-  test('four days of January 2021 come out row for row, from trades that name no settlement date', () => {
+  test('four days of January 2021 come out row for row, from trades that name no settlement date', async () => {
     const lines = readFileSync(join(SHARED_DATA, 'fails/cnsfails202101b.txt'), 'latin1').split('\n');
     const log = path();
     const fails = file(
       'four-days.txt',
       lines.filter((line, index) => index === 0 || /^2021012[5-8]/.test(line)).join('\n'),
     );
-    expect(run(['simulate', '--log', log, '--fails', fails]).status).toBe(0);
+    expect((await command(['simulate', '--log', log, '--fails', fails])).status).toBe(0);
     for (const date of ['2021-01-25', '2021-01-26', '2021-01-27', '2021-01-28']) {
       const theirs = lines.filter((line) => line.startsWith(date.replaceAll('-', '')));
-      const ours = run(['report', 'fails', '--log', log, '--date', date, '--format', 'sec'])
-        .stdout.split('\n')
+      const ours = (await command(['report', 'fails', '--log', log, '--date', date, '--format', 'sec'])).stdout
+        .split('\n')
         .slice(1, -3);
       expect(ours.map((line, index) => (theirs[index]?.endsWith('|.') ? line.replace(/[^|]*$/, '.') : line))).toEqual(
         theirs,
       );
     }
-    const checkFigures = run(['report', 'fails', '--log', log, '--date', '2021-01-26', '--format', 'sec']).stdout;
+    const checkFigures = (await command(['report', 'fails', '--log', log, '--date', '2021-01-26', '--format', 'sec']))
+      .stdout;
     expect(checkFigures).toContain('Trailer record count 5466\nTrailer total quantity of shares 294156825');
-    expect(run(['replay', '2021-01-28', '--log', log, '--format', 'json']).json().verified).toBe(true);
-    const trades = run(['events', '--log', log, '--type', 'Trade', '--cusip', '36467W109', '--rows']).stdout;
+    expect((await command(['replay', '2021-01-28', '--log', log, '--format', 'json'])).json().verified).toBe(true);
+    const trades = (await command(['events', '--log', log, '--type', 'Trade', '--cusip', '36467W109', '--rows']))
+      .stdout;
     expect([trades.includes('tradeDate'), trades.includes('settlementDate')]).toEqual([true, false]);
   });
 });
