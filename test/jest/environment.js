@@ -2,7 +2,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { runInContext, runInNewContext } from 'node:vm';
 import { TestEnvironment } from 'jest-environment-node';
-import { importOutside } from './from-outside.js';
+import { importOutside, traced } from './from-outside.js';
 
 const BUILT_INS = runInNewContext('Object.getOwnPropertyNames(globalThis)').filter(
   (name) => /^[A-Z]/.test(name) && !['NaN', 'Infinity'].includes(name),
@@ -26,6 +26,8 @@ export default class extends TestEnvironment {
     // The product runs outside the sandbox, and must see the variables that a suite sets.
     this.global.importOutside = importOutside;
     this.global.process.env = process.env;
+    const { prepareStackTrace } = Error;
+    Error.prepareStackTrace = (...args) => traced(prepareStackTrace(...args));
   }
 
   async teardown() {
