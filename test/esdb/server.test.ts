@@ -27,7 +27,9 @@ const cluster = await (program ? RealCluster.start(program, folder, certificates
 jest.setTimeout(300_000);
 
 /** The stand-in needs no time for an election. */
-const PACE = program ? '' : '&defaultDeadline=1500&gossipTimeout=1500&discoveryInterval=5&maxDiscoverAttempts=5';
+const PACE = program ? '' : '&discoveryInterval=5&maxDiscoverAttempts=5';
+/** Only where a node may be silent: elsewhere, a busy machine would miss these and try again and again. */
+const IMPATIENCE = program ? '' : '&defaultDeadline=1500&gossipTimeout=1500';
 const server = (user = 'admin:changeit@') => `esdb://${user}${cluster.hosts}?tlsCAFile=${certificates.authority}`;
 const urlOf = (stream, user) => `${server(user)}&stream=${stream}${PACE}`;
 
@@ -50,10 +52,11 @@ function officialClient() {
 
 const eventsIn = async (stream) => (await collect(officialClient().readStream(stream))).map(({ event }) => event);
 
-async function newHouse() {
+async function newHouse(options = '') {
   const stream = randomUUID();
-  const house = await House.open(urlOf(stream));
-  return { house, novate: kept(house.novate), stream, url: urlOf(stream) };
+  const url = urlOf(stream) + options;
+  const house = await House.open(url);
+  return { house, novate: kept(house.novate), stream, url };
 }
 
 const fund = (id) => ({ type: 'FundDeposit', id, member: '0101', amount: '1.00' });
@@ -72,7 +75,7 @@ describe('each acknowledged deposit is credited once, followed once and publishe
   };
 
   test.each(Object.keys(faults))('when %s', async (fault) => {
-    const { novate, url } = await newHouse();
+    const { novate, url } = await newHouse(IMPATIENCE);
     const [target, stop, notices] = [randomUUID(), new AbortController(), []];
     const selection = { types: ['FundDepositChanged'], follow: true, signal: stop.signal };
     const followed = [];
@@ -82,7 +85,7 @@ describe('each acknowledged deposit is credited once, followed once and publishe
         for await (const event of (await open(url, notices)).events(selection)) followed.push(event);
       })(),
       ...[0, 1].map(async (index) =>
-        (await open(url)).publish(urlOf(target), {
+        (await open(url)).publish(urlOf(target) + IMPATIENCE, {
           ...selection,
           onCaughtUp: (position) => (caughtUp[index] = position),
         }),
