@@ -1,8 +1,7 @@
 import { get } from 'node:http';
 import { gzipSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from '@jest/globals';
-import { caseLog } from '../support/cases.ts';
-import { command } from '../support/command.ts';
+import { caseLog, command } from '../support/command.ts';
 import { XYZ } from '../support/house.ts';
 import { novate, scratch } from '../support/places.ts';
 import { servers } from '../support/server.ts';

@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import { Novate } from '../../src/index.ts';
-import { command } from './command.ts';
 import { House } from './house.ts';
 
 export const CUSIP = '990000101';
@@ -16,11 +15,4 @@ export async function houseOf(...parts) {
   const house = new House(await Novate.open(':memory:'));
   for (const part of parts) await house.given(typeof part === 'string' ? caseLines(part) : part);
   return house;
-}
-
-/** Puts the three days of stock-borrow.jsonl in a new log file. */
-export async function caseLog(log) {
-  const { status, stderr } = await command(['submit', 'test/cases/stock-borrow.jsonl', '--log', log]);
-  if (status !== 0) throw new Error(stderr);
-  return log;
 }

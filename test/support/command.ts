@@ -42,3 +42,10 @@ export async function command(args, { input = '', env = {}, cwd = '.' } = {}) {
     process.chdir(home);
   }
 }
+
+/** Puts the three days of stock-borrow.jsonl in a new log file. */
+export async function caseLog(log) {
+  const { status, stderr } = await command(['submit', 'test/cases/stock-borrow.jsonl', '--log', log]);
+  if (status !== 0) throw new Error(stderr);
+  return log;
+}
