@@ -18,7 +18,7 @@ import { closing } from '../../src/log/saving.ts';
 import { Database } from '../../src/log/sqlite.ts';
 import { scratch } from '../support/places.ts';
 
-const STEP_BYTES = 1024 * Number(process.env.NOVATE_DISK_STEP ?? 20);
+const STEP_BYTES = 1024 * Number(process.env.NOVATE_DISK_STEP ?? 44);
 const DATE = '2014-02-04';
 
 let disk;

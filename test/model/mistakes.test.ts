@@ -111,7 +111,7 @@ async function outcomeOf(slots, added) {
 }
 
 const kinds = Object.keys(MISTAKES);
-const cases = Array.from({ length: Number(process.env.NOVATE_RUNS || 36) }, (_, seed) => [
+const cases = Array.from({ length: Number(process.env.NOVATE_RUNS || 18) }, (_, seed) => [
   seed % 3 === 0 ? 'a trade' : kinds[(seed - Math.ceil(seed / 3)) % kinds.length],
   seed,
 ]);

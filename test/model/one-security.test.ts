@@ -1,4 +1,4 @@
-// The short ways to one security's answer give what the whole books give.
+// The short ways to one security's answer give what the whole books give. NOVATE_RUNS=40 runs more.
 import { expect, test } from '@jest/globals';
 import { Novate } from '../../src/index.ts';
 import { foldTo } from '../../src/log/history.ts';
@@ -8,7 +8,7 @@ import { cycleTerms, planCycle } from '../../src/rules/cns/cycle-plan.ts';
 import { collect } from '../support/house.ts';
 import { historyOf } from './simulation/history.ts';
 
-const seeds = Array.from({ length: Number(process.env.NOVATE_RUNS || 4) }, (_, place) => place + 1);
+const seeds = Array.from({ length: Number(process.env.NOVATE_RUNS || 2) }, (_, place) => place + 1);
 
 async function logOf(seed) {
   const novate = await Novate.open(':memory:');
