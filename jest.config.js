@@ -16,4 +16,6 @@ export default {
   transform: { ...outside, '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
   testTimeout: 120_000,
   maxWorkers: 2,
+  // After a whole run a worker has much memory to give back.
+  workerGracefulExitTimeout: 5000,
 };
