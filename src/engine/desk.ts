@@ -5,7 +5,7 @@ import { decodeRecord } from '../log/chain.ts';
 import { booksAt } from '../log/history.ts';
 import { asSubmission, type Log } from '../log/log.ts';
 import type { Receipt } from '../log/receipt.ts';
-import { inAppends, MAX_APPEND_BYTES, recordBytes } from '../log/store.ts';
+import { inAppends, MAX_APPEND_BYTES, PositionConflict, recordBytes } from '../log/store.ts';
 import { builtInEdition } from '../rules/rulebook/edition.ts';
 import { invalidEdition } from '../rules/rulebook/editions.ts';
 import { Clerk, type Commit, type Entry } from './clerk.ts';
@@ -147,6 +147,7 @@ export class OpenDesk implements Desk {
         this.written += append.length;
       }
     } catch (error) {
+      if (error instanceof PositionConflict) this.written += error.written;
       this.overtaken = commits.filter(({ receipt }) => receipt.position <= this.written);
       throw error;
     }

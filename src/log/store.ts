@@ -64,7 +64,7 @@ export interface Store {
   read(range: Range): AsyncIterable<LogRecord>;
   /**
    * Writes all the records or none, and resolves once they are durable. Rejects with `PositionConflict` unless the
-   * first record directly follows the last one written.
+   * first record directly follows the last one written. That error says if a server kept a part.
    */
   append(records: readonly LogRecord[]): Promise<void>;
   /** Rejects if what was written is not left as it should be at rest. */
@@ -89,7 +89,8 @@ export interface Store {
 export class Outage extends StoreError {}
 
 export class PositionConflict extends StoreError {
-  constructor() {
+  /** `written` is how many of the append's first records are in the log all the same, where a server cut it short. */
+  constructor(readonly written = 0) {
     super('another writer has appended to the log');
   }
 }

@@ -37,6 +37,7 @@ describe('an append', () => {
     { what: 'is written, and never answered', fault: {} },
     { what: 'is written, and answered Unavailable', fault: { code: UNAVAILABLE } },
     { what: 'is written, and answered Cancelled', fault: { code: CANCELLED } },
+    { what: 'is cut off, and written in part', fault: { code: CANCELLED, cutAfter: 2 } },
     { what: 'times out in the server, unwritten', fault: { code: ABORTED, written: false } },
   ])('that $what is recorded once', async ({ fault }) => {
     const store = await open(cluster.url(HASTY));
@@ -48,6 +49,18 @@ describe('an append', () => {
     expect(await all(store)).toEqual(comparable(written));
     expect(cluster.appends[1].ids).toEqual(cluster.appends[0].ids);
     expect(Number(cluster.appends[0].deadline)).toBeLessThan(Date.now() + 1000);
+  });
+
+  test('that is cut off, and overtaken by another writer, doubles and loses no deposit', async () => {
+    const house = await House.open(cluster.url());
+    const rival = kept(await Novate.open(cluster.url()));
+    kept(house.novate);
+    const cash = (amount) => ({ type: 'FundDeposit', member: '0101', amount });
+    // The cut falls inside the second commit, which the rival finishes before it adds its own.
+    cluster.appendFaults.push({ code: CANCELLED, cutAfter: 3, meanwhile: () => rival.submit([cash('1000')]) });
+    await house.given(cash('1'), cash('10'), cash('100'));
+    const deposits = await house.events({ types: ['FundDeposit'] });
+    expect(deposits.map(({ data }) => data.amount)).toEqual(['1.00', '10.00', '1000.00', '100.00']);
   });
 
   test('is given up after a bounded number of tries, as of unknown outcome', async () => {

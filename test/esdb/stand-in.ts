@@ -116,9 +116,12 @@ class Node {
       if (size > MAX_APPEND) return answer(failure(grpc.status.INVALID_ARGUMENT, 'Maximum Append Size Exceeded'));
 
       const fault = isAside(name) ? undefined : cluster.appendFaults.shift();
-      const response = fault?.written === false ? undefined : cluster.write(name, header.getOptions(), events);
+      const response =
+        fault?.written === false
+          ? undefined
+          : cluster.write(name, header.getOptions(), events.slice(0, fault?.cutAfter));
       if (response?.hasSuccess() && cluster.lag) await cluster.lag.over;
-      fault?.meanwhile?.();
+      await fault?.meanwhile?.();
       if (!fault) answer(null, response);
       else if (fault.code) answer(failure(fault.code, 'injected'));
     });

@@ -2,6 +2,7 @@ import { DamagedLogError, InputError, StoreError } from '../../errors.ts';
 import { Notices } from '../notices.ts';
 import { checkAppend, type Head, type LogRecord, Outage, PositionConflict, type Range, type Store } from '../store.ts';
 import { type Address, warningsAbout } from './address.ts';
+import type { NewEvent } from './calls.ts';
 import { bytesOf, PAGE_BYTES, type PageRequest, type StoredEvent } from './calls.ts';
 import { Connection } from './connection.ts';
 import { endsCommit, eventOf, recordOf } from './events.ts';
@@ -97,15 +98,16 @@ export class EsdbStore implements Store {
     checkAppend(records);
     this.lead();
     await this.retention.check('write');
-    const after = records[0].position - 1;
     const last = records[records.length - 1];
     const events = records.map(eventOf);
-    const { isWritten, end } = await this.stream.append(after, events);
-    if (isWritten ? end !== last.position : end <= after && this.known.written >= after) await this.refuseAsDeleted();
-    if (!isWritten) {
+    for (let written = 0; written < events.length; ) {
+      const after = records[written].position - 1;
+      const { isWritten, end } = await this.stream.append(after, events.slice(written));
+      if (isWritten ? end !== last.position : end <= after && this.known.written >= after) await this.refuseAsDeleted();
       // A conflict makes the writer decide its submissions again, so first be sure that no earlier try recorded them.
-      const winner = end > after ? await this.onceReplicated(after + 1) : undefined;
-      if (winner?.id !== events[0].id) throw new PositionConflict();
+      const ours = isWritten ? events.length - written : await this.countWritten(events.slice(written), after, end);
+      if (ours === 0) throw new PositionConflict(written);
+      written += ours;
     }
     this.note(last.position, records.findLast((record) => record.endsCommit)?.position);
   }
@@ -128,6 +130,18 @@ export class EsdbStore implements Store {
     if (replica && !closed.aborted)
       this.notices.say(`read up to position ${this.known.committed} from ${replica}, which may be behind the leader`);
     this.connection.close();
+  }
+
+  /** A call that was cut off can look whole to the server, which then keeps the events that had reached it. */
+  private async countWritten(events: readonly NewEvent[], after: number, end: number): Promise<number> {
+    const isOurs = async (count: number) => (await this.onceReplicated(after + count)).id === events[count - 1].id;
+    let [ours, most] = [0, Math.min(events.length, end - after)];
+    if (most <= 0 || !(await isOurs(1))) return 0;
+    for (let count = most; ours < most; count = (ours + most + 1) >>> 1) {
+      if (await isOurs(count)) ours = count;
+      else most = count - 1;
+    }
+    return ours;
   }
 
   private note(written: number, committed = 0): Head {
