@@ -31,6 +31,7 @@ export class Directory {
   private readonly indexes: Map<string, number>;
   private lastName = '';
   private lastIndex = 0;
+  private asked: { column: NameColumn; indexes: Int32Array } | undefined;
   /** Indexes, from 1, by the numbers of the known CUSIPs. */
   private byNumber: Int32Array | undefined;
   /** The same by a member's digits. A large day asks ten million times, and a map takes four times as long. */
@@ -63,6 +64,14 @@ export class Directory {
 
   /** The index of each of a column's names, or -1. */
   indexesOf(column: NameColumn): Int32Array {
+    // A batch's securities are asked for at each step of its way.
+    if (column.numbers && this.asked?.column === column) return this.asked.indexes;
+    const indexes = this.translate(column);
+    if (column.numbers) this.asked = { column, indexes };
+    return indexes;
+  }
+
+  private translate(column: NameColumn): Int32Array {
     const { numbers } = column;
     if (!numbers) return Int32Array.from(column.names, (name) => this.indexes.get(name) ?? -1);
     this.byNumber ??= new Int32Array(MOST_KNOWN_CUSIPS);
@@ -78,6 +87,7 @@ export class Directory {
   }
 
   add(name: string): void {
+    this.asked = undefined;
     this.indexes.set(name, this.names.push(name) - 1);
   }
 }

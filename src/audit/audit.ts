@@ -7,7 +7,7 @@ import { requireKnownRules } from '../engine/known-rules.ts';
 import { UsedIds } from '../engine/used-ids.ts';
 import { DamagedLogError, InputError } from '../errors.ts';
 import { decodeRecord, digestOf } from '../log/chain.ts';
-import { booksAt, notClosed } from '../log/history.ts';
+import { notClosed, sealedBooksAt } from '../log/history.ts';
 import { asSubmission, type Log } from '../log/log.ts';
 import type { Receipt } from '../log/receipt.ts';
 import type { LogRecord } from '../log/store.ts';
@@ -70,7 +70,7 @@ export class Audit {
   async run(books: Books, tip: string, through: number, relay?: Relay): Promise<void> {
     const { log, date, options, found } = this;
     const after = books.position;
-    const clerk = new Clerk(books, tip, new UsedIds(log, after), (position) => booksAt(log, position));
+    const clerk = new Clerk(books, tip, new UsedIds(log, after), (position) => sealedBooksAt(log, position));
     const closed: string[] = [];
     const unindexed: Receipt[] = [];
     for await (const recorded of log.commits(after, through, tip)) {

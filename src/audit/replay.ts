@@ -1,6 +1,6 @@
 import type { Marking } from '../../projections/settlement-day.ts';
 import { DamagedLogError, NotFoundError } from '../errors.ts';
-import { booksAt, closedDay, sealAt, sealedDays } from '../log/history.ts';
+import { closedDay, sealAt, sealedBooksAt, sealedDays } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
 import { mentions } from '../log/mentions.ts';
 import type { Range } from '../log/store.ts';
@@ -102,7 +102,7 @@ export async function replay(log: Log, date: string, options: ReplayOptions = {}
     onReach = (position) => options.onProgress?.(Math.min(workload.at(position), total), total);
     const leg = location ? { location, date, through, fromStart, waypoints } : undefined;
     await withRelay(leg, signal, async (relay) =>
-      audit.run(await booksAt(log, after), (await log.tipAt(after)).hash, through, relay),
+      audit.run(await sealedBooksAt(log, after), (await log.tipAt(after)).hash, through, relay),
     );
     if (kept !== undefined && kept !== found.seal) {
       const problem = `the day's seal is ${found.seal}, not ${kept}: the log up to here is not the one that was sealed`;

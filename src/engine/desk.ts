@@ -26,6 +26,8 @@ export interface Desk {
   enter(entry: Entry, acknowledge?: (receipt: Receipt) => void): Promise<Receipt>;
   /** Makes all that was entered durable. */
   flush(): Promise<void>;
+  /** After many rows, keeps the books in the cache: the next program then need not fold them, and a replay can be shared. */
+  leaveWaypoint(): Promise<void>;
 }
 
 export interface Unsaved extends Commit {
@@ -154,8 +156,7 @@ export class OpenDesk implements Desk {
     this.onCommit?.(this.written);
   }
 
-  /** Between a large day's trades and their settlement, a replay can be shared between two threads. */
-  private async leaveWaypoint(): Promise<void> {
+  async leaveWaypoint(): Promise<void> {
     if (!this.log.location || this.books.rowsSinceSnapshot < WAYPOINT_FROM_ROWS) return;
     await this.flush();
     await this.log.keepWaypoint(this.books.position, this.books.snapshot());

@@ -105,6 +105,7 @@ export async function importSpool(
       await writer.giveWay();
     }
     desk.books.trades.post(); // netting is the import's work, not the next request's
+    await desk.leaveWaypoint();
   }, options.signal);
   return { ...summary.result, rows: total, alreadyRecorded: total - summary.handled };
 }

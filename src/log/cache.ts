@@ -4,14 +4,14 @@ import { codeOf } from '../errors.ts';
 import { digestOf } from './chain.ts';
 import { Database, type Statement } from './sqlite.ts';
 
-const CACHE_VERSION = 4;
+const CACHE_VERSION = 5;
 const BUSY_MILLISECONDS = 2000;
 /** A disk that has damaged so many files is not given another. */
 const MOST_FILES = 8;
 
 const SCHEMA = `
   CREATE TABLE IF NOT EXISTS snapshots (digest TEXT PRIMARY KEY, bytes BLOB NOT NULL);
-  CREATE TABLE IF NOT EXISTS waypoints (position INTEGER PRIMARY KEY, digest TEXT NOT NULL);
+  CREATE TABLE IF NOT EXISTS waypoints (position INTEGER PRIMARY KEY, digest TEXT NOT NULL, checksum TEXT NOT NULL);
   CREATE TABLE IF NOT EXISTS root (position INTEGER, hash TEXT, checksum INTEGER, sums BLOB);
   CREATE TABLE IF NOT EXISTS buckets (bucket INTEGER, position INTEGER, lines TEXT, PRIMARY KEY (bucket, position)) WITHOUT ROWID;
   PRAGMA user_version = ${CACHE_VERSION};`;

@@ -9,6 +9,7 @@ import type { Cache } from './cache.ts';
 import { CheckedIndex, type IndexEntry } from './checked-index.ts';
 import { type Receipt, sendersId } from './receipt.ts';
 import type { Tip } from './store.ts';
+import { waypointsIn } from './waypoints.ts';
 
 /** The index is saved after 4,096 commits, or as many rows as are as slow to read again, and at each close. */
 const SAVED_AT_WEIGHT = 1 << 20;
@@ -27,7 +28,6 @@ const INDEXED_TYPES: ReadonlySet<string> = new Set([
 export const isIndexed = (type: string): boolean => INDEXED_TYPES.has(type);
 
 const marking = z.object(provenanceFields);
-const waypoints = z.array(z.object({ position: z.int(), digest: z.string() }));
 
 /** A closed day, at the position of its `DaySealed`. */
 export interface Close {
@@ -126,15 +126,10 @@ export class Catalog {
     const closes = this.closes(this.position);
     const before = closes.find((close) => close.date === date)?.position ?? 0;
     const kept = new Set(this.cache.column('SELECT digest FROM snapshots'));
-    const within = waypoints.safeParse(this.cache.rows('SELECT * FROM waypoints')).data ?? [];
-    return [...closes, ...within]
+    return [...closes, ...waypointsIn(this.cache)]
       .filter(({ position, digest }) => position > after && position < before && kept.has(digest))
       .map((each) => ({ position: each.position, digest: each.digest, isClose: 'date' in each }))
       .sort((a, b) => a.position - b.position);
-  }
-
-  addWaypoint(position: number, digest: string): void {
-    this.cache.unlessBusy(() => this.cache.run('INSERT OR REPLACE INTO waypoints VALUES (?, ?)', position, digest));
   }
 
   markings(upTo: number): Marking[] {

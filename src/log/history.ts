@@ -54,6 +54,15 @@ export async function foldTo(log: Log, books: Books, position: number): Promise<
  * books are folded on instead, unless there is a later snapshot.
  */
 export async function booksAt(log: Log, position: number, earlier?: Books): Promise<Books> {
+  const after = Math.max(earlier?.position ?? 0, (await log.closes(position)).at(-1)?.position ?? 0);
+  const waypoint = await log.waypointIn({ after, through: position });
+  return waypoint
+    ? foldTo(log, Books.restore(waypoint.snapshot, waypoint.position), position)
+    : sealedBooksAt(log, position, earlier);
+}
+
+/** The same, from no snapshot but one whose digest is in the log. An audit rests on nothing less. */
+export async function sealedBooksAt(log: Log, position: number, earlier?: Books): Promise<Books> {
   for (const close of (await log.closes(position)).reverse()) {
     if (earlier && close.position <= earlier.position) break;
     const books = await restore(log, close);

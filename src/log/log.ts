@@ -9,7 +9,8 @@ import { checkExport, type ExportCover, type Precedent, type StoredOpening } fro
 import { MemoryStore } from './memory-store.ts';
 import { Notices } from './notices.ts';
 import { Receipt } from './receipt.ts';
-import type { LogRecord, Store, Tip } from './store.ts';
+import type { LogRecord, Range, Store, Tip } from './store.ts';
+import { isOf, keepWaypoint, waypointsIn } from './waypoints.ts';
 
 /** A store with its cache. Reads through here check the hash chain as they go. */
 export class Log {
@@ -205,11 +206,22 @@ export class Log {
     this.cache.keepSnapshot(digest, snapshot);
   }
 
-  /** Keeps the books at the end of a commit within a day, from which another thread can take up a replay. */
+  /** Keeps the books at the end of a commit within a day. */
   async keepWaypoint(position: number, snapshot: Uint8Array): Promise<void> {
-    const digest = digestOf(snapshot);
-    this.cache.keepSnapshot(digest, snapshot, false); // net trades hardly shrink
-    await this.ask(position, (catalog) => catalog.addWaypoint(position, digest));
+    const tip = await this.tipAt(position);
+    await this.ask(position, (catalog) =>
+      keepWaypoint(this.cache, tip, catalog.closes(position).at(-1)?.position ?? 0, snapshot),
+    );
+  }
+
+  /** The latest kept within a range, if it passes its checks. */
+  async waypointIn({ after, through }: Range): Promise<{ position: number; snapshot: Uint8Array } | undefined> {
+    if (this.trunk) return this.trunk.log.waypointIn({ after, through: Math.min(through, this.trunk.position) });
+    if (!this.location || after >= through) return undefined;
+    const kept = await this.ask(0, () => waypointsIn(this.cache));
+    const latest = kept.findLast(({ position }) => position > after && position <= through);
+    const snapshot = latest && isOf(latest, await this.tipAt(latest.position)) && this.snapshot(latest.digest);
+    return snapshot ? { position: latest.position, snapshot } : undefined;
   }
 
   async close(): Promise<void> {

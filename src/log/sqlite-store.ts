@@ -27,7 +27,8 @@ function prepare(db: Database) {
     hash: db.prepare<[number], string>('SELECT lower(hex(hash)) FROM events WHERE position = ?').pluck(),
     sizes: db.prepare<Range, RecordSize>(`
       SELECT position, type, length(body) AS bytes FROM events
-      WHERE position > :after AND position <= :through ORDER BY position LIMIT 10000`),
+      WHERE position > :after AND position <= :through AND (length(body) > 1000 OR type = 'DaySealed')
+      ORDER BY position LIMIT 10000`),
     page: pager(db),
   };
 }

@@ -72,7 +72,7 @@ export interface Store {
 
   /** For a store that can give a record's hash without reading its body. */
   hashAt?(position: number): string | undefined;
-  /** For a store that can give the sizes of records without reading them. */
+  /** For a store that can give the sizes of records without reading them. It may leave out small ones, but no close. */
   sizes?(range: Range): Iterable<RecordSize>;
   /** For a store on a server: whether the log did not exist when it was opened. */
   readonly isMissing?: boolean;

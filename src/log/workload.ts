@@ -20,9 +20,12 @@ export class Workload {
   constructor(store: Store, { after, through }: Range, kind: keyof typeof COSTS) {
     const { ofOtherBytes, ofClose } = COSTS[kind];
     this.marks = [{ position: after, work: 0 }];
-    let [work, atLastClose] = [0, 0];
+    let [work, atLastClose, reached] = [0, 0, after];
     for (const { position, type, bytes } of store.sizes?.({ after, through }) ?? []) {
+      work += RECORD * (position - 1 - reached);
+      if (work - this.total > MARKS_APART) this.marks.push({ position: position - 1, work });
       work += RECORD + bytes * (type === 'TradeBatch' ? 1 : ofOtherBytes);
+      reached = position;
       if (type === 'DaySealed') {
         work += Math.round(ofClose * (work - atLastClose));
         atLastClose = work;
@@ -31,7 +34,7 @@ export class Workload {
       if (work === atLastClose || work - this.total > MARKS_APART) this.marks.push({ position, work });
     }
     // Where the store cannot tell sizes, every position counts the same.
-    this.marks.push({ position: through, work: work || RECORD * (through - after) });
+    this.marks.push({ position: through, work: work + RECORD * (through - reached) });
   }
 
   get total(): number {
