@@ -1,6 +1,6 @@
 import { startOfText } from './containers/encoding.ts';
 import { isBetweenObjects, JsonObjects } from './cutting/json-object.ts';
-import { lineEndsIn } from './cutting/scratch.ts';
+import { lineEndsIn } from './cutting/kernel.ts';
 import { type FileInput, withSource } from './source.ts';
 import { UnreadableError } from './unreadable.ts';
 

@@ -2,7 +2,7 @@
 import { messageOf } from '../../errors.ts';
 import { LIMITS } from '../limits.ts';
 import { quoted, UnreadableError } from '../unreadable.ts';
-import { lineEndsIn } from './scratch.ts';
+import { lineEndsIn } from './kernel.ts';
 
 const [LINE_FEED, SPACE, QUOTE, COMMA, BACKSLASH, OPEN, CLOSE] = [10, 32, 34, 44, 92, 123, 125];
 

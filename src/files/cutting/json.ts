@@ -3,7 +3,8 @@ import { LIMITS } from '../limits.ts';
 import type { Cell } from '../values/cell.ts';
 import type { Extent } from './cut.ts';
 import { endOfObject, isBetweenObjects } from './json-object.ts';
-import { hasRoom, lineEndsIn, SCRATCH } from './scratch.ts';
+import { lineEndsIn } from './kernel.ts';
+import { roomFor, SCRATCH } from './scratch.ts';
 
 const { input, spans, offsets, lines } = SCRATCH;
 const VIEW = new DataView(input.buffer);
@@ -60,7 +61,8 @@ export class JsonCutter {
   cut(length: number): Extent {
     const width = this.keys.length;
     let [rows, at, line] = [0, 0, 0];
-    while (hasRoom(rows, width)) {
+    const room = roomFor(width);
+    while (rows < room) {
       const gap = at;
       while (at < length && isBetweenObjects(input[at])) at++;
       line += lineEndsIn(input, gap, at);
@@ -81,7 +83,7 @@ export class JsonCutter {
       line += this.lineEnds;
       at = end;
     }
-    return { rows, bytes: at, lineEnds: line, isFull: !hasRoom(rows, width) };
+    return { rows, bytes: at, lineEnds: line, isFull: rows === room };
   }
 
   /** Where the object ends, or -1 unless it has only keys of the plan, once each, with no list or object as a value. */

@@ -2,7 +2,7 @@ import type { Part } from '../containers/archives.ts';
 import { startOfText } from '../containers/encoding.ts';
 import { blocksOfText } from '../cutting/blocks.ts';
 import { firstRecord } from '../cutting/delimited.ts';
-import { lineEndsIn } from '../cutting/scratch.ts';
+import { lineEndsIn } from '../cutting/kernel.ts';
 import { LIMITS } from '../limits.ts';
 import { atLine, BadValue, UnreadableError } from '../unreadable.ts';
 import { textOf } from '../values/cell.ts';
