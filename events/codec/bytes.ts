@@ -164,3 +164,5 @@ export class ByteReader {
     return fromUtf8(this.block());
   }
 }
+
+export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);

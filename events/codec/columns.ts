@@ -1,6 +1,6 @@
-import { type ByteReader, type ByteWriter, fromUtf8, MAX_VARINT_BYTES, MalformedBytes, utf8 } from './bytes.ts';
+import { type ByteReader, type ByteWriter, fromUtf8, MAX_VARINT_BYTES, MalformedBytes, utf8, viewOf } from './bytes.ts';
 import { MAX_ROWS, readCodes, writeCodes } from './codes.ts';
-import { CusipColumn, cusipNumbers } from './known-cusips.ts';
+import { cusipNumbers } from './known-cusips.ts';
 
 /** Text that repeats: each row holds a code into `names`. */
 export interface NameColumn {
@@ -8,6 +8,23 @@ export interface NameColumn {
   readonly codes: Uint16Array;
   /** Each name's number among the known CUSIPs, where it was decoded with them. */
   readonly numbers?: Int32Array;
+}
+
+/** Names as they are stored. A batch has ten thousand, so their strings are made only if somebody asks. */
+export class JoinedNames implements NameColumn {
+  private spelled: string[] | undefined;
+
+  constructor(
+    readonly joined: Uint8Array,
+    readonly count: number,
+    readonly codes: Uint16Array,
+    readonly numbers?: Int32Array,
+  ) {}
+
+  get names(): string[] {
+    this.spelled ??= fromUtf8(this.joined).split('\n');
+    return this.spelled;
+  }
 }
 
 /** Text that does not repeat, as UTF-8: row `n` lies between `offsets[n]` and `offsets[n + 1]`. */
@@ -47,22 +64,22 @@ export function textColumn(texts: readonly string[]): TextColumn {
 }
 
 /** Names hold no control characters, so a line feed can part them. One name needs no codes. */
-export function writeNames(out: ByteWriter, { names, codes }: NameColumn): void {
-  out.text(names.join('\n'));
-  writeCodes(out, codes, names.length);
+export function writeNames(out: ByteWriter, column: NameColumn): void {
+  const isJoined = column instanceof JoinedNames;
+  if (isJoined) out.block(column.joined);
+  else out.text(column.names.join('\n'));
+  writeCodes(out, column.codes, isJoined ? column.count : column.names.length);
 }
 
 export function readNames(input: ByteReader, length: number, holds?: 'cusips'): NameColumn {
   const bytes = input.block();
   const numbers = holds && cusipNumbers(bytes);
-  if (numbers) return new CusipColumn(bytes, numbers, readCodes(input, length, numbers.length));
+  if (numbers) return new JoinedNames(bytes, numbers.length, readCodes(input, length, numbers.length), numbers);
   const names = fromUtf8(bytes).split('\n');
   return { names, codes: readCodes(input, length, names.length) };
 }
 
 const MOST_SHARED = 15;
-
-const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 /** Four bytes at a time. For text as short as an id, that beats the built-in copy. */
 function copy(source: DataView, from: number, target: DataView, to: number, length: number): void {

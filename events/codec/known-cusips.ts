@@ -1,4 +1,3 @@
-import { fromUtf8 } from './bytes.ts';
 import { CellTable } from './cell-table.ts';
 
 const CUSIP_BYTES = 9;
@@ -26,20 +25,4 @@ export function cusipNumbers(bytes: Uint8Array): Int32Array | undefined {
     numbers[code] = known.find(view, start, CUSIP_BYTES, known.size + 1 < MOST_KNOWN_CUSIPS);
   }
   return numbers;
-}
-
-/** A column of CUSIPs whose strings are made only if somebody asks for them. */
-export class CusipColumn {
-  private spelled: string[] | undefined;
-
-  constructor(
-    private readonly bytes: Uint8Array,
-    readonly numbers: Int32Array,
-    readonly codes: Uint16Array,
-  ) {}
-
-  get names(): string[] {
-    this.spelled ??= fromUtf8(this.bytes).split('\n');
-    return this.spelled;
-  }
 }

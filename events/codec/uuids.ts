@@ -1,5 +1,5 @@
 // UUIDs, as the sixteen bytes that they stand for. As text they would be three quarters of a trade.
-import { type ByteReader, type ByteWriter, MalformedBytes } from './bytes.ts';
+import { type ByteReader, type ByteWriter, MalformedBytes, viewOf } from './bytes.ts';
 import type { TextColumn } from './columns.ts';
 
 export const UUID_BYTES = 16;
@@ -35,8 +35,6 @@ const BARE = { width: 32, places: DASHED.places.map((_, byte) => 2 * byte) };
 const SPELLINGS = [DASHED, BARE].flatMap((layout) => [LOWER, UPPER].map((letters) => ({ ...layout, ...letters })));
 
 export const mayBeUuid = (width: number): boolean => width === DASHED.width || width === BARE.width;
-
-const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 const hasDashes = (text: Uint8Array, at: number): boolean =>
   text[at + 8] === DASH && text[at + 13] === DASH && text[at + 18] === DASH && text[at + 23] === DASH;

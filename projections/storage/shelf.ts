@@ -1,4 +1,5 @@
-import { ByteReader, ByteWriter } from '../../events/codec/bytes.ts';
+import { sum } from '../../events/amounts.ts';
+import { ByteReader, ByteWriter, MAX_VARINT_BYTES } from '../../events/codec/bytes.ts';
 import { compareText } from '../../events/dates.ts';
 import { type Codec, Partitions } from './partitions.ts';
 import { Records, recordCodec } from './records.ts';
@@ -24,13 +25,15 @@ export class Shelf {
 
   /** Empty sections are left out, so a projection added by a later release leaves the digests of old days alone. */
   save(): Uint8Array {
-    const out = new ByteWriter();
-    for (const [name, section] of [...this.sections].sort(([a], [b]) => compareText(a, b))) {
-      const bytes = section.save();
-      if (bytes.length === 0) continue;
+    const sections = [...this.sections]
+      .sort(([a], [b]) => compareText(a, b))
+      .map(([name, section]) => ({ name, bytes: section.save() }))
+      .filter(({ bytes }) => bytes.length > 0);
+    const out = new ByteWriter(sum(sections, ({ name, bytes }) => name.length + bytes.length + 2 * MAX_VARINT_BYTES));
+    for (const { name, bytes } of sections) {
       out.text(name);
       out.block(bytes);
     }
-    return out.finish();
+    return out.view();
   }
 }

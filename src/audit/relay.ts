@@ -6,7 +6,7 @@ import type { Workload } from '../log/workload.ts';
 import { spareThreads, Thread } from '../threads/threads.ts';
 
 /** Each thread compiles the rules for itself, which takes seconds. Less work than this does not repay that. */
-const RELAY_FROM_WORK = { cached: 1e8, folded: 8e8 };
+const RELAY_FROM_WORK = { cached: 3e8, folded: 8e8 };
 /** What folding a stretch costs, against deciding it. */
 const FOLDING = 0.45;
 
@@ -62,8 +62,11 @@ export class Relay {
 /** One for each spare thread, placed so that all legs end together. A leg that folds its way there gets less to decide. */
 export async function waypointsFor(log: Log, date: string, after: number, workload: Workload): Promise<Start[]> {
   const threads = spareThreads();
-  const cached = await log.ask(0, (catalog) => catalog.waypoints(after, date));
-  const least = cached.length > 0 ? RELAY_FROM_WORK.cached : RELAY_FROM_WORK.folded / threads;
+  // Within one large day, reading and netting have a use for the first spare thread.
+  const cached = (await log.ask(0, (catalog) => catalog.waypoints(after, date))).filter(
+    ({ isClose }) => isClose || threads > 1,
+  );
+  const least = RELAY_FROM_WORK[cached.length > 0 ? 'cached' : 'folded'] / threads;
   if (workload.total < least && cached.every(({ isClose }) => isClose)) return [];
   const starts: Start[] = cached.length > 0 ? cached : workload.closes.slice(0, -1).map((position) => ({ position }));
   const kept = cached.length > 0 ? 1 : 1 - FOLDING;

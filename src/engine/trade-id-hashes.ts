@@ -1,10 +1,9 @@
 // Two 32-bit hashes of each id, side by side. They only find candidates: the ids themselves decide.
 
+import { viewOf } from '../../events/codec/bytes.ts';
 import type { TextColumn } from '../../events/codec/columns.ts';
 import { type IdColumn, spelledOut } from '../../events/codec/ids.ts';
 import { anyPacker, mayBeUuid, UUID_BYTES } from '../../events/codec/uuids.ts';
-
-const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 const UUID = new Uint8Array(UUID_BYTES);
 const UUID_VIEW = viewOf(UUID);

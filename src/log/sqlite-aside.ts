@@ -5,7 +5,7 @@ import { foundToFollow } from './link.ts';
 import type { LogRecord, Range } from './store.ts';
 
 /** After so many bytes in bulk, more are likely enough for a thread to repay its start. */
-const THREADED_FROM_BYTES = 8 * 2 ** 20;
+const THREADED_FROM_BYTES = 4 * 2 ** 20;
 const BULK_BYTES = 2 ** 18;
 
 /** `tip` is the hash that the first record should follow from. */

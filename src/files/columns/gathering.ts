@@ -1,9 +1,10 @@
 // One column of a batch that is being filled, from blocks of any size and from single rows.
 import { BATCH_ROWS } from '../../../events/batching.ts';
-import { codeBytes, soleCode } from '../../../events/codec/codes.ts';
-import type { NameColumn, TextColumn } from '../../../events/codec/columns.ts';
+import { codeBytes } from '../../../events/codec/codes.ts';
+import { JoinedNames, type NameColumn, type TextColumn } from '../../../events/codec/columns.ts';
 import { TAKEN } from '../cutting/cut.ts';
 import type { ValueColumn } from './rows.ts';
+import { Spellings } from './spellings.ts';
 
 /** Works something out once for each of a dictionary's values, as it is needed. */
 class ByCode {
@@ -73,7 +74,7 @@ export class Numbers {
 /** Codes count up in the order in which names first appear in the batch. */
 export class Names {
   /** Every name of the file has a number, and the batch a code for each that it uses, counted from 1. */
-  private readonly all: string[] = [];
+  private readonly all = new Spellings();
   private readonly numbers = new Map<unknown, number>();
   private readonly known = new ByCode();
   private codeOf = new Uint16Array(16);
@@ -108,20 +109,9 @@ export class Names {
   /** Good until the next row is put in. */
   column(from: number, to: number): NameColumn {
     const { all, used, codes } = this;
-    if (used.length === 1) return { names: [all[used[0]]], codes: soleCode(to - from) };
-    if (from === 0) {
-      const own = codes.subarray(0, to);
-      const count = to === BATCH_ROWS ? used.length : highestIn(own) + 1;
-      return { names: used.slice(0, count).map((number) => all[number]), codes: own };
-    }
-    const codeOf = new Uint16Array(used.length);
-    const names: string[] = [];
-    const own = codes.slice(from, to);
-    for (let row = 0; row < own.length; row++) {
-      codeOf[own[row]] ||= names.push(all[used[own[row]]]);
-      own[row] = codeOf[own[row]] - 1;
-    }
-    return { names, codes: own };
+    const isWhole = from === 0 && to === BATCH_ROWS;
+    const [own, numbers] = isWhole ? [codes, used] : renumbered(codes.slice(from, to), used);
+    return new JoinedNames(all.joined(numbers), numbers.length, own);
   }
 
   private use(number: number): number {
@@ -130,7 +120,7 @@ export class Names {
   }
 
   private numberOf(name: unknown): number {
-    const number = this.numbers.get(name) ?? this.all.push(String(name ?? '')) - 1;
+    const number = this.numbers.get(name) ?? this.all.add(String(name ?? ''));
     this.numbers.set(name, number);
     if (number === this.codeOf.length) {
       const larger = new Uint16Array(2 * number);
@@ -146,10 +136,16 @@ export class Names {
   }
 }
 
-function highestIn(codes: Uint16Array): number {
-  let highest = 0;
-  for (let row = 0; row < codes.length; row++) highest = Math.max(highest, codes[row]);
-  return highest;
+/** For a part of a batch: its codes, counting up afresh, and the numbers of the names that it uses. */
+function renumbered(codes: Uint16Array, used: readonly number[]): [Uint16Array, readonly number[]] {
+  if (used.length === 1) return [codes, used];
+  const codeOf = new Uint16Array(used.length);
+  const numbers: number[] = [];
+  for (let row = 0; row < codes.length; row++) {
+    codeOf[codes[row]] ||= numbers.push(used[codes[row]]);
+    codes[row] = codeOf[codes[row]] - 1;
+  }
+  return [codes, numbers];
 }
 
 export class Texts {
