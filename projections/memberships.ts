@@ -48,7 +48,7 @@ export class Memberships implements Projection {
     if (outcome.type === 'MemberRetired') this.set(outcome.member, 'retired');
     else if (outcome.type === 'MemberRegistered' && this.endOf(outcome.member) === 'retired')
       this.set(outcome.member, undefined);
-    else if (outcome.type === 'MarketAccountOpened') this.set(outcome.member, 'market');
+    else if (outcome.type === 'CloseOutAccountOpened') this.set(outcome.member, 'market');
     else if (outcome.type === 'CeasedToAct') {
       const { member, date } = outcome;
       this.set(member, 'defaulted', { member, date, tranches: 0, contracts: [], contractsDate: date });

@@ -125,7 +125,7 @@ export class Prices implements Projection {
       }
     } else if (outcome.type === 'PricesRetired') {
       this.retire(dayNumber(outcome.before));
-    } else if (outcome.type === 'PriceWithdrawn') {
+    } else if (outcome.type === 'ClosingPriceWithdrawn') {
       const history = this.edit(outcome.cusip);
       const index = history.days.indexOf(dayNumber(outcome.date));
       for (const column of [history.days, history.pricesMicros]) column.splice(index, 1);

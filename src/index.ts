@@ -1,7 +1,7 @@
 /// <reference types="node" preserve="true" />
 export type { EventType, PublishedEvent, StreamEvent, SubmissionInput } from '../events/index.ts';
 export type { Marking } from '../projections/settlement-day.ts';
-export { type AttestOptions, type AttestResult, createKey } from './audit/attest.ts';
+export { type AttestOptions, type AttestResult, createSigningKey } from './audit/attest.ts';
 export type { Attestation } from './audit/attestations.ts';
 export type { ExportResult } from './audit/export.ts';
 export type { ReplayOptions, ReplayResult } from './audit/replay.ts';

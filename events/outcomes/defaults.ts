@@ -7,8 +7,8 @@ export const CeasedToAct = outcome('CeasedToAct', "From `date` the house settles
   date: v.date,
 });
 
-export const MarketAccountOpened = outcome(
-  'MarketAccountOpened',
+export const CloseOutAccountOpened = outcome(
+  'CloseOutAccountOpened',
   'This account stands for the market in close-outs. It is no member, and bears no margin and no loss.',
   { member: name },
 );

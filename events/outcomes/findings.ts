@@ -28,8 +28,8 @@ export const TradesFound = outcome('TradesFound', 'The trades that reversals nam
   }),
 });
 
-export const MovesFound = outcome(
-  'MovesFound',
+export const MovesSinceSplitFound = outcome(
+  'MovesSinceSplitFound',
   'What has happened in new shares since a split that is recorded late. A row with no sub-account is inventory.',
   {
     cusip: name,
@@ -39,8 +39,8 @@ export const MovesFound = outcome(
   },
 );
 
-export const UnpaidItemsFound = outcome(
-  'UnpaidItemsFound',
+export const UnpaidObligationsFound = outcome(
+  'UnpaidObligationsFound',
   "A defaulter's items that the review of `date` sent to CNS, for a day that it has not paid.",
   { date: v.date, joins: v.date, rows: rowsOf(itemSchema.shape) },
 );
@@ -55,7 +55,13 @@ export const TransfersFound = outcome('TransfersFound', "A defaulter's ACATS tra
   rows: rowsOf({ cusip: name, deliverer: name, receiver: name, quantity: count }),
 });
 
-export const findingSchemas = [TradesFound, MovesFound, TransfersFound, UnpaidItemsFound, UnpaidCashFound] as const;
+export const findingSchemas = [
+  TradesFound,
+  MovesSinceSplitFound,
+  TransfersFound,
+  UnpaidObligationsFound,
+  UnpaidCashFound,
+] as const;
 
 export type Finding = z.infer<(typeof findingSchemas)[number]>;
 

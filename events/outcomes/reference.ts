@@ -26,7 +26,7 @@ export const RulebookAmended = outcome('RulebookAmended', 'Parameters changed fr
 
 export const ExchangeClosed = outcome('ExchangeClosed', 'The date is not a trading day.', { date: v.date });
 
-export const PriceWithdrawn = outcome('PriceWithdrawn', 'The close of that date no longer counts.', {
+export const ClosingPriceWithdrawn = outcome('ClosingPriceWithdrawn', 'The close of that date no longer counts.', {
   cusip: v.cusip,
   date: v.date,
 });

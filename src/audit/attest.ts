@@ -24,7 +24,7 @@ export interface AttestResult {
 }
 
 /** Writes a new private key, which only its owner can read, and gives the public one. */
-export function createKey(path: string, name: string): string {
+export function createSigningKey(path: string, name: string): string {
   const text = PrivateKey.generate(name);
   try {
     writeFileSync(path, text, { flag: 'wx', mode: 0o600, flush: true });
@@ -74,7 +74,7 @@ export async function attest(
     signal?.throwIfAborted();
     const span = { date: day.date, after: days[index - 1]?.position ?? 0, through: day.position };
     const earlierIds = digestOfEarlierIds(await earlierIdsOf(log, span));
-    signed.push({ ...day, time: new Date().toISOString(), earlierIds, marks: kindsOf(markings) });
+    signed.push({ ...day, time: new Date().toISOString(), earlierIds, markings: kindsOf(markings) });
   }
   if (signed.length > 0) append(path, signed.map((each) => key.sign(textOf(each))).join('\n'));
   return { publicKey: String(key.publicKey), signed, markings };

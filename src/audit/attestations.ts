@@ -11,7 +11,7 @@ export interface Attestation extends SealedDay {
   /** The digest of the earlier ids that the day met, which its export carries. */
   readonly earlierIds: string;
   /** The kinds of mark that the log had then. */
-  readonly marks: readonly string[];
+  readonly markings: readonly string[];
 }
 
 /** The file of attestations, and the public key that must have signed each. */
@@ -20,11 +20,11 @@ export interface Evidence {
   readonly publicKey?: string;
 }
 
-export const textOf = ({ date, position, seal, time, earlierIds, marks }: Attestation): string =>
-  `novate seal v1\ndate ${date}\nposition ${position}\nseal ${seal}\ntime ${time}\nearlier-ids ${earlierIds}\nmarks ${marks.join() || 'none'}\n`;
+export const textOf = ({ date, position, seal, time, earlierIds, markings }: Attestation): string =>
+  `novate seal v1\ndate ${date}\nposition ${position}\nseal ${seal}\ntime ${time}\nearlier-ids ${earlierIds}\nmarkings ${markings.join() || 'none'}\n`;
 
 const TEXT =
-  /^novate seal v1\ndate (\S+)\nposition ([1-9]\d{0,14})\nseal ([0-9a-f]{64})\ntime (\S+)\nearlier-ids ([0-9a-f]{64})\nmarks (\S+)\n/;
+  /^novate seal v1\ndate (\S+)\nposition ([1-9]\d{0,14})\nseal ([0-9a-f]{64})\ntime (\S+)\nearlier-ids ([0-9a-f]{64})\nmarkings (\S+)\n/;
 
 export const kindsOf = (markings: readonly Marking[]): string[] =>
   [...new Set(markings.map(({ kind }) => kind))].sort();
@@ -40,7 +40,7 @@ export class Attestations {
     readonly key: PublicKey,
   ) {
     for (const { line, note } of notesIn(contentOf(path))) {
-      const [, date, position, seal, time, earlierIds, marks] = TEXT.exec(note?.text ?? '') ?? [];
+      const [, date, position, seal, time, earlierIds, markings] = TEXT.exec(note?.text ?? '') ?? [];
       if (!note || !date) throw new InputError(`${path}, line ${line}: this is not a signed seal`);
       const signed = {
         date,
@@ -48,7 +48,7 @@ export class Attestations {
         seal,
         time,
         earlierIds,
-        marks: marks === 'none' ? [] : marks.split(','),
+        markings: markings === 'none' ? [] : markings.split(','),
       };
       if (key.hasSigned(note)) this.add(signed);
       else

@@ -45,8 +45,8 @@ export async function holdToEvidence(
     attestations.check(log.first > 0 ? [await sealedDayAt(log, log.first), ...days] : days, { after: log.first, end });
   else attestations.check(days);
   const signed = days.flatMap(({ date }) => attestations.of(date) ?? []);
-  for (const { date, position, marks, earlierIds } of cover ? signed : []) {
-    const lost = marks.find((kind) => !kindsOf(markings).includes(kind));
+  for (const { date, position, markings: kinds, earlierIds } of cover ? signed : []) {
+    const lost = kinds.find((kind) => !kindsOf(markings).includes(kind));
     if (lost) throw new DamagedLogError(position, `${date} was signed as ${lost}, but the export has lost that mark`);
     if (earlierIds !== digestOfEarlierIds(cover?.precedents ?? []))
       throw new DamagedLogError(position, `the export's earlier ids are not those that were signed for ${date}`);

@@ -10,7 +10,7 @@ import type { Writer } from './writer.ts';
 
 export interface UpgradeResult {
   /** The revision that the log was at, and the one that it is at now. They are equal if there was nothing to do. */
-  readonly from: number;
+  readonly previousRevision: number;
   readonly revision: number;
   /** The first settlement day under it, if it was adopted just now and the log has had a day. */
   readonly firstDate: string | null;
@@ -21,7 +21,7 @@ export function upgrade(writer: Writer, origin?: Origin): Promise<UpgradeResult>
   return writer.work(async (desk) => {
     const { rulebook, day } = desk.books;
     const from = revisionOf(desk.books);
-    if (from === REVISION) return { from, revision: from, firstDate: null };
+    if (from === REVISION) return { previousRevision: from, revision: from, firstDate: null };
     if (day.open) {
       throw new InputError(
         `${day.open.date} is open under revision ${from}. Close it first: novate settle ${day.open.date}`,
@@ -29,6 +29,6 @@ export function upgrade(writer: Writer, origin?: Origin): Promise<UpgradeResult>
     }
     const [refusal] = (await desk.enter({ ...pack(revisionOver(editionOf(rulebook.state))), origin })).refusals;
     if (refusal) throw new InputError(`the new edition was refused: ${refusal.message}`);
-    return { from, revision: REVISION, firstDate: day.latest ? comingDate(desk.books) : null };
+    return { previousRevision: from, revision: REVISION, firstDate: day.latest ? comingDate(desk.books) : null };
   });
 }

@@ -73,7 +73,7 @@ export async function explainThreshold(
     `${all[changed].date}, its fifth day in a row ${side} the level${level ? ` of ${grouped(level)} shares` : ''}`;
   const why = (): string => {
     if (standing === 'listed')
-      return `is on the list. It entered on ${fifth('at or over')}${last.orEarlier ? ', or earlier: the days before cannot be told' : ''}`;
+      return `is on the list. It entered on ${fifth('at or over')}${last.sinceOrEarlier ? ', or earlier: the days before cannot be told' : ''}`;
     if (standing === 'unknown')
       return `cannot be placed: ${all.some((day) => day.isOver === undefined) ? 'no count of its shares outstanding has been submitted' : 'the log has no five days in a row on one side of the level'}`;
     if (isBond(security) || date < LIST_BEGAN)

@@ -7,7 +7,7 @@ import type { Test } from './selection.ts';
 /** A list of what is allowed, so that a new type of event is private until someone decides otherwise. */
 const PUBLIC = new Set(
   `RulebookEdition RulebookRevision OfferResult OfferFrozen SecurityAmendment CashMerger MergerAnnounced SecurityRedeemed
-  CorporateActionWithdrawal CorporateActionWithdrawn ClosingPriceWithdrawal PriceWithdrawn WarehouseDayWithdrawal WarehouseDayWithdrawn
+  CorporateActionWithdrawal CorporateActionWithdrawn ClosingPriceWithdrawal ClosingPriceWithdrawn WarehouseDayWithdrawal WarehouseDayWithdrawn
   SharesOutstanding SharesCounted RulebookAdopted RulebookAmendment RulebookAmended ExchangeClosure ExchangeClosed Provenance LogMarked
   Security SecurityListed ClosingPrice ClosingPriceBatch PricesRetired OpenDay DayOpened RunCycle CycleCompleted CloseDay DaySealed
   VoluntaryOffer OfferAnnounced OfferEnded CashDividend DividendAnnounced DividendAccrued StockSplit CusipChange

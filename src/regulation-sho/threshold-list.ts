@@ -21,7 +21,7 @@ export interface ThresholdDay {
   readonly standing: Standing;
   /** The first day of the spell. Where the days before it are unknown, the spell may be older. */
   readonly since?: string;
-  readonly orEarlier?: boolean;
+  readonly sinceOrEarlier?: boolean;
 }
 
 export const levelOf = (sharesOutstanding: number): number =>
@@ -81,7 +81,7 @@ export class ThresholdList {
       if (date < LIST_BEGAN || (isFifth && isOver === false)) spell = { standing: 'not listed' };
       else if (isFifth && isOver === undefined) spell = { standing: 'unknown' };
       else if (isFifth && spell.standing !== 'listed')
-        spell = { standing: 'listed', since: date, orEarlier: spell.standing === 'unknown' };
+        spell = { standing: 'listed', since: date, sinceOrEarlier: spell.standing === 'unknown' };
       return { date, isOver, ...spell };
     });
   }

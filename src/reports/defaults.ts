@@ -18,7 +18,7 @@ export const defaults = defineReport({
     house: 'amount',
     otherMembers: 'amount',
     rounds: 'integer',
-    shares: 'text',
+    lossByMember: 'text',
   },
   filters: ['member'],
   async rows(query) {
@@ -38,7 +38,7 @@ export const defaults = defineReport({
         house: toCents(borneBy.house),
         otherMembers: toCents(borneBy.otherMembers),
         // They would tell a member of the others' requirements.
-        shares:
+        lossByMember:
           query.filter.member === undefined
             ? shares.map((share) => `${share.member}: ${share.amount}`).join('; ')
             : undefined,

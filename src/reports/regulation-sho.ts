@@ -28,7 +28,7 @@ export const threshold = defineReport({
     quantity: 'integer',
     sharesOutstanding: 'integer',
     level: 'integer',
-    orEarlier: 'flag',
+    sinceOrEarlier: 'flag',
     description: 'text',
   },
   filters: ['cusip'],
@@ -41,7 +41,7 @@ export const threshold = defineReport({
     const rows = [];
     let [uncounted, unknown] = [0, 0];
     for (const cusip of query.cusips(() => candidates).filter((each) => books.reference.cusips.has(each))) {
-      const { standing, since, orEarlier } = await list.standingOf(cusip);
+      const { standing, since, sinceOrEarlier } = await list.standingOf(cusip);
       const [quantity, shares] = [books.accounts.failsIn(cusip), list.lineage.sharesOn(cusip, date)?.quantity];
       const { symbol, description } = books.reference.security(cusip);
       if (shares === undefined && quantity >= LEAST_FAILS) uncounted++;
@@ -54,7 +54,7 @@ export const threshold = defineReport({
           quantity,
           sharesOutstanding: shares,
           level: shares && levelOf(shares),
-          orEarlier,
+          sinceOrEarlier,
           description,
         });
     }

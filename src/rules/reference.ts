@@ -80,7 +80,7 @@ function amendedFields(record: object, { type: _, id: __, clear, ...given }: Ame
 function contradicts(amendment: Amendment): Refusal | undefined {
   const cleared = new Set<string>(amendment.clear);
   const [both] = Object.entries(amendment).find(([field, value]) => value !== undefined && cleared.has(field)) ?? [];
-  return refuseIf(both !== undefined, 'contradictory', `${both} is both given and cleared`);
+  return refuseIf(both !== undefined, 'set-and-cleared', `${both} is both given and cleared`);
 }
 
 function amendedMember({ reference }: Books, amendment: EventOf<'MemberAmendment'>): EventOf<'Member'> {

@@ -2,7 +2,7 @@ import { copyFileSync, readFileSync, statSync } from 'node:fs';
 import { inspect } from 'node:util';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { notesIn, PrivateKey, PublicKey } from '../../src/audit/signed-note.ts';
-import { createKey, Novate } from '../../src/index.ts';
+import { createSigningKey, Novate } from '../../src/index.ts';
 import { decodeOpening, encodeOpening } from '../../src/log/excerpt.ts';
 import { closing } from '../../src/log/saving.ts';
 import { command } from '../support/command.ts';
@@ -13,7 +13,7 @@ import { recomputeChain, rewriteEvent, tamper } from '../support/tamper.ts';
 const { path, file } = scratch();
 const DAYS = ['2021-01-25', '2021-01-26', '2021-01-27'];
 const [log, key, attestations] = [path(), path('house.key'), path('seals.txt')];
-const publicKey = createKey(key, 'clearing.example');
+const publicKey = createSigningKey(key, 'clearing.example');
 const evidence = { attestations, publicKey };
 
 async function using(location, work) {
@@ -113,7 +113,7 @@ describe('signed seals expose', () => {
 
   test('an attestation that was altered, or is by another key', async () => {
     const altered = file('altered.txt', readFileSync(attestations, 'utf8').replace('time 2', 'time 1'));
-    const otherKey = createKey(path(), 'clearing.example');
+    const otherKey = createSigningKey(path(), 'clearing.example');
     for (const options of [
       { publicKey, attestations: altered },
       { publicKey: otherKey, attestations },
@@ -157,6 +157,6 @@ test('the private key is for its owner alone, is never overwritten, and reaches 
   });
   expect(said.slice(2)).toEqual(Array(6).fill(expect.stringMatching(/^InputError/)));
   expect(said.join()).not.toContain(text.slice(-20));
-  expect(() => createKey(key, 'again')).toThrow('already exists');
+  expect(() => createSigningKey(key, 'again')).toThrow('already exists');
   expect([statSync(key).mode & 0o777, readFileSync(key, 'utf8').trim()]).toEqual([0o600, text]);
 });

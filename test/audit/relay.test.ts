@@ -5,6 +5,7 @@ import { crc32, deflateSync } from 'node:zlib';
 import { beforeAll, expect, test } from '@jest/globals';
 import { Relay } from '../../dist/src/audit/relay.js';
 import { Books } from '../../projections/index.ts';
+import { Novate } from '../../src/index.ts';
 import { digestOf } from '../../src/log/chain.ts';
 import { Database } from '../../src/log/sqlite.ts';
 import { DATE, referenceLog, tradesCsv } from '../faults/day.ts';
@@ -65,6 +66,30 @@ test('threads start in a program that Node was given as text', () => {
     await thread.stop();`;
   const { status, stderr } = spawnSync(process.execPath, ['--input-type=module', '-e', script], { encoding: 'utf8' });
   expect([status, stderr]).toEqual([0, '']);
+});
+
+test('a command in the middle of a day opens it from its waypoint, unless that is damaged', async () => {
+  const { position, digest } = honest.waypoint;
+  async function openedAfter(sql) {
+    const location = copy();
+    const empty = Books.empty().snapshot();
+    tamper(`${location}.cache`, (db) => {
+      db.prepare('INSERT INTO snapshots VALUES (?, ?)').run(digestOf(empty), deflateSync(empty));
+      db.exec(sql.replace('EMPTY', digestOf(empty)));
+    });
+    const opened = await Novate.open(location);
+    const isBelieved = (await opened.log.waypointIn({ after: 0, through: position })) !== undefined;
+    const books = await opened.books({ at: position });
+    await opened.close();
+    return [isBelieved, digestOf(books.snapshot())];
+  }
+  expect(await openedAfter('SELECT 1')).toEqual([true, digest]);
+  for (const sql of [
+    "UPDATE waypoints SET digest = 'EMPTY'",
+    'UPDATE waypoints SET position = position - 2',
+    `UPDATE snapshots SET bytes = (SELECT bytes FROM snapshots WHERE digest = 'EMPTY') WHERE digest = '${digest}'`,
+  ])
+    expect(await openedAfter(sql)).toEqual([false, digest]);
 });
 
 test('false books in the cache change nothing', () => {

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { afterAll, afterEach, beforeAll, expect, test } from '@jest/globals';
 import { chromium } from 'playwright-core';
-import { createKey, readKey } from '../../src/audit/attest.ts';
+import { createSigningKey, readKey } from '../../src/audit/attest.ts';
 import { textOf } from '../../src/audit/attestations.ts';
 import { Novate } from '../../src/index.ts';
 import { Tokens } from '../../src/server/tokens.ts';
@@ -43,7 +43,7 @@ describeInBrowser('the console', () => {
       { type: 'CeaseToAct', member: '0101' },
     ]);
     await house.settle('2014-02-20', { seed: 'console' });
-    createKey(key, 'house');
+    createSigningKey(key, 'house');
     const store = new Tokens(`${log}.tokens`);
     for (const role of ['operator', 'regulator', 'analyst']) tokens[role] = store.create({ name: role, role });
     tokens.member = store.create({ name: 'firm', role: 'member', member: '0102' });
@@ -381,7 +381,7 @@ describeInBrowser('the console', () => {
     await page.getByText(`Signed at ${time} by house+`).waitFor();
 
     const intact = readFileSync(attestations, 'utf8');
-    const other = { date: DATE, position, seal: '0'.repeat(64), time, earlierIds: seal, marks: [] };
+    const other = { date: DATE, position, seal: '0'.repeat(64), time, earlierIds: seal, markings: [] };
     for (const [content, verdict] of [
       ['', 'This seal has not been signed'],
       [readKey(key).sign(textOf(other)), 'The log is not the one that was signed'],

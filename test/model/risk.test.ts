@@ -49,7 +49,7 @@ test.each(seeds)("every member's default in history %i: the loss is the cash, an
       net: paid,
     });
     expect(total(['ownDeposit', 'house', 'otherMembers'], (part) => cents(report[part]))).toBe(cents(report.loss));
-    const shares = [...report.shares.matchAll(/(\S+): ([\d.]+)/g)];
+    const shares = [...report.lossByMember.matchAll(/(\S+): ([\d.]+)/g)];
     expect(total(shares, ([, , amount]) => cents(amount))).toBe(cents(report.otherMembers));
     expect(shares.filter(([, bearer]) => bearer === member || !MEMBERS.includes(bearer))).toEqual([]);
     expect((await novate.replay(report.date)).verified).toBe(true);

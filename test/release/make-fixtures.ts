@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { brotliCompressSync, constants, gunzipSync } from 'node:zlib';
 import { eventSchemas } from '../../events/vocabulary.ts';
-import { createKey } from '../../src/audit/attest.ts';
+import { createSigningKey } from '../../src/audit/attest.ts';
 import { Novate } from '../../src/index.ts';
 import { FORMAT_VERSION } from '../../src/log/store.ts';
 import { REVISION } from '../../src/rules/rulebook/edition.ts';
@@ -113,7 +113,7 @@ const MAKERS = {
 
 const scratch = mkdtempSync(join(tmpdir(), 'novate-fixtures-'));
 const key = join(scratch, 'key');
-const publicKey = createKey(key, 'fixtures.example');
+const publicKey = createSigningKey(key, 'fixtures.example');
 const [cases, files] = [[], []];
 const missing = new Set(eventSchemas.map(({ shape }) => shape.type.value));
 

@@ -18,7 +18,7 @@ test('an old log says that it is one, upgrades once, and replays across the chan
     1,
   );
   expect((await command(['upgrade', '--format', 'json', ...log])).json()).toEqual({
-    from: 1,
+    previousRevision: 1,
     revision: 2,
     firstDate: '2023-03-09',
   });

@@ -44,7 +44,7 @@ test.each([
     await house.given(count(4_000_000, day(30)));
     expect(await spells(house)).toEqual([`unknown ${day(1)} ${day(4)}`, `listed ${day(10)} ${day(19)}`]);
     expect(await house.rows('threshold', { date: day(14) })).toMatchObject([
-      { cusip: XYZ, since: day(10), quantity: 0, sharesOutstanding: 4_000_000, level: 20_000, orEarlier: false },
+      { cusip: XYZ, since: day(10), quantity: 0, sharesOutstanding: 4_000_000, level: 20_000, sinceOrEarlier: false },
     ]);
     const { answer, days } = await house.novate.explainThreshold({ cusip: XYZ });
     expect(answer).toContain(`absent from ${day(20)}, its fifth day in a row under the level of 20,000 shares`);
@@ -65,7 +65,7 @@ test('the count, the days and the ages go through a split and a CUSIP change', a
     before: { 1: [count(4_000_000)], 3: [split(day(3), 2, 1)], 5: [change] },
   });
   expect(await house.rows('threshold')).toMatchObject([
-    { cusip: ABC, since: day(5), quantity: 40_000, sharesOutstanding: 8_000_000, orEarlier: true },
+    { cusip: ABC, since: day(5), quantity: 40_000, sharesOutstanding: 8_000_000, sinceOrEarlier: true },
   ]);
   expect(await house.rows('aged-fails')).toMatchObject([
     { cusip: ABC, pastThirdDay: 40_000, past13Days: 0, threshold: 'listed' },

@@ -3,7 +3,7 @@ import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { request } from 'node:http';
 import { setTimeout } from 'node:timers/promises';
 import { beforeAll, describe, expect, test } from '@jest/globals';
-import { createKey, Novate } from '../../src/index.ts';
+import { createSigningKey, Novate } from '../../src/index.ts';
 import { Tokens } from '../../src/server/tokens.ts';
 import { command } from '../support/command.ts';
 import { collect, deposit, House, wholeDay, XYZ } from '../support/house.ts';
@@ -13,7 +13,7 @@ import { servers } from '../support/server.ts';
 const { path } = scratch();
 const serve = servers();
 const [log, key, attestations] = [path(), path('house.key'), path('seals.txt')];
-const publicKey = createKey(key, 'house');
+const publicKey = createSigningKey(key, 'house');
 const FLAGS = [
   '--streams',
   '8',

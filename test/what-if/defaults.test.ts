@@ -157,7 +157,7 @@ describe('a default, where other features meet it', () => {
     const house = await shortOverMonday(close(TUE, '20'), cease('0101'), wholeDay(TUE), cease('0303'));
     // 300,010 less 50,000, against caps of 45,001.50 and three of 10,000. 0303 bears 10,000 / 75,001.50 of it.
     expect(await settled(house)).toMatchObject([
-      { member: '0101', otherMembers: '250010.00', rounds: 4, shares: expect.stringContaining('0303: 33334.00') },
+      { member: '0101', otherMembers: '250010.00', rounds: 4, lossByMember: expect.stringContaining('0303: 33334.00') },
       { member: '0303', loss: '0.00' },
     ]);
   });
@@ -170,7 +170,7 @@ describe('a default, where other features meet it', () => {
     );
     await house.given(close(WED, '20'), cease('0101'));
     // 0202's mean is 45,001.50 and the others' 27,500.75 each, of 127,503.75.
-    expect((await settled(house))[0].shares).toContain('0202: 88239.17');
+    expect((await settled(house))[0].lossByMember).toContain('0202: 88239.17');
   });
 
   test('a sweep shows which haircut would have covered it, once calls are met', async () => {

@@ -22,7 +22,7 @@ test.each([
 test.each([
   ['late-split-dividend', 'money', { date: '2021-03-10' }, { total: '-600.00' }],
   ['late-split-threshold', 'aged-fails', {}, { pastThirdDay: 40_000, threshold: 'listed' }],
-  ['later-default-rewrites-shares', 'defaults', {}, { shares: 'B: 300.00; C: 300.00' }],
+  ['later-default-rewrites-shares', 'defaults', {}, { lossByMember: 'B: 300.00; C: 300.00' }],
   ['liquidity-future-dividend', 'liquidity', { date: '2021-03-03' }, { cashNeeded: '3000.00' }],
   ['intraday-gain', 'clearing-fund', {}, { intradayCall: '300.00' }],
   ['gap-denominator', 'clearing-fund', {}, { valueAtRisk: '0.00' }],

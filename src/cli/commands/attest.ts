@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { type AttestOptions, createKey, readKey } from '../../audit/attest.ts';
+import { type AttestOptions, createSigningKey, readKey } from '../../audit/attest.ts';
 import { counted } from '../../explain/words.ts';
 import { type CommonOptions, command, formatOption, interruption, printResult, withLog } from '../command.ts';
 import { print, printable, warn } from '../terminal.ts';
@@ -11,7 +11,7 @@ async function attest({ log, format, ...files }: CommonOptions & AttestOptions):
     json: result,
     csv: {
       columns: { date: 'text', position: 'integer', seal: 'text', time: 'text' },
-      rows: signed.map(({ marks: _, ...row }) => row),
+      rows: signed.map(({ markings: _, ...row }) => row),
     },
     words: () =>
       [
@@ -41,7 +41,7 @@ export function addKey(program: Command): void {
   command(parent, 'create <file>', 'Write a new private key to a file, and print the public key.', [example])
     .requiredOption('--name <name>', 'who signs, such as a host name')
     .action(async (file: string, { name }: { name: string }) => {
-      await print([createKey(file, name)]);
+      await print([createSigningKey(file, name)]);
       warn(`Keep ${file} secret, and give out the public key.`);
     });
   command(parent, 'public <file>', "Print a private key's public key.", ['key public house.key']).action(

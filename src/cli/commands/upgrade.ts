@@ -3,10 +3,10 @@ import { type CommonOptions, command, formatOption, printResult, withLog } from 
 
 async function upgrade({ log, format }: CommonOptions): Promise<void> {
   const result = await withLog(log, 'existing', (novate) => novate.upgrade());
-  const { from, revision, firstDate } = result;
+  const { previousRevision: from, revision, firstDate } = result;
   await printResult(format, {
     json: result,
-    csv: { columns: { from: 'integer', revision: 'integer', firstDate: 'text' }, rows: [{ ...result }] },
+    csv: { columns: { previousRevision: 'integer', revision: 'integer', firstDate: 'text' }, rows: [{ ...result }] },
     words: () => [
       from === revision
         ? `The log is at revision ${revision} of the rules already. Nothing was changed.`

@@ -17,7 +17,7 @@ function Lists({ dates }: { dates: readonly string[] }) {
         <ReportTable
           id="threshold"
           query={{ date, search }}
-          show={['cusip', 'symbol', 'description', 'since', 'orEarlier', 'quantity', 'level', 'sharesOutstanding']}
+          show={['cusip', 'symbol', 'description', 'since', 'sinceOrEarlier', 'quantity', 'level', 'sharesOutstanding']}
           pageRows={10}
           empty={search ? 'No listed security matches.' : 'No security is known to be on the list.'}
         />

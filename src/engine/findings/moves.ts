@@ -57,7 +57,7 @@ const MOVING = [
 
 export async function findMoves(ids: UsedIds, books: Books, split: EventOf<'StockSplit'>): Promise<Finding> {
   const { cusip, effective } = split;
-  const moves = new Map<string, RowOf<'MovesFound'>>();
+  const moves = new Map<string, RowOf<'MovesSinceSplitFound'>>();
   const add: Add = (member, subAccount, quantity) => {
     const key = `${member} ${subAccount}`;
     moves.set(key, { member, subAccount, quantity: exact(quantity + (moves.get(key)?.quantity ?? 0)) });
@@ -106,7 +106,7 @@ export async function findMoves(ids: UsedIds, books: Books, split: EventOf<'Stoc
   }
   if (books.reference.security(cusip).cnsEligible) await addNewTrades(ids, books, split, add);
   return {
-    type: 'MovesFound',
+    type: 'MovesSinceSplitFound',
     cusip,
     items: items.filter((id) => books.warehouse.itemIn(cusip, id)),
     rows: [...moves.values()].filter(({ quantity }) => quantity !== 0),

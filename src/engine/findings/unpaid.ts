@@ -17,12 +17,16 @@ const servicedAfter = async (log: Log, books: Books): Promise<number> =>
   (await log.closes(books.position)).at(-2)?.position ?? log.first;
 
 /** Everybody's, if no member is given. Those of an earlier defaulter have been taken out already. */
-export async function findUnpaidItems(log: Log, books: Books, member?: string): Promise<EventOf<'UnpaidItemsFound'>[]> {
-  const found: EventOf<'UnpaidItemsFound'>[] = [];
+export async function findUnpaidItems(
+  log: Log,
+  books: Books,
+  member?: string,
+): Promise<EventOf<'UnpaidObligationsFound'>[]> {
+  const found: EventOf<'UnpaidObligationsFound'>[] = [];
   for await (const { event } of log.events(await servicedAfter(log, books), books.position, ['ObligationsSentToCns'])) {
     if (event.type !== 'ObligationsSentToCns' || books.day.hasPassed(event.joins)) continue;
     const rows = event.rows.filter((item) => concerns(item, { member }) && isBetweenMembers(books, item));
-    if (rows.length > 0) found.push({ type: 'UnpaidItemsFound', date: event.date, joins: event.joins, rows });
+    if (rows.length > 0) found.push({ type: 'UnpaidObligationsFound', date: event.date, joins: event.joins, rows });
   }
   return found;
 }

@@ -60,7 +60,7 @@ const conversionOf = ({ cusip, effective, newShares, oldShares }: EventOf<'Stock
   oldShares,
 });
 
-const movesIn = (found: readonly Finding[] = []) => found.find((finding) => finding.type === 'MovesFound');
+const movesIn = (found: readonly Finding[] = []) => found.find((finding) => finding.type === 'MovesSinceSplitFound');
 
 /** Announcing a split again for the same date replaces it. */
 export const stockSplit: Rule<EventOf<'StockSplit'>> = {

@@ -20,7 +20,7 @@ import { inBlocks } from '../rule.ts';
 import { regularWay } from '../rulebook/in-force.ts';
 import { adjustItems } from '../warehouse/adjustments.ts';
 
-type Moves = EventOf<'MovesFound'>;
+type Moves = EventOf<'MovesSinceSplitFound'>;
 type Held = { member: string; subAccount?: SubAccount; quantity: number };
 
 /** What is there now, less what has come since. */

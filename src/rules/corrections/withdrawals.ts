@@ -69,7 +69,7 @@ export const corporateActionWithdrawal: Rule<Withdrawal> = {
         meant.length === 0,
         'not-announced',
         `${cusip} has no ${action}${date ? ` of ${date}` : ''} that can still be withdrawn`,
-      ) ?? refuseIf(meant.length > 1, 'ambiguous', `say which ${action} of ${cusip} is meant: ${dates}`)
+      ) ?? refuseIf(meant.length > 1, 'ambiguous-announcement', `say which ${action} of ${cusip} is meant: ${dates}`)
     );
   },
 
@@ -97,7 +97,7 @@ export const closingPriceWithdrawal: Rule<EventOf<'ClosingPriceWithdrawal'>> = {
       'no-price',
       `it is the only price that ${cusip} has; submit the right close first`,
     ),
-  outcomes: (_books, { cusip, date }) => [{ type: 'PriceWithdrawn', cusip, date }],
+  outcomes: (_books, { cusip, date }) => [{ type: 'ClosingPriceWithdrawn', cusip, date }],
 };
 
 export const warehouseDayWithdrawal: Rule<EventOf<'WarehouseDayWithdrawal'>> = {

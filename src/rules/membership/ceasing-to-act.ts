@@ -25,11 +25,14 @@ const THE_MARKET = {
 
 function* openMarketAccount(books: Books): Generator<Outcome> {
   if (!books.reference.members.has(MARKET)) yield { type: 'MemberRegistered', ...THE_MARKET };
-  if (books.memberships.endOf(MARKET) !== 'market') yield { type: 'MarketAccountOpened', member: MARKET };
+  if (books.memberships.endOf(MARKET) !== 'market') yield { type: 'CloseOutAccountOpened', member: MARKET };
 }
 
 /** The terms on which an item that was sent to CNS stands there now. */
-export function asSent(books: Books, { date, joins, rows }: EventOf<'UnpaidItemsFound'>): RowOf<'TradesBooked'>[] {
+export function asSent(
+  books: Books,
+  { date, joins, rows }: EventOf<'UnpaidObligationsFound'>,
+): RowOf<'TradesBooked'>[] {
   return rows.map(({ cusip: sentIn, deliverer: seller, receiver: buyer, quantity, moneyCents }) => {
     const { cusip, ...ratio } = convertedSince(books, sentIn, addDays(date, 1));
     const isPending = books.trades
@@ -50,7 +53,7 @@ export function asSent(books: Books, { date, joins, rows }: EventOf<'UnpaidItems
 }
 
 /** Procedure II.A.C.3: an item is guaranteed only once the member has paid for the day on which it joins. */
-function* takeOutItems(books: Books, found: EventOf<'UnpaidItemsFound'>): Generator<Outcome> {
+function* takeOutItems(books: Books, found: EventOf<'UnpaidObligationsFound'>): Generator<Outcome> {
   const sent = asSent(books, found);
   yield* booked(
     'not-guaranteed',
@@ -195,7 +198,7 @@ export const ceaseToAct: Rule<EventOf<'CeaseToAct'>> = {
       .filter((notice) => notice.member === member)
       .map(lapse);
     for (const finding of found) {
-      if (finding.type === 'UnpaidItemsFound') yield* takeOutItems(books, finding);
+      if (finding.type === 'UnpaidObligationsFound') yield* takeOutItems(books, finding);
       else if (finding.type === 'UnpaidCashFound') yield takeOutCash(finding);
     }
     yield* reverseTransfers(

@@ -8,7 +8,7 @@ import { href, usePlace } from '../../place.ts';
 import { may } from '../../roles.ts';
 
 function Default({ row }: { row: ReportRow }) {
-  const shares = [...String(row.shares ?? '').matchAll(/([^\s:;]+): ([\d.]+)/g)].map(([, member, amount]) => ({
+  const shares = [...String(row.lossByMember ?? '').matchAll(/([^\s:;]+): ([\d.]+)/g)].map(([, member, amount]) => ({
     member,
     amount,
   }));
