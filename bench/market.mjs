@@ -9,6 +9,7 @@ import { parseArgs } from 'node:util';
 import { createGzip } from 'node:zlib';
 import { Database } from '../dist/src/log/sqlite.js';
 import { duckdb } from './duckdb.mjs';
+import { timeHalves } from './halves.mjs';
 import { timeDays, timeQuestions } from './questions.mjs';
 import { SHAPES } from './shapes.mjs';
 import { timeStores } from './stores.mjs';
@@ -103,6 +104,7 @@ async function timeDay() {
   console.log(
     `Of the CSV's ${number(megabytes(csv))} MB, the settled log is ${share(log)}, and its cache ${share(`${log}.cache`)}.\n`,
   );
+  await timeHalves(path, bare, Number(flags.runs));
   if (trades >= 2e6) await timeQuestions(path, log, seconds('submit'));
   return seconds;
 }
