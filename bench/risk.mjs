@@ -61,7 +61,7 @@ console.log(
 );
 const [old, novate] = [await largeMarket('old.db', firstEdition()), await largeMarket('risk.db')];
 const closes = [];
-while (closes.length < 3) closes.push([await closeSeconds(old), await closeSeconds(novate)]);
+while (closes.length < 7) closes.push([await closeSeconds(old), await closeSeconds(novate)]);
 const [was, is] = [0, 1].map((revision) => median(closes.map((pair) => pair[revision])));
 console.log(
   `A close takes ${number(is, 2)} s: ${number(is / was, 2)} times the ${number(was, 2)} s under revision 1.\n`,

@@ -1,3 +1,4 @@
+import { sum } from '../../events/amounts.ts';
 import { ByteReader, ByteWriter } from '../../events/codec/bytes.ts';
 
 export interface Codec<T> {
@@ -73,7 +74,8 @@ export class Partitions<T> {
   }
 
   save(): Uint8Array {
-    const out = new ByteWriter();
+    // With room for what is saved already, and not cut to size afterwards: either would copy megabytes.
+    const out = new ByteWriter(64 + 2 * sum(this.slots, (slot) => slot?.bytes?.length ?? 0));
     const scratch = new ByteWriter();
     const ends = this.slots.map((slot, index) => {
       scratch.clear();
@@ -86,7 +88,7 @@ export class Partitions<T> {
       return { slot, length: bytes.length, end: out.size };
     });
     // All values share the one buffer, as after a load.
-    const saved = out.finish();
+    const saved = out.view();
     for (const { slot, length, end } of ends) if (slot) slot.bytes = saved.subarray(end - length, end);
     return saved;
   }

@@ -9,6 +9,9 @@ const BUSY_MILLISECONDS = 2000;
 /** A disk that has damaged so many files is not given another. */
 const MOST_FILES = 8;
 
+/** A snapshot that is not packed starts with the length of a section's name, which is far less. */
+const ZLIB_HEADER = 0x78;
+
 const SCHEMA = `
   CREATE TABLE IF NOT EXISTS snapshots (digest TEXT PRIMARY KEY, bytes BLOB NOT NULL);
   CREATE TABLE IF NOT EXISTS waypoints (position INTEGER PRIMARY KEY, digest TEXT NOT NULL, checksum TEXT NOT NULL);
@@ -94,8 +97,9 @@ export class Cache {
   snapshot(digest: string): Uint8Array | undefined {
     try {
       const [stored] = this.column('SELECT bytes FROM snapshots WHERE digest = ?', digest);
-      const snapshot = Buffer.isBuffer(stored) ? inflateSync(stored, { chunkSize: 1 << 20 }) : undefined;
-      return snapshot && digestOf(snapshot) === digest ? snapshot : undefined;
+      if (!Buffer.isBuffer(stored)) return undefined;
+      const snapshot = stored[0] === ZLIB_HEADER ? inflateSync(stored, { chunkSize: 1 << 20 }) : stored;
+      return digestOf(snapshot) === digest ? snapshot : undefined;
     } catch (error) {
       if (isCacheFailure(error)) this.abandon(error);
       return undefined;
@@ -104,7 +108,7 @@ export class Cache {
 
   keepSnapshot(digest: string, snapshot: Uint8Array, packed = this.isLasting): void {
     try {
-      const bytes = deflateSync(snapshot, { level: packed ? 1 : 0, chunkSize: 1 << 20 });
+      const bytes = packed ? deflateSync(snapshot, { level: 1, chunkSize: 1 << 20 }) : snapshot;
       this.unlessBusy(() => this.run('INSERT OR REPLACE INTO snapshots VALUES (?, ?)', digest, bytes));
     } catch (error) {
       this.abandon(error);
