@@ -34,7 +34,7 @@ export class Directory {
   private asked: { column: NameColumn; indexes: Int32Array } | undefined;
   /** Indexes, from 1, by the numbers of the known CUSIPs. */
   private byNumber: Int32Array | undefined;
-  /** The same by a member's digits. A large day asks ten million times, and a map takes four times as long. */
+  /** The same by a member's digits. A large day asks millions of times, and a map would compare the text each time. */
   private byDigits: Uint16Array | undefined;
 
   constructor(readonly names: string[] = []) {

@@ -1,6 +1,7 @@
 // A long replay runs as a relay: other threads start from the books at later positions, which they take from the cache or
 // else fold from the log. Neither is believed. A leg counts only if the one before it arrives at the very same books and
 // chain, and only if it finds nothing wrong; else the first thread simply goes on.
+import { sum } from '../../events/amounts.ts';
 import type { Log } from '../log/log.ts';
 import type { Workload } from '../log/workload.ts';
 import { spareThreads, Thread } from '../threads/threads.ts';
@@ -73,14 +74,12 @@ export async function waypointsFor(log: Log, date: string, after: number, worklo
   const legs = Array.from({ length: threads + 1 }, (_, leg) => kept ** leg);
   const chosen = new Set<Start>();
   for (let leg = 1; leg <= threads && starts.length > 0; leg++) {
-    const due = (workload.total * sumOf(legs.slice(0, leg))) / sumOf(legs);
+    const due = (workload.total * sum(legs.slice(0, leg), Number)) / sum(legs, Number);
     const miss = ({ position }: Start): number => Math.abs(workload.at(position) - due);
     chosen.add(starts.reduce((best, each) => (miss(each) < miss(best) ? each : best)));
   }
   return [...chosen];
 }
-
-const sumOf = (shares: readonly number[]): number => shares.reduce((total, share) => total + share);
 
 export async function withRelay<T>(
   leg: Leg | undefined,
