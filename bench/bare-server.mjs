@@ -1,7 +1,7 @@
 // The yardstick: a Fastify route that does nothing but group-commit each body to SQLite.
 
 import Fastify from 'fastify';
-import { Database } from '../dist/src/log/sqlite.js';
+import { Database } from '../dist/src/log/stores/sqlite/binding.js';
 
 const db = new Database(process.argv[2]);
 db.exec(

@@ -1,13 +1,35 @@
-// Parts of market.mjs: small questions of a large day, and a run of days.
+// Parts of market.mjs: the command's start, small questions of a large day, and a run of days.
+import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { pack } from '../dist/events/batching.js';
 import { TradeColumns } from '../dist/events/trade-columns.js';
-import { Writer } from '../dist/src/engine/writer.js';
+import { Writer } from '../dist/src/engine/writing/writer.js';
 import { Novate } from '../dist/src/index.js';
 import { calendarOf } from '../dist/src/rules/calendar/calendar.js';
 import { Random } from '../dist/src/simulation/random.js';
-import { command, medianSeconds, number, printTable, timed } from './support.mjs';
+import { BIN, command, median, medianSeconds, number, printTable, timed } from './support.mjs';
 import { cusips, members, SETTLEMENT_DATE, TRADE_DATE, writeReference } from './workload.mjs';
+
+export async function timeStart(path) {
+  await command(['simulate', '--log', path('sample.db')]);
+  const { NODE_EXTRA_CA_CERTS, ...withoutCertificates } = process.env;
+  // Node reads those at every start, which makes a bare one much slower.
+  const settings = {
+    'As this shell is': process.env,
+    ...(NODE_EXTRA_CA_CERTS && { 'Without NODE_EXTRA_CA_CERTS': withoutCertificates }),
+  };
+  const rows = [];
+  for (const [name, env] of Object.entries(settings)) {
+    const node = async (...args) =>
+      (await timed(() => execFileSync(process.execPath, args, { env, stdio: 'ignore' }))).seconds;
+    const runs = [];
+    while (runs.length < 21)
+      runs.push([await node('-e', '0'), await node(BIN, 'report', 'days', '--log', path('sample.db'))]);
+    const [bare, report] = [0, 1].map((column) => median(runs.map((run) => run[column])));
+    rows.push([name, number(bare, 3), number(report, 3), number(report / bare, 1)]);
+  }
+  printTable(['Start', 'Bare Node, s', 'report days, s', 'In bare starts'], rows);
+}
 
 export async function timeQuestions(path, log, submitSeconds) {
   const seconds = (runs, words) =>
@@ -63,8 +85,8 @@ export async function timeDays(path) {
       }),
     );
     const { seconds } = await timed(async () => {
-      await new Writer(novate.log).work(async (desk) => {
-        for (const batch of batches) await desk.enter(batch);
+      await new Writer(novate.log).work(async (session) => {
+        for (const batch of batches) await session.submit(batch);
       });
       await command(['settle', calendar.settlementDay(tradeDate, 2), '--seed', 'bench', '--log', path('days.db')]);
     });

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { pack } from '../dist/events/batching.js';
 import { addDays } from '../dist/events/dates.js';
-import { Writer } from '../dist/src/engine/writer.js';
+import { Writer } from '../dist/src/engine/writing/writer.js';
 import { Novate } from '../dist/src/index.js';
 import { calendarOf } from '../dist/src/rules/calendar/calendar.js';
 import { requirementsOn } from '../dist/src/rules/clearing-fund/margin.js';
@@ -30,7 +30,7 @@ async function largeMarket(name, ...first) {
   const calendar = calendarOf(await novate.books());
   const random = new Random('closes');
   const prices = priceCents().map((cents) => Math.max(cents, 2000));
-  await new Writer(novate.log).work(async (desk) => {
+  await new Writer(novate.log).work(async (session) => {
     for (let date = addDays(SETTLEMENT_DATE, -380); date <= LAST_DAY; date = addDays(date, 1)) {
       if (!calendar.isTradingDay(date)) continue;
       const rows = cusips.map((cusip, index) => ({
@@ -38,7 +38,7 @@ async function largeMarket(name, ...first) {
         date,
         priceMicros: 10_000 * Math.round(prices[index] * (1 + 0.015 * random.normal())),
       }));
-      await desk.enter(pack({ type: 'ClosingPriceBatch', rows }));
+      await session.submit(pack({ type: 'ClosingPriceBatch', rows }));
     }
   });
   await novate.settle('2021-02-03', { seed: 'bench' });
@@ -53,7 +53,7 @@ async function largeMarket(name, ...first) {
 async function closeSeconds(novate) {
   const books = await novate.books();
   const writer = new Writer(novate.log.branch(books.position), books);
-  return (await timed(() => writer.work((desk) => desk.enter(pack({ type: 'CloseDay' }))))).seconds;
+  return (await timed(() => writer.work((session) => session.submit(pack({ type: 'CloseDay' }))))).seconds;
 }
 
 console.log(

@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 
 const FIELDS = ['tradeId', 'tradeDate', 'cusip', 'buyer', 'seller', 'quantity', 'price'];
 const COLUMNS = `{tradeId: 'VARCHAR', tradeDate: 'DATE', cusip: 'VARCHAR', buyer: 'VARCHAR', seller: 'VARCHAR',
-  quantity: 'BIGINT', price: 'DECIMAL(18,6)'}`;
+  quantity: 'INTEGER', price: 'DECIMAL(12,6)'}`;
 
 const csv =
   (...options) =>

@@ -33,11 +33,11 @@ export async function medianSeconds(runs, work) {
 }
 
 /** The whole built command, from start to exit. The one Node flag only reports its peak memory. */
-export async function command(args, env = {}, output = 'pipe') {
+export async function command(args, env = {}, output = 'pipe', bin = BIN) {
   const { value, seconds } = await timed(
     () =>
       new Promise((resolve, reject) => {
-        const child = spawn(process.execPath, ['--import', PEAK_MEMORY, BIN, ...args], {
+        const child = spawn(process.execPath, ['--import', PEAK_MEMORY, bin, ...args], {
           stdio: ['ignore', output, 'pipe', 'pipe'],
           env: { ...process.env, ...env },
         });

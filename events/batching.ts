@@ -1,13 +1,14 @@
-import { formatCents, formatMicros, toCents, toMicros } from './amounts.ts';
-import { encodeEvent, MAX_BODY_BYTES } from './codec/event.ts';
-import { TradeColumns, type TradeRow } from './trade-columns.ts';
-import { isBatch, type Submission, type SubmissionEvent, type SubmissionOf } from './vocabulary.ts';
+import { formatCents, formatMicros } from './amounts.ts';
+import { decodeEvent, encodeEvent, MAX_BODY_BYTES } from './codec/event.ts';
+import { type Document, isBatch, isOutcome, type Submission, type SubmissionEvent } from './vocabulary.ts';
 
 /** Typical trades fill most of one append at this count. */
 export const BATCH_ROWS = 50_000;
 
 export const isBulk = (type: string): boolean =>
   type === 'Trade' || type === 'ClosingPrice' || type === 'DepositoryMovement' || type === 'TradeReversal';
+
+export const isDocument = (submission: Submission): submission is Document => !isBulk(submission.type);
 
 export class TooLargeToRecord extends RangeError {}
 
@@ -17,64 +18,20 @@ export interface Packed {
   readonly body: Uint8Array;
 }
 
-export const pack = (event: SubmissionEvent): Packed => ({ event, body: encodeEvent(event) });
+/** Throws `TooLargeToRecord` unless the event fits one append. */
+export function pack(event: SubmissionEvent): Packed {
+  const body = encodeEvent(event);
+  if (body.length <= MAX_BODY_BYTES) return { event, body };
+  throw new TooLargeToRecord(`a ${event.type} of over ${MAX_BODY_BYTES} bytes cannot be recorded`);
+}
+
+export function packedFrom(type: string, body: Uint8Array): Packed {
+  const event = decodeEvent(type, body);
+  if (isOutcome(event)) throw new TypeError(`${type} is no submission`);
+  return { event, body };
+}
 
 export const rowCount = (event: SubmissionEvent): number => (isBatch(event) ? event.rows.length : 1);
-
-function tradeRow(trade: SubmissionOf<'Trade'>): TradeRow {
-  const { id, tradeId, tradeDate, cusip, buyer, seller, quantity, price, settlementDate, money, special } = trade;
-  const [priceMicros, moneyCents] = [toMicros(price), money === undefined ? undefined : toCents(money)];
-  return { id, tradeId, tradeDate, cusip, buyer, seller, quantity, priceMicros, settlementDate, moneyCents, special };
-}
-
-/** One document, or a run of bulk submissions of one type, as one event. */
-function eventOf(run: readonly Submission[]): SubmissionEvent {
-  const [first] = run;
-  switch (first.type) {
-    case 'Trade':
-      return { type: 'TradeBatch', rows: TradeColumns.of(run.filter((row) => row.type === 'Trade').map(tradeRow)) };
-    case 'ClosingPrice':
-      return {
-        type: 'ClosingPriceBatch',
-        rows: run
-          .filter((row) => row.type === 'ClosingPrice')
-          .map(({ id, cusip, date, price }) => ({ id, cusip, date, priceMicros: toMicros(price) })),
-      };
-    case 'DepositoryMovement':
-      return { type: 'DepositoryMovementBatch', rows: run.filter((row) => row.type === 'DepositoryMovement') };
-    case 'TradeReversal':
-      return { type: 'TradeReversalBatch', rows: run.filter((row) => row.type === 'TradeReversal') };
-    default:
-      return first;
-  }
-}
-
-/** Halves a run until each part fits one append. */
-export function packRun(run: readonly Submission[]): Packed[] {
-  const packed = pack(eventOf(run));
-  if (packed.body.length <= MAX_BODY_BYTES) return [packed];
-  if (run.length === 1)
-    throw new TooLargeToRecord(`a ${run[0].type} of over ${MAX_BODY_BYTES} bytes cannot be recorded`);
-  const half = run.length >>> 1;
-  return [...packRun(run.slice(0, half)), ...packRun(run.slice(half))];
-}
-
-/** Whether `next` belongs in the same event as the run before it. */
-export const extendsRun = (run: readonly Submission[], next: Submission): boolean =>
-  run.length === 0 || (isBulk(next.type) && next.type === run[0].type && run.length < BATCH_ROWS);
-
-/** Submissions as events, in order, with neighbours of one bulk type gathered into batches. */
-export function* packAll(submissions: Iterable<Submission>): Generator<Packed> {
-  let run: Submission[] = [];
-  for (const submission of submissions) {
-    if (!extendsRun(run, submission)) {
-      yield* packRun(run);
-      run = [];
-    }
-    run.push(submission);
-  }
-  if (run.length > 0) yield* packRun(run);
-}
 
 /** One row of an event, as it was handed in. */
 export function submissionAt(event: SubmissionEvent, row: number): Submission {

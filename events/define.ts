@@ -1,5 +1,9 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { id } from './values.ts';
+
+// Every start builds every schema, and `describe` would build each a second time.
+
+const optionalId = id.optional();
 
 /** A document that is handed in. Its `id` makes a repeat harmless. */
 export function submission<Type extends string, Fields extends z.ZodRawShape>(
@@ -8,9 +12,9 @@ export function submission<Type extends string, Fields extends z.ZodRawShape>(
   fields: Fields,
 ) {
   return z
-    .strictObject({ type: z.literal(type), id: id.optional() })
+    .strictObject({ type: z.literal(type), id: optionalId })
     .extend(fields)
-    .describe(description);
+    .register(z.globalRegistry, { description });
 }
 
 /** Something that the rules decided. */
@@ -19,7 +23,7 @@ export function outcome<Type extends string, Fields extends z.ZodRawShape>(
   description: string,
   fields: Fields,
 ) {
-  return z.strictObject({ type: z.literal(type), ...fields }).describe(description);
+  return z.strictObject({ type: z.literal(type), ...fields }).register(z.globalRegistry, { description });
 }
 
 /**

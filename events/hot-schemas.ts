@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 
 /** Compiling takes some milliseconds, and makes each check three times quicker. */
 const COMPILED_FROM_USES = 500;

@@ -1,7 +1,7 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { formatCents, formatMicros, toCents, toMicros } from './amounts.ts';
 import { rowColumns } from './codec/event.ts';
-import type { Cell, Row } from './codec/rows.ts';
+import type { Row, StoredCell } from './codec/rows.ts';
 import { TradeColumns } from './trade-columns.ts';
 import { type Event, eventSchema } from './vocabulary.ts';
 
@@ -50,7 +50,7 @@ export interface PublishedEvent {
 export const publishedName = (column: string): string => column.replace(/(Cents|Micros)$/, '');
 
 export function publishRow(row: Row): Row {
-  const published: Record<string, Cell> = {};
+  const published: Record<string, StoredCell> = {};
   for (const column in row) {
     const cell = row[column];
     if (cell === undefined || column === 'type') continue;

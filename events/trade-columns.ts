@@ -6,6 +6,7 @@ import {
   readNames,
   readRowCount,
   readTexts,
+  rowsWithCodes,
   type TextColumn,
   textAt,
   textColumn,
@@ -96,11 +97,11 @@ export class TradeColumns {
 
   /** The rows that have any of the names in a column, rising. */
   rowsNaming(column: 'cusip' | 'buyer' | 'seller', wanted: readonly string[]): number[] {
-    const { names, codes } = this.columns[column];
-    const rows: number[] = [];
-    for (const code of wanted.map((name) => names.indexOf(name)).filter((each) => each >= 0))
-      for (let row = codes.indexOf(code); row >= 0; row = codes.indexOf(code, row + 1)) rows.push(row);
-    return wanted.length > 1 ? rows.sort((a, b) => a - b) : rows;
+    const { names } = this.columns[column];
+    return rowsWithCodes(
+      this.columns[column],
+      wanted.map((name) => names.indexOf(name)).filter((code) => code >= 0),
+    );
   }
 
   *[Symbol.iterator](): Generator<TradeRow> {

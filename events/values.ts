@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Decimal } from './amounts.ts';
 
 /** A member number keeps four digits, so one that lost its leading zeros is the same member. */

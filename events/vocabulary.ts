@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import * as buyInOutcomes from './outcomes/buy-ins.ts';
 import * as fundOutcomes from './outcomes/clearing-fund.ts';
 import * as cnsOutcomes from './outcomes/cns.ts';

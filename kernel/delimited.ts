@@ -1,11 +1,11 @@
-// Cuts delimited text into cells. A quotation mark counts only at the start of a cell, and must then also end it.
+// Tokenizes delimited text into cells. A quotation mark counts only at the start of a cell, and must then also end it.
 import { lineEndsIn, swallowsRows } from './host';
 import { byteAt, endOf, LINE_FEED, LINES, OFFSETS, QUOTE, RETURN, SPACE, SPANS, setSpan, startOf } from './memory';
 
 const NEVER_CLOSED: i32 = -1;
 const CLOSED_EARLY: i32 = -2;
 
-/** Of the record that was cut last: the cell after its last, and whether a quoted cell ran over a line end. */
+/** Of the record that was tokenized last: the cell after its last, and whether a quoted cell ran over a line end. */
 export let endOfCells: i32 = 0;
 let hasLineEnds: bool = false;
 
@@ -27,7 +27,7 @@ function seek(start: i32, wanted: i32): i32 {
 }
 
 /** Where the cell ends. Its span keeps its quotation marks only if more than they must be taken out. */
-function cutQuoted(start: i32, cell: i32, delimiter: i32, length: i32): i32 {
+function tokenizeQuoted(start: i32, cell: i32, delimiter: i32, length: i32): i32 {
   let kept = 0;
   let at = inline.always(seek(start + 1, QUOTE));
   for (; byteAt(at) !== QUOTE || byteAt(at + 1) === QUOTE; at = seek(at + 1, QUOTE)) {
@@ -42,7 +42,7 @@ function cutQuoted(start: i32, cell: i32, delimiter: i32, length: i32): i32 {
 }
 
 /** Gives where the record's line end is, or a fault. */
-export function cutRecord(start: i32, firstCell: i32, delimiter: i32, length: i32): i32 {
+export function tokenizeRecord(start: i32, firstCell: i32, delimiter: i32, length: i32): i32 {
   hasLineEnds = false;
   let at = start - 1;
   let cell = firstCell;
@@ -50,7 +50,7 @@ export function cutRecord(start: i32, firstCell: i32, delimiter: i32, length: i3
     at++;
     while (byteAt(at) === SPACE) at++;
     if (byteAt(at) === QUOTE) {
-      at = inline.always(cutQuoted(at, cell, delimiter, length));
+      at = inline.always(tokenizeQuoted(at, cell, delimiter, length));
       if (at < 0) return at;
     } else {
       const from = at;
@@ -72,7 +72,7 @@ export function afterLineEnd(at: i32): i32 {
 }
 
 /** Gives the number of rows. It stops at a record that is unfinished, malformed or too long. */
-export function cutRows(
+export function tokenizeRows(
   length: i32,
   isLast: bool,
   delimiter: i32,
@@ -85,7 +85,7 @@ export function cutRows(
   let line = 0;
   while (at < length && rows < mostRows) {
     const first = rows * width;
-    const end = inline.always(cutRecord(at, first, delimiter, length));
+    const end = inline.always(tokenizeRecord(at, first, delimiter, length));
     if (end < 0 || (end === length && !isLast) || end - at > mostRecordBytes) break;
     const cells = endOfCells - first;
     if (cells > 1 || startOf(first) < endOf(first)) {

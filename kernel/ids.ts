@@ -6,12 +6,12 @@ import {
   ID_OFFSETS,
   isDigit,
   MINUS,
+  PARSED,
   PLUS,
   QUOTE,
   SPACE,
   setCode,
   startOf,
-  TAKEN,
   ZERO,
 } from './memory';
 
@@ -50,19 +50,19 @@ function isWholeNumber(start: i32, end: i32): bool {
   return end - start <= MOST_DIGITS && byteAt(start) !== ZERO;
 }
 
-/** Gives the bytes of the ids that it took. */
-export function takeIds(rows: i32, column: i32, width: i32, isJson: bool, longest: i32): i32 {
+/** Gives the bytes of the ids that it parsed. */
+export function parseIds(rows: i32, column: i32, width: i32, isJson: bool, longest: i32): i32 {
   let to = 0;
   for (let row = 0, cell = column; row < rows; row++, cell += width) {
     const end = endOf(cell);
     const isString = isJson && startOf(cell) < end && byteAt(startOf(cell)) === QUOTE;
     const start = startOf(cell) + i32(isString);
-    const isTaken =
+    const isParsed =
       end - start <= longest &&
       (isString || !isJson || isWholeNumber(start, end)) &&
       inline.always(copyId(start, end, to));
-    setCode(row, isTaken ? TAKEN : codeOf(startOf(cell), end));
-    if (isTaken) to += end - start;
+    setCode(row, isParsed ? PARSED : codeOf(startOf(cell), end));
+    if (isParsed) to += end - start;
     store<i32>(4 * row, to, ID_OFFSETS + 4);
   }
   return to;

@@ -1,7 +1,7 @@
 // The reader's loops over bytes, in AssemblyScript. `npm run build` compiles them to WebAssembly with vector instructions,
-// and `src/files/cutting/kernel.ts` loads that.
-export { afterLineEnd, cutRecord, cutRows, endOfCells, lineEnds, reached } from './delimited';
-export { takeIds } from './ids';
+// and `src/files/tokenizer/kernel.ts` loads that.
+export { afterLineEnd, endOfCells, lineEnds, reached, tokenizeRecord, tokenizeRows } from './delimited';
+export { parseIds } from './ids';
 export { CODES, ID_BYTES, ID_OFFSETS, LINES, MOST_BYTES, MOST_ROWS, NUMBERS, OFFSETS, SPANS } from './memory';
-export { dropSeconds, forgetNames, takeNames } from './names';
-export { takeNumbers } from './numbers';
+export { dropSeconds, forgetNames, parseNames } from './names';
+export { parseNumbers } from './numbers';

@@ -11,7 +11,7 @@ export const SPANS: i32 = MOST_BYTES + SPARE;
 export const OFFSETS: i32 = SPANS + 16 * MOST_BYTES + SPARE;
 export const LINES: i32 = OFFSETS + 4 * MOST_ROWS;
 
-/** The column that was taken last. */
+/** The column that was parsed last. */
 export const CODES: i32 = LINES + 4 * MOST_ROWS;
 export const NUMBERS: i32 = CODES + 4 * MOST_ROWS;
 export const ID_OFFSETS: i32 = NUMBERS + 8 * MOST_ROWS;
@@ -24,8 +24,8 @@ export const POWERS: i32 = ID_BYTES + MOST_BYTES + SPARE;
 export const NAME_TABLES: i32 = POWERS + SPARE;
 export const NAME_TABLE_BYTES: i32 = 1 << 20;
 
-/** A row's code where a loop took the cell itself. */
-export const TAKEN: i32 = 0;
+/** A row's code where the kernel parsed the cell itself. */
+export const PARSED: i32 = 0;
 
 export const LINE_FEED: i32 = 10;
 export const RETURN: i32 = 13;

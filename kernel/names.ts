@@ -24,7 +24,7 @@ export function forgetNames(table: i32): void {
   memory.fill(NAME_TABLES + table * NAME_TABLE_BYTES, 0, NAME_TABLE_BYTES);
 }
 
-export function takeNames(rows: i32, column: i32, width: i32, table: i32): void {
+export function parseNames(rows: i32, column: i32, width: i32, table: i32): void {
   const slots = NAME_TABLES + table * NAME_TABLE_BYTES;
   const places = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
   for (let row = 0, cell = column; row < rows; row++, cell += width) {

@@ -1,5 +1,5 @@
 import { codeOf } from './host';
-import { byteAt, endOf, isDigit, MINUS, NUMBERS, POINT, POWERS, QUOTE, setCode, startOf, TAKEN, ZERO } from './memory';
+import { byteAt, endOf, isDigit, MINUS, NUMBERS, PARSED, POINT, POWERS, QUOTE, setCode, startOf, ZERO } from './memory';
 
 const DOLLAR: i32 = 36;
 /** The most that keep a number exact. */
@@ -47,8 +47,8 @@ function rescaled(value: i64, places: i32, decimals: i32): i64 {
   return value % tenTo(places - decimals) === 0 ? value / tenTo(places - decimals) : 0;
 }
 
-/** Gives how many it took. The first cell of each sort goes to the dictionary, so that the careful reader learns of it. */
-export function takeNumbers(
+/** Gives how many it parsed. The first cell of each sort goes to the dictionary, so that the row reader learns of it. */
+export function parseNumbers(
   rows: i32,
   column: i32,
   width: i32,
@@ -60,7 +60,7 @@ export function takeNumbers(
 ): i32 {
   const mostPlaces = rounds ? decimals : MOST_DIGITS;
   let sortsSeen = 0;
-  let taken = 0;
+  let parsed = 0;
   for (let row = 0, cell = column; row < rows; row++, cell += width) {
     const end = endOf(cell);
     let at = startOf(cell);
@@ -90,13 +90,13 @@ export function takeNumbers(
     value = isExact ? inline.always(rescaled(value, places, decimals)) : 0;
     const isUsual = value > 0 && (isText || !isPadded || whole === 1);
     if (isUsual && (sortsSeen & sort) === sort) {
-      setCode(row, TAKEN);
+      setCode(row, PARSED);
       store<f64>(8 * row, f64(isNegative ? -value : value), NUMBERS);
-      taken++;
+      parsed++;
     } else {
       if (isUsual) sortsSeen |= sort;
       setCode(row, codeOf(startOf(cell), end));
     }
   }
-  return taken;
+  return parsed;
 }

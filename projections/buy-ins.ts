@@ -1,9 +1,9 @@
 import { cutToNewShares, sum } from '../events/amounts.ts';
 import type { EventOf, FieldsOf, Outcome } from '../events/vocabulary.ts';
-import { type InHand, type Projection, runsOf } from './projection.ts';
+import { type CurrentSubmission, type Projection, runsOf } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { Records } from './storage/records.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 
 export interface Liability {
   member: string;
@@ -29,11 +29,11 @@ export class BuyIns implements Projection {
   private readonly bySecurity: Records<{ notices: Notice[] }>;
 
   constructor(
-    shelf: Shelf,
+    sections: SnapshotSections,
     private readonly reference: Reference,
     parent?: BuyIns,
   ) {
-    this.bySecurity = shelf.records('buy-ins', { notices: [] }, parent?.bySecurity);
+    this.bySecurity = sections.records('buy-ins', { notices: [] }, parent?.bySecurity);
   }
 
   all(): Readonly<Notice>[] {
@@ -48,7 +48,7 @@ export class BuyIns implements Projection {
     return this.noticesIn(cusip).filter((notice) => notice.unfilled > 0);
   }
 
-  evolve(outcome: Outcome, { position }: InHand): void {
+  evolve(outcome: Outcome, { position }: CurrentSubmission): void {
     switch (outcome.type) {
       case 'BuyInNoticed': {
         const { type: _, ...filed } = outcome;

@@ -3,7 +3,7 @@ import type { FieldsOf, Outcome, RowOf } from '../events/vocabulary.ts';
 import type { Projection } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { Records } from './storage/records.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 
 export type Requirement = RowOf<'FundRequirementsSet'>;
 
@@ -13,12 +13,12 @@ export class ClearingFund implements Projection {
   private readonly house: Records<{ waivers: FieldsOf<'PremiumWaived'>[] }>;
 
   constructor(
-    shelf: Shelf,
+    sections: SnapshotSections,
     private readonly reference: Reference,
     parent?: ClearingFund,
   ) {
-    this.accounts = shelf.records('clearing-fund', {}, parent?.accounts);
-    this.house = shelf.records('premium-waivers', { waivers: [] }, parent?.house);
+    this.accounts = sections.records('clearing-fund', {}, parent?.accounts);
+    this.house = sections.records('premium-waivers', { waivers: [] }, parent?.house);
   }
 
   depositCents(member: string): number {

@@ -1,12 +1,13 @@
 import { exact } from '../events/amounts.ts';
+import { isAgainstPayment } from '../events/implied.ts';
 import { SUB_ACCOUNTS, type SubAccount } from '../events/values.ts';
 import type { Outcome, RowOf } from '../events/vocabulary.ts';
 import { type Projection, runsOf } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { SettlementDay } from './settlement-day.ts';
-import { Ledger, ledgerCodec } from './storage/ledger.ts';
+import { MemberPairs, memberPairsCodec } from './storage/member-pairs.ts';
 import type { Codec, Partitions } from './storage/partitions.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 
 export interface Position {
   readonly member: string;
@@ -18,42 +19,41 @@ export interface Position {
 }
 
 /** Long Free has been paid for, and what is in R and S is customers' and is not guaranteed. */
-export const isAtRisk = ({ subAccount }: Position): boolean =>
-  subAccount !== 'E' && subAccount !== 'R' && subAccount !== 'S';
+export const isAtRisk = ({ subAccount }: Position): boolean => isAgainstPayment(subAccount);
 
 /** By sub-account: each member's quantity, and the ordinal of the day on which it took its side. */
-type Accounts = (Ledger | undefined)[];
+type Accounts = (MemberPairs | undefined)[];
 
 const accountsCodec: Codec<Accounts> = {
   empty: () => SUB_ACCOUNTS.map(() => undefined),
-  copy: (accounts) => accounts.map((ledger) => ledger?.copy()),
+  copy: (accounts) => accounts.map((pairs) => pairs?.copy()),
   write(out, accounts) {
-    accounts.forEach((ledger, subAccount) => {
-      if (!ledger || ledger.isEmpty()) return;
+    accounts.forEach((pairs, subAccount) => {
+      if (!pairs || pairs.isEmpty()) return;
       out.unsigned(subAccount);
-      ledger.write(out);
+      pairs.write(out);
     });
   },
   read(input) {
     const accounts = accountsCodec.empty();
-    while (input.remaining > 0) accounts[input.unsigned()] = Ledger.read(input);
+    while (input.remaining > 0) accounts[input.unsigned()] = MemberPairs.read(input);
     return accounts;
   },
 };
 
-const isFlat = (accounts: Accounts): boolean => accounts.every((ledger) => !ledger || ledger.isEmpty());
+const isFlat = (accounts: Accounts): boolean => accounts.every((pairs) => !pairs || pairs.isEmpty());
 
-function ledgerIn(accounts: Accounts, subAccount: SubAccount): Ledger {
+function pairsIn(accounts: Accounts, subAccount: SubAccount): MemberPairs {
   const index = subAccount === 'A' ? 0 : SUB_ACCOUNTS.indexOf(subAccount);
-  accounts[index] ??= new Ledger();
+  accounts[index] ??= new MemberPairs();
   return accounts[index];
 }
 
 /** A position that takes a side, from flat or from the other side, counts its age from `since`. */
-function post(ledger: Ledger, member: number, change: number, since: number): void {
-  const before = ledger.first(member);
+function post(pairs: MemberPairs, member: number, change: number, since: number): void {
+  const before = pairs.first(member);
   const after = before + change;
-  ledger.set(member, after, after === 0 ? 0 : before * after > 0 ? ledger.second(member) : since);
+  pairs.set(member, after, after === 0 ? 0 : before * after > 0 ? pairs.second(member) : since);
 }
 
 export type Movement = { cusip: string; member: string; subAccount: SubAccount; quantity: number; acats?: number };
@@ -61,16 +61,16 @@ export type Movement = { cusip: string; member: string; subAccount: SubAccount; 
 /** Every member's CNS positions, by security and sub-account. */
 export class CnsAccounts implements Projection {
   private readonly accounts: Partitions<Accounts>;
-  private readonly acatsReceives: Partitions<Ledger>;
+  private readonly acatsReceives: Partitions<MemberPairs>;
 
   constructor(
-    shelf: Shelf,
+    sections: SnapshotSections,
     private readonly reference: Reference,
     private readonly day: SettlementDay,
     parent?: CnsAccounts,
   ) {
-    this.accounts = shelf.partitions('cns-accounts', accountsCodec, parent?.accounts);
-    this.acatsReceives = shelf.partitions('acats-receives', ledgerCodec, parent?.acatsReceives);
+    this.accounts = sections.partitions('cns-accounts', accountsCodec, parent?.accounts);
+    this.acatsReceives = sections.partitions('acats-receives', memberPairsCodec, parent?.acatsReceives);
   }
 
   /** The securities with an open position: in any sub-account, or in one. */
@@ -92,12 +92,12 @@ export class CnsAccounts implements Projection {
     const members = this.reference.members.names;
     const today = this.day.latest?.ordinal ?? 0;
     const last = onlyIndex ?? members.length;
-    this.accounts.get(this.reference.cusips.indexOf(cusip))?.forEach((ledger, index) => {
-      if (!ledger) return;
+    this.accounts.get(this.reference.cusips.indexOf(cusip))?.forEach((pairs, index) => {
+      if (!pairs) return;
       const subAccount = SUB_ACCOUNTS[index];
-      for (let at = ledger.next(onlyIndex ?? 0); at >= 0 && at <= last; at = ledger.next(at + 1)) {
-        const age = Math.max(1, today - ledger.second(at) + 1) | 0;
-        positions.push({ member: members[at], subAccount, quantity: ledger.first(at), age });
+      for (let at = pairs.next(onlyIndex ?? 0); at >= 0 && at <= last; at = pairs.next(at + 1)) {
+        const age = Math.max(1, today - pairs.second(at) + 1) | 0;
+        positions.push({ member: members[at], subAccount, quantity: pairs.first(at), age });
       }
     });
     return positions;
@@ -106,23 +106,23 @@ export class CnsAccounts implements Projection {
   /** All members' shorts together. */
   failsIn(cusip: string): number {
     let fails = 0;
-    for (const ledger of this.ledgersOutsideE(cusip))
-      for (let at = ledger.next(0); at >= 0; at = ledger.next(at + 1)) fails += Math.max(0, -ledger.first(at));
+    for (const pairs of this.pairsOutsideE(cusip))
+      for (let at = pairs.next(0); at >= 0; at = pairs.next(at + 1)) fails += Math.max(0, -pairs.first(at));
     return exact(fails);
   }
 
   /** @internal Each has the members' quantities first. */
-  ledgersOutsideE(cusip: string): Ledger[] {
+  pairsOutsideE(cusip: string): MemberPairs[] {
     const accounts = this.accounts.get(this.reference.cusips.indexOf(cusip)) ?? [];
-    return accounts.filter((ledger, index): ledger is Ledger => ledger !== undefined && SUB_ACCOUNTS[index] !== 'E');
+    return accounts.filter((pairs, index): pairs is MemberPairs => pairs !== undefined && SUB_ACCOUNTS[index] !== 'E');
   }
 
   quantityOf(cusip: string, member: string, subAccount: SubAccount): number {
-    return this.ledgerOf(cusip, subAccount)?.first(this.reference.members.indexOf(member)) ?? 0;
+    return this.pairsOf(cusip, subAccount)?.first(this.reference.members.indexOf(member)) ?? 0;
   }
 
   cusipsWithAcatsReceives(): string[] {
-    return this.reference.cusipsAt(this.acatsReceives.where((ledger) => !ledger.isEmpty()));
+    return this.reference.cusipsAt(this.acatsReceives.where((pairs) => !pairs.isEmpty()));
   }
 
   /** What each member is still to receive under ACATS. */
@@ -158,20 +158,20 @@ export class CnsAccounts implements Projection {
   }
 
   post(at: { cusip: string; member: string }, subAccount: SubAccount, change: number, since: number): void {
-    post(ledgerIn(this.edit(at.cusip), subAccount), this.reference.members.indexOf(at.member), change, since);
+    post(pairsIn(this.edit(at.cusip), subAccount), this.reference.members.indexOf(at.member), change, since);
   }
 
   private postNetted(cusip: string, rows: readonly RowOf<'TradesNetted'>[], today: number): void {
     const { members } = this.reference;
-    const ledger = ledgerIn(this.edit(cusip), 'A');
-    ledger.reserve(rows.length, members.names.length);
-    for (const { member, quantity } of rows) post(ledger, members.indexOf(member), quantity, today);
+    const pairs = pairsIn(this.edit(cusip), 'A');
+    pairs.reserve(rows.length, members.names.length);
+    for (const { member, quantity } of rows) post(pairs, members.indexOf(member), quantity, today);
   }
 
   private postMoved(cusip: string, rows: readonly Movement[], sign: 1 | -1, today: number): void {
     const accounts = this.edit(cusip);
     for (const { member, subAccount, quantity, acats } of rows) {
-      post(ledgerIn(accounts, subAccount), this.reference.members.indexOf(member), sign * quantity, today);
+      post(pairsIn(accounts, subAccount), this.reference.members.indexOf(member), sign * quantity, today);
       if (acats) this.postAcatsReceive({ cusip, member }, -acats);
     }
   }
@@ -180,12 +180,12 @@ export class CnsAccounts implements Projection {
     return this.accounts.edit(this.reference.cusips.indexOf(cusip));
   }
 
-  private ledgerOf(cusip: string, subAccount: SubAccount): Ledger | undefined {
+  private pairsOf(cusip: string, subAccount: SubAccount): MemberPairs | undefined {
     return this.accounts.get(this.reference.cusips.indexOf(cusip))?.[SUB_ACCOUNTS.indexOf(subAccount)];
   }
 
   private sinceOf(cusip: string, member: string, subAccount: SubAccount): number {
-    return this.ledgerOf(cusip, subAccount)?.second(this.reference.members.indexOf(member)) ?? this.day.ordinal;
+    return this.pairsOf(cusip, subAccount)?.second(this.reference.members.indexOf(member)) ?? this.day.ordinal;
   }
 
   private postAcatsReceive({ cusip, member }: { cusip: string; member: string }, change: number): void {

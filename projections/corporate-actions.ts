@@ -1,10 +1,10 @@
 import { formatMicros, toMicros } from '../events/amounts.ts';
 import type { FieldsOf, Outcome } from '../events/vocabulary.ts';
 import { convertedPrice } from './prices.ts';
-import { type InHand, type Projection, replaceIn } from './projection.ts';
+import { type CurrentSubmission, type Projection, replaceIn } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { Records } from './storage/records.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 
 export type Offer = FieldsOf<'OfferAnnounced'> & { frozen?: true };
 export type Entitlements = FieldsOf<'EntitlementsSet'>;
@@ -42,11 +42,11 @@ export class CorporateActions implements Projection {
   private readonly bySecurity: Records<Actions>;
 
   constructor(
-    shelf: Shelf,
+    sections: SnapshotSections,
     private readonly reference: Reference,
     parent?: CorporateActions,
   ) {
-    this.bySecurity = shelf.records('corporate-actions', NONE, parent?.bySecurity);
+    this.bySecurity = sections.records('corporate-actions', NONE, parent?.bySecurity);
   }
 
   in(cusip: string): Actions {
@@ -62,7 +62,7 @@ export class CorporateActions implements Projection {
     return this.bySecurity.all();
   }
 
-  evolve(outcome: Outcome, { position, event }: InHand): void {
+  evolve(outcome: Outcome, { position, event }: CurrentSubmission): void {
     switch (outcome.type) {
       case 'OfferAnnounced': {
         const { type: _, ...offer } = outcome;
@@ -76,7 +76,7 @@ export class CorporateActions implements Projection {
         this.update(outcome.cusip, (actions) => Object.assign(actions, { offer: undefined, elections: [] }));
         break;
       case 'PositionsJournalled':
-        if (event.type !== 'ReorganizationElection') break;
+        if (event?.type !== 'ReorganizationElection') break;
         this.update(event.cusip, ({ elections }) =>
           elections.push({ member: event.member, subAccount: event.subAccount, position }),
         );

@@ -1,13 +1,13 @@
 import { cutToNewShares } from '../events/amounts.ts';
 import type { Cycle, SubAccount } from '../events/values.ts';
 import type { EventOf, FieldsOf, Outcome } from '../events/vocabulary.ts';
-import type { InHand, Projection } from './projection.ts';
+import type { CurrentSubmission, Projection } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { SettlementDay } from './settlement-day.ts';
 import { KeyedList } from './storage/keyed-list.ts';
 import type { Codec, Partitions } from './storage/partitions.ts';
 import { recordCodec } from './storage/records.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 
 /** Every instruction keeps the log position of its submission, so that an explanation can cite it. */
 interface Filed {
@@ -105,13 +105,13 @@ export class Instructions implements Projection {
   private readonly bySecurity: Partitions<File>;
 
   constructor(
-    shelf: Shelf,
+    sections: SnapshotSections,
     private readonly reference: Reference,
     private readonly day: SettlementDay,
     parent?: Instructions,
   ) {
-    this.byMember = shelf.partitions('member-instructions', fileCodec, parent?.byMember);
-    this.bySecurity = shelf.partitions('security-instructions', fileCodec, parent?.bySecurity);
+    this.byMember = sections.partitions('member-instructions', fileCodec, parent?.byMember);
+    this.bySecurity = sections.partitions('security-instructions', fileCodec, parent?.bySecurity);
   }
 
   ofMember(member: string): OnFile {
@@ -135,7 +135,7 @@ export class Instructions implements Projection {
     return new Set(exemptions.flatMap((exemption) => (exemption.date === date ? exemption.member : [])));
   }
 
-  evolve(outcome: Outcome, { position }: InHand): void {
+  evolve(outcome: Outcome, { position }: CurrentSubmission): void {
     switch (outcome.type) {
       case 'ExemptionSet': {
         const { type: _, alongside, ...exemption } = outcome;

@@ -1,10 +1,10 @@
 import { exact } from '../events/amounts.ts';
 import type { Outcome } from '../events/vocabulary.ts';
-import { acceptedRows, type InHand, type Projection, runsOf } from './projection.ts';
+import { acceptedRows, type CurrentSubmission, type Projection, runsOf } from './projection.ts';
 import type { Reference } from './reference.ts';
-import { Ledger } from './storage/ledger.ts';
+import { MemberPairs } from './storage/member-pairs.ts';
 import type { Codec, Partitions } from './storage/partitions.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 
 export interface Holding {
   readonly member: string;
@@ -17,18 +17,18 @@ interface Depository {
   /** Deposits less withdrawals. Cycles never touch it, so it shows whether they made or lost shares. */
   deposited: number;
   /** Each member's free shares, and the qualified part of them. */
-  holdings: Ledger;
+  holdings: MemberPairs;
 }
 
 const depositoryCodec: Codec<Depository> = {
-  empty: () => ({ deposited: 0, holdings: new Ledger() }),
+  empty: () => ({ deposited: 0, holdings: new MemberPairs() }),
   copy: ({ deposited, holdings }) => ({ deposited, holdings: holdings.copy() }),
   write(out, { deposited, holdings }) {
     if (deposited === 0 && holdings.isEmpty()) return;
     out.signed(deposited);
     holdings.write(out);
   },
-  read: (input) => ({ deposited: input.signed(), holdings: Ledger.read(input) }),
+  read: (input) => ({ deposited: input.signed(), holdings: MemberPairs.read(input) }),
 };
 
 /** Members' free shares at the depository. */
@@ -36,11 +36,11 @@ export class Inventory implements Projection {
   private readonly depositories: Partitions<Depository>;
 
   constructor(
-    shelf: Shelf,
+    sections: SnapshotSections,
     private readonly reference: Reference,
     parent?: Inventory,
   ) {
-    this.depositories = shelf.partitions('inventory', depositoryCodec, parent?.depositories);
+    this.depositories = sections.partitions('inventory', depositoryCodec, parent?.depositories);
   }
 
   cusips(): string[] {
@@ -64,16 +64,16 @@ export class Inventory implements Projection {
   holdingsIn(cusip: string): Holding[] {
     const holdings: Holding[] = [];
     const members = this.reference.members.names;
-    const ledger = this.depository(cusip)?.holdings ?? new Ledger();
-    for (let at = ledger.next(0); at >= 0; at = ledger.next(at + 1))
-      holdings.push({ member: members[at], quantity: ledger.first(at), qualified: ledger.second(at) });
+    const pairs = this.depository(cusip)?.holdings ?? new MemberPairs();
+    for (let at = pairs.next(0); at >= 0; at = pairs.next(at + 1))
+      holdings.push({ member: members[at], quantity: pairs.first(at), qualified: pairs.second(at) });
     return holdings;
   }
 
-  evolve(outcome: Outcome, { event }: InHand): void {
+  evolve(outcome: Outcome, { event }: CurrentSubmission): void {
     switch (outcome.type) {
       case 'MovementsAccepted':
-        if (event.type !== 'DepositoryMovementBatch') break;
+        if (event?.type !== 'DepositoryMovementBatch') break;
         for (const { cusip, rows } of runsOf(acceptedRows(event.rows, outcome.skipped))) {
           const depository = this.edit(cusip);
           depository.holdings.reserve(rows.length, this.reference.members.names.length);

@@ -1,17 +1,18 @@
 import { ByteReader, ByteWriter } from '../events/codec/bytes.ts';
 import { viewIntegers, writeIntegers } from '../events/codec/integers.ts';
 import { dayNumber } from '../events/dates.ts';
+import { keptContracts } from '../events/implied.ts';
 import type { Outcome } from '../events/vocabulary.ts';
 import type { CnsAccounts } from './cns-accounts.ts';
 import type { ObligationWarehouse } from './obligation-warehouse.ts';
-import { isBalanceOrderBy } from './obligation-warehouse.ts';
+import { contractsIn } from './open-contracts.ts';
 import type { Prices } from './prices.ts';
 import type { Projection } from './projection.ts';
 import type { Reference } from './reference.ts';
-import type { Ledger } from './storage/ledger.ts';
+import type { MemberPairs } from './storage/member-pairs.ts';
 import type { Codec, Partitions } from './storage/partitions.ts';
 import type { Records } from './storage/records.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 import type { Trades } from './trades.ts';
 
 /** The books that portfolios are read from. */
@@ -37,25 +38,24 @@ export const marginPrice = ({ prices, trades }: Holdings, cusip: string, day: nu
   trades.lastPriceMicros(cusip) ??
   prices.historyOf(cusip)?.pricesMicros[0];
 
-/** Every member's guaranteed net in every security at a close. A whole market's are packed, as they are seldom read. */
+/** What `PortfoliosKept` keeps: each member's net in each security. They are packed, as they are seldom read. */
 export function portfoliosAt(books: Holdings, date: string): Uint8Array {
   const { reference, accounts, trades, warehouse } = books;
   const net = new Float64Array(reference.members.names.length);
   const pairs = new Float64Array(2 * net.length);
 
-  const addAll = (ledger: Ledger): void => {
-    for (let at = ledger.next(0); at >= 0; at = ledger.next(at + 1)) net[at] += ledger.first(at);
+  const addAll = (pairs: MemberPairs): void => {
+    for (let at = pairs.next(0); at >= 0; at = pairs.next(at + 1)) net[at] += pairs.first(at);
   };
   const day = dayNumber(date);
   const out = new ByteWriter();
   for (const [index, cusip] of reference.cusips.names.entries()) {
     const lots = trades.lotsIn(cusip);
     if (lots.length === 0 && !accounts.hasPositions(cusip) && !warehouse.hasItems(cusip)) continue;
-    for (const ledger of accounts.ledgersOutsideE(cusip)) addAll(ledger);
-    for (const lot of lots) if (!lot.joined && lot.tradeDate <= date) addAll(lot.net);
-    for (const item of warehouse.itemsIn(cusip)) {
-      const { settlementDate, receiver, deliverer, quantity } = item;
-      if (!isBalanceOrderBy(item, date) || settlementDate <= date) continue;
+    for (const pairs of accounts.pairsOutsideE(cusip)) addAll(pairs);
+    const { isPending, balanceOrders } = contractsIn(warehouse, cusip, keptContracts(date));
+    for (const lot of lots) if (isPending(lot)) addAll(lot.net);
+    for (const { receiver, deliverer, quantity } of balanceOrders) {
       net[reference.members.indexOf(receiver)] += quantity;
       net[reference.members.indexOf(deliverer)] -= quantity;
     }
@@ -93,18 +93,18 @@ interface Kept {
   readonly slot: number;
 }
 
-/** The portfolios of the last few closes, until the prices that judge their margin are known. */
+/** For the backtest: the portfolios of the last few closes, kept until the prices that judge their margin are known. */
 export class KeptPortfolios implements Projection {
   private readonly slots: Partitions<Uint8Array>;
   private readonly index: Records<{ kept: Kept[] }>;
 
   constructor(
-    shelf: Shelf,
+    sections: SnapshotSections,
     private readonly books: Holdings,
     parent?: KeptPortfolios,
   ) {
-    this.slots = shelf.partitions('kept-portfolios', bytesCodec, parent?.slots);
-    this.index = shelf.records('kept-portfolio-days', { kept: [] }, parent?.index);
+    this.slots = sections.partitions('kept-portfolios', bytesCodec, parent?.slots);
+    this.index = sections.records('kept-portfolio-days', { kept: [] }, parent?.index);
   }
 
   /** Oldest first. */

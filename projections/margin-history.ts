@@ -3,7 +3,7 @@ import type { Outcome } from '../events/vocabulary.ts';
 import type { Projection } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { Codec, Partitions } from './storage/partitions.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 
 /** One member's margin at one close. */
 export interface MarginDay {
@@ -54,11 +54,11 @@ export class MarginHistory implements Projection {
   private readonly byMember: Partitions<readonly MarginDay[]>;
 
   constructor(
-    shelf: Shelf,
+    sections: SnapshotSections,
     private readonly reference: Reference,
     parent?: MarginHistory,
   ) {
-    this.byMember = shelf.partitions('margin-history', historyCodec, parent?.byMember);
+    this.byMember = sections.partitions('margin-history', historyCodec, parent?.byMember);
   }
 
   /** Oldest first. */

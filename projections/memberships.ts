@@ -2,7 +2,7 @@ import type { Outcome, RowOf } from '../events/vocabulary.ts';
 import type { Projection } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { Records } from './storage/records.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 
 export type Ending = 'retired' | 'defaulted' | 'market';
 export type Contract = RowOf<'ContractsHeld'>;
@@ -21,11 +21,11 @@ export class Memberships implements Projection {
   private readonly byMember: Records<{ ended?: Ending; closeOut?: CloseOut }>;
 
   constructor(
-    shelf: Shelf,
+    sections: SnapshotSections,
     private readonly reference: Reference,
     parent?: Memberships,
   ) {
-    this.byMember = shelf.records('memberships', {}, parent?.byMember);
+    this.byMember = sections.records('memberships', {}, parent?.byMember);
   }
 
   endOf(member: string): Ending | undefined {

@@ -4,7 +4,7 @@ import type { EventOf, Outcome, RowOf } from '../events/vocabulary.ts';
 import type { Projection } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { Records } from './storage/records.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 
 export type Settlement = RowOf<'MoneySettled'>;
 
@@ -44,12 +44,12 @@ export class Money implements Projection {
   private readonly house: Records<HouseAccount>;
 
   constructor(
-    shelf: Shelf,
+    sections: SnapshotSections,
     private readonly reference: Reference,
     parent?: Money,
   ) {
-    this.members = shelf.records('money', { postings: [] }, parent?.members);
-    this.house = shelf.records('house-money', { postings: [] }, parent?.house);
+    this.members = sections.records('money', { postings: [] }, parent?.members);
+    this.house = sections.records('house-money', { postings: [] }, parent?.house);
   }
 
   /** Undefined for a member that has not yet been through a close. */

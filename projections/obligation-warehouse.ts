@@ -4,7 +4,7 @@ import type { Projection } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { Partitions } from './storage/partitions.ts';
 import type { Records } from './storage/records.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 import { type SecurityItems, securityItemsCodec, type Terms } from './warehouse-items.ts';
 
 type Announcement = FieldsOf<'WarehouseDayAnnounced'>;
@@ -19,12 +19,16 @@ export class ObligationWarehouse implements Projection {
   private readonly lastSeenIn: Map<string, number>;
 
   constructor(
-    shelf: Shelf,
+    sections: SnapshotSections,
     private readonly reference: Reference,
     parent?: ObligationWarehouse,
   ) {
-    this.bySecurity = shelf.partitions('warehouse', securityItemsCodec, parent?.bySecurity);
-    this.settings = shelf.records('warehouse-settings', { pairingAccounts: [], announcements: [] }, parent?.settings);
+    this.bySecurity = sections.partitions('warehouse', securityItemsCodec, parent?.bySecurity);
+    this.settings = sections.records(
+      'warehouse-settings',
+      { pairingAccounts: [], announcements: [] },
+      parent?.settings,
+    );
     this.lastSeenIn = parent?.lastSeenIn ?? new Map();
   }
 

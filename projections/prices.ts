@@ -1,10 +1,10 @@
 import { divideRounded, exact } from '../events/amounts.ts';
 import { dayNumber } from '../events/dates.ts';
 import type { EventOf, Outcome } from '../events/vocabulary.ts';
-import { acceptedRows, type InHand, type Projection } from './projection.ts';
+import { acceptedRows, type CurrentSubmission, type Projection } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { Codec, Partitions } from './storage/partitions.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 
 export interface Split {
   readonly day: number;
@@ -75,11 +75,11 @@ export class Prices implements Projection {
   private readonly histories: Partitions<PriceHistory>;
 
   constructor(
-    shelf: Shelf,
+    sections: SnapshotSections,
     private readonly reference: Reference,
     parent?: Prices,
   ) {
-    this.histories = shelf.partitions('prices', historyCodec, parent?.histories);
+    this.histories = sections.partitions('prices', historyCodec, parent?.histories);
   }
 
   historyOf(cusip: string): Readonly<PriceHistory> | undefined {
@@ -118,8 +118,8 @@ export class Prices implements Projection {
     return this.withClosesToRetire(dayNumber(before)).length > 0;
   }
 
-  evolve(outcome: Outcome, { event }: InHand): void {
-    if (outcome.type === 'PricesAccepted' && event.type === 'ClosingPriceBatch') {
+  evolve(outcome: Outcome, { event }: CurrentSubmission): void {
+    if (outcome.type === 'PricesAccepted' && event?.type === 'ClosingPriceBatch') {
       for (const close of acceptedRows(event.rows, outcome.skipped)) {
         this.record(close.cusip, dayNumber(close.date), close.priceMicros);
       }

@@ -1,14 +1,18 @@
 import type { Outcome, SubmissionEvent } from '../events/vocabulary.ts';
 
 /** The submission whose outcomes are being folded. */
-export interface InHand {
+export interface CurrentSubmission {
   readonly position: number;
-  readonly event: SubmissionEvent;
+  /** Left out only by books that follow one security, where the submission does not concern it. */
+  readonly event?: SubmissionEvent;
 }
 
-/** A fold: it does arithmetic on outcomes and knows no rule. */
+/**
+ * One part of the `Books`, kept as a fold over outcomes. It does the arithmetic that an outcome states, or that
+ * `events/implied.ts` defines, and decides nothing: it reads no parameter, calendar or revision.
+ */
 export interface Projection {
-  evolve(outcome: Outcome, submission: InHand): void;
+  evolve(outcome: Outcome, submission: CurrentSubmission): void;
 }
 
 export function acceptedRows<Row>(rows: readonly Row[], skipped: readonly number[]): readonly Row[] {

@@ -5,7 +5,7 @@ import type { EventOf, Outcome } from '../events/vocabulary.ts';
 import type { Projection } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { Codec, Partitions } from './storage/partitions.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 
 export type ReclaimableDelivery = NonNullable<EventOf<'ObligationDelivered'>['reclaimable']> & {
   /** As the delivery left it. */
@@ -30,11 +30,11 @@ export class Reclaims implements Projection {
   private readonly bySecurity: Partitions<Deliveries>;
 
   constructor(
-    shelf: Shelf,
+    sections: SnapshotSections,
     private readonly reference: Reference,
     parent?: Reclaims,
   ) {
-    this.bySecurity = shelf.partitions('reclaims', deliveriesCodec, parent?.bySecurity);
+    this.bySecurity = sections.partitions('reclaims', deliveriesCodec, parent?.bySecurity);
   }
 
   latestOn(id: string): ReclaimableDelivery | undefined {

@@ -1,10 +1,10 @@
 import type { NameColumn } from '../events/codec/columns.ts';
 import { MOST_KNOWN_CUSIPS } from '../events/codec/known-cusips.ts';
 import type { FieldsOf, Outcome } from '../events/vocabulary.ts';
-import type { InHand, Projection } from './projection.ts';
+import type { CurrentSubmission, Projection } from './projection.ts';
 import type { Codec, Partitions } from './storage/partitions.ts';
 import type { Records } from './storage/records.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 
 /** With the log position of the submission that gave these details. */
 export type Member = FieldsOf<'MemberRegistered'> & { position: number };
@@ -31,7 +31,6 @@ export class Directory {
   private readonly indexes: Map<string, number>;
   private lastName = '';
   private lastIndex = 0;
-  private asked: { column: NameColumn; indexes: Int32Array } | undefined;
   /** Indexes, from 1, by the numbers of the known CUSIPs. */
   private byNumber: Int32Array | undefined;
   /** The same by a member's digits. A large day asks millions of times, and a map would compare the text each time. */
@@ -64,14 +63,6 @@ export class Directory {
 
   /** The index of each of a column's names, or -1. */
   indexesOf(column: NameColumn): Int32Array {
-    // A batch's securities are asked for at each step of its way.
-    if (column.numbers && this.asked?.column === column) return this.asked.indexes;
-    const indexes = this.translate(column);
-    if (column.numbers) this.asked = { column, indexes };
-    return indexes;
-  }
-
-  private translate(column: NameColumn): Int32Array {
     const { numbers } = column;
     if (!numbers) return Int32Array.from(column.names, (name) => this.indexes.get(name) ?? -1);
     this.byNumber ??= new Int32Array(MOST_KNOWN_CUSIPS);
@@ -87,7 +78,6 @@ export class Directory {
   }
 
   add(name: string): void {
-    this.asked = undefined;
     this.indexes.set(name, this.names.push(name) - 1);
   }
 }
@@ -136,10 +126,10 @@ export class Reference implements Projection {
   private readonly memberDetails: Records<Member>;
   private readonly securityDetails: Records<Security>;
 
-  constructor(shelf: Shelf, parent?: Reference) {
-    this.directories = shelf.partitions('directories', directoryCodec, parent?.directories);
-    this.memberDetails = shelf.records('members', NO_MEMBER, parent?.memberDetails);
-    this.securityDetails = shelf.records('securities', NO_SECURITY, parent?.securityDetails);
+  constructor(sections: SnapshotSections, parent?: Reference) {
+    this.directories = sections.partitions('directories', directoryCodec, parent?.directories);
+    this.memberDetails = sections.records('members', NO_MEMBER, parent?.memberDetails);
+    this.securityDetails = sections.records('securities', NO_SECURITY, parent?.securityDetails);
     this.members = this.directories.get(MEMBERS) ?? new Directory();
     this.cusips = this.directories.get(CUSIPS) ?? new Directory();
   }
@@ -179,7 +169,7 @@ export class Reference implements Projection {
     return indexes.map((index) => this.cusips.names[index]);
   }
 
-  evolve(outcome: Outcome, { position }: InHand): void {
+  evolve(outcome: Outcome, { position }: CurrentSubmission): void {
     if (outcome.type === 'MemberRegistered') {
       const { type: _, ...member } = outcome;
       if (!this.members.has(member.member)) {

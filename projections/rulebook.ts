@@ -1,7 +1,7 @@
 import type { FieldsOf, Outcome } from '../events/vocabulary.ts';
-import type { InHand, Projection } from './projection.ts';
+import type { CurrentSubmission, Projection } from './projection.ts';
 import type { Records } from './storage/records.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 
 export type Edition = FieldsOf<'RulebookAdopted'>;
 export type Amendment = FieldsOf<'RulebookAmended'> & { position: number };
@@ -16,8 +16,8 @@ export interface RulebookState {
 export class Rulebook implements Projection {
   private readonly record: Records<RulebookState>;
 
-  constructor(shelf: Shelf, parent?: Rulebook) {
-    this.record = shelf.records('rulebook', { amendments: [], closures: [] }, parent?.record);
+  constructor(sections: SnapshotSections, parent?: Rulebook) {
+    this.record = sections.records('rulebook', { amendments: [], closures: [] }, parent?.record);
   }
 
   /** A new object after every change, so that what is derived from it can be remembered against it. */
@@ -25,7 +25,7 @@ export class Rulebook implements Projection {
     return this.record.get();
   }
 
-  evolve(outcome: Outcome, { position }: InHand): void {
+  evolve(outcome: Outcome, { position }: CurrentSubmission): void {
     const { state } = this;
     if (outcome.type === 'RulebookAdopted') {
       const { type: _, ...edition } = outcome;

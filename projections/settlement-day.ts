@@ -1,7 +1,7 @@
 import type { FieldsOf, Outcome } from '../events/vocabulary.ts';
 import type { Projection } from './projection.ts';
 import type { Records } from './storage/records.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 
 /** The last thing that happened: `night` means that the night cycle has run. */
 export type Phase = 'opened' | 'night' | 'day' | 'closed';
@@ -29,8 +29,8 @@ interface State {
 export class SettlementDay implements Projection {
   private readonly state: Records<State>;
 
-  constructor(shelf: Shelf, parent?: SettlementDay) {
-    this.state = shelf.records('day', { markings: [] }, parent?.state);
+  constructor(sections: SnapshotSections, parent?: SettlementDay) {
+    this.state = sections.records('day', { markings: [] }, parent?.state);
   }
 
   /** The open day, or else the last one closed. */

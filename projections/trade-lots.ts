@@ -1,9 +1,13 @@
 import type { ByteReader, ByteWriter } from '../events/codec/bytes.ts';
 import { compareText } from '../events/dates.ts';
-import { Ledger } from './storage/ledger.ts';
+import { MemberPairs } from './storage/member-pairs.ts';
 import type { Codec } from './storage/partitions.ts';
 
-/** The trades in one security that share a trade date and a settlement date, netted per member. */
+/**
+ * The trades in one security that share a trade date and a settlement date, netted per member. It has nothing to do
+ * with a round lot or a tax lot. A lot is pending until its settlement day opens, then joins that day's positions, and
+ * leaves the books at the close. The single trades stay only in the log.
+ */
 export interface Lot {
   readonly tradeDate: string;
   readonly settlementDate: string;
@@ -13,7 +17,7 @@ export interface Lot {
   grossQuantity: number;
   grossCents: number;
   /** Each member's net quantity and net contract money. Buys are positive. */
-  readonly net: Ledger;
+  readonly net: MemberPairs;
 }
 
 export interface SecurityTrades {
@@ -26,14 +30,27 @@ export interface SecurityTrades {
 }
 
 export function lotIn(security: SecurityTrades, tradeDate: string, settlementDate: string, joined: boolean): Lot {
-  for (const lot of security.lots) {
-    if (lot.tradeDate === tradeDate && lot.settlementDate === settlementDate && lot.joined === joined) return lot;
-  }
-  const lot = { tradeDate, settlementDate, joined, trades: 0, grossQuantity: 0, grossCents: 0, net: new Ledger() };
   // Kept in order, so that the digest does not depend on when trades were posted.
-  const orderOf = (each: Lot): string => `${each.settlementDate}${each.tradeDate}${each.joined}`;
-  security.lots.push(lot);
-  if (security.lots.length > 1) security.lots.sort((a, b) => compareText(orderOf(a), orderOf(b)));
+  const { lots } = security;
+  let at = 0;
+  for (let end = lots.length; at < end; ) {
+    const middle = (at + end) >>> 1;
+    const other = lots[middle];
+    if ((compareText(other.settlementDate, settlementDate) || compareText(other.tradeDate, tradeDate)) < 0)
+      at = middle + 1;
+    else end = middle;
+  }
+  const hasDates = (lot: Lot | undefined) => lot?.tradeDate === tradeDate && lot.settlementDate === settlementDate;
+  for (let same = at; hasDates(lots.at(same)); same++) if (lots[same].joined === joined) return lots[same];
+  const lot = { tradeDate, settlementDate, joined, trades: 0, grossQuantity: 0, grossCents: 0, net: new MemberPairs() };
+  lots.push(lot);
+  if (lots.length > 1)
+    lots.sort(
+      (a, b) =>
+        compareText(a.settlementDate, b.settlementDate) ||
+        compareText(a.tradeDate, b.tradeDate) ||
+        Number(a.joined) - Number(b.joined),
+    );
   return lot;
 }
 
@@ -75,7 +92,7 @@ export const tradesCodec: Codec<SecurityTrades> = {
         trades: input.unsigned(),
         grossQuantity: input.unsigned(),
         grossCents: input.unsigned(),
-        net: Ledger.read(input),
+        net: MemberPairs.read(input),
       });
     }
     return security;

@@ -1,19 +1,23 @@
-import { divideRounded, exact, MICROS_PER_CENT, sum } from '../events/amounts.ts';
+import { exact, sum } from '../events/amounts.ts';
+import { MAX_ROWS } from '../events/codec/codes.ts';
 import { nameAt } from '../events/codec/columns.ts';
+import { dueDateOf, impliedPriceMicros, joinsAtOnce, joinsAtOpen, wasDue } from '../events/implied.ts';
 import { perDates, type TradeColumns } from '../events/trade-columns.ts';
 import type { EventOf, Outcome, RowOf } from '../events/vocabulary.ts';
 import { asBooked } from './booked-trades.ts';
 import type { CnsAccounts } from './cns-accounts.ts';
-import { loadAmounts, loadIndexes, ROWS } from './netting/trade-rows.ts';
+import type { NettingOptions } from './netting/netting.ts';
+import { NO_LOT } from './netting/netting.ts';
+import { valueRows } from './netting/trade-values.ts';
 import { type LotKey, UnpostedTrades } from './netting/unposted-trades.ts';
 import { convertedPrice } from './prices.ts';
-import type { InHand, Projection } from './projection.ts';
+import type { CurrentSubmission, Projection } from './projection.ts';
 import { pricedPer, type Reference } from './reference.ts';
 import type { SettlementDay } from './settlement-day.ts';
-import { Ledger } from './storage/ledger.ts';
+import { MemberPairs } from './storage/member-pairs.ts';
 import type { Partitions } from './storage/partitions.ts';
 import type { Records } from './storage/records.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 import { type Lot, lotIn, type SecurityTrades, tradesCodec } from './trade-lots.ts';
 
 export interface NetTrade {
@@ -30,12 +34,11 @@ export interface Unsettled {
   readonly cents: number;
 }
 
-function impliedPrice(moneyCents: number, quantity: number, per: number): number {
-  return exact(Number(divideRounded(BigInt(moneyCents) * BigInt(MICROS_PER_CENT * per), BigInt(quantity))));
-}
+/** Used for every batch, and good until the next. */
+const LOTS = new Int32Array(MAX_ROWS);
 
 /** Adds each member's money to its sum, and gives what the net buyers owe. */
-function addMoney(net: Ledger, sums: Float64Array): number {
+function addMoney(net: MemberPairs, sums: Float64Array): number {
   let buysCents = 0;
   for (let at = net.next(0); at >= 0; at = net.next(at + 1)) {
     sums[at] = exact(sums[at] + net.second(at));
@@ -47,18 +50,20 @@ function addMoney(net: Ledger, sums: Float64Array): number {
 /** Trades, netted per member, from their recording to the close of the day that they join. */
 export class Trades implements Projection {
   private readonly posted: Partitions<SecurityTrades>;
-  private readonly unposted = new UnpostedTrades((index) => this.posted.edit(index));
+  private readonly unposted: UnpostedTrades;
   private readonly totals: Records<Unsettled>;
 
   constructor(
-    shelf: Shelf,
+    sections: SnapshotSections,
     private readonly reference: Reference,
     private readonly day: SettlementDay,
     private readonly accounts: CnsAccounts,
+    netting: NettingOptions | undefined,
     parent?: Trades,
   ) {
-    this.posted = shelf.partitions('trades', tradesCodec, parent?.securities);
-    this.totals = shelf.records('trade-totals', { quantity: 0, cents: 0 }, parent?.totals);
+    this.unposted = new UnpostedTrades((index) => this.posted.edit(index), netting);
+    this.posted = sections.partitions('trades', tradesCodec, parent?.securities);
+    this.totals = sections.records('trade-totals', { quantity: 0, cents: 0 }, parent?.totals);
   }
 
   /** Brings every lot up to date. Reading does so by itself. */
@@ -114,16 +119,15 @@ export class Trades implements Projection {
     return this.securities.get(this.reference.cusips.indexOf(cusip))?.firstTradeDate || undefined;
   }
 
-  evolve(outcome: Outcome, { event }: InHand): void {
+  evolve(outcome: Outcome, { event }: CurrentSubmission): void {
     switch (outcome.type) {
       case 'TradesAccepted':
-        if (event.type === 'TradeBatch') this.accept(asBooked(this.reference, event.rows, outcome), outcome);
+        if (event?.type === 'TradeBatch') this.accept(asBooked(this.reference, event.rows, outcome), outcome);
         break;
       case 'DayOpened':
-        for (const cusip of this.cusips((lot) => lot.settlementDate <= outcome.date)) {
-          if (outcome.held?.includes(cusip)) continue;
-          for (const lot of this.edit(cusip).lots) lot.joined = lot.settlementDate <= outcome.date;
-        }
+        for (const cusip of this.cusips((lot) => lot.settlementDate <= outcome.date))
+          if (!outcome.held?.includes(cusip))
+            for (const lot of this.edit(cusip).lots) lot.joined = joinsAtOpen(outcome, lot.settlementDate, cusip);
         break;
       case 'DayClosed':
         for (const cusip of this.cusips((lot) => lot.joined)) this.drop(cusip, (lot) => lot.joined);
@@ -155,10 +159,10 @@ export class Trades implements Projection {
     }
   }
 
-  private netOf(cusip: string, test: (lot: Lot) => boolean, only?: number): Ledger {
+  private netOf(cusip: string, test: (lot: Lot) => boolean, only?: number): MemberPairs {
     const lots = this.lotsIn(cusip).filter(test);
     if (lots.length === 1) return lots[0].net;
-    const net = new Ledger();
+    const net = new MemberPairs();
     for (const lot of lots) lot.net.forEach((member, quantity, cents) => void net.add(member, quantity, cents), only);
     return net;
   }
@@ -167,64 +171,66 @@ export class Trades implements Projection {
     return this.securities.edit(this.reference.cusips.indexOf(cusip));
   }
 
-  /** The hot path: names are looked up once a batch, and each step is then one plain loop over numbers. */
+  /** Names are looked up once a batch, and each step is then one plain loop over numbers. */
   private accept(batch: TradeColumns, accepted: EventOf<'TradesAccepted'>): void {
-    const { cusip, buyer, seller } = batch.columns;
+    const { columns } = batch;
     const { cusips, members } = this.reference;
     this.unposted.expect({ securities: cusips.names.length, members: members.names.length });
-    const indexes = cusips.indexesOf(cusip);
-    this.loadLots(batch, accepted);
-    const gross = loadAmounts(batch, this.reference.pricedPerOf(indexes));
-    this.addUnsettled(gross.quantity, gross.cents);
-    loadIndexes(cusip, indexes, ROWS.securities);
-    loadIndexes(buyer, members.indexesOf(buyer), ROWS.buyers);
-    loadIndexes(seller, members.indexesOf(seller), ROWS.sellers);
-    this.unposted.add(batch.length);
+    const securities = cusips.indexesOf(columns.cusip);
+    const { lots, counts } = this.lotsOf(batch, accepted);
+    const { cents, grossQuantity, grossCents } = valueRows(batch, lots, this.reference.pricedPerOf(securities));
+    this.addUnsettled(grossQuantity, grossCents);
+    const { quantity, priceMicros, cusip, buyer, seller } = columns;
+    const codes = { cusip: cusip.codes, buyer: buyer.codes, seller: seller.codes };
+    const indexes = { securities, buyers: members.indexesOf(buyer), sellers: members.indexesOf(seller) };
+    this.unposted.add({ lots, quantity, priceMicros, cents, ...codes, ...indexes }, counts);
   }
 
-  private loadLots(batch: TradeColumns, { skipped, regularWay, joinedThrough, held }: EventOf<'TradesAccepted'>): void {
-    const { tradeDate, settlementDate, special } = batch.columns;
-    const regular = new Map(regularWay.map((dates) => [dates.tradeDate, dates.settlementDate]));
-    const lotsFor = perDates(batch, (traded, named) => {
-      const due = named || regular.get(traded);
-      if (due === undefined) throw new Error(`the trades of ${traded} were given no settlement date`);
+  /** Each row's lot, and the number of rows in each lot. A trade that joins the open day is posted to A here. */
+  private lotsOf(batch: TradeColumns, accepted: EventOf<'TradesAccepted'>) {
+    const { tradeDate, settlementDate, special, cusip } = batch.columns;
+    const datesAt = perDates(batch, (traded, named) => {
+      const due = dueDateOf(accepted, traded, named);
       const lot = (state: LotKey['state']) => this.unposted.numberOf({ tradeDate: traded, settlementDate: due, state });
       return {
+        due,
+        isDue: wasDue(accepted, due),
         pending: lot('pending'),
+        joined: lot('joined'),
         special: lot('special'),
-        joined: due <= (joinedThrough ?? '') ? lot('joined') : undefined,
       };
     });
-    const lots = ROWS.lots.subarray(0, batch.length).fill(0);
-    const allAlike = tradeDate.names.length === 1 && settlementDate.names.length === 1 && !special;
-    if (allAlike && lotsFor(0).joined === undefined) lots.fill(lotsFor(0).pending);
-    for (const row of skipped) lots[row] = -1;
-    if (allAlike && lotsFor(0).joined === undefined) return;
+    const lots = LOTS.subarray(0, batch.length);
+    const areAlike = tradeDate.names.length === 1 && settlementDate.names.length === 1 && !special && !datesAt(0).isDue;
+    lots.fill(areAlike ? datesAt(0).pending : 0);
+    for (const row of accepted.skipped) lots[row] = NO_LOT;
+    if (areAlike) return { lots, counts: new Map([[datesAt(0).pending, lots.length - accepted.skipped.length]]) };
+
+    const counts: number[] = [];
     for (let row = 0; row < lots.length; row++) {
-      if (lots[row] < 0) continue;
-      const { pending, joined, special: apart } = lotsFor(row);
-      lots[row] =
-        special?.[row] === 1 ? apart : joined !== undefined && this.joinAtOnce(batch, row, held) ? joined : pending;
+      if (lots[row] === NO_LOT) continue;
+      const dates = datesAt(row);
+      if (special?.[row] === 1) lots[row] = dates.special;
+      else if (dates.isDue && joinsAtOnce(accepted, dates.due, this.reference.security(nameAt(cusip, row)))) {
+        lots[row] = dates.joined;
+        const { buyer, seller, quantity } = batch.columns;
+        this.postToA(nameAt(cusip, row), nameAt(buyer, row), nameAt(seller, row), quantity[row]);
+      } else lots[row] = dates.pending;
+      counts[lots[row]] = (counts[lots[row]] ?? 0) + 1;
     }
+    return { lots, counts: new Map(counts.flatMap((count, lot) => [[lot, count]])) };
   }
 
-  /** Posts a trade that is due already to both members' A, if its security settles there. */
-  private joinAtOnce({ columns }: TradeColumns, row: number, held?: readonly string[]): boolean {
-    const [cusip, buyer, seller] = [
-      nameAt(columns.cusip, row),
-      nameAt(columns.buyer, row),
-      nameAt(columns.seller, row),
-    ];
-    if (!this.reference.security(cusip).cnsEligible || held?.includes(cusip)) return false;
-    if (buyer === seller) return true;
-    this.accounts.post({ cusip, member: buyer }, 'A', columns.quantity[row], this.day.ordinal);
-    this.accounts.post({ cusip, member: seller }, 'A', -columns.quantity[row], this.day.ordinal);
-    return true;
+  private postToA(cusip: string, buyer: string, seller: string, quantity: number): void {
+    if (buyer === seller) return;
+    this.accounts.post({ cusip, member: buyer }, 'A', quantity, this.day.ordinal);
+    this.accounts.post({ cusip, member: seller }, 'A', -quantity, this.day.ordinal);
   }
 
   private takeFromWarehouse({ date, joins, rows }: EventOf<'ObligationsSentToCns'>): void {
     const { members } = this.reference;
-    for (const { cusip, deliverer, receiver, quantity, moneyCents } of rows) {
+    for (const item of rows) {
+      const { cusip, deliverer, receiver, quantity, moneyCents } = item;
       const security = this.edit(cusip);
       const lot = lotIn(security, date, joins, false);
       lot.net.add(members.indexOf(receiver), quantity, moneyCents);
@@ -233,8 +239,7 @@ export class Trades implements Projection {
       lot.grossQuantity += quantity;
       lot.grossCents += moneyCents;
       this.addUnsettled(quantity, moneyCents);
-      // Nothing enters CNS without a price, so the item stands in for a last trade.
-      security.lastPriceMicros ||= impliedPrice(moneyCents, quantity, pricedPer(this.reference.security(cusip)));
+      security.lastPriceMicros ||= impliedPriceMicros(item, pricedPer(this.reference.security(cusip)));
     }
   }
 
@@ -248,13 +253,9 @@ export class Trades implements Projection {
   private book(trade: RowOf<'TradesBooked'>, direction: 1 | -1): Lot {
     const { cusip, buyer, seller, quantity, moneyCents, joined = false } = trade;
     const lot = lotIn(this.edit(cusip), trade.tradeDate, trade.settlementDate, joined);
-    for (const [member, sign] of [
-      [buyer, direction],
-      [seller, -direction],
-    ] as const) {
-      lot.net.add(this.reference.members.indexOf(member), sign * quantity, sign * moneyCents);
-      if (joined && buyer !== seller) this.accounts.post({ cusip, member }, 'A', sign * quantity, this.day.ordinal);
-    }
+    lot.net.add(this.reference.members.indexOf(buyer), direction * quantity, direction * moneyCents);
+    lot.net.add(this.reference.members.indexOf(seller), -direction * quantity, -direction * moneyCents);
+    if (joined) this.postToA(cusip, buyer, seller, direction * quantity);
     return lot;
   }
 

@@ -3,7 +3,7 @@ import type { Outcome } from '../events/vocabulary.ts';
 import { type Projection, runsOf } from './projection.ts';
 import type { Reference } from './reference.ts';
 import type { Partitions } from './storage/partitions.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 
 export interface Moved {
   allocated: number;
@@ -16,11 +16,11 @@ export class Turnover implements Projection {
   private readonly bySecurity: Partitions<Moved>;
 
   constructor(
-    shelf: Shelf,
+    sections: SnapshotSections,
     private readonly reference: Reference,
     parent?: Turnover,
   ) {
-    this.bySecurity = shelf.partitions<Moved>(
+    this.bySecurity = sections.partitions<Moved>(
       'turnover',
       {
         empty: () => ({ allocated: 0, borrowed: 0 }),

@@ -1,12 +1,13 @@
 import { exact } from '../events/amounts.ts';
+import { isAgainstPayment, isRestatement } from '../events/implied.ts';
 import type { Outcome } from '../events/vocabulary.ts';
 import type { Movement } from './cns-accounts.ts';
 import { type Projection, runsOf } from './projection.ts';
 import type { Reference } from './reference.ts';
-import { type Ledger, ledgerCodec } from './storage/ledger.ts';
+import { type MemberPairs, memberPairsCodec } from './storage/member-pairs.ts';
 import type { Partitions } from './storage/partitions.ts';
 import type { Records } from './storage/records.ts';
-import type { Shelf } from './storage/shelf.ts';
+import type { SnapshotSections } from './storage/sections.ts';
 
 export interface UnpaidShares {
   readonly member: string;
@@ -20,16 +21,16 @@ export const BALANCE_ORDER_CASH = 'balance orders';
 
 /** What has changed hands since the last money settlement, and has therefore not been paid for. */
 export class Unpaid implements Projection {
-  private readonly shares: Partitions<Ledger>;
+  private readonly shares: Partitions<MemberPairs>;
   private readonly cash: Records<{ cents?: number }>;
 
   constructor(
-    shelf: Shelf,
+    sections: SnapshotSections,
     private readonly reference: Reference,
     parent?: Unpaid,
   ) {
-    this.shares = shelf.partitions('unpaid-shares', ledgerCodec, parent?.shares);
-    this.cash = shelf.records('unpaid-cash', {}, parent?.cash);
+    this.shares = sections.partitions('unpaid-shares', memberPairsCodec, parent?.shares);
+    this.cash = sections.records('unpaid-cash', {}, parent?.cash);
   }
 
   hasShares(cusip: string): boolean {
@@ -58,18 +59,14 @@ export class Unpaid implements Projection {
     if (outcome.type === 'SharesAllocated' || outcome.type === 'SharesDelivered') {
       const sign = outcome.type === 'SharesAllocated' ? 1 : -1;
       for (const { cusip, rows } of runsOf<Movement>(outcome.rows)) {
-        const ledger = this.shares.edit(cusips.indexOf(cusip));
-        ledger.reserve(Math.min(members.names.length, 3 * rows.length), members.names.length);
-        // Long Free has been paid for, and customers' transfers are free of payment.
+        const pairs = this.shares.edit(cusips.indexOf(cusip));
+        pairs.reserve(Math.min(members.names.length, 3 * rows.length), members.names.length);
         for (const row of rows) {
-          if (row.subAccount === 'E' || row.subAccount === 'R' || row.subAccount === 'S') continue;
-          ledger.add(members.indexOf(row.member), sign * (row.quantity - (row.acats ?? 0)), 0);
+          if (!isAgainstPayment(row.subAccount)) continue;
+          pairs.add(members.indexOf(row.member), sign * (row.quantity - (row.acats ?? 0)), 0);
         }
       }
-    } else if (
-      outcome.type === 'PositionsJournalled' &&
-      !['split', 'cusip-change', 'default'].includes(outcome.reason)
-    ) {
+    } else if (outcome.type === 'PositionsJournalled' && !isRestatement(outcome)) {
       for (const { cusip, member, subAccount, quantity } of outcome.rows)
         if (subAccount === 'E') this.shares.edit(cusips.indexOf(cusip)).add(members.indexOf(member), 0, quantity);
     } else if (outcome.type === 'MoneyPosted' && outcome.reason === BALANCE_ORDER_CASH) {

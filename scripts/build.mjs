@@ -1,6 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { chmodSync, cpSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { buildSync } from 'esbuild';
+import { chmodSync, readdirSync, statSync } from 'node:fs';
 
 function run(...script) {
   const { status } = spawnSync(process.execPath, script, { stdio: 'inherit' });
@@ -17,20 +16,4 @@ if (readdirSync('kernel').some((name) => changedAt(`kernel/${name}`) >= changedA
   run('node_modules/assemblyscript/bin/asc.js', 'kernel/index.ts', '--outFile', 'dist/kernel.wasm', ...flags);
 }
 
-cpSync('src/console/static', 'dist/console', { recursive: true });
-buildSync({
-  entryPoints: [
-    { in: 'src/console/main.tsx', out: 'console' },
-    { in: 'src/console/console.css', out: 'console' },
-  ],
-  outdir: 'dist/console',
-  bundle: true,
-  minify: true,
-  format: 'esm',
-  target: 'es2022',
-  banner: { js: '/*! Includes Preact, uPlot and eventsource-parser; their licences are in licences.txt. */' },
-});
-const licences = ['preact', 'uplot', 'eventsource-parser'].map(
-  (name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`)}`,
-);
-writeFileSync('dist/console/licences.txt', licences.join('\n\n'));
+await import('./bundle.mjs');

@@ -29,10 +29,32 @@ function listExports() {
     declaration &&
     !declaration.getSourceFile().fileName.includes('node_modules') &&
     !(ts.getCombinedModifierFlags(declaration) & ts.ModifierFlags.Private);
+  /** The classes and records that a program can reach from the books, each by the shortest way to it. */
+  function listReachable(books) {
+    const paths = new Map([[books, 'books']]);
+    for (const [type, path] of paths) {
+      const members = checker.getPropertiesOfType(type).filter(isPublic);
+      if (type !== books)
+        list(
+          under('reachable', path),
+          members.map(({ name }) => name),
+        );
+      for (const member of members.toSorted((a, b) => a.name.localeCompare(b.name))) {
+        const declared = checker.getTypeOfSymbol(member);
+        const given = checker.getNonNullableType(declared.getCallSignatures()[0]?.getReturnType() ?? declared);
+        const item = given.getNumberIndexType() ?? given;
+        const isOurs =
+          item.flags & (ts.TypeFlags.Object | ts.TypeFlags.Intersection) &&
+          checker.getPropertiesOfType(item).some(isPublic);
+        if (isOurs && !paths.has(item)) paths.set(item, `${path}.${member.name}`);
+      }
+    }
+  }
   for (const [entry, file] of entries) {
     for (const exported of checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)))) {
       const symbol = exported.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(exported) : exported;
       const types = [checker.getDeclaredTypeOfSymbol(symbol), checker.getTypeOfSymbol(symbol)];
+      if (exported.name === 'Books') listReachable(types[0]);
       const members = types.flatMap((type) => checker.getPropertiesOfType(type)).filter(isPublic);
       list(
         under(entry, exported.name),

@@ -42,6 +42,12 @@ export function explained(error: unknown): unknown {
         '`npm approve-scripts better-sqlite3`, or for a global install `--allow-scripts=better-sqlite3`.',
     );
   }
+  if (/Cannot allocate Wasm memory/.test(messageOf(error))) {
+    return new StoreError(
+      'reading this file takes WebAssembly, for which Node reserves 10 GiB of address space on each thread. ' +
+        'Raise `ulimit -v`, or set NODE_OPTIONS=--disable-wasm-trap-handler.',
+    );
+  }
   if (error instanceof TooLargeToRecord) return new InputError(error.message);
   return error instanceof AmountTooLarge
     ? new InputError(`${error.message}. If the books hold such a sum, settle names the submission at fault.`)

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { z } from 'zod';
+import * as z from 'zod';
+import { packageFile } from './package-files.ts';
 
 export const manifest = z
   .object({ version: z.string(), description: z.string() })
-  .parse(JSON.parse(readFileSync(createRequire(import.meta.url).resolve('novate/package.json'), 'utf8')));
+  .parse(JSON.parse(readFileSync(packageFile('package.json'), 'utf8')));

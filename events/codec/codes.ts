@@ -16,14 +16,17 @@ export const soleCode = (length: number): Uint16Array => ALL_ZERO.subarray(0, le
 
 export const codeBytes = (names: number): number => Number(names > 1) + Number(names > 256);
 
+function takeHighBytes(length: number): void {
+  for (let row = 0; row < length; row++) HIGH[row] = CODES[row] >>> 8;
+}
+
 export function writeCodes(out: ByteWriter, codes: Uint16Array, names: number): void {
   if (names <= 1) return;
   out.raw(codes);
   if (names <= 256) return;
-  const { length } = codes;
   CODES.set(codes);
-  for (let row = 0; row < length; row++) HIGH[row] = CODES[row] >>> 8;
-  out.raw(HIGH, 0, length);
+  takeHighBytes(codes.length);
+  out.raw(HIGH, 0, codes.length);
 }
 
 /** Two codes at a time. Either being too high sets the sign. */

@@ -35,8 +35,51 @@ export interface TextColumn {
 
 export const nameAt = (column: NameColumn, row: number): string => column.names[column.codes[row]];
 
+/** The rows that have any of the codes, rising. */
+export function rowsWithCodes({ codes }: NameColumn, wanted: readonly number[]): number[] {
+  const rows: number[] = [];
+  if (wanted.length === 1) {
+    for (let row = codes.indexOf(wanted[0]); row >= 0; row = codes.indexOf(wanted[0], row + 1)) rows.push(row);
+  } else if (wanted.length > 1) {
+    const isWanted = new Uint8Array(MAX_ROWS);
+    for (const code of wanted) isWanted[code] = 1;
+    for (let row = 0; row < codes.length; row++) if (isWanted[codes[row]] === 1) rows.push(row);
+  }
+  return rows;
+}
+
 export const textAt = ({ bytes, offsets }: TextColumn, row: number): string =>
   fromUtf8(bytes.subarray(offsets[row], offsets[row + 1]));
+
+/** Every row's text. */
+export function textsOf(column: TextColumn): string[] {
+  const { bytes, offsets } = column;
+  const [first, length] = [offsets[0], offsets.length - 1];
+  const all = fromUtf8(bytes.subarray(first, offsets[length]));
+  const isAscii = /^[\x20-\x7e]*$/.test(all);
+  return Array.from({ length }, (_, row) =>
+    isAscii ? all.slice(offsets[row] - first, offsets[row + 1] - first) : textAt(column, row),
+  );
+}
+
+/** A row of -1 gives 0. */
+export function pickNumbers(numbers: Float64Array, rows: Uint32Array | Int32Array): Float64Array {
+  const picked = new Float64Array(rows.length);
+  for (let at = 0; at < rows.length; at++) if (rows[at] >= 0) picked[at] = numbers[rows[at]];
+  return picked;
+}
+
+/** A row of -1 gives empty text. */
+export function pickTexts(texts: TextColumn, rows: Uint32Array | Int32Array): TextColumn {
+  const offsets = new Uint32Array(rows.length + 1);
+  for (let at = 0; at < rows.length; at++)
+    offsets[at + 1] = offsets[at] + (rows[at] < 0 ? 0 : texts.offsets[rows[at] + 1] - texts.offsets[rows[at]]);
+  const bytes = new Uint8Array(offsets[rows.length]);
+  const [source, target] = [viewOf(texts.bytes), viewOf(bytes)];
+  for (let at = 0; at < rows.length; at++)
+    if (rows[at] >= 0) copyShort(source, texts.offsets[rows[at]], target, offsets[at], offsets[at + 1] - offsets[at]);
+  return { bytes, offsets };
+}
 
 export function nameColumn(cells: readonly unknown[]): NameColumn {
   const known = new Map<unknown, number>();
@@ -82,7 +125,7 @@ export function readNames(input: ByteReader, length: number, holds?: 'cusips'): 
 const MOST_SHARED = 15;
 
 /** Four bytes at a time. For text as short as an id, that beats the built-in copy. */
-function copy(source: DataView, from: number, target: DataView, to: number, length: number): void {
+export function copyShort(source: DataView, from: number, target: DataView, to: number, length: number): void {
   let done = 0;
   for (; done + 4 <= length; done += 4) target.setInt32(to + done, source.getInt32(from + done, true), true);
   for (; done < length; done++) target.setUint8(to + done, source.getUint8(from + done));
@@ -101,7 +144,7 @@ export function writeTexts(out: ByteWriter, { bytes, offsets }: TextColumn): voi
     let shared = 0;
     while (shared < most && bytes[start + shared] === bytes[before + shared]) shared++;
     out.unsigned((end - start - shared) * 16 + shared);
-    copy(source, start + shared, target, out.size, end - start - shared);
+    copyShort(source, start + shared, target, out.size, end - start - shared);
     out.advance(end - start - shared);
   }
 }
@@ -129,7 +172,7 @@ export function readTexts(input: ByteReader, length: number): TextColumn {
     if (shared > at - before || end > size) throw new MalformedBytes('text overruns its column');
     for (let from = before; from < before + shared; from++) bytes[at++] = bytes[from];
     input.skip(end - at);
-    copy(source, input.offset - first - (end - at), target, at, end - at);
+    copyShort(source, input.offset - first - (end - at), target, at, end - at);
     at = end | 0;
     offsets[row + 1] = at;
   }

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { hotByType } from '../hot-schemas.ts';
 import { TradeColumns } from '../trade-columns.ts';
 import { type Event, eventSchema, eventSchemas } from '../vocabulary.ts';

@@ -1,9 +1,10 @@
-// Columns of exact integers, as varints. They are worked on in fixed arrays: see ADR 3.
+// Columns of exact integers, as varints.
 import { type ByteReader, type ByteWriter, MAX_VARINT_BYTES, MalformedBytes } from './bytes.ts';
 import { MAX_ROWS } from './codes.ts';
 
 const LARGEST_SCALE = 1_000_000;
 
+// Fixed arrays: see ADR 3.
 const VALUES = new Float64Array(MAX_ROWS);
 /** With spare bytes, since three are read or written at a time. */
 const BYTES = new Uint8Array(MAX_VARINT_BYTES * (MAX_ROWS + 1));

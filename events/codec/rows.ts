@@ -3,14 +3,14 @@ import { MAX_ROWS } from './codes.ts';
 import { nameColumn, readNames, readRowCount, writeNames } from './columns.ts';
 import { viewIntegers, writeIntegers } from './integers.ts';
 
-export type Cell = string | number | boolean | undefined;
-export type Row = Readonly<Record<string, Cell>>;
+export type StoredCell = string | number | boolean | undefined;
+export type Row = Readonly<Record<string, StoredCell>>;
 
 const KINDS = ['string', 'number', 'boolean'];
 const HAS_GAPS = 4;
 
 /** The bulkiest columns are reached by name: a property that is looked up by a variable is several times slower. */
-export function cellOf(row: Row, column: string): Cell {
+export function cellOf(row: Row, column: string): StoredCell {
   if (column === 'cusip') return row.cusip;
   if (column === 'member') return row.member;
   if (column === 'quantity') return row.quantity;
@@ -18,7 +18,7 @@ export function cellOf(row: Row, column: string): Cell {
   return row[column];
 }
 
-function setCell(row: Record<string, Cell>, column: string, cell: Cell): void {
+function setCell(row: Record<string, StoredCell>, column: string, cell: StoredCell): void {
   if (column === 'cusip') row.cusip = cell;
   else if (column === 'member') row.member = cell;
   else if (column === 'quantity') row.quantity = cell;
@@ -36,8 +36,8 @@ function numbersOf(rows: readonly Row[], column: string): Float64Array {
   return NUMBERS.subarray(0, filled);
 }
 
-function namesOf(rows: readonly Row[], column: string): Cell[] {
-  const names = new Array<Cell>(rows.length);
+function namesOf(rows: readonly Row[], column: string): StoredCell[] {
+  const names = new Array<StoredCell>(rows.length);
   let filled = 0;
   for (const row of rows) {
     const cell = cellOf(row, column);
@@ -73,7 +73,7 @@ const SAMPLED_NAMES = 16;
  * first gap, and its first names. Checking those against a schema is checking every row.
  */
 export function readRows(input: ByteReader): { rows: Row[]; samples: Row[] } {
-  const rows = new Array(readRowCount(input)).fill(0).map((): Record<string, Cell> => ({}));
+  const rows = new Array(readRowCount(input)).fill(0).map((): Record<string, StoredCell> => ({}));
   const samples = new Set(rows.slice(0, 1));
   for (let column = input.text(); column !== ''; column = input.text()) {
     const header = input.unsigned();

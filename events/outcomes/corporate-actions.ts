@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { count, name, outcome, rowsOf } from '../define.ts';
 import { dividendFields, mergerFields } from '../submissions/corporate-actions.ts';
 import { corporateAction } from '../submissions/corrections.ts';

@@ -1,7 +1,7 @@
 // What the books no longer hold, and the engine looked up in the log for a rule. It is recorded, so that a day can be
 // decided again without the days before it.
 
-import { z } from 'zod';
+import * as z from 'zod';
 import { count, name, outcome, rowsOf } from '../define.ts';
 import * as v from '../values.ts';
 import { itemSchema } from './warehouse.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { count, name, outcome, rowsOf } from '../define.ts';
 import { lenderFields } from '../submissions/stock-borrow.ts';
 import * as v from '../values.ts';

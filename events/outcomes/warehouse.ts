@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { count, name, outcome, rowsOf } from '../define.ts';
 import * as v from '../values.ts';
 
@@ -75,9 +75,10 @@ export const itemOutcomes = [
 
 export type ItemOutcome = z.infer<(typeof itemOutcomes)[number]>;
 
-export const ITEM_OUTCOMES: readonly string[] = itemOutcomes.map((schema) => schema.shape.type.value);
+export const ITEM_OUTCOMES = itemOutcomes.map((schema) => schema.shape.type.value);
 
-export const isItemOutcome = (event: { type: string }): event is ItemOutcome => ITEM_OUTCOMES.includes(event.type);
+export const isItemOutcome = (event: { type: string }): event is ItemOutcome =>
+  ITEM_OUTCOMES.some((type) => type === event.type);
 
 export const ReclaimRequested = outcome('ReclaimRequested', "One party reclaims an item's latest delivery.", {
   obligation: name,

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { count, name, rowsOf } from '../define.ts';
 import { TradeColumns } from '../trade-columns.ts';
 

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { submission } from '../define.ts';
 import * as v from '../values.ts';
 

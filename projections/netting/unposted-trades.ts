@@ -1,29 +1,33 @@
-import { type Lot, lotIn, type SecurityTrades } from '../trade-lots.ts';
-import { type GridSize, type Netting, nettingPlace } from './trade-grids.ts';
-import { loadedRows, ROWS } from './trade-rows.ts';
+import type { Lot, SecurityTrades } from '../trade-lots.ts';
+import { lotIn } from '../trade-lots.ts';
+import type { GridSize, Netted, Netting, NettingOptions, TradeRows } from './netting.ts';
+import { GRID_FROM_ROWS, NO_LOT } from './netting.ts';
+import { TradeGrids } from './trade-grids.ts';
 
 /** Which lot of a security a trade belongs in. A Special Trade is in none, and only gives the last price. */
 export type LotKey = Pick<Lot, 'tradeDate' | 'settlementDate'> & { readonly state: 'pending' | 'joined' | 'special' };
 
-const { lots, securities, buyers, sellers, quantity, cents, priceMicros } = ROWS;
-
-/** A grid pays only for large batches, and is held to about 130 MB, four at a time. */
-const GRID_FROM_ROWS = 2048;
+/** A grid is held to about 130 MB, four at a time. */
 const MOST_GRID_CELLS = 2 ** 23;
 const MOST_GRIDS = 4;
 
 /**
- * Trades on their way into their lots. A market's ledgers lie all over memory, and reaching one takes several reads
- * that wait for each other. Large batches are netted in one flat grid instead, where the processor can overlap its
- * reads, and the grid is posted to the ledgers when somebody looks.
+ * Trades on their way into their lots. A market's lots lie all over memory, and reaching one takes several reads that
+ * wait for each other. So the busiest dates are netted in flat grids, and the
+ * grids are posted to the lots when somebody looks. The trades of other dates are posted at once.
  */
 export class UnpostedTrades {
   private keys: LotKey[] = [];
   private readonly keyNumbers = new Map<string, number>();
   private size: GridSize = { securities: 0, members: 0 };
+  /** The lots that have a grid. */
+  private readonly inGrids = new Set<number>();
   private netting: Netting | undefined;
 
-  constructor(private readonly edit: (security: number) => SecurityTrades) {}
+  constructor(
+    private readonly edit: (security: number) => SecurityTrades,
+    private readonly options: NettingOptions = { gridFromRows: GRID_FROM_ROWS, start: (size) => new TradeGrids(size) },
+  ) {}
 
   /** To call before the lots of a batch are numbered. */
   expect(size: GridSize): void {
@@ -39,51 +43,52 @@ export class UnpostedTrades {
     return number;
   }
 
-  /** Takes in the loaded rows, whose lots are numbers from `numberOf`. */
-  add(length: number): void {
-    const { size } = this;
-    const fits = size.securities * size.members <= MOST_GRID_CELLS && this.keys.length <= MOST_GRIDS;
-    if (!fits || length < GRID_FROM_ROWS) {
-      this.postGrids();
-      for (let row = 0; row < length; row++) if (lots[row] >= 0) this.postRow(row);
-      return;
+  /** `counts` has the number of rows in each of the batch's lots. */
+  add(rows: TradeRows, counts: ReadonlyMap<number, number>): void {
+    const { inGrids, options, size } = this;
+    for (const [lot, count] of counts) {
+      const fits = size.securities * size.members <= MOST_GRID_CELLS && inGrids.size < MOST_GRIDS;
+      if (fits && count >= options.gridFromRows && this.keys[lot].state !== 'special') inGrids.add(lot);
     }
-    this.netting ??= nettingPlace.start(size);
-    this.netting.add(
-      loadedRows(length),
-      this.keys.flatMap(({ state }, number) => (state === 'special' ? [] : number)),
-    );
+    const gridded = [...counts.keys()].filter((lot) => inGrids.has(lot));
+    if (inGrids.size > 0) this.netting ??= options.start(size);
+    this.netting?.add(rows, gridded);
+    if (gridded.length === counts.size) return;
+    for (let row = 0; row < rows.lots.length; row++)
+      if (rows.lots[row] !== NO_LOT && !inGrids.has(rows.lots[row])) this.postRow(rows, row);
   }
 
   post(): void {
     if (this.keys.length === 0) return;
-    this.postGrids();
+    if (this.netting) this.postGrids(this.netting.finish());
+    this.netting = undefined;
+    this.inGrids.clear();
     this.keys = [];
     this.keyNumbers.clear();
   }
 
-  private postGrids(): void {
-    if (!this.netting) return;
-    const { grids, last } = this.netting.finish();
-    this.netting = undefined;
+  private postGrids({ grids, last }: Netted): void {
     const pairs = 2 * this.size.members;
     for (let security = 0; security < this.size.securities; security++) {
-      for (const [number, { totals, net }] of grids) {
+      for (const { lot, totals, net } of grids) {
         const [trades, quantity, cents] = totals.subarray(3 * security, 3 * security + 3);
-        if (trades === 0) continue;
-        const lot = this.countIn(security, number, trades, quantity, cents);
-        lot.net.addAll(net.subarray(security * pairs, (security + 1) * pairs));
+        if (trades > 0)
+          this.countIn(security, lot, trades, quantity, cents).net.addAll(
+            net.subarray(security * pairs, (security + 1) * pairs),
+          );
       }
       if (last[2 * security + 1] > 0) this.noteLast(security, last[2 * security + 1] - 1, last[2 * security]);
     }
   }
 
-  private postRow(row: number): void {
-    this.noteLast(securities[row], lots[row], priceMicros[row]);
-    if (this.keys[lots[row]].state === 'special') return;
-    const { net } = this.countIn(securities[row], lots[row], 1, quantity[row], cents[row]);
-    net.add(buyers[row], quantity[row], cents[row]);
-    net.add(sellers[row], -quantity[row], -cents[row]);
+  private postRow(rows: TradeRows, row: number): void {
+    const [lot, security] = [rows.lots[row], rows.securities[rows.cusip[row]]];
+    const [quantity, cents] = [rows.quantity[row], rows.cents[row]];
+    this.noteLast(security, lot, rows.priceMicros[row]);
+    if (this.keys[lot].state === 'special') return;
+    const { net } = this.countIn(security, lot, 1, quantity, cents);
+    net.add(rows.buyers[rows.buyer[row]], quantity, cents);
+    net.add(rows.sellers[rows.seller[row]], -quantity, -cents);
   }
 
   private noteLast(security: number, number: number, priceMicros: number): void {

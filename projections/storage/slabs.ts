@@ -3,7 +3,7 @@ const SLAB_BYTES = 1 << 16;
 let slab = new ArrayBuffer(0);
 let used = 0;
 
-/** Ledgers are small and made by the hundred thousand. A buffer each would cost more than all their arithmetic. */
+/** pairs are small and made by the hundred thousand. A buffer each would cost more than all their arithmetic. */
 function take(bytes: number): number {
   if (used + bytes > slab.byteLength) {
     slab = new ArrayBuffer(Math.max(SLAB_BYTES, bytes));

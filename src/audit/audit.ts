@@ -1,20 +1,20 @@
 import { setImmediate } from 'node:timers/promises';
 import { rowCount } from '../../events/batching.ts';
 import type { Books } from '../../projections/books.ts';
-import { Clerk, type Commit } from '../engine/clerk.ts';
+import { requireKnownRules } from '../engine/deciding/known-rules.ts';
+import { type Commit, SubmissionProcessor } from '../engine/deciding/processor.ts';
+import { UsedIds } from '../engine/duplicates/used-ids.ts';
 import { findingsOnRecord } from '../engine/findings/findings.ts';
-import { requireKnownRules } from '../engine/known-rules.ts';
-import { UsedIds } from '../engine/used-ids.ts';
 import { DamagedLogError, InputError } from '../errors.ts';
-import { decodeRecord, digestOf } from '../log/chain.ts';
+import { decodeRecord } from '../log/chain/chain.ts';
+import type { Receipt } from '../log/chain/receipt.ts';
+import { asSubmission } from '../log/chain/receipt.ts';
 import { notClosed, sealedBooksAt } from '../log/history.ts';
-import { asSubmission, type Log } from '../log/log.ts';
-import type { Receipt } from '../log/receipt.ts';
-import type { LogRecord } from '../log/store.ts';
+import type { Log } from '../log/log.ts';
+import type { LogRecord } from '../log/stores/store.ts';
 import { REVISION } from '../rules/rulebook/edition.ts';
 import { revisionOf } from '../rules/superseded/revised.ts';
 import { describeDifference } from './difference.ts';
-import type { Findings, Relay } from './relay.ts';
 
 /** Names the first difference in content. A commit that merely ends elsewhere shows at the record that follows. */
 function compare(recorded: readonly LogRecord[], decided: readonly LogRecord[]): void {
@@ -27,17 +27,17 @@ function compare(recorded: readonly LogRecord[], decided: readonly LogRecord[]):
   }
 }
 
-async function redo(log: Log, clerk: Clerk, recorded: readonly LogRecord[]): Promise<Commit> {
+async function redo(log: Log, processor: SubmissionProcessor, recorded: readonly LogRecord[]): Promise<Commit> {
   const first = decodeRecord(recorded[0]);
   const event = asSubmission(first);
   if (first.position === 1 && event.type !== 'RulebookEdition') throw new DamagedLogError(1, 'the log has no rulebook');
-  requireKnownRules(clerk.books);
+  requireKnownRules(processor.books);
   // A later release adopted it, where this one would refuse. That is no damage.
   if (event.type === 'RulebookRevision' && recorded.at(1)?.type === 'RulebookAdopted' && event.revision > REVISION)
     throw new InputError(
       `the log goes on under revision ${event.revision} of the rules; upgrade Novate to decide on it`,
     );
-  const commit = await clerk.commit({
+  const commit = await processor.commit({
     event,
     body: recorded[0].body,
     origin: first.origin,
@@ -48,10 +48,19 @@ async function redo(log: Log, clerk: Clerk, recorded: readonly LogRecord[]): Pro
   return commit;
 }
 
+export interface AuditProgress {
+  seal: string | null;
+  previousSeal: string | null;
+  revision: number | null;
+  through: number;
+  submissions: number;
+  outcomes: number;
+}
+
 /** Feeds recorded submissions through the rules again, up to a day's close, and holds the outcomes to the record. */
 export class Audit {
   /** As far as it has got, also when it fails. */
-  readonly found: Findings = {
+  readonly progress: AuditProgress = {
     seal: null,
     previousSeal: null,
     revision: null,
@@ -67,33 +76,31 @@ export class Audit {
   ) {}
 
   /** `tip` is the hash of the record that the books have got to. */
-  async run(books: Books, tip: string, through: number, relay?: Relay): Promise<void> {
-    const { log, date, options, found } = this;
+  async run(books: Books, tip: string, through: number): Promise<void> {
+    const { log, date, options, progress } = this;
     const after = books.position;
-    const clerk = new Clerk(books, tip, new UsedIds(log, after), (position) => sealedBooksAt(log, position));
+    const processor = new SubmissionProcessor(books, tip, new UsedIds(log, after), (position) =>
+      sealedBooksAt(log, position),
+    );
     const closed: string[] = [];
     const unindexed: Receipt[] = [];
     for await (const recorded of log.commits(after, through, tip)) {
-      const { receipt } = await redo(log, clerk, recorded);
+      const { receipt } = await redo(log, processor, recorded);
       const { end, sealed } = receipt;
       const isSmall = recorded.length === 2 && rowCount(receipt.event) === 1;
       // Where the cache is missing, this spares reading the log a second time to build it.
       if (unindexed.push(receipt) === 1024 || !isSmall) log.index(unindexed.splice(0));
-      found.through = end.position;
-      found.submissions += rowCount(receipt.event);
-      found.outcomes += recorded.length - 1;
+      progress.through = end.position;
+      progress.submissions += rowCount(receipt.event);
+      progress.outcomes += recorded.length - 1;
       if (sealed?.date === date) {
-        found.seal = sealed.seal;
-        found.revision = revisionOf(clerk.books);
+        progress.seal = sealed.seal;
+        progress.revision = revisionOf(processor.books);
         return;
       }
       if (sealed) {
-        found.previousSeal = sealed.seal;
+        progress.previousSeal = sealed.seal;
         closed.push(sealed.date);
-      }
-      if (relay?.position === end.position) {
-        const rest = await relay.handOver(end.hash, sealed?.digest ?? digestOf(clerk.books.snapshot()));
-        if (rest) return this.adopt(rest);
       }
       if (isSmall && unindexed.length > 0) continue;
       options.onReach?.(end.position);
@@ -101,14 +108,5 @@ export class Audit {
       options.signal?.throwIfAborted();
     }
     throw notClosed(date, closed);
-  }
-
-  private adopt(rest: Findings): void {
-    const { previousSeal, submissions, outcomes } = this.found;
-    Object.assign(this.found, rest, {
-      previousSeal: rest.previousSeal ?? previousSeal,
-      submissions: submissions + rest.submissions,
-      outcomes: outcomes + rest.outcomes,
-    });
   }
 }

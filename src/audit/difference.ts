@@ -1,7 +1,7 @@
 import { canonicalJson } from '../../events/codec/json.ts';
 import { publish } from '../../events/published.ts';
-import { decodeRecord } from '../log/chain.ts';
-import type { LogRecord } from '../log/store.ts';
+import { decodeRecord } from '../log/chain/chain.ts';
+import type { LogRecord } from '../log/stores/store.ts';
 
 const show = (value: unknown): string =>
   value === undefined ? 'nothing' : canonicalJson([value]).slice(1, -1).slice(0, 400);

@@ -1,9 +1,9 @@
 import type { Marking } from '../../projections/settlement-day.ts';
 import { copyRecords } from '../log/copy.ts';
-import { decodeOpening, encodeOpening, exportDigest } from '../log/excerpt.ts';
+import { decodeOpening, encodeOpening, exportDigest } from '../log/day-export.ts';
 import { booksAt, closedDay, sealAt } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
-import { writeNewFile } from '../log/saving.ts';
+import { writeNewLog } from '../log/saving.ts';
 import { earlierIdsOf } from './earlier-ids.ts';
 
 export interface ExportResult {
@@ -26,11 +26,11 @@ export async function exportDay(log: Log, date: string, file: string): Promise<E
   const opening = encodeOpening({
     position: after,
     snapshot: (await booksAt(log, after)).snapshot(),
-    precedents: await earlierIdsOf(log, span),
+    earlierSubmissions: await earlierIdsOf(log, span),
     markings,
   });
   const digest = exportDigest((await log.tipAt(through)).hash, decodeOpening(opening, after));
-  await writeNewFile(file, async (store) => {
+  await writeNewLog(file, async (store) => {
     // The previous seal is checked against the hash of the record before it.
     const previous = after === 0 ? [] : [await log.recordAt(after - 1), await log.recordAt(after)];
     store.beginExport(previous);

@@ -1,16 +1,15 @@
 import type { Marking } from '../../projections/settlement-day.ts';
 import { DamagedLogError, NotFoundError } from '../errors.ts';
+import { mentions } from '../log/chain/mentions.ts';
 import { closedDay, sealAt, sealedBooksAt, sealedDays } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
-import { mentions } from '../log/mentions.ts';
-import type { Range } from '../log/store.ts';
+import type { Range } from '../log/stores/store.ts';
 import { Workload } from '../log/workload.ts';
 import { type Attestations, attestationsIn } from './attestations.ts';
 import { Audit } from './audit.ts';
-import { type Held, type HeldTo, holdToEvidence } from './evidence.ts';
-import { waypointsFor, withRelay } from './relay.ts';
+import { type EvidenceChecked, holdToEvidence, type KeptEvidence } from './evidence.ts';
 
-export interface ReplayOptions extends HeldTo {
+export interface ReplayOptions extends KeptEvidence {
   readonly signal?: AbortSignal;
   readonly onProgress?: (done: number, total: number) => void;
   /** Decide every day from the first again, trusting no snapshot and no index. */
@@ -19,7 +18,7 @@ export interface ReplayOptions extends HeldTo {
   readonly seal?: string;
 }
 
-export interface ReplayResult extends Held {
+export interface ReplayResult extends EvidenceChecked {
   readonly date: string;
   readonly verified: boolean;
   /** The day's seal, as decided afresh. Null if the replay did not get that far. */
@@ -57,7 +56,7 @@ const endFor = (log: Log, date: string): Promise<number> =>
     throw error;
   });
 
-/** Up to where the log says that the day closed. That is not checked here, since only time depends on it. */
+/** Up to where the log says that the day closed. That is not checked here, since only the progress bar depends on it. */
 async function workloadFor(log: Log, date: string, range: Range): Promise<Workload> {
   const whole = new Workload(log.store, range, 'deciding');
   for (const through of whole.closes.slice(0, -1)) {
@@ -67,7 +66,12 @@ async function workloadFor(log: Log, date: string, range: Range): Promise<Worklo
 }
 
 /** Every signed seal is looked up, not only this day's, so that a log that was cut or rewritten anywhere shows. */
-async function hold(log: Log, date: string, attestations: Attestations | undefined, options: HeldTo): Promise<Held> {
+async function hold(
+  log: Log,
+  date: string,
+  attestations: Attestations | undefined,
+  options: KeptEvidence,
+): Promise<EvidenceChecked> {
   if (!attestations && !log.isExport && options.digest === undefined) return {};
   const days = await sealedDays(log);
   const held = await holdToEvidence(log, { days, markings: await log.markings() }, attestations, options);
@@ -83,9 +87,9 @@ export async function replay(log: Log, date: string, options: ReplayOptions = {}
   const attestations = attestationsIn(options);
   let onReach: ((position: number) => void) | undefined;
   const audit = new Audit(log, date, { signal, onReach: (position) => onReach?.(position) });
-  const { found } = audit;
+  const { progress } = audit;
   let from = 1;
-  let held: Held = {};
+  let held: EvidenceChecked = {};
   let failure: ReplayResult['failure'];
   try {
     held = await hold(log, date, attestations, options);
@@ -93,25 +97,18 @@ export async function replay(log: Log, date: string, options: ReplayOptions = {}
       ? { after: log.first, through: await endFor(log, date) }
       : await closedDay(log, date);
     from = after + 1;
-    found.previousSeal = await sealAt(log, after);
-    const { location } = log;
-    const workload = await workloadFor(log, date, { after, through });
-    const waypoints = location ? await waypointsFor(log, date, after, workload) : [];
-    // The legs end together, so the first stands for all.
-    const total = workload.at(waypoints.at(0)?.position ?? through);
-    onReach = (position) => options.onProgress?.(Math.min(workload.at(position), total), total);
-    const leg = location ? { location, date, through, fromStart, waypoints } : undefined;
-    await withRelay(leg, signal, async (relay) =>
-      audit.run(await sealedBooksAt(log, after), (await log.tipAt(after)).hash, through, relay),
-    );
-    if (kept !== undefined && kept !== found.seal) {
-      const problem = `the day's seal is ${found.seal}, not ${kept}: the log up to here is not the one that was sealed`;
-      failure = { position: found.through, problem };
+    progress.previousSeal = await sealAt(log, after);
+    const workload = options.onProgress && (await workloadFor(log, date, { after, through }));
+    if (workload) onReach = (position) => options.onProgress?.(workload.at(position), workload.total);
+    await audit.run(await sealedBooksAt(log, after), (await log.tipAt(after)).hash, through);
+    if (kept !== undefined && kept !== progress.seal) {
+      const problem = `the day's seal is ${progress.seal}, not ${kept}: the log up to here is not the one that was sealed`;
+      failure = { position: progress.through, problem };
     }
   } catch (error) {
     failure = await failureOf(error, log, date, kept);
   }
-  const { seal, previousSeal, ...counted } = found;
+  const { seal, previousSeal, ...counted } = progress;
   return {
     date,
     verified: !failure,

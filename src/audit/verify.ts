@@ -1,21 +1,21 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Marking } from '../../projections/settlement-day.ts';
 import { DamagedLogError } from '../errors.ts';
-import { decodeRecord, sealOf } from '../log/chain.ts';
+import { decodeRecord, sealOf } from '../log/chain/chain.ts';
 import type { SealedDay } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
 import { Workload } from '../log/workload.ts';
 import { attestationsIn } from './attestations.ts';
-import { type Held, type HeldTo, holdToEvidence } from './evidence.ts';
+import { type EvidenceChecked, holdToEvidence, type KeptEvidence } from './evidence.ts';
 
 const PAUSE_BYTES = 1 << 23;
 
-export interface VerifyOptions extends HeldTo {
+export interface VerifyOptions extends KeptEvidence {
   readonly signal?: AbortSignal;
   readonly onProgress?: (done: number, total: number) => void;
 }
 
-export interface VerifyResult extends Held {
+export interface VerifyResult extends EvidenceChecked {
   readonly verified: boolean;
   /** The positions whose chain holds. */
   readonly from: number;
@@ -43,7 +43,7 @@ export async function verify(log: Log, options: VerifyOptions = {}): Promise<Ver
   const markings: Marking[] = [];
   let last = { position: log.first, hash: '' };
   let failure: VerifyResult['failure'];
-  let held: Held = {};
+  let held: EvidenceChecked = {};
   try {
     const end = await endOf(log);
     last = await log.tipAt(log.first);

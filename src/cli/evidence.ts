@@ -1,6 +1,6 @@
 // What `replay` and `verify` share: the flags that name evidence kept elsewhere, and the words for what it showed.
 import { type Command, InvalidArgumentError } from 'commander';
-import type { Held, HeldTo } from '../audit/evidence.ts';
+import type { EvidenceChecked, KeptEvidence } from '../audit/evidence.ts';
 import { printable } from './terminal.ts';
 
 export function hashArgument(text: string): string {
@@ -14,7 +14,7 @@ export const withEvidenceFlags = (parent: Command): Command =>
     .option('--public-key <key>', 'the key that signed them, or a file that holds it')
     .option('--digest <hash>', "also hold a day's export to the digest that `export` printed", hashArgument);
 
-export function* exportWords({ export: file, attested }: Held, { digest }: HeldTo): Generator<string> {
+export function* exportWords({ export: file, attested }: EvidenceChecked, { digest }: KeptEvidence): Generator<string> {
   if (!file) return;
   yield `  The export ends at its seal. Digest of the whole file ${file.digest}${digest ? ' matches the one you kept.' : ''}`;
   if (digest || attested?.signed.length) return;

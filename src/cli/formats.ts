@@ -1,4 +1,4 @@
-import stringWidth from 'string-width';
+import stringWidth from 'fast-string-width';
 import type { Marking } from '../../projections/settlement-day.ts';
 import type { Part, Parts } from '../reports/blocks.ts';
 import { isNumeric, shown } from '../reports/cells.ts';

@@ -1,28 +1,16 @@
 #!/usr/bin/env node
-import './tuning.ts';
-import { codeOf } from '../errors.ts';
-import { EXIT, interruption } from './command.ts';
-import { run } from './run.ts';
-import { warn } from './terminal.ts';
+// Starts the bundled command from V8's code cache, which spares finding and compiling some five hundred modules.
+import { createRequire } from 'node:module';
 
-/** Whatever was acknowledged is durable, so work that does not stop by itself can simply be ended. */
-const GRACE_MILLISECONDS = 10_000;
+// Importing these would make Node load every part of them, to list their exports.
+const require = createRequire(import.meta.url);
+const { existsSync, readFileSync }: typeof import('node:fs') = require('node:fs');
+const { Script }: typeof import('node:vm') = require('node:vm');
 
-for (const signal of ['SIGINT', 'SIGTERM']) {
-  process.on(signal, () => {
-    if (interruption.signal.aborted) process.exit(EXIT.interrupted);
-    interruption.abort();
-    setTimeout(() => process.exit(EXIT.interrupted), GRACE_MILLISECONDS).unref();
-  });
-}
+const filename = require.resolve('../../command/novate.js');
+// V8 ignores a cache that another version of it made.
+const cachedData = existsSync(`${filename}.cache`) ? readFileSync(`${filename}.cache`) : undefined;
 
-// A reader such as `head` may stop listening.
-for (const stream of [process.stdout, process.stderr]) {
-  stream.on('error', (error) => {
-    if (codeOf(error) === 'EPIPE') process.exit();
-    if (stream === process.stdout) warn(`novate: cannot write the result: ${error.message}`);
-    process.exit(EXIT.failed);
-  });
-}
-
-await run(process.argv.slice(2));
+/** The build makes the code cache from this, after it has run a command. */
+export const script = new Script(readFileSync(filename, 'latin1'), { filename, cachedData });
+script.runInThisContext()(require, import.meta.url);

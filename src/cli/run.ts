@@ -24,10 +24,12 @@ function exitCodeFor(error: unknown): number {
 }
 
 /** Runs one command line, and sets the exit code unless all went well. */
-export async function run(args: string[]): Promise<void> {
+export async function run(args: string[], onLoaded?: () => void): Promise<void> {
   try {
     const words = withLogLast(args);
-    await (await buildProgram(words[0])).parseAsync(words, { from: 'user' });
+    const program = await buildProgram(words[0]);
+    onLoaded?.();
+    await program.parseAsync(words, { from: 'user' });
   } catch (error) {
     process.exitCode = exitCodeFor(explained(error));
   }

@@ -4,7 +4,7 @@ import { sum } from '../../events/amounts.ts';
 import type { Cycle } from '../../events/values.ts';
 import type { Books } from '../../projections/books.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
-import { requireKnownRules } from '../engine/known-rules.ts';
+import { requireKnownRules } from '../engine/deciding/known-rules.ts';
 import { NotFoundError } from '../errors.ts';
 import { booksAt, dayAnywhere } from '../log/history.ts';
 import type { Log } from '../log/log.ts';

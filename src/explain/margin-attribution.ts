@@ -11,7 +11,7 @@ import { percentOf } from '../rules/clearing-fund/rates.ts';
 import { type StatisticalPart, weightsOf } from '../rules/clearing-fund/value-at-risk.ts';
 import { findMark, valueAt } from '../rules/marks.ts';
 
-export interface Line {
+export interface AttributionLine {
   readonly risk: Risk;
   readonly portfolio: PortfolioName;
   readonly quantity: number;
@@ -23,7 +23,7 @@ export interface Line {
   readonly parts: Record<'volatility' | 'markToMarket' | 'fails' | 'addOns', number>;
 }
 
-function linesOf(books: Books, model: RiskModel, member: string): { margin: Margin; lines: Line[] } {
+function linesOf(books: Books, model: RiskModel, member: string): { margin: Margin; lines: AttributionLine[] } {
   const seen: Parameters<NonNullable<MarginOptions['observe']>>[] = [];
   const [margin] = marginsOn(books, model, { member, observe: (...security) => seen.push(security) });
   const lastSettled = books.day.open ? (calendarOf(books).settlementDay(model.date, -1) ?? model.date) : model.date;
@@ -39,7 +39,7 @@ function linesOf(books: Books, model: RiskModel, member: string): { margin: Marg
       0,
       ...open.map((each) => percentOf(Math.abs(valueAt(risk, each.quantity)), margin.failsPercent(each) ?? '0')),
     );
-    return (['cns', 'balance-orders'] as const).flatMap((portfolio): Line[] => {
+    return (['cns', 'balance-orders'] as const).flatMap((portfolio): AttributionLine[] => {
       const { quantity = 0, chargedCents = 0 } = net.find((each) => each.portfolio === portfolio) ?? {};
       const valueCents = valueAt(risk, quantity);
       const own =
@@ -57,10 +57,10 @@ function linesOf(books: Books, model: RiskModel, member: string): { margin: Marg
 }
 
 function share(
-  lines: readonly Line[],
-  part: keyof Line['parts'],
+  lines: readonly AttributionLine[],
+  part: keyof AttributionLine['parts'],
   cents: number,
-  weightOf: (line: Line) => Decimal | number,
+  weightOf: (line: AttributionLine) => Decimal | number,
 ): void {
   const shares = apportion(
     cents,
@@ -70,7 +70,7 @@ function share(
 }
 
 /** A position's share of the variance is its value times the covariance of its returns with the portfolio's profit. */
-function shareValueAtRisk(lines: Line[], part: StatisticalPart, { later }: Margin, model: RiskModel): void {
+function shareValueAtRisk(lines: AttributionLine[], part: StatisticalPart, { later }: Margin, model: RiskModel): void {
   const { charged, gapCharged, gap, chargeCents, floorCents, ewmaCents, evenCents } = part.valueAtRisk(
     model.parameters,
     later?.['fund.floor'],
@@ -91,13 +91,17 @@ function shareValueAtRisk(lines: Line[], part: StatisticalPart, { later }: Margi
   share(lines, 'volatility', floorCents, ({ valueCents }) => Math.abs(valueCents));
 }
 
-export const haircutOf = ({ familyPercent, risk: { treatment } }: Line): string | undefined =>
+export const haircutOf = ({ familyPercent, risk: { treatment } }: AttributionLine): string | undefined =>
   familyPercent ?? ('percent' in treatment ? treatment.percent : undefined);
 
-export function attributeMargin(books: Books, model: RiskModel, member: string): { margin: Margin; lines: Line[] } {
+export function attributeMargin(
+  books: Books,
+  model: RiskModel,
+  member: string,
+): { margin: Margin; lines: AttributionLine[] } {
   const { margin, lines } = linesOf(books, model, member);
   const { requirement } = margin.assess();
-  const haircut = (line: Line): Decimal =>
+  const haircut = (line: AttributionLine): Decimal =>
     percentOf(Math.abs(margin.haircutValue(line.risk, line.quantity, line.valueCents)), haircutOf(line) ?? '0');
   for (const [name, portfolio] of Object.entries(margin.portfolios)) {
     const own = lines.filter((line) => line.portfolio === name);

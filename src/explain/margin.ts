@@ -3,7 +3,7 @@
 import { Decimal, formatCents, formatMicros, sum } from '../../events/amounts.ts';
 import { dateOfDay } from '../../events/dates.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
-import { requireKnownRules } from '../engine/known-rules.ts';
+import { requireKnownRules } from '../engine/deciding/known-rules.ts';
 import { NotFoundError } from '../errors.ts';
 import type { Log } from '../log/log.ts';
 import { type Point, View } from '../reports/view.ts';
@@ -12,7 +12,7 @@ import { type Risk, RiskModel, type Treatment } from '../rules/clearing-fund/cla
 import { deficitCents, marginDate } from '../rules/clearing-fund/deposits.ts';
 import type { PortfolioName } from '../rules/clearing-fund/exposures.ts';
 import { unseenSplit } from '../rules/clearing-fund/returns.ts';
-import type { Line } from './margin-attribution.ts';
+import type { AttributionLine } from './margin-attribution.ts';
 import { attributeMargin, haircutOf } from './margin-attribution.ts';
 import { componentsOf, type MarginComponent } from './margin-components.ts';
 import { grouped } from './words.ts';
@@ -75,9 +75,9 @@ function flagsOf({ security, closeOn, closes, span, jumpOn, treatment }: Risk, m
   ].filter((flag) => flag !== false);
 }
 
-const totalOf = ({ parts }: Line): number => sum(Object.values(parts), Number);
+const totalOf = ({ parts }: AttributionLine): number => sum(Object.values(parts), Number);
 
-function present(line: Line, model: RiskModel): MarginSecurity {
+function present(line: AttributionLine, model: RiskModel): MarginSecurity {
   const { risk, portfolio, quantity, valueCents, parts } = line;
   const { security, treatment } = risk;
   const reason =

@@ -4,7 +4,13 @@ import type { Marking } from '../../projections/settlement-day.ts';
 import { NotFoundError } from '../errors.ts';
 import { booksAt } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
-import { DAYS_IN_A_ROW, LIST_BEGAN, levelOf, type Standing, ThresholdList } from '../regulation-sho/threshold-list.ts';
+import {
+  DAYS_IN_A_ROW,
+  LIST_BEGAN,
+  type ListStatus,
+  levelOf,
+  ThresholdList,
+} from '../regulation-sho/threshold-list.ts';
 import { type Point, View } from '../reports/view.ts';
 import { grouped } from './words.ts';
 
@@ -17,7 +23,7 @@ export interface ThresholdExplanation {
   readonly position: number;
   readonly cusip: string;
   readonly symbol: string | null;
-  readonly standing: Standing;
+  readonly standing: ListStatus;
   readonly answer: string;
   /** The five days behind its latest entry or exit, and the last five. */
   readonly days: readonly {
@@ -27,7 +33,7 @@ export interface ThresholdExplanation {
     countedOn: string | null;
     level: number | null;
     over: boolean | null;
-    standing: Standing;
+    standing: ListStatus;
   }[];
   readonly rule: string;
   readonly markings: readonly Marking[];

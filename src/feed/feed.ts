@@ -3,11 +3,12 @@ import type { PublishedEvent } from '../../events/published.ts';
 import { eventSchemas, isOutcome, isOutcomeType, rowTypeOf, type SubmissionEvent } from '../../events/vocabulary.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
 import { InputError, NotFoundError } from '../errors.ts';
-import { decodeRecord } from '../log/chain.ts';
+import { decodeRecord } from '../log/chain/chain.ts';
+import { mentions } from '../log/chain/mentions.ts';
+import { asSubmission } from '../log/chain/receipt.ts';
 import { commitBoundary } from '../log/history.ts';
-import { asSubmission, type Log } from '../log/log.ts';
-import { mentions } from '../log/mentions.ts';
-import { type LogRecord, Outage } from '../log/store.ts';
+import type { Log } from '../log/log.ts';
+import { type LogRecord, Outage } from '../log/stores/store.ts';
 import { safeJson } from '../reports/cells.ts';
 import { cusipAt } from '../reports/symbols.ts';
 import type { HeadWatcher } from './head-watcher.ts';
@@ -31,7 +32,7 @@ export interface FeedOptions extends Selection {
 }
 
 /** What a subscriber gets of one record. */
-export interface Delivery {
+export interface FeedItem {
   readonly record: LogRecord;
   events(): readonly PublishedEvent[];
   /** The same as JSON Lines that are safe to show on a terminal, some at a time. */
@@ -83,11 +84,11 @@ async function* recordsAfter(
  * Catching up and going live are one loop over the log, from the last position given: so there is no seam at which an
  * event could be missed or repeated, and a slow reader holds nothing but its page. Undefined says that it has caught up.
  */
-export async function* deliveries(
+export async function* feedItems(
   log: Log,
   watcher: HeadWatcher,
   options: FeedOptions,
-): AsyncGenerator<Delivery | undefined> {
+): AsyncGenerator<FeedItem | undefined> {
   const { types, follow, signal, viewer, onMarking } = options;
   checkTypes(types);
   const cusip = await cusipAt(log, { cusip: options.cusip, symbol: options.symbol });
@@ -104,7 +105,7 @@ export async function* deliveries(
   if (onMarking) for (const marking of await log.markings()) onMarking(marking);
 
   const start = test ? await commitBoundary(log, after) : after;
-  let inHand: LogRecord | undefined = start < after ? await log.recordAt(start + 1) : undefined;
+  let current: LogRecord | undefined = start < after ? await log.recordAt(start + 1) : undefined;
   let submission: SubmissionEvent | undefined;
   let sincePause = 0;
 
@@ -117,13 +118,13 @@ export async function* deliveries(
     sincePause += record.body.length + 2048;
     if (sincePause > PAUSE_BYTES) sincePause = await setImmediate(0);
     if (signal?.aborted || watcher.isClosed) return;
-    if (!isOutcomeType(record.type)) [inHand, submission] = [record, undefined];
+    if (!isOutcomeType(record.type)) [current, submission] = [record, undefined];
     const marked = record.type === 'LogMarked' && record.position > through ? decodeRecord(record).event : undefined;
     if (marked?.type === 'LogMarked') onMarking?.({ kind: marked.kind, note: marked.note });
     if (!hasType(types, record.type)) continue;
     const follows = FOLLOWING_SUBMISSION.includes(record.type);
-    if (name !== undefined && !mentions(follows && inHand ? inHand : record, name)) continue;
-    if (test && inHand && follows) submission ??= asSubmission(decodeRecord(inHand));
+    if (name !== undefined && !mentions(follows && current ? current : record, name)) continue;
+    if (test && current && follows) submission ??= asSubmission(decodeRecord(current));
     const recorded = decodeRecord(record);
     const { event } = recorded;
     if (!isOutcome(event)) submission = event;
@@ -149,8 +150,8 @@ export async function* deliveries(
 }
 
 export async function* feed(log: Log, watcher: HeadWatcher, options: FeedOptions): AsyncGenerator<PublishedEvent> {
-  for await (const delivery of deliveries(log, watcher, options)) {
-    for (const event of delivery?.events() ?? []) {
+  for await (const item of feedItems(log, watcher, options)) {
+    for (const event of item?.events() ?? []) {
       if (options.signal?.aborted) return;
       yield event;
     }

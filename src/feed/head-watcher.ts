@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Log } from '../log/log.ts';
-import { Outage } from '../log/store.ts';
+import { Outage } from '../log/stores/store.ts';
 
 /** How often the store is asked for its head. One that announces commits is asked only to notice its failures. */
 const POLL_MILLISECONDS = { silent: 50, announcing: 3000 };

@@ -1,35 +1,81 @@
 // What a member may see of the stream: public events, and its own rows of the rest.
+
 import { isOwn, namesMembers } from '../../events/parties.ts';
 import type { PublishedEvent } from '../../events/published.ts';
+import type { Submission } from '../../events/vocabulary.ts';
 import type { Log } from '../log/log.ts';
 import type { Test } from './selection.ts';
 
 /** A list of what is allowed, so that a new type of event is private until someone decides otherwise. */
-const PUBLIC = new Set(
-  `RulebookEdition RulebookRevision OfferResult OfferFrozen SecurityAmendment CashMerger MergerAnnounced SecurityRedeemed
-  CorporateActionWithdrawal CorporateActionWithdrawn ClosingPriceWithdrawal ClosingPriceWithdrawn WarehouseDayWithdrawal WarehouseDayWithdrawn
-  SharesOutstanding SharesCounted RulebookAdopted RulebookAmendment RulebookAmended ExchangeClosure ExchangeClosed Provenance LogMarked
-  Security SecurityListed ClosingPrice ClosingPriceBatch PricesRetired OpenDay DayOpened RunCycle CycleCompleted CloseDay DaySealed
-  VoluntaryOffer OfferAnnounced OfferEnded CashDividend DividendAnnounced DividendAccrued StockSplit CusipChange
-  ConversionAnnounced SecurityConverted RecapsDay PairOffSuspension WarehouseDayAnnounced`.split(/\s+/),
-);
+const PUBLIC: ReadonlySet<string> = new Set<Event['type'] | Submission['type']>([
+  'RulebookEdition',
+  'RulebookRevision',
+  'OfferResult',
+  'OfferFrozen',
+  'SecurityAmendment',
+  'CashMerger',
+  'MergerAnnounced',
+  'SecurityRedeemed',
+  'CorporateActionWithdrawal',
+  'CorporateActionWithdrawn',
+  'ClosingPriceWithdrawal',
+  'ClosingPriceWithdrawn',
+  'WarehouseDayWithdrawal',
+  'WarehouseDayWithdrawn',
+  'SharesOutstanding',
+  'SharesCounted',
+  'RulebookAdopted',
+  'RulebookAmendment',
+  'RulebookAmended',
+  'ExchangeClosure',
+  'ExchangeClosed',
+  'Provenance',
+  'LogMarked',
+  'Security',
+  'SecurityListed',
+  'ClosingPrice',
+  'ClosingPriceBatch',
+  'PricesRetired',
+  'OpenDay',
+  'DayOpened',
+  'RunCycle',
+  'CycleCompleted',
+  'CloseDay',
+  'DaySealed',
+  'VoluntaryOffer',
+  'OfferAnnounced',
+  'OfferEnded',
+  'CashDividend',
+  'DividendAnnounced',
+  'DividendAccrued',
+  'StockSplit',
+  'CusipChange',
+  'ConversionAnnounced',
+  'SecurityConverted',
+  'RecapsDay',
+  'PairOffSuspension',
+  'WarehouseDayAnnounced',
+]);
 
 export const visibleTo =
   (member: string): Test =>
   (fields) =>
     namesMembers(fields) ? isOwn(fields, member) : PUBLIC.has(String(fields.type));
 
-const ABOUT_AN_ITEM: Record<string, RegExp> = {
-  'not-a-party': /^\S+ is not party to (.+)$/s,
-  'unknown-obligation': /^(.+) is not in the warehouse: /s,
-};
-
-/** Another's item and no item at all get one answer. The log keeps the rule's own words, which old seals cover. */
-export function discreet<Fields extends { code?: unknown; message?: unknown }>(refusal: Fields): Fields {
-  const id = ABOUT_AN_ITEM[String(refusal.code)]?.exec(String(refusal.message))?.[1];
-  return id === undefined
-    ? refusal
-    : { ...refusal, code: 'unknown-obligation', message: `you are party to no live item ${id}` };
+/**
+ * A member that names another member's obligation gets the same refusal as for an unknown id. The log keeps the rule's
+ * own words, which old seals cover, so the message is written afresh from the submission at `position`.
+ */
+export async function discreet<Fields extends { code?: unknown }>(
+  log: Log,
+  position: number,
+  refusal: Fields,
+): Promise<Fields> {
+  if (refusal.code !== 'unknown-obligation' && refusal.code !== 'not-a-party') return refusal;
+  const { event } = await log.submissionAt(position);
+  return 'obligation' in event
+    ? { ...refusal, code: 'unknown-obligation', message: `you are party to no live item ${event.obligation}` }
+    : refusal;
 }
 
 /** A seed is secret until its day has closed, and for as long as an open day uses it again. */
@@ -44,7 +90,7 @@ async function isSecret(log: Log, date: string, seed: string): Promise<boolean> 
 /** Who submitted something, and the house's rounding account, are not the member's business either. */
 export async function redacted(log: Log, { origin: _, ...event }: PublishedEvent): Promise<PublishedEvent> {
   const { seed, rounding: __, positionRounding: ___, ...data } = event.data;
-  if (event.type === 'SubmissionRefused') return { ...event, data: discreet(data) };
+  if (event.type === 'SubmissionRefused') return { ...event, data: await discreet(log, Number(data.submission), data) };
   const isHidden = seed === undefined || (await isSecret(log, String(data.date), String(seed)));
   return { ...event, data: isHidden ? data : { ...data, seed } };
 }

@@ -4,7 +4,7 @@ import { MAX_ROWS, soleCode } from '../../events/codec/codes.ts';
 import { type TextColumn, textAt, textColumn } from '../../events/codec/columns.ts';
 import { rowColumns } from '../../events/codec/event.ts';
 import { spelledOut } from '../../events/codec/ids.ts';
-import { type Cell, cellOf, type Row } from '../../events/codec/rows.ts';
+import { cellOf, type Row, type StoredCell } from '../../events/codec/rows.ts';
 import { publishedName, type RecordedEvent } from '../../events/published.ts';
 import { NO_MONEY, TradeColumns } from '../../events/trade-columns.ts';
 import { rowTypeOf } from '../../events/vocabulary.ts';
@@ -19,16 +19,17 @@ const keyOf = (column: string): string => `,${JSON.stringify(publishedName(colum
 const short = (text: string): Speller => texts(textColumn([text]), ONLY_CODE);
 const ONLY_CODE = soleCode(MAX_ROWS);
 
-function ofCodes(column: string, cells: readonly Cell[], codes: Uint16Array): Speller {
+function ofCodes(column: string, cells: readonly StoredCell[], codes: Uint16Array): Speller {
   const key = keyOf(column);
-  const spelled = (cell: Cell): string => (typeof cell === 'string' && isPlain(cell) ? `"${cell}"` : safeJson(cell));
+  const spelled = (cell: StoredCell): string =>
+    typeof cell === 'string' && isPlain(cell) ? `"${cell}"` : safeJson(cell);
   return texts(textColumn(cells.map((cell) => (cell === undefined ? '' : key + spelled(cell)))), codes);
 }
 
 const isPlain = (text: string): boolean => /^[ !#-[\]-~]*$/.test(text);
 
-function ofCells(column: string, cells: readonly Cell[]): Speller {
-  const known = new Map<Cell, number>();
+function ofCells(column: string, cells: readonly StoredCell[]): Speller {
+  const known = new Map<StoredCell, number>();
   const codes = new Uint16Array(cells.length);
   for (let row = 0; row < cells.length; row++) {
     const cell = cells[row];
@@ -38,7 +39,7 @@ function ofCells(column: string, cells: readonly Cell[]): Speller {
   return ofCodes(column, [...known.keys()], codes);
 }
 
-function ofNumbers(column: string, values: ArrayLike<Cell>, absent?: number): Speller {
+function ofNumbers(column: string, values: ArrayLike<StoredCell>, absent?: number): Speller {
   const decimals = column.endsWith('Cents') ? 2 : column.endsWith('Micros') ? 6 : 0;
   const quote = decimals === 0 ? '' : '"';
   const [before, after] = [short(keyOf(column) + quote), short(quote)];
@@ -54,7 +55,7 @@ function needsNoEscape(bytes: Uint8Array): boolean {
   return true;
 }
 
-const idsIn = (ids: TextColumn): Cell[] =>
+const idsIn = (ids: TextColumn): StoredCell[] =>
   Array.from({ length: ids.offsets.length - 1 }, (_, row) => textAt(ids, row) || undefined);
 
 /** In the order of `TradeColumns.row`. */

@@ -1,5 +1,5 @@
 // What each field of each submission holds, read from the schemas, so that a new type needs nothing here.
-import { z } from 'zod';
+import * as z from 'zod';
 import { submissionSchemas } from '../../events/vocabulary.ts';
 
 const KINDS = ['member', 'cusip', 'date', 'id'] as const;

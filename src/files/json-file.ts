@@ -1,7 +1,7 @@
 import { startOfText } from './containers/encoding.ts';
-import { isBetweenObjects, JsonObjects } from './cutting/json-object.ts';
-import { lineEndsIn } from './cutting/kernel.ts';
 import { type FileInput, withSource } from './source.ts';
+import { isBetweenObjects, JsonObjects } from './tokenizer/json-object.ts';
+import { lineEndsIn } from './tokenizer/line-ends.ts';
 import { UnreadableError } from './unreadable.ts';
 
 const BETWEEN = { value: undefined, length: 1 };

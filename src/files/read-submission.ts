@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { hotByType } from '../../events/hot-schemas.ts';
 import { type Submission, submissionSchema, submissionSchemas } from '../../events/vocabulary.ts';
 import type { Reading } from './conventions.ts';

@@ -3,9 +3,10 @@
 import { setImmediate } from 'node:timers/promises';
 import { hasValidCheckDigit } from '../../events/cusip.ts';
 import type { Submission } from '../../events/vocabulary.ts';
+import type { Tuning } from '../threads/tuning.ts';
 import { readBlock } from './columns/read-block.ts';
 import { addRows, type Sink } from './columns/rows.ts';
-import type { Part } from './containers/archives.ts';
+import type { FilePart } from './containers/archives.ts';
 import { Conventions, type DateOrder, type DecimalMark } from './conventions.ts';
 import { squeezed } from './fields.ts';
 import { isJson, jsonLayout } from './layouts/json.ts';
@@ -41,17 +42,18 @@ class Pass {
     private readonly options: ReadOptions,
     private readonly conventions: Conventions,
     private readonly sink: Sink,
+    private readonly tuning: Tuning,
   ) {
     this.hadDecimalComma = conventions.decimalMark.choice === 'comma';
   }
 
-  /** The file has shown what some earlier value, or the byte loops, took otherwise. */
-  get isOvertaken(): boolean {
+  /** True if a later row settled a convention against what earlier rows assumed. The file must then be read again. */
+  get mustRestart(): boolean {
     const { needsSecondReading, decimalMark } = this.conventions;
     return needsSecondReading || (decimalMark.choice === 'comma' && !this.hadDecimalComma);
   }
 
-  async read(part: Part): Promise<void> {
+  async read(part: FilePart): Promise<void> {
     if (part.note) this.notes.push(part.note);
     if (isJson(part)) {
       const { layout, blocks } = jsonLayout(part, this.options, { conventions: this.conventions, delimiter: ',' });
@@ -82,19 +84,19 @@ class Pass {
     );
   }
 
-  private async readRows<Row>({ file }: Part, blocks: Blocks<Row>, layout: Layout<Row>): Promise<void> {
-    for await (const block of blocks(() => layout.columnar()?.plan)) {
+  private async readRows<Row>({ file }: FilePart, blocks: Blocks<Row>, layout: Layout<Row>): Promise<void> {
+    for await (const block of blocks(() => layout.columnar()?.plan, this.tuning)) {
       const columnar = block.plan && layout.columnar();
       for (const each of readBlock(block, columnar)) {
         if (typeof each === 'number') {
           const line = block.firstLine + block.lines[each];
           for (const submission of layout.read(block.rowAt(each))) this.add(submission, line);
         } else {
-          layout.took?.(block.firstLine + block.lines[each.to - 1], each.type);
+          layout.noteColumnar?.(block.firstLine + block.lines[each.to - 1], each.type);
           addRows(this.sink, each);
         }
       }
-      if (this.isOvertaken) return;
+      if (this.mustRestart) return;
       this.options.onProgress?.(Math.round(block.progress * file.size), file.size);
       if (block.progress === 1) continue;
       await setImmediate();
@@ -122,13 +124,13 @@ export async function readInto<S extends Sink>(
 ): Promise<{ sink: S; notes: string[] }> {
   for (let conventions = new Conventions(options, {}); ; conventions = new Conventions(options, conventions)) {
     const sink = newSink();
-    const pass = new Pass(options, conventions, sink);
+    const pass = new Pass(options, conventions, sink, source.tuning);
     try {
-      for (const part of source.parts) if (!pass.isOvertaken) await pass.read(part);
+      for (const part of source.parts) if (!pass.mustRestart) await pass.read(part);
     } catch (error) {
-      if (!(error instanceof UnreadableError && pass.isOvertaken)) throw error;
+      if (!(error instanceof UnreadableError && pass.mustRestart)) throw error;
     }
-    if (pass.isOvertaken) continue;
+    if (pass.mustRestart) continue;
     const { unsettled, shortCusips } = conventions;
     if (unsettled) throw new UnreadableError(source.name, unsettled.reason, unsettled.line, unsettled.field);
     if (shortCusips?.choice === 'check digit') pass.notes.push('added the check digit to CUSIPs of eight characters');
@@ -145,7 +147,7 @@ export async function spoolFile(source: Source, options: ReadOptions): Promise<{
       latest = new Spool();
       return latest;
     });
-    spool.endRun();
+    spool.endBatch();
     return { spool, notes };
   } catch (error) {
     latest?.close();

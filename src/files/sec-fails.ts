@@ -1,6 +1,6 @@
 // The SEC's fails-to-deliver files, as they really are.
 import { toMicros } from '../../events/amounts.ts';
-import type { Part } from './containers/archives.ts';
+import type { FilePart } from './containers/archives.ts';
 import { Conventions } from './conventions.ts';
 import { type FailsLine, failsLines } from './layouts/sec-lines.ts';
 import { readCusip } from './read-cusip.ts';
@@ -49,7 +49,7 @@ class FailsReader {
   private conventions = new Conventions({});
   private lastDate = { cell: '', date: '' };
 
-  async read(part: Part): Promise<void> {
+  async read(part: FilePart): Promise<void> {
     if (part.note) this.warnings.push(`${part.name} is not UTF-8, and was read as Windows-1252`);
     this.conventions = new Conventions({});
     let headers = 0;

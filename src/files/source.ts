@@ -1,6 +1,8 @@
 import { closeSync, createReadStream, fstatSync, openSync } from 'node:fs';
 import { codeOf, messageOf } from '../errors.ts';
-import { type Part, unpack } from './containers/archives.ts';
+import type { Tuning } from '../threads/tuning.ts';
+import { defaultTuning } from '../threads/tuning.ts';
+import { type FilePart, unpack } from './containers/archives.ts';
 import { DiskFile } from './containers/disk-file.ts';
 import { NotUtf8 } from './containers/encoding.ts';
 import { Hashing } from './containers/hashing.ts';
@@ -12,7 +14,8 @@ export type FileInput =
 
 export interface Source {
   readonly name: string;
-  readonly parts: readonly Part[];
+  readonly parts: readonly FilePart[];
+  readonly tuning: Tuning;
   /** The SHA-256 of the file as it was handed in. */
   hash(): Promise<string>;
 }
@@ -32,20 +35,20 @@ async function openPath(path: string): Promise<DiskFile> {
 }
 
 /**
- * Opens an input, unpacks it, and closes all that was opened when the work is done. The cutters check each stretch of
+ * Opens an input, unpacks it, and closes all that was opened when the work is done. The tokenizer checks each chunk of
  * text anyway, so work that reads through them may have only the start checked; it is run again if that misled.
  */
 export async function withSource<T>(
   input: FileInput,
   work: (source: Source) => Promise<T>,
-  checkedBytes = Number.POSITIVE_INFINITY,
+  { checkedBytes = Number.POSITIVE_INFINITY, tuning = defaultTuning() } = {},
 ): Promise<T> {
   const name = typeof input === 'string' ? input : input.name;
   const file = await (typeof input === 'string' ? openPath(input) : DiskFile.holding(input.content));
   const opened = [file];
-  const hashing = new Hashing(file);
+  const hashing = new Hashing(file, tuning);
   const attempt = async (checkedBytes: number): Promise<T> =>
-    work({ name, parts: await unpack(name, file, { opened, checkedBytes }), hash: () => hashing.start() });
+    work({ name, tuning, parts: await unpack(name, file, { opened, checkedBytes }), hash: () => hashing.start() });
   try {
     return await attempt(checkedBytes);
   } catch (error) {

@@ -1,5 +1,5 @@
 // Checks what callers pass in, with the same leniency for members and CUSIPs as files get.
-import { z } from 'zod';
+import * as z from 'zod';
 import * as v from '../../events/values.ts';
 import type { Submission } from '../../events/vocabulary.ts';
 import { InputError } from '../errors.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { Origin, PublishedEvent } from '../../events/published.ts';
 import type { EventType, StreamEvent, Typed } from '../../events/stream-types.ts';
 import type { Submission, SubmissionInput } from '../../events/vocabulary.ts';
@@ -8,17 +8,17 @@ import type { AttestOptions, AttestResult } from '../audit/attest.ts';
 import type { ExportResult } from '../audit/export.ts';
 import type { ReplayOptions, ReplayResult } from '../audit/replay.ts';
 import type { VerifyOptions, VerifyResult } from '../audit/verify.ts';
-import { type SettleOptions, type SettleResult, settle } from '../engine/settle.ts';
-import { GroupCommit } from '../engine/submit.ts';
-import type { SubmitResult } from '../engine/summary.ts';
-import type { UpgradeResult } from '../engine/upgrade.ts';
-import { upgrade } from '../engine/upgrade.ts';
-import { Writer } from '../engine/writer.ts';
+import { type SettleOptions, type SettleResult, settle } from '../engine/operations/settle.ts';
+import { GroupCommit } from '../engine/operations/submit.ts';
+import type { SubmitResult } from '../engine/operations/summary.ts';
+import type { UpgradeResult } from '../engine/operations/upgrade.ts';
+import { upgrade } from '../engine/operations/upgrade.ts';
+import { Writer } from '../engine/writing/writer.ts';
 import type { AllocationExplanation, AllocationQuestion } from '../explain/allocation.ts';
 import type { MarginExplanation, MarginQuestion } from '../explain/margin.ts';
 import type { ObligationExplanation, ObligationQuestion } from '../explain/obligation.ts';
 import type { ThresholdExplanation, ThresholdQuestion } from '../explain/threshold.ts';
-import { type Delivery, deliveries, type FeedOptions, feed } from '../feed/feed.ts';
+import { type FeedItem, type FeedOptions, feed, feedItems } from '../feed/feed.ts';
 import { HeadWatcher } from '../feed/head-watcher.ts';
 import type { PublishOptions, PublishResult } from '../feed/publish/publish.ts';
 import type { FileInput } from '../files/source.ts';
@@ -29,6 +29,7 @@ import { openLog } from '../log/open.ts';
 import type { Parts } from '../reports/blocks.ts';
 import type { ParquetResult } from '../reports/parquet/write.ts';
 import type { ReportRow } from '../reports/report.ts';
+import { presentPart } from '../reports/report.ts';
 import type { ReportName, ReportOptions, ReportResult } from '../reports/reports.ts';
 import type { RulebookInForce } from '../reports/rulebook.ts';
 import { rulebookOn } from '../reports/rulebook.ts';
@@ -37,6 +38,8 @@ import { type Point, View } from '../reports/view.ts';
 import type { BacktestOptions, BacktestResult } from '../risk/backtest.ts';
 import type { StressOptions, StressResult } from '../risk/stress.ts';
 import type { SimulateOptions, SimulateResult } from '../simulation/simulate.ts';
+import type { Tuning } from '../threads/tuning.ts';
+import { defaultTuning } from '../threads/tuning.ts';
 import type { Scenario } from '../what-if/scenario.ts';
 import type { Sweep, SweepResult } from '../what-if/sweep.ts';
 import type { WhatIfOptions, WhatIfResult } from '../what-if/what-if.ts';
@@ -52,12 +55,17 @@ export interface Attribution extends Readonly<Pick<Origin, 'by' | 'sender' | 're
 export interface OpenOptions {
   /** Told what the user should hear though the work goes on: a wait for another writer, an outage, a warning. */
   readonly onNotice?: OnNotice;
+  /** @internal */
+  readonly tuning?: Partial<Tuning>;
 }
 
 const originOf = ({ by, sender, received, requests }: Attribution): Origin | undefined =>
   (by ?? sender ?? received ?? requests) === undefined ? undefined : { by, sender, received, requests };
 
-/** One log, and all that can be done with it. The command line is a thin face over this. Larger parts load on first use. */
+/**
+ * One log, and all that can be done with it: submit, settle, report, replay, explain and branch. The command and the
+ * service are built on this class. Its larger parts load on first use.
+ */
 export class Novate {
   private readonly watcher: HeadWatcher;
   private readonly writer: Writer;
@@ -74,8 +82,9 @@ export class Novate {
   }
 
   /** Opens a log file, or with `:memory:` a log that is gone when closed. A new file is created by the first submission. */
-  static async open(location: string, { onNotice }: OpenOptions = {}): Promise<Novate> {
-    const log = await openLog(location);
+  static async open(location: string, options: OpenOptions = {}): Promise<Novate> {
+    const { onNotice, tuning } = options;
+    const log = await openLog(location, { ...defaultTuning(), ...tuning });
     if (onNotice) log.notices.listen(onNotice);
     return new Novate(log);
   }
@@ -96,19 +105,19 @@ export class Novate {
   }
 
   /** @internal */
-  record(submissions: readonly Submission[], options: Attribution, signal?: AbortSignal): Promise<SubmitResult> {
-    return this.groupCommit.submit(submissions, originOf(options), signal);
+  async record(submissions: readonly Submission[], options: Attribution, signal?: AbortSignal): Promise<SubmitResult> {
+    return this.diagnosed(await this.groupCommit.submit(submissions, originOf(options), signal));
   }
 
   /** Records a table or JSON file, plain or packed. A second run with the same file resumes it, and doubles nothing. */
   async submitFile(file: FileInput, options: SubmitFileOptions & Attribution = {}): Promise<SubmitFileResult> {
     const { submitFile } = await import('./submit-file.ts');
-    return submitFile(this.writer, this.log, file, checkedOptions(options), originOf(options));
+    return this.diagnosed(await submitFile(this.writer, this.log, file, checkedOptions(options), originOf(options)));
   }
 
   /** Opens, runs and closes every settlement day not yet closed, up to the date. */
   async settle(date: string, options: SettleOptions & Attribution = {}): Promise<SettleResult> {
-    return settle(this.writer, checkedDate(date), options, originOf(options));
+    return this.diagnosed(await settle(this.writer, checkedDate(date), options, originOf(options)));
   }
 
   /** Adopts this release's revision of the rules, from the next day to open. A log that has it is left as it is. */
@@ -120,7 +129,7 @@ export class Novate {
   async simulate(options: SimulateOptions = {}): Promise<SimulateResult> {
     if (options.from !== undefined) checkedDate(options.from);
     const { simulate } = await import('../simulation/simulate.ts');
-    return simulate(this.writer, options);
+    return this.diagnosed(await simulate(this.writer, options));
   }
 
   /** A copy in memory on which to try things. Nothing done to it reaches this log. */
@@ -133,10 +142,19 @@ export class Novate {
     return { ...result, rows: [...result.rows] };
   }
 
-  /** A report whose rows are made as they are read, once: for those too large to hold. */
+  /** A report whose rows are formatted as they are read, once. Its data is held whole; `iterateReport` does not do that. */
   async streamReport(name: ReportName, options: ReportOptions = {}): Promise<ReportResult<Iterable<ReportRow>>> {
     const { presented } = await import('../reports/reports.ts');
     return presented(await this.reportInParts(name, options));
+  }
+
+  /** A report in bounded memory: the log is read as the rows are taken, once. Its notes are complete after the last row. */
+  async iterateReport(name: ReportName, options: ReportOptions = {}): Promise<ReportResult<AsyncIterable<ReportRow>>> {
+    const report = await this.reportInParts(name, options);
+    async function* rows(): AsyncGenerator<ReportRow> {
+      for await (const part of report.rows) yield* presentPart(report.columns, part);
+    }
+    return { ...report, rows: rows() };
   }
 
   /** Writes a report as a new Parquet file, in bounded memory. The file appears whole or not at all. */
@@ -252,8 +270,8 @@ export class Novate {
   }
 
   /** @internal What `events` gives, record by record. Undefined says that it has caught up. */
-  deliveries(options: FeedOptions): AsyncGenerator<Delivery | undefined> {
-    return deliveries(this.log, this.watcher, checkedOptions(options));
+  feedItems(options: FeedOptions): AsyncGenerator<FeedItem | undefined> {
+    return feedItems(this.log, this.watcher, checkedOptions(options));
   }
 
   /** Writes what `events` gives, as JSON, into the EventStoreDB stream that the URL names: each event once, in order. */
@@ -272,5 +290,10 @@ export class Novate {
     await this.writer.idle();
     this.watcher.close();
     await this.log.close();
+  }
+
+  private async diagnosed<Result extends SubmitResult>(result: Result): Promise<Result> {
+    if (!result.refusals.some(({ code }) => code === 'amount-too-large')) return result;
+    return (await import('../explain/overflow/diagnosis.ts')).diagnosed(this.log, result);
   }
 }

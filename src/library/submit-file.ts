@@ -1,10 +1,9 @@
 import { submissionsOf } from '../../events/batching.ts';
 import type { Origin } from '../../events/published.ts';
 import type { Submission } from '../../events/vocabulary.ts';
-import { type ImportResult, importSpool } from '../engine/import-file.ts';
-import type { Writer } from '../engine/writer.ts';
+import { type ImportResult, importSpool } from '../engine/operations/import-file.ts';
+import type { Writer } from '../engine/writing/writer.ts';
 import { InputError } from '../errors.ts';
-import { THREADED_FROM_BYTES } from '../files/containers/hashing.ts';
 import type { DateOrder, DecimalMark } from '../files/conventions.ts';
 import { FIELDS, typeNamed } from '../files/fields.ts';
 import type { Listed } from '../files/layouts/layout.ts';
@@ -66,7 +65,7 @@ export function submitFile(
   }
   async function submit(source: Source): Promise<SubmitFileResult> {
     // While other threads read a large file, this one opens the books.
-    if (source.parts.some(({ file }) => file.size >= THREADED_FROM_BYTES)) writer.prepare();
+    if (source.parts.some(({ file }) => file.size >= log.tuning.threadsFromBytes)) writer.prepare();
     const hashing = options.anonymous ? undefined : source.hash();
     let listed: Promise<Listed> | undefined;
     const { spool, notes } = await spoolFile(source, {
@@ -92,5 +91,5 @@ export function submitFile(
       spool.close();
     }
   }
-  return withSource(input, submit, LIMITS.headBytes);
+  return withSource(input, submit, { checkedBytes: LIMITS.headBytes, tuning: log.tuning });
 }

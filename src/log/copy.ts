@@ -3,10 +3,10 @@ import type { Marking } from '../../projections/settlement-day.ts';
 import { InputError } from '../errors.ts';
 import { closedDay } from './history.ts';
 import type { Log } from './log.ts';
-import { MemoryStore } from './memory-store.ts';
 import { IN_MEMORY, nameOf, openLog } from './open.ts';
 import { closing } from './saving.ts';
-import { inAppends, type LogRecord, MAX_APPEND_BYTES, recordBytes, type Store } from './store.ts';
+import { MemoryStore } from './stores/memory-store.ts';
+import { inAppends, type LogRecord, MAX_APPEND_BYTES, recordBytes, type Store } from './stores/store.ts';
 import { Workload } from './workload.ts';
 
 /** Copies records as they are, so every hash and seal stays the same. The chain is checked on the way. */

@@ -1,9 +1,11 @@
 // Finding days and books in the log.
+
 import { setImmediate } from 'node:timers/promises';
 import { Books } from '../../projections/books.ts';
 import { DamagedLogError, NotFoundError } from '../errors.ts';
-import type { Close } from './catalog.ts';
-import { digestOf, sealOf } from './chain.ts';
+import { nettingFor } from '../threads/netting-thread.ts';
+import type { DayClose } from './cache/catalog.ts';
+import { digestOf, sealOf } from './chain/chain.ts';
 import type { Log } from './log.ts';
 
 /** A day's events are those after the previous close, up to and including its own. */
@@ -22,12 +24,12 @@ export interface SealedDay {
 }
 
 /** The catalog says where a day closed, but only the log says what its digest is. */
-async function restore(log: Log, close: Close): Promise<Books | undefined> {
+async function restore(log: Log, close: DayClose): Promise<Books | undefined> {
   const snapshot = log.snapshot(close.digest);
   if (!snapshot) return undefined;
   const { event } = await log.eventAt(close.position);
   return event.type === 'DaySealed' && event.digest === close.digest
-    ? Books.restore(snapshot, close.position)
+    ? Books.open(snapshot, close.position, nettingFor(log.tuning))
     : undefined;
 }
 
@@ -55,10 +57,10 @@ export async function foldTo(log: Log, books: Books, position: number): Promise<
  */
 export async function booksAt(log: Log, position: number, earlier?: Books): Promise<Books> {
   const after = Math.max(earlier?.position ?? 0, (await log.closes(position)).at(-1)?.position ?? 0);
-  const waypoint = await log.waypointIn({ after, through: position });
-  return waypoint
-    ? foldTo(log, Books.restore(waypoint.snapshot, waypoint.position), position)
-    : sealedBooksAt(log, position, earlier);
+  const intraday = await log.intradaySnapshotIn({ after, through: position });
+  if (!intraday) return sealedBooksAt(log, position, earlier);
+  log.tuning.onUse?.('intraday snapshot');
+  return foldTo(log, Books.open(intraday.snapshot, intraday.position, nettingFor(log.tuning)), position);
 }
 
 /** The same, from no snapshot but one whose digest is in the log. An audit rests on nothing less. */
@@ -70,11 +72,11 @@ export async function sealedBooksAt(log: Log, position: number, earlier?: Books)
   }
   if (earlier) return foldTo(log, earlier, position);
   if (log.first > 0) throw new DamagedLogError(log.first, "the export's opening books are not those that were sealed");
-  return foldTo(log, Books.empty(), position);
+  return foldTo(log, Books.open(undefined, 0, nettingFor(log.tuning)), position);
 }
 
 /** Damage after a day does not hide that day. */
-async function closesFor(log: Log, date: string): Promise<Close[]> {
+async function closesFor(log: Log, date: string): Promise<DayClose[]> {
   try {
     return await log.closes(await log.end());
   } catch (error) {

@@ -1,19 +1,25 @@
 import type { RecordedEvent } from '../../events/published.ts';
-import { isOutcome, type SubmissionEvent } from '../../events/vocabulary.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
 import { DamagedLogError } from '../errors.ts';
-import { Cache, isCacheFailure } from './cache.ts';
-import { Catalog, type Close, isIndexed } from './catalog.ts';
-import { checked, decodeRecord, digestOf, GENESIS } from './chain.ts';
-import { checkExport, type ExportCover, type Precedent, type StoredOpening } from './excerpt.ts';
-import { MemoryStore } from './memory-store.ts';
+import type { Tuning } from '../threads/tuning.ts';
+import { defaultTuning } from '../threads/tuning.ts';
+import { Cache, damagedCache, isCacheFailure } from './cache/cache.ts';
+import { Catalog, type DayClose, isIndexed } from './cache/catalog.ts';
+import { intradaySnapshotsIn, isOf, keepIntradaySnapshot } from './cache/intraday-snapshots.ts';
+import { checked, decodeRecord, digestOf, GENESIS } from './chain/chain.ts';
+import { asSubmission, Receipt, receiptOf } from './chain/receipt.ts';
+import { checkExport, type EarlierSubmission, type ExportCover, type StoredOpening } from './day-export.ts';
 import { Notices } from './notices.ts';
-import { Receipt } from './receipt.ts';
-import type { LogRecord, Range, Store, Tip } from './store.ts';
-import { isOf, keepWaypoint, waypointsIn } from './waypoints.ts';
+import { MemoryStore } from './stores/memory-store.ts';
+import type { LogRecord, Range, Store, Tip } from './stores/store.ts';
 
-/** A store with its cache. Reads through here check the hash chain as they go. */
+/**
+ * The history of one clearing house: a `Store` of hash-chained records, with the `Cache` that can be rebuilt from them.
+ * Everything reads through here, and each read checks the chain as it goes and throws `DamagedLogError` where it breaks.
+ * A log can also be a branch, which shares another log's past, or one day's export.
+ */
 export class Log {
+  /** Undefined unless it outlasts the process. */
   location: string | undefined;
   readonly notices: Notices;
   private readonly catalog: Catalog;
@@ -23,6 +29,7 @@ export class Log {
 
   constructor(
     readonly store: Store,
+    readonly tuning = defaultTuning(),
     private readonly cache = new Cache(undefined),
     private readonly trunk?: { log: Log; position: number },
     /** For a day's export: what stands in for the log before it. */
@@ -33,25 +40,22 @@ export class Log {
     this.catalog = new Catalog(cache, trunk?.position ?? this.first, trunk?.log.catalog);
   }
 
-  /** A log with a lasting cache, which another thread can open by its location. */
-  static at(location: string, store: Store, cachePath: string | undefined): Log {
-    const log = new Log(store, new Cache(cachePath));
+  /** A log that outlasts the process, as its cache does. */
+  static at(location: string, store: Store, cachePath: string | undefined, tuning: Tuning): Log {
+    const log = new Log(store, tuning, new Cache(cachePath));
     log.location = location;
     return log;
   }
 
-  /** Its precedents are filed under negative positions, where no event can lie. */
-  static async ofExport(store: Store, opening: StoredOpening): Promise<Log> {
-    const log = new Log(store, undefined, undefined, opening);
+  /** Its earlier submissions are filed under negative positions, where no event can lie. */
+  static async ofExport(store: Store, opening: StoredOpening, tuning: Tuning): Promise<Log> {
+    const log = new Log(store, tuning, undefined, undefined, opening);
     log.keepSnapshot(digestOf(opening.snapshot), opening.snapshot);
-    for (const [index, { event, origin }] of opening.precedents.entries())
-      log.catalog.file(new Receipt(-1 - index, event, origin));
+    for (const [index, { event, origin }] of opening.earlierSubmissions.entries())
+      log.catalog.file(new Receipt({ position: -1 - index, event, origin }, [], { position: -1 - index, hash: '' }));
     if (opening.position === 0) return log;
-    const { event } = decodeRecord(await log.recordAt(opening.position));
-    const close = new Receipt(opening.position, { type: 'CloseDay' }, undefined);
-    close.end = await log.tipAt(opening.position);
-    if (isOutcome(event)) close.note(event);
-    log.catalog.file(close);
+    const seal = await log.recordAt(opening.position);
+    log.catalog.file(new Receipt({ position: opening.position, event: { type: 'CloseDay' } }, [seal], seal));
     return log;
   }
 
@@ -98,7 +102,7 @@ export class Log {
   /** A log in memory that shares this one's events up to the end of a commit. */
   branch(position: number, marking?: Marking): Log {
     const store = new MemoryStore({ read: (range) => this.store.read(range), position });
-    const branch = new Log(store, new Cache(undefined), { log: this, position });
+    const branch = new Log(store, this.tuning, new Cache(undefined), { log: this, position });
     branch.outerMarkings = [...this.outerMarkings, ...(marking ? [marking] : [])];
     return branch;
   }
@@ -140,7 +144,13 @@ export class Log {
     const positions = await this.ask(through, (catalog) => catalog.positionsOf(types, from, through));
     for (let first = 0, last = 0; first < positions.length; first = ++last) {
       while (positions[last + 1] === positions[last] + 1) last++;
-      yield* this.records(positions[first] - 1, positions[last]);
+      for await (const record of this.records(positions[first] - 1, positions[last])) {
+        if (!types.includes(record.type)) {
+          this.root.cache.abandon(damagedCache());
+          return yield* this.recordsOf(types, record.position - 1, through);
+        }
+        yield record;
+      }
     }
   }
 
@@ -166,9 +176,9 @@ export class Log {
     throw new DamagedLogError(position, 'the event is missing');
   }
 
-  async submissionAt(position: number): Promise<Precedent> {
-    const precedent = position < 0 && this.root.opening?.precedents[-1 - position];
-    if (precedent) return precedent;
+  async submissionAt(position: number): Promise<EarlierSubmission> {
+    const earlier = position < 0 && this.root.opening?.earlierSubmissions[-1 - position];
+    if (earlier) return earlier;
     const recorded = await this.eventAt(position);
     return { event: asSubmission(recorded), origin: recorded.origin };
   }
@@ -189,7 +199,7 @@ export class Log {
     }
   }
 
-  async closes(upTo: number): Promise<Close[]> {
+  async closes(upTo: number): Promise<DayClose[]> {
     return upTo === 0 ? [] : this.ask(upTo, (catalog) => catalog.closes(upTo));
   }
 
@@ -207,18 +217,19 @@ export class Log {
   }
 
   /** Keeps the books at the end of a commit within a day. */
-  async keepWaypoint(position: number, snapshot: Uint8Array): Promise<void> {
+  async keepIntradaySnapshot(position: number, snapshot: Uint8Array): Promise<void> {
     const tip = await this.tipAt(position);
     await this.ask(position, (catalog) =>
-      keepWaypoint(this.cache, tip, catalog.closes(position).at(-1)?.position ?? 0, snapshot),
+      keepIntradaySnapshot(this.cache, tip, catalog.closes(position).at(-1)?.position ?? 0, snapshot),
     );
   }
 
   /** The latest kept within a range, if it passes its checks. */
-  async waypointIn({ after, through }: Range): Promise<{ position: number; snapshot: Uint8Array } | undefined> {
-    if (this.trunk) return this.trunk.log.waypointIn({ after, through: Math.min(through, this.trunk.position) });
+  async intradaySnapshotIn({ after, through }: Range): Promise<{ position: number; snapshot: Uint8Array } | undefined> {
+    if (this.trunk)
+      return this.trunk.log.intradaySnapshotIn({ after, through: Math.min(through, this.trunk.position) });
     if (!this.location || after >= through) return undefined;
-    const kept = await this.ask(0, () => waypointsIn(this.cache));
+    const kept = await this.ask(0, () => intradaySnapshotsIn(this.cache));
     const latest = kept.findLast(({ position }) => position > after && position <= through);
     const snapshot = latest && isOf(latest, await this.tipAt(latest.position)) && this.snapshot(latest.digest);
     return snapshot ? { position: latest.position, snapshot } : undefined;
@@ -253,20 +264,4 @@ export class Log {
       if (catalog.position >= upTo || catalog.epoch !== epoch) return;
     }
   }
-}
-
-export function asSubmission({ position, event }: RecordedEvent): SubmissionEvent {
-  if (isOutcome(event)) throw new DamagedLogError(position, `a commit starts with the outcome ${event.type}`);
-  return event;
-}
-
-export function receiptOf(commit: readonly LogRecord[], first = decodeRecord(commit[0])): Receipt {
-  const receipt = new Receipt(first.position, asSubmission(first), first.origin);
-  for (const record of commit) {
-    const event = Receipt.NOTED.includes(record.type) ? decodeRecord(record).event : undefined;
-    if (event && isOutcome(event)) receipt.note(event);
-    if (record !== commit[0]) receipt.outline.push(record.type);
-    receipt.end = { position: record.position, hash: record.hash };
-  }
-  return receipt;
 }

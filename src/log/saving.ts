@@ -1,20 +1,24 @@
 // Nothing is reported as saved unless it is.
-import { closeSync, fsyncSync, openSync, renameSync, rmSync } from 'node:fs';
-import { dirname } from 'node:path';
-import { codeOf, InputError, messageOf, StoreError } from '../errors.ts';
-import { isUrl } from './esdb/address.ts';
-import { SqliteStore, UnfinishedFile } from './sqlite-store.ts';
 
-/** Makes a file's name outlast a power cut. */
-export function syncFolderOf(path: string): void {
-  // Windows cannot open a folder, and journals names by itself.
-  if (process.platform === 'win32') return;
-  const folder = openSync(dirname(path), 'r');
+import { randomUUID } from 'node:crypto';
+import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { codeOf, InputError, messageOf, StoreError } from '../errors.ts';
+import { isUrl } from './stores/esdb/address.ts';
+import { SqliteStore, UnfinishedFile } from './stores/sqlite/sqlite-store.ts';
+
+function sync(path: string, flags: 'r' | 'r+'): void {
+  const descriptor = openSync(path, flags);
   try {
-    fsyncSync(folder);
+    fsyncSync(descriptor);
   } finally {
-    closeSync(folder);
+    closeSync(descriptor);
   }
+}
+
+/** Makes a file's name outlast a power cut. Windows cannot open a folder, and journals names by itself. */
+export function syncFolderOf(path: string): void {
+  if (process.platform !== 'win32') sync(dirname(path), 'r');
 }
 
 /** A failure to close fails the work, but does not hide the work's own failure. */
@@ -27,37 +31,45 @@ export async function closing<T>(opened: { close(): Promise<void> }, work: () =>
   return result;
 }
 
-function reserve(path: string): void {
+const taken = (path: string) => new InputError(`${path} already exists; name a new file`);
+
+/** These say that the name is wrong. Any other failure is the disk's. */
+const BAD_NAMES = ['ENOENT', 'ENOTDIR', 'EISDIR', 'EACCES', 'EPERM', 'EROFS', 'ENAMETOOLONG', 'ELOOP'];
+
+function asFailureToWrite(path: string, error: unknown): unknown {
+  const cause = error instanceof UnfinishedFile ? error.cause : error;
+  const code = codeOf(cause) ?? '';
+  if (code === 'EEXIST') return taken(path);
+  if (cause === error && !/^E[A-Z]+$/.test(code)) return error;
+  const failure = BAD_NAMES.includes(code) ? InputError : StoreError;
+  return new failure(`cannot write ${path}: ${messageOf(cause).split(',')[0]}`, { cause });
+}
+
+/** Writes a file that did not exist. It has another name until it is whole and on the disk, and replaces nothing. */
+export async function writeNewFile<T>(path: string, write: (draft: string) => Promise<T>): Promise<T> {
+  if (path === '') throw new InputError('name the file to write');
   if (isUrl(path)) throw new InputError('this can be written only to a file, not to a URL');
+  if (existsSync(path)) throw taken(path);
+  const draft = join(dirname(path), `.novate-${randomUUID()}.partial`);
+  const leftovers: string[] = [];
   try {
-    closeSync(openSync(path, 'wx'));
+    closeSync(openSync(draft, 'wx'));
+    leftovers.push(...['', '-wal', '-shm', '-journal'].map((suffix) => draft + suffix));
+    const result = await write(draft);
+    sync(draft, 'r+');
+    closeSync(openSync(path, 'wx')); // a rename alone would replace a file that has appeared meanwhile
+    leftovers.push(path);
+    renameSync(draft, path);
+    syncFolderOf(path);
+    return result;
   } catch (error) {
-    throw new InputError(
-      codeOf(error) === 'EEXIST'
-        ? `${path} already exists; name a new file`
-        : `cannot create ${path}: ${messageOf(error)}`,
-    );
+    for (const leftover of leftovers) rmSync(leftover, { force: true });
+    throw asFailureToWrite(path, error);
   }
 }
 
-/** Writes a file that did not exist, under another name until it is whole. So no log can be overwritten. */
-export async function writeNewFile<T>(path: string, write: (store: SqliteStore) => Promise<T>): Promise<T> {
-  reserve(path);
-  const partial = `${path}.${process.pid}.partial`;
-  const cannotWrite = (cause: unknown) => new StoreError(`cannot write ${path}: ${messageOf(cause)}`, { cause });
-  try {
-    const store = new SqliteStore(partial, path);
-    const result = await closing(store, () => write(store));
-    try {
-      renameSync(partial, path);
-      syncFolderOf(path);
-    } catch (error) {
-      throw cannotWrite(error);
-    }
-    return result;
-  } catch (error) {
-    for (const suffix of ['', '-wal', '-shm', '-journal']) rmSync(partial + suffix, { force: true });
-    rmSync(path, { force: true });
-    throw error instanceof UnfinishedFile ? cannotWrite(error.cause) : error;
-  }
-}
+export const writeNewLog = <T>(path: string, write: (store: SqliteStore) => Promise<T>): Promise<T> =>
+  writeNewFile(path, (draft) => {
+    const store = new SqliteStore(draft, path);
+    return closing(store, () => write(store));
+  });

@@ -1,5 +1,6 @@
-// How the work of going through a stretch of the log lies along it. One position may be a name, or fifty thousand trades.
-import type { Range, Store } from './store.ts';
+// For progress bars: how the work of going through part of the log lies along it.
+// One position may be a name, or fifty thousand trades.
+import type { Range, Store } from './stores/store.ts';
 
 /** In units of the time to read a byte of trades. The figures are rough, from profiles. */
 const RECORD = 4000;
@@ -9,21 +10,21 @@ const COSTS = {
   deciding: { ofOtherBytes: 10, ofClose: 0.3 },
 } as const;
 
-const MARKS_APART = 200_000;
+const POINTS_APART = 200_000;
 
-/** An estimate, made from sizes alone and without a check. Nothing but time may depend on it. */
+/** An estimate, made from sizes alone and without a check. No result may depend on it. */
 export class Workload {
   /** The positions of the closes. */
   readonly closes: number[] = [];
-  private readonly marks: { position: number; work: number }[];
+  private readonly points: { position: number; work: number }[];
 
   constructor(store: Store, { after, through }: Range, kind: keyof typeof COSTS) {
     const { ofOtherBytes, ofClose } = COSTS[kind];
-    this.marks = [{ position: after, work: 0 }];
+    this.points = [{ position: after, work: 0 }];
     let [work, atLastClose, reached] = [0, 0, after];
     for (const { position, type, bytes } of store.sizes?.({ after, through }) ?? []) {
       work += RECORD * (position - 1 - reached);
-      if (work - this.total > MARKS_APART) this.marks.push({ position: position - 1, work });
+      if (work - this.total > POINTS_APART) this.points.push({ position: position - 1, work });
       work += RECORD + bytes * (type === 'TradeBatch' ? 1 : ofOtherBytes);
       reached = position;
       if (type === 'DaySealed') {
@@ -31,27 +32,27 @@ export class Workload {
         atLastClose = work;
         this.closes.push(position);
       }
-      if (work === atLastClose || work - this.total > MARKS_APART) this.marks.push({ position, work });
+      if (work === atLastClose || work - this.total > POINTS_APART) this.points.push({ position, work });
     }
     // Where the store cannot tell sizes, every position counts the same.
-    this.marks.push({ position: through, work: work + RECORD * (through - reached) });
+    this.points.push({ position: through, work: work + RECORD * (through - reached) });
   }
 
   get total(): number {
-    return this.marks[this.marks.length - 1].work;
+    return this.points[this.points.length - 1].work;
   }
 
   /** The work up to a position. */
   at(position: number): number {
-    const { marks } = this;
-    let [low, high] = [0, marks.length - 1];
-    if (position >= marks[high].position) return this.total;
+    const { points } = this;
+    let [low, high] = [0, points.length - 1];
+    if (position >= points[high].position) return this.total;
     while (high - low > 1) {
       const middle = (low + high) >>> 1;
-      if (marks[middle].position <= position) low = middle;
+      if (points[middle].position <= position) low = middle;
       else high = middle;
     }
-    const share = Math.max(0, position - marks[low].position) / (marks[high].position - marks[low].position);
-    return Math.round(marks[low].work + share * (marks[high].work - marks[low].work));
+    const share = Math.max(0, position - points[low].position) / (points[high].position - points[low].position);
+    return Math.round(points[low].work + share * (points[high].work - points[low].work));
   }
 }

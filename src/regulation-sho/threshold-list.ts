@@ -1,7 +1,7 @@
 // Regulation SHO, Rule 203(c)(6). These are the SEC's rules, not NSCC's, and they decide nothing in the books.
 import type { Books } from '../../projections/books.ts';
 import { isBond } from '../../projections/reference.ts';
-import type { Close } from '../log/catalog.ts';
+import type { DayClose } from '../log/cache/catalog.ts';
 import { booksAt } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
 import { LEAST_FAILS, largeFails } from '../rules/day/totals.ts';
@@ -12,13 +12,13 @@ export const DAYS_IN_A_ROW = 5;
 /** Half a percent. */
 const SHARES_PER_FAIL = 200;
 
-export type Standing = 'listed' | 'not listed' | 'unknown';
+export type ListStatus = 'listed' | 'not listed' | 'unknown';
 
 export interface ThresholdDay {
   readonly date: string;
   /** Undefined if it has no count and at least 10,000 shares fail. */
   readonly isOver: boolean | undefined;
-  readonly standing: Standing;
+  readonly standing: ListStatus;
   /** The first day of the spell. Where the days before it are unknown, the spell may be older. */
   readonly since?: string;
   readonly sinceOrEarlier?: boolean;
@@ -27,19 +27,26 @@ export interface ThresholdDay {
 export const levelOf = (sharesOutstanding: number): number =>
   Math.max(LEAST_FAILS, Math.ceil(sharesOutstanding / SHARES_PER_FAIL));
 
+/** What has been read of one log, which the lists of its other days can use again. */
+export class ThresholdInputs {
+  lineage: Lineage | undefined;
+  /** By the number of a close. */
+  readonly fails = new Map<number, Map<string, number>>();
+}
+
 /** The list at each close up to a point. Days are read only as far back as an answer needs. */
 export class ThresholdList {
-  private readonly fails = new Map<number, Map<string, number>>();
-
   private constructor(
     private readonly log: Log,
     private readonly books: Books,
-    readonly closes: readonly Close[],
+    readonly closes: readonly DayClose[],
     readonly lineage: Lineage,
+    private readonly fails: ThresholdInputs['fails'],
   ) {}
 
-  static async of(log: Log, books: Books): Promise<ThresholdList> {
-    return new ThresholdList(log, books, await log.closes(books.position), await Lineage.of(log));
+  static async of(log: Log, books: Books, inputs = new ThresholdInputs()): Promise<ThresholdList> {
+    inputs.lineage ??= await Lineage.of(log);
+    return new ThresholdList(log, books, await log.closes(books.position), inputs.lineage, inputs.fails);
   }
 
   /** The date of the latest list. */

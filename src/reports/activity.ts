@@ -2,7 +2,7 @@ import type { Cycle, SubAccount } from '../../events/values.ts';
 import type { Event } from '../../events/vocabulary.ts';
 import { defineReport, type Query } from './report.ts';
 
-interface Entry {
+interface ActivityRow {
   readonly cycle?: Cycle;
   readonly member: string;
   readonly cusip: string;
@@ -13,7 +13,7 @@ interface Entry {
   readonly detail?: string;
 }
 
-function entriesOf(event: Event): Entry[] {
+function entriesOf(event: Event): ActivityRow[] {
   switch (event.type) {
     case 'SharesDelivered':
       return event.rows.map((row) => ({
@@ -52,7 +52,7 @@ function entriesOf(event: Event): Entry[] {
 }
 
 /** Everything but trades that changed a position that day, in order. */
-export async function activityOf(query: Query): Promise<(Entry & { position: number })[]> {
+export async function activityOf(query: Query): Promise<(ActivityRow & { position: number })[]> {
   const entries = [];
   for await (const { position, event } of query.view.dayEvents(
     ['SharesDelivered', 'SharesAllocated', 'PositionsJournalled'],

@@ -14,13 +14,13 @@ export interface Coded {
 /** Among numbers, NaN is a blank. */
 export type Vector = Float64Array | TextColumn | Coded;
 
-export interface Block {
+export interface ColumnBlock {
   readonly length: number;
   readonly vectors: Readonly<Record<string, Vector>>;
 }
 
 /** Some of a report's rows, in whichever form they are cheapest to make. */
-export type Part = Block | Iterable<ValueRow>;
+export type Part = ColumnBlock | Iterable<ValueRow>;
 export type Parts = AsyncIterable<Part> | Iterable<Part>;
 
 export const constant = (value: Value): Coded => ({ values: [value] });
@@ -48,29 +48,10 @@ export function withConstant(part: Part, name: string, value: Value): Part {
 }
 
 /** `rows` are in order and distinct, so as many as the column has are all of it. */
-export function pickNumbers(numbers: Float64Array, rows: Uint32Array): Float64Array {
-  if (rows.length === numbers.length) return numbers;
-  const picked = new Float64Array(rows.length);
-  for (let at = 0; at < rows.length; at++) picked[at] = numbers[rows[at]];
-  return picked;
-}
-
 export function pickCodes(values: readonly Value[], codes: Uint16Array, rows: Uint32Array): Coded {
   if (rows.length === codes.length) return { values, codes };
   // A few rows must not keep a batch's ten thousand names alive.
   if (rows.length < values.length)
     return { values: Array.from(rows, (row) => values[codes[row]]), codes: rows.map((_, at) => at) };
   return { values, codes: rows.map((row) => codes[row]) };
-}
-
-export function pickTexts(texts: TextColumn, rows: Uint32Array): TextColumn {
-  if (rows.length === texts.offsets.length - 1) return texts;
-  const offsets = new Uint32Array(rows.length + 1);
-  for (let at = 0; at < rows.length; at++)
-    offsets[at + 1] = offsets[at] + texts.offsets[rows[at] + 1] - texts.offsets[rows[at]];
-  const bytes = new Uint8Array(offsets[rows.length]);
-  for (let at = 0; at < rows.length; at++)
-    for (let from = texts.offsets[rows[at]], to = offsets[at]; to < offsets[at + 1]; )
-      bytes[to++] = texts.bytes[from++];
-  return { bytes, offsets };
 }

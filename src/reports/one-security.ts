@@ -1,6 +1,6 @@
 // Securities settle independently, so a question about one needs only its own events and rows, and those of the house.
 
-import { z } from 'zod';
+import * as z from 'zod';
 import { rowColumns } from '../../events/codec/event.ts';
 import type { RecordedEvent } from '../../events/published.ts';
 import { TradeColumns } from '../../events/trade-columns.ts';
@@ -12,10 +12,10 @@ import {
   isOutcomeType,
   type SubmissionEvent,
 } from '../../events/vocabulary.ts';
-import { decodeRecord } from '../log/chain.ts';
+import { decodeRecord } from '../log/chain/chain.ts';
+import { mentions } from '../log/chain/mentions.ts';
 import type { Log } from '../log/log.ts';
-import { mentions } from '../log/mentions.ts';
-import type { LogRecord } from '../log/store.ts';
+import type { LogRecord } from '../log/stores/store.ts';
 
 /** The types that always name their securities. */
 const OF_SECURITIES: ReadonlySet<string> = new Set(
@@ -82,11 +82,9 @@ export async function* eventsAbout(
   const cusips = await relatedTo(log, cusip, after, through);
   const otherListings: LogRecord[] = [];
   let batch: RecordedEvent | undefined;
-  // The span may begin with the outcomes of a batch that is passed over, and a fold needs a submission in hand.
-  yield { position: after + 1, event: { type: 'ClosingPriceBatch', rows: [] } };
   for await (const record of recordsOf(log, after, through, withLots)) {
     if (record.type.endsWith('Batch')) batch = undefined;
-    // A submission stays in hand for its outcomes, which may concern this security though it does not name it.
+    // A submission stays current for its outcomes, which may concern this security though it does not name it.
     const mayPass = isOutcomeType(record.type) || record.type.endsWith('Batch') || record.type === 'Security';
     if (mayPass && OF_SECURITIES.has(record.type) && !cusips.some((each) => mentions(record, each))) {
       if (record.type === 'SecurityListed') otherListings.push(record);

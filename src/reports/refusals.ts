@@ -1,8 +1,8 @@
 import { submissionAt } from '../../events/batching.ts';
 import { concerns, isOwn } from '../../events/parties.ts';
 import { isBatch } from '../../events/vocabulary.ts';
-import { refusedRows } from '../engine/summary.ts';
-import { receiptOf } from '../log/log.ts';
+import { refusedRows } from '../engine/operations/summary.ts';
+import { receiptOf } from '../log/chain/receipt.ts';
 import { defineReport } from './report.ts';
 
 export const refusals = defineReport({

@@ -1,15 +1,22 @@
 import { InputError } from '../errors.ts';
 import { booksAt } from '../log/history.ts';
 import { ageShorts, DEADLINES, RULE_204_BEGAN, shortOf } from '../regulation-sho/aged-fails.ts';
-import { DAYS_IN_A_ROW, LIST_BEGAN, levelOf, ThresholdList } from '../regulation-sho/threshold-list.ts';
+import {
+  DAYS_IN_A_ROW,
+  LIST_BEGAN,
+  levelOf,
+  ThresholdInputs,
+  ThresholdList,
+} from '../regulation-sho/threshold-list.ts';
 import { LEAST_FAILS } from '../rules/day/totals.ts';
 import { groupBy } from '../rules/group-by.ts';
 import { counted } from './cells.ts';
 import { defineReport, type Query } from './report.ts';
 
 /** These go by closes, so within a day they are as of the last. */
-async function atLastClose({ view, notes }: Query) {
-  const list = await ThresholdList.of(view.log, view.books);
+async function atLastClose(query: Query) {
+  const { view, notes } = query;
+  const list = await ThresholdList.of(view.log, view.books, query.carried(ThresholdInputs));
   const close = list.closes.at(-1);
   if (!close) notes.push('No day has closed yet.');
   else if (view.books.day.open) notes.push(`This is as of the last close, ${close.date}.`);

@@ -39,7 +39,16 @@ export class Query {
     readonly filter: Filter,
     /** The date asked for, and for a history the first of a range. */
     readonly days: { readonly date?: string; readonly from?: string } = {},
+    /** Shared by the days of one range, which are read in order. */
+    private readonly shared: object[] = [],
   ) {}
+
+  /** The one object of a class that the days of a range pass on to each other, so that none reads the past again. */
+  carried<T extends object>(kind: new () => T): T {
+    const carried = this.shared.find((each): each is T => each instanceof kind) ?? new kind();
+    if (!this.shared.includes(carried)) this.shared.push(carried);
+    return carried;
+  }
 
   /** The securities to report on, in order of CUSIP. */
   cusips(candidates: () => Iterable<string>): string[] {

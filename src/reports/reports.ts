@@ -93,6 +93,7 @@ async function partsOn(
   name: ReportName,
   filter: Filter,
   days: Query['days'],
+  shared?: object[],
 ): Promise<ReportResult<Parts>> {
   const report: Report = REPORTS[name];
   const unsupported = Object.entries(filter).find(
@@ -101,7 +102,7 @@ async function partsOn(
   if (unsupported) throw new InputError(`the ${name} report cannot be filtered by ${unsupported[0]}`);
 
   const { reference, day } = view.books;
-  const query = new Query(view, filter, days);
+  const query = new Query(view, filter, days, shared);
   if (filter.member && !reference.members.has(filter.member))
     query.notes.push(`Member ${filter.member} is not registered.`);
   if (filter.cusip && !reference.cusips.has(filter.cusip)) query.notes.push(`Security ${filter.cusip} is not listed.`);
@@ -147,14 +148,16 @@ async function partsOver(log: Log, name: ReportName, range: DayRange, asked: Fil
   const view = await View.at(log, { date: dates.at(-1) });
   const filter = filterOn(view, asked);
   const { isHistory }: Report = REPORTS[name];
-  const { headline: _, ...last } = await partsOn(view, name, filter, { date: view.date, from: dates[0] });
+  const shared: object[] = [];
+  const { headline: _, ...last } = await partsOn(view, name, filter, { date: view.date, from: dates[0] }, shared);
   if (isHistory) return { ...last, notes: [...notes, ...last.notes] };
 
   const column = dateColumn(last.columns);
   async function* parts(): AsyncGenerator<Part> {
     const datesOf = new Map<string, string[]>();
     for (const date of dates) {
-      const day = date === view.date ? last : await partsOn(await View.at(log, { date }), name, filter, { date });
+      const day =
+        date === view.date ? last : await partsOn(await View.at(log, { date }), name, filter, { date }, shared);
       for await (const part of day.rows) yield withConstant(part, column.name, date);
       for (const note of day.notes) datesOf.set(note, [...(datesOf.get(note) ?? []), date]);
     }

@@ -40,8 +40,8 @@ export const tradeSummary = defineReport({
   },
 });
 
-type Column = 'opening' | 'trades' | 'miscellaneous' | 'receipts' | 'deliveries' | 'closing';
-type Account = { member: string; cusip: string; subAccount: SubAccount } & Record<Column, number>;
+type SummaryField = 'opening' | 'trades' | 'miscellaneous' | 'receipts' | 'deliveries' | 'closing';
+type Account = { member: string; cusip: string; subAccount: SubAccount } & Record<SummaryField, number>;
 
 export const accountingSummary = defineReport({
   description: 'Each position through the day: opening + trades + miscellaneous - receipts + deliveries = closing.',
@@ -65,7 +65,7 @@ export const accountingSummary = defineReport({
     const { view } = query;
     const { member } = query.filter;
     const accounts = new Map<string, Account>();
-    function post(member: string, cusip: string, subAccount: SubAccount, column: Column, quantity: number): void {
+    function post(member: string, cusip: string, subAccount: SubAccount, column: SummaryField, quantity: number): void {
       if (!query.wants({ member, cusip })) return;
       const key = `${cusip} ${member} ${subAccount}`;
       const zeros = { opening: 0, trades: 0, miscellaneous: 0, receipts: 0, deliveries: 0, closing: 0 };

@@ -1,10 +1,10 @@
 import type { RecordedEvent } from '../../events/published.ts';
 import type { Books } from '../../projections/books.ts';
 import { InputError } from '../errors.ts';
-import { decodeRecord } from '../log/chain.ts';
+import { decodeRecord } from '../log/chain/chain.ts';
+import { mentions } from '../log/chain/mentions.ts';
 import { booksAt, closedDay, commitBoundary, foldTo } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
-import { mentions } from '../log/mentions.ts';
 import { comingDate } from '../rules/day/today.ts';
 import { eventsAbout } from './one-security.ts';
 

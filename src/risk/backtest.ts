@@ -15,7 +15,7 @@ import { calendarOf } from '../rules/calendar/calendar.ts';
 import { RiskModel } from '../rules/clearing-fund/classification.ts';
 import { exposedCusips, exposuresIn } from '../rules/clearing-fund/exposures.ts';
 import { volatilityOf } from '../rules/clearing-fund/margin.ts';
-import { outturnOf } from '../rules/clearing-fund/outturn.ts';
+import { realizedLosses } from '../rules/clearing-fund/realized-loss.ts';
 import { valueAt } from '../rules/marks.ts';
 import { parametersOn } from '../rules/rulebook/in-force.ts';
 import { Tally } from '../rules/tally.ts';
@@ -144,7 +144,7 @@ class Judge {
 
   judge(books: Books, day: HeldDay): void {
     const { date } = day;
-    for (const { member, lossCents, grossCents, unpricedCents } of outturnOf(books, day)) {
+    for (const { member, lossCents, grossCents, unpricedCents } of realizedLosses(books, day)) {
       const held = day.byMember.get(member);
       if (!held) continue;
       if (lossCents === undefined) {

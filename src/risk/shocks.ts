@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Decimal, exact } from '../../events/amounts.ts';
 import * as v from '../../events/values.ts';
 import type { Security } from '../../projections/reference.ts';

@@ -1,6 +1,6 @@
 // Every member's default under a set of shocks. The close-out is a real default's.
 
-import { z } from 'zod';
+import * as z from 'zod';
 import { formatCents, sum } from '../../events/amounts.ts';
 import { compareText } from '../../events/dates.ts';
 import * as v from '../../events/values.ts';

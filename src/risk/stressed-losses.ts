@@ -11,24 +11,24 @@ import type { PriceMove } from './shocks.ts';
 import { isMoved, movedPrice } from './shocks.ts';
 import type { PastMoves } from './worst-days.ts';
 
-export interface Held extends Pick<Guaranteed, 'security' | 'mark'> {
+export interface StressedSecurity extends Pick<Guaranteed, 'security' | 'mark'> {
   readonly holders: readonly { member: string; quantity: number }[];
   readonly grossCents: number;
 }
 
 /** The closes of the close-out's days, in millionths: one path for the longs, and one for the shorts. */
-export type Path = (held: Held) => readonly [long: readonly number[], short: readonly number[]];
+export type Path = (held: StressedSecurity) => readonly [long: readonly number[], short: readonly number[]];
 
 export class StressedBooks {
   private constructor(
     readonly books: Books,
-    readonly held: readonly Held[],
+    readonly held: readonly StressedSecurity[],
     private readonly owed: Tally,
   ) {}
 
   static async of(log: Log, books: Books): Promise<StressedBooks> {
     const owed = owedAlready(books);
-    const held: Held[] = [];
+    const held: StressedSecurity[] = [];
     for (const { security, mark, legs } of (await guaranteedBy(log, books))()) {
       const net = new Map<string, number>();
       for (const { member, quantity, moneyCents } of legs) {

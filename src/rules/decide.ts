@@ -1,3 +1,5 @@
+import type { AmountTooLarge } from '../../events/amounts.ts';
+import { rowCount } from '../../events/batching.ts';
 import { type Document, type EventOf, isBatch, type Outcome, type SubmissionEvent } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
 import { buyInExecution } from './buy-ins/execution.ts';
@@ -23,6 +25,7 @@ import {
 } from './corrections/withdrawals.ts';
 import { closeDay } from './day/close.ts';
 import { openDay } from './day/open.ts';
+import { labelFor, relabeled, resolveSenderIds } from './id-collisions.ts';
 import { beyondLimits } from './limits.ts';
 import { ceaseToAct } from './membership/ceasing-to-act.ts';
 import { memberRetirement } from './membership/retirement.ts';
@@ -35,10 +38,11 @@ import {
   securityAmendment,
   sharesOutstanding,
 } from './reference.ts';
+import { refuse } from './refusal.ts';
 import type { Rule } from './rule.ts';
 import { exchangeClosure, rulebookAmendment } from './rulebook/amendments.ts';
 import { rulebookEdition, rulebookRevision } from './rulebook/editions.ts';
-import { type Precedents, Screening } from './screening.ts';
+import { type Lookups, Screening } from './screening.ts';
 import { borrowAvailability, lenderStatistics } from './stock-borrow/availability.ts';
 import { advisoryResponse, obligation } from './warehouse/comparison.ts';
 import {
@@ -103,14 +107,16 @@ const RULES: { [Type in keyof Documents]: Rule<Documents[Type]> } = {
 const ruleFor = <Type extends keyof Documents>(type: Type): Rule<Documents[Type]> => RULES[type];
 
 /** The outcomes of the submission that the books have just taken in. Fold each before asking for the next. */
-export function* decide(books: Books, submission: SubmissionEvent, precedents: Precedents): Generator<Outcome> {
-  const screening = new Screening(books.position, submission, precedents);
-  const { found = [] } = precedents;
+export function* decide(books: Books, sent: SubmissionEvent, lookups: Lookups): Generator<Outcome> {
+  const [submission, label] = [resolveSenderIds(books, sent, lookups), labelFor(sent, lookups)];
+  const screening = new Screening(books.position, submission, lookups);
+  const { found = [] } = lookups;
   yield* found;
   if (!isBatch(submission)) {
     const rule = ruleFor(submission.type);
     const refusal = rule.refusal(books, submission, found) ?? beyondLimits(books, submission);
-    if (screening.admits(0, refusal)) yield* rule.outcomes(books, submission, found);
+    if (screening.admits(0, refusal))
+      for (const outcome of rule.outcomes(books, submission, found)) yield relabeled(outcome, label);
   } else if (submission.type === 'TradeReversalBatch') {
     yield* tradeReversals(books, submission, screening, found);
   } else if (submission.type === 'TradeBatch') {
@@ -121,4 +127,16 @@ export function* decide(books: Books, submission: SubmissionEvent, precedents: P
     yield* depositoryMovements(books, submission, screening);
   }
   yield* screening.verdicts();
+}
+
+/** The outcomes of a submission whose rule met a sum that cannot be held: every row that is no repeat is refused. */
+export function refuseAsTooLarge(
+  position: number,
+  submission: SubmissionEvent,
+  lookups: Lookups,
+  { message }: AmountTooLarge,
+): Iterable<Outcome> {
+  const screening = new Screening(position, submission, lookups);
+  for (let row = 0; row < rowCount(submission); row++) screening.admits(row, refuse('amount-too-large', message));
+  return screening.verdicts();
 }

@@ -21,6 +21,9 @@ export const limitsOf = revised(SUPERSEDED.limitsOf, (_books: Books) => ({
   feeCents: 1e8,
 }));
 
+/** The most shares, and the most cents, in all unsettled trades together. Twice this is still exact. */
+export const MAX_UNSETTLED = 4e15;
+
 export const TOO_MANY_SHARES = refuse('amount-too-large', 'a quantity is at most 100 billion');
 export const TOO_DEAR = refuse('amount-too-large', 'a price or a rate is at most $10 million');
 export const TOO_MUCH_MONEY = refuse('amount-too-large', 'an amount is at most $1 trillion');

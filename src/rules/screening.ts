@@ -4,13 +4,20 @@ import type { Finding } from '../../events/outcomes/findings.ts';
 import { isBatch, type Outcome, rowTypeOf, type Submission, type SubmissionEvent } from '../../events/vocabulary.ts';
 import { type Refusal, refuse } from './refusal.ts';
 
-/** What the engine found out about the ids in a submission event, before the rules see it. */
-export interface Precedents {
+/**
+ * What the engine looked up in the log about a submission, so that its rule can stay pure. `Screening` tells repeats and
+ * conflicts from the ids here, and a few rules also read the findings.
+ */
+export interface Lookups {
   /** The keys of each row that shares an id or tradeId with an earlier submission or with another row. */
   readonly keysOfRow: ReadonlyMap<number, readonly string[]>;
   /** What was accepted under those keys before this event. */
   readonly accepted: ReadonlyMap<string, Submission>;
-  /** What it looked up in the log for this submission's rule. */
+  /** Whether its id is new for its sender, but already names another sender's item or notice. */
+  readonly isIdTaken?: boolean;
+  /** The member that sent it; undefined for the operator. */
+  readonly sender?: string;
+  /** Facts of earlier days that the books no longer hold, such as a settled trade's terms. */
   readonly found?: readonly Finding[];
 }
 
@@ -38,19 +45,19 @@ export class Screening {
   constructor(
     private readonly position: number,
     private readonly event: SubmissionEvent,
-    private readonly precedents: Precedents,
+    private readonly lookups: Lookups,
   ) {
-    this.accepted = new Map(precedents.accepted);
+    this.accepted = new Map(lookups.accepted);
   }
 
-  /** Whether any row shares an id with another. If none does, rows that the rule accepts need not be shown here. */
-  get hasSuspects(): boolean {
-    return this.precedents.keysOfRow.size > 0;
+  /** The rows that may share an id with another. Of the rest, those that the rule accepts need not be shown here. */
+  get possibleDuplicates(): number[] {
+    return [...this.lookups.keysOfRow.keys()];
   }
 
   /** Whether the row counts: it repeats nothing, and the rule found no reason to refuse it. */
   admits(row: number, refusal: Refusal | undefined): boolean {
-    const keys = this.hasSuspects ? this.precedents.keysOfRow.get(row) : undefined;
+    const keys = this.lookups.keysOfRow.get(row);
     if (keys === undefined) return refusal === undefined || this.refuse(row, refusal);
     const submission = submissionAt(this.event, row);
     const met = keys.flatMap((key) => this.accepted.get(key) ?? []);

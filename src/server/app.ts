@@ -45,10 +45,13 @@ async function guard(app: App, { gate, limits }: Context): Promise<void> {
 }
 
 /** Whatever is read of the log says so if it is not real. */
-function mark(app: App, { novate }: Context): void {
+export function labelAnswers(app: App, { novate }: Context): void {
   app.addHook('onRoute', (route) => {
     if (!route.url.startsWith('/v1/') || !['read', 'audit', 'analyse'].includes(route.config?.access ?? '')) return;
-    route.preHandler = async (_request, reply) => void reply.headers(markingHeader(await novate.markings()));
+    route.preHandler = [
+      ...[route.preHandler ?? []].flat(),
+      async (_request, reply) => void reply.headers(markingHeader(await novate.markings())),
+    ];
   });
 }
 
@@ -87,7 +90,7 @@ export async function buildApp(context: Context, logger: FastifyServerOptions['l
   });
 
   await guard(app, context);
-  mark(app, context);
+  labelAnswers(app, context);
   await describeApi(app);
   for (const add of [
     addSubmissionRoutes,

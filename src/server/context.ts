@@ -6,11 +6,11 @@ import type {
   RawServerDefault,
 } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import type { AttestOptions } from '../audit/attest.ts';
 import type { Novate } from '../library/novate.ts';
 import type { Gate } from './access.ts';
-import type { Lane } from './jobs/lane.ts';
+import type { WorkerPool } from './jobs/worker-pool.ts';
 import type { ServerLimits } from './limits.ts';
 import type { Metrics } from './metrics.ts';
 import { problemSchema } from './problems.ts';
@@ -31,8 +31,8 @@ export interface Context {
   readonly metrics: Metrics;
   readonly readOnly: boolean;
   /** Reports and explanations have their own threads, so that they never wait behind a replay. */
-  readonly queries: Lane;
-  readonly jobs: Lane;
+  readonly queries: WorkerPool;
+  readonly jobs: WorkerPool;
   readonly stopping: AbortSignal;
   /** Set if the server signs each close. */
   readonly signing?: AttestOptions;

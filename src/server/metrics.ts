@@ -1,5 +1,5 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import type { SubmitResult } from '../engine/summary.ts';
+import type { SubmitResult } from '../engine/operations/summary.ts';
 
 export class Metrics {
   readonly registry = new Registry();

@@ -2,8 +2,8 @@
 
 import { STATUS_CODES } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { z } from 'zod';
-import { KeyReused } from '../engine/resend.ts';
+import * as z from 'zod';
+import { KeyReused } from '../engine/operations/resend.ts';
 import { DamagedLogError, explained, InputError, messageOf, NotFoundError, StoreError } from '../errors.ts';
 
 export const problemSchema = z.object({ type: z.string(), title: z.string(), status: z.int(), detail: z.string() });

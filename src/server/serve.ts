@@ -6,7 +6,7 @@ import { Novate } from '../library/novate.ts';
 import { IN_MEMORY } from '../log/open.ts';
 import { Gate, isLoopback } from './access.ts';
 import { buildApp } from './app.ts';
-import { Lane } from './jobs/lane.ts';
+import { WorkerPool } from './jobs/worker-pool.ts';
 import { DEFAULT_PORT, LOG_LEVELS, limitsWith, type ServerLimits } from './limits.ts';
 import { Metrics } from './metrics.ts';
 import { signEachClose } from './signing.ts';
@@ -70,16 +70,16 @@ export async function serve(location: string, options: ServeOptions = {}): Promi
   const signing = signingFiles(options);
   const limits = limitsWith(options.limits);
   const novate = await Novate.open(location);
-  const queries = new Lane(location, { ...QUERIES, seconds: limits.jobSeconds });
-  const jobs = new Lane(location, { threads: limits.jobs, waiting: 3 * limits.jobs, seconds: limits.jobSeconds });
+  const queries = new WorkerPool(location, { ...QUERIES, seconds: limits.jobSeconds });
+  const jobs = new WorkerPool(location, { threads: limits.jobs, waiting: 3 * limits.jobs, seconds: limits.jobSeconds });
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal); // every stream and upload listens
   const context = { novate, gate, limits, metrics: new Metrics(), readOnly, queries, jobs, stopping: stopping.signal };
   const stream = destination({ dest: 2, sync: false, minLength: 8192, periodicFlush: 200 }); // a write for each line would slow requests
   const app = await buildApp({ ...context, signing }, { level: logLevel, stream });
   novate.log.notices.listen((notice) => app.log.warn(notice));
-  const signer = new Lane(location, { threads: 1, waiting: 0, seconds: limits.jobSeconds });
-  const signed = signing && signEachClose({ novate, lane: signer, log: app.log }, signing, stopping.signal);
+  const signer = new WorkerPool(location, { threads: 1, waiting: 0, seconds: limits.jobSeconds });
+  const signed = signing && signEachClose({ novate, pool: signer, log: app.log }, signing, stopping.signal);
 
   async function stop(): Promise<void> {
     stopping.abort();

@@ -3,18 +3,18 @@ import type { FastifyBaseLogger } from 'fastify';
 import type { AttestOptions } from '../audit/attest.ts';
 import { messageOf } from '../errors.ts';
 import type { Novate } from '../library/novate.ts';
-import type { Lane } from './jobs/lane.ts';
+import type { WorkerPool } from './jobs/worker-pool.ts';
 
 const RETRY_MILLISECONDS = 10_000;
 
 /** Signs the closes that lack a signature, and then each new one, whoever writes it, until the server stops. */
 export async function signEachClose(
-  { novate, lane, log }: { novate: Novate; lane: Lane; log: FastifyBaseLogger },
+  { novate, pool, log }: { novate: Novate; pool: WorkerPool; log: FastifyBaseLogger },
   files: Omit<AttestOptions, 'signal'>,
   signal: AbortSignal,
 ): Promise<void> {
   // Signing reads the whole day, which is no work for the thread that takes submissions.
-  const sign = () => lane.run({ kind: 'attest', options: files });
+  const sign = () => pool.run({ kind: 'attest', options: files });
   while (!signal.aborted) {
     try {
       const after = await novate.position();

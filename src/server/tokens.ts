@@ -1,11 +1,11 @@
 import { hash, randomBytes } from 'node:crypto';
 import { readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
-import { z } from 'zod';
+import * as z from 'zod';
 import * as v from '../../events/values.ts';
 import { InputError, messageOf, NovateError, StoreError } from '../errors.ts';
 import { checked } from '../library/arguments.ts';
 import { syncFolderOf } from '../log/saving.ts';
-import { Database } from '../log/sqlite.ts';
+import { Database } from '../log/stores/sqlite/binding.ts';
 
 export const ROLES = ['operator', 'regulator', 'analyst', 'member'] as const;
 export type Role = (typeof ROLES)[number];
@@ -23,7 +23,7 @@ const holderSchema = z.strictObject(holderFields).refine(fitsRole, 'the role mem
 const fileSchema = z.array(z.strictObject({ ...holderFields, sha256: z.string() }).refine(fitsRole));
 
 export type Holder = z.infer<typeof holderSchema>;
-type Entry = z.infer<typeof fileSchema>[number];
+type StoredToken = z.infer<typeof fileSchema>[number];
 
 /** Bearer tokens, kept only as hashes. A token is 256 random bits, so a fast hash protects it as well as a slow one. */
 export class Tokens {
@@ -80,7 +80,7 @@ export class Tokens {
     });
   }
 
-  private read(): Entry[] {
+  private read(): StoredToken[] {
     try {
       return this.exist() ? fileSchema.parse(JSON.parse(readFileSync(this.path, 'utf8'))) : [];
     } catch (error) {
@@ -91,7 +91,7 @@ export class Tokens {
   }
 
   /** Under a lock, or one change could undo another. It is SQLite's, which the system frees if its holder dies. */
-  private change(changed: (entries: readonly Entry[]) => Entry[]): void {
+  private change(changed: (entries: readonly StoredToken[]) => StoredToken[]): void {
     this.isFresh = false;
     const partial = `${this.path}.partial`;
     let lock: Database | undefined;

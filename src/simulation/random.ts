@@ -1,6 +1,6 @@
 import { uniformFloat64 } from 'pure-rand/distribution/uniformFloat64';
 import { mersenne } from 'pure-rand/generator/mersenne';
-import { digestOf } from '../log/chain.ts';
+import { digestOf } from '../log/chain/chain.ts';
 
 /** Seeded chance: the same seed gives the same market. */
 export class Random {

@@ -14,9 +14,9 @@ export interface Scene {
   readonly dayIndex: number;
 }
 
-export type Held = Position & { readonly cusip: string };
+export type PositionIn = Position & { readonly cusip: string };
 
-export const allPositions = ({ books }: Scene): Held[] =>
+export const allPositions = ({ books }: Scene): PositionIn[] =>
   books.accounts
     .cusips()
     .flatMap((cusip) => books.accounts.positionsIn(cusip).map((position) => ({ ...position, cusip })));

@@ -1,5 +1,5 @@
-import type { SubmitResult } from '../engine/summary.ts';
-import type { Writer } from '../engine/writer.ts';
+import type { SubmitResult } from '../engine/operations/summary.ts';
+import type { Writer } from '../engine/writing/writer.ts';
 import { InputError } from '../errors.ts';
 import { readFailsFiles } from '../files/sec-fails.ts';
 import { Calendar } from '../rules/calendar/calendar.ts';
@@ -87,9 +87,10 @@ async function prepare(options: SimulateOptions) {
 /** Writes a seeded history into a new log, by ordinary submissions alone. */
 export async function simulate(writer: Writer, options: SimulateOptions): Promise<SimulateResult> {
   const { warnings, on } = await prepare(options);
-  return writer.work(async (desk) => {
-    if (desk.books.position > 0) throw new InputError('a simulation needs a new log, and this one already has events');
-    const stage = new Stage(desk, options.signal);
+  return writer.work(async (session) => {
+    if (session.books.position > 0)
+      throw new InputError('a simulation needs a new log, and this one already has events');
+    const stage = new Stage(session, options.signal);
     const history = on(stage);
     const { dates } = history;
     await history.begin();

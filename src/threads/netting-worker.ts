@@ -1,20 +1,31 @@
 import { workerData } from 'node:worker_threads';
 import { TradeGrids } from '../../projections/netting/trade-grids.ts';
-import type { NettingJob, NettingStart } from './netting.ts';
+import type { NettingJob, NettingStart } from './netting-thread.ts';
 
 const { size, done, port }: NettingStart = workerData;
 const netting = new TradeGrids(size);
 
-port.on('message', (job: NettingJob) => {
+/** No job asks for the result. */
+function take(job: NettingJob | undefined): void {
   if (job) netting.add(job.rows, job.lots);
   else {
-    // This thread is done, so it can give its buffers away: see ADR 3.
+    // This thread has no more loops to run, so it can transfer its buffers: see ADR 3.
     const netted = netting.finish();
     port.postMessage(
       netted,
-      Array.from(netted.grids.values(), ({ net }) => net.buffer),
+      netted.grids.map(({ net }) => net.buffer),
     );
   }
-  Atomics.add(done, 0, 1);
+}
+
+port.on('message', (job: NettingJob | undefined) => {
+  try {
+    if (Atomics.load(done, 0) < 0) return;
+    take(job);
+    Atomics.add(done, 0, 1);
+  } catch (error) {
+    port.postMessage(String(error));
+    Atomics.store(done, 0, -1);
+  }
   Atomics.notify(done, 0);
 });

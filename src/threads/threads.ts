@@ -1,34 +1,25 @@
-import { availableParallelism } from 'node:os';
-import { parentPort, Worker } from 'node:worker_threads';
-import { InputError } from '../errors.ts';
+import { type MessagePort, parentPort, Worker } from 'node:worker_threads';
+import { messageOf } from '../errors.ts';
+import { packageFile } from '../package-files.ts';
 
-const MOST_THREADS = 8;
+/** `script` is a module's path under `src/`, without its ending. The program's own flags could keep it from starting. */
+export const startWorker = (script: string, workerData: unknown, transferList: MessagePort[] = []): Worker =>
+  new Worker(packageFile(`dist/src/${script}.js`), { workerData, transferList, execArgv: [] });
 
-/** How many threads may work beside the main one. Results never depend on it. */
-export function spareThreads(): number {
-  const asked = process.env.NOVATE_THREADS;
-  if (asked !== undefined && !/^[1-9]\d{0,2}$/.test(asked))
-    throw new InputError('NOVATE_THREADS must be a whole number from 1');
-  // Run from its TypeScript source, as under test, the package has no script to start a thread with.
-  if (import.meta.url.endsWith('.ts')) return 0;
-  return (asked === undefined ? Math.min(availableParallelism(), MOST_THREADS) : Number(asked)) - 1;
-}
-
-/** A worker thread that answers jobs in the order given. */
+/** A worker thread that answers jobs in the order given. If it dies, every job that waits rejects at once with the cause. */
 export class Thread<Job, Answer> {
   private readonly worker: Worker;
   private readonly waiting: { resolve(answer: Answer): void; reject(error: unknown): void }[] = [];
   private failure: unknown;
 
-  constructor(script: URL, workerData?: unknown) {
-    // The program's own flags, such as --input-type, could keep the script from starting.
-    this.worker = new Worker(script, { workerData, execArgv: [] })
+  constructor(script: string, workerData?: unknown) {
+    this.worker = startWorker(script, workerData)
       .on('message', (answer: Answer) => {
         this.waiting.shift()?.resolve(answer);
         // An idle thread must not keep the program from ending.
         if (this.waiting.length === 0 && !this.failure) this.worker.unref();
       })
-      .on('error', (error) => this.fail(error))
+      .on('error', (error) => this.fail(new Error(`a worker thread failed: ${messageOf(error)}`, { cause: error })))
       .on('exit', () => this.fail(new Error('a worker thread stopped')));
   }
 
@@ -57,13 +48,10 @@ export class Thread<Job, Answer> {
   }
 }
 
-/** The other end, for a worker's script. Answers are copied: once a thread has given one buffer away, V8 checks its every read of every other. */
-export function answerJobs<Job, Answer>(
-  answerOf: (job: Job) => Answer | Promise<Answer>,
-  givenAway: (answer: Answer) => ArrayBuffer[] = () => [],
-): void {
-  parentPort?.on('message', async (job: Job) => {
-    const answer = await answerOf(job);
-    parentPort?.postMessage(answer, givenAway(answer));
-  });
+/**
+ * The other end, for a worker's script. Answers are copied and never transferred: after one `ArrayBuffer` is detached,
+ * V8 adds a check to every typed-array read on that thread.
+ */
+export function answerJobs<Job, Answer>(answerOf: (job: Job) => Answer | Promise<Answer>): void {
+  parentPort?.on('message', async (job: Job) => parentPort?.postMessage(await answerOf(job)));
 }

@@ -1,13 +1,14 @@
-import { pack, packAll, rowCount, submissionAt } from '../../events/batching.ts';
+import { pack, rowCount, submissionAt } from '../../events/batching.ts';
 import type { Finding } from '../../events/outcomes/findings.ts';
 import { rowTypeOf, type Submission, type SubmissionEvent } from '../../events/vocabulary.ts';
-import type { Desk } from '../engine/desk.ts';
-import { nextStep } from '../engine/settle.ts';
-import { refusedRows } from '../engine/summary.ts';
-import { pause } from '../engine/writer.ts';
-import { receiptOf } from '../log/log.ts';
-import type { Receipt } from '../log/receipt.ts';
-import type { LogRecord } from '../log/store.ts';
+import { nextStep } from '../engine/operations/settle.ts';
+import { refusedRows } from '../engine/operations/summary.ts';
+import type { WriteSession } from '../engine/writing/session.ts';
+import { pause } from '../engine/writing/writer.ts';
+import { packAll } from '../files/columns/pack-all.ts';
+import type { Receipt } from '../log/chain/receipt.ts';
+import { receiptOf } from '../log/chain/receipt.ts';
+import type { LogRecord } from '../log/stores/store.ts';
 import type { Alteration, Moment } from './alteration.ts';
 import { VerdictChanges } from './verdict-changes.ts';
 
@@ -25,15 +26,15 @@ export class BranchRun {
   readonly refused = new Map<Alteration, { count: number; first: string }>();
 
   constructor(
-    private readonly desk: Desk,
+    private readonly session: WriteSession,
     public alterations: readonly Alteration[],
     private readonly signal: AbortSignal | undefined,
   ) {}
 
   async at(moment: Moment): Promise<void> {
     for (const alteration of this.alterations) {
-      for (const packed of packAll([...(alteration.submissionsAt?.(moment, this.desk.books) ?? [])])) {
-        const receipt = await this.desk.enter(packed);
+      for (const packed of packAll([...(alteration.submissionsAt?.(moment, this.session.books) ?? [])])) {
+        const receipt = await this.session.submit(packed);
         this.handedIn.add(alteration);
         this.effective.add(alteration);
         for (const { type, code, message } of refusedRows(receipt)) {
@@ -52,30 +53,30 @@ export class BranchRun {
     const note = (whatIf: Receipt, rows?: readonly number[]) => compare && this.verdicts.note(actual, whatIf, rows);
     if (!altered) {
       await this.before(event);
-      note(await this.desk.enter({ event, body: commit[0].body, origin, found }));
+      note(await this.session.submit({ event, body: commit[0].body, origin, found }));
     } else {
       for (const packed of packAll(altered.submissions))
-        note(await this.desk.enter(packed), altered.rows.splice(0, rowCount(packed.event)));
+        note(await this.session.submit(packed), altered.rows.splice(0, rowCount(packed.event)));
     }
-    if (commit.length > 2 || rowCount(event) > 1) await pause(this.desk, this.signal);
+    if (commit.length > 2 || rowCount(event) > 1) await pause(this.session, this.signal);
   }
 
   /** Runs what the record does not reach, with no new trades. */
   async settleThrough(date: string): Promise<void> {
     for (
-      let step = nextStep(this.desk.books, date, EXTENSION_SEED);
+      let step = nextStep(this.session.books, date, EXTENSION_SEED);
       step;
-      step = nextStep(this.desk.books, date, EXTENSION_SEED)
+      step = nextStep(this.session.books, date, EXTENSION_SEED)
     ) {
       await this.before(step);
-      if ((await this.desk.enter(pack(step))).refusals.length > 0) return;
-      await pause(this.desk, this.signal);
+      if ((await this.session.submit(pack(step))).refusals.length > 0) return;
+      await pause(this.session, this.signal);
     }
   }
 
   /** A step that the day is not ready for will be refused, so it is no moment of the day. */
   private async before(event: SubmissionEvent): Promise<void> {
-    const { open } = this.desk.books.day;
+    const { open } = this.session.books.day;
     if (!open) return event.type === 'OpenDay' ? this.at({ before: 'open', date: event.date }) : undefined;
     if (event.type === 'CloseDay' && open.phase === 'day') return this.at({ before: 'close', date: open.date });
     if (event.type === 'RunCycle' && (event.cycle === 'night') === (open.phase === 'opened')) {
@@ -96,7 +97,7 @@ export class BranchRun {
       let submission: Submission | undefined = submissionAt(event, row);
       for (const alteration of rewriting) {
         const before: Submission | undefined = submission;
-        submission = before && alteration.rewrite?.(before, this.desk.books);
+        submission = before && alteration.rewrite?.(before, this.session.books);
         if (submission === before) continue;
         touched = true;
         this.effective.add(alteration);

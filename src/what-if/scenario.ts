@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import * as v from '../../events/values.ts';
 import type { Submission, SubmissionInput } from '../../events/vocabulary.ts';
 import { InputError } from '../errors.ts';

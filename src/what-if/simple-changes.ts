@@ -2,7 +2,7 @@ import { Decimal, formatCents } from '../../events/amounts.ts';
 import { canonicalJson } from '../../events/codec/json.ts';
 import { concerns } from '../../events/parties.ts';
 import type { Submission } from '../../events/vocabulary.ts';
-import { nameOf } from '../engine/summary.ts';
+import { nameOf } from '../engine/operations/summary.ts';
 import { editionOf } from '../rules/calendar/calendar.ts';
 import { deficitCents } from '../rules/clearing-fund/deposits.ts';
 import { REVISION } from '../rules/rulebook/edition.ts';

@@ -1,5 +1,5 @@
 // One scenario over a list of values for one field.
-import { z } from 'zod';
+import * as z from 'zod';
 import { formatCents, sum, toCents } from '../../events/amounts.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
 import { InputError } from '../errors.ts';

@@ -1,6 +1,6 @@
 import { submissionAt } from '../../events/batching.ts';
-import { nameOf } from '../engine/summary.ts';
-import type { Receipt } from '../log/receipt.ts';
+import { nameOf } from '../engine/operations/summary.ts';
+import type { Receipt } from '../log/chain/receipt.ts';
 
 const LISTED = 1000;
 

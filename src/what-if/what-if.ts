@@ -7,13 +7,13 @@ import type { Marking } from '../../projections/settlement-day.ts';
 import type { DefaultReport } from '../defaults/losses.ts';
 import { reportDefaults, warningsOfDefault } from '../defaults/losses.ts';
 import { findingsOnRecord } from '../engine/findings/findings.ts';
-import { settle } from '../engine/settle.ts';
-import { Writer } from '../engine/writer.ts';
+import { settle } from '../engine/operations/settle.ts';
+import { Writer } from '../engine/writing/writer.ts';
 import { InputError } from '../errors.ts';
 import { copyRecords } from '../log/copy.ts';
 import { booksAt } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
-import { writeNewFile } from '../log/saving.ts';
+import { writeNewLog } from '../log/saving.ts';
 import { Workload } from '../log/workload.ts';
 import { grouped } from '../reports/cells.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
@@ -97,13 +97,13 @@ interface Plan {
 
 async function runBranch(log: Log, branch: Log, { span, start, alterations, marking }: Plan, options: WhatIfOptions) {
   const opening = start === span.start ? span.opening : await booksAt(log, start);
-  return new Writer(branch, opening.fork()).work(async (desk) => {
+  return new Writer(branch, opening.fork()).work(async (session) => {
     const run = new BranchRun(
-      desk,
+      session,
       alterations.flatMap(({ early }) => early ?? []),
       options.signal,
     );
-    if (marking) await desk.enter(pack({ type: 'Provenance', ...marking }));
+    if (marking) await session.submit(pack({ type: 'Provenance', ...marking }));
 
     const last = await recordThrough(log, span.through);
     const workload = options.onProgress && new Workload(log.store, { after: start, through: last }, 'deciding');
@@ -124,9 +124,10 @@ async function runBranch(log: Log, branch: Log, { span, start, alterations, mark
     await run.settleThrough(span.through);
 
     // The house's cash is followed until the close-out has ended, even past the scenario's end.
-    const isUnderWay = () => desk.books.memberships.closeOuts().some(({ member }) => !isClosedOut(desk.books, member));
-    for (let days = 0; days < MOST_DAYS_FOLLOWED && !desk.books.day.open && isUnderWay(); days++) {
-      const date = comingDate(desk.books);
+    const isUnderWay = () =>
+      session.books.memberships.closeOuts().some(({ member }) => !isClosedOut(session.books, member));
+    for (let days = 0; days < MOST_DAYS_FOLLOWED && !session.books.day.open && isUnderWay(); days++) {
+      const date = comingDate(session.books);
       await redoThrough(await recordThrough(log, date), false);
       await run.settleThrough(date);
     }
@@ -219,7 +220,7 @@ export async function whatIf(log: Log, scenario: ReadScenario, options: WhatIfOp
   if (out === undefined) return run(log, scenario, options);
   if (log.first > 0)
     throw new InputError("a branch of a day's export has no past to be saved with; branch the log itself");
-  return writeNewFile(out, async (store) => {
+  return writeNewLog(out, async (store) => {
     const done = await run(log, scenario, options);
     await copyRecords(done.branch, store, { after: 0, through: await done.branch.end() });
     return done;

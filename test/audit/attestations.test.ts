@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { notesIn, PrivateKey, PublicKey } from '../../src/audit/signed-note.ts';
 import { createSigningKey, Novate } from '../../src/index.ts';
-import { decodeOpening, encodeOpening } from '../../src/log/excerpt.ts';
+import { decodeOpening, encodeOpening } from '../../src/log/day-export.ts';
 import { closing } from '../../src/log/saving.ts';
 import { command } from '../support/command.ts';
 import { deposit, House, wholeDay } from '../support/house.ts';
@@ -131,7 +131,9 @@ describe('signed seals expose', () => {
     ['an export without its mark', () => ({ markings: [] }), both('has lost that mark')],
     [
       'an export with other earlier ids',
-      ({ precedents }) => ({ precedents: [{ event: { type: 'CloseDay', id: 'x' } }, ...precedents] }),
+      ({ earlierSubmissions }) => ({
+        earlierSubmissions: [{ event: { type: 'CloseDay', id: 'x' } }, ...earlierSubmissions],
+      }),
       both('earlier ids'),
     ],
   ])('%s', async (_, change, expected) => {

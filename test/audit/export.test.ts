@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { deflateSync, inflateSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { Novate, NovateError } from '../../src/index.ts';
-import { decodeOpening, encodeOpening } from '../../src/log/excerpt.ts';
+import { decodeOpening, encodeOpening } from '../../src/log/day-export.ts';
 import { REPORTS } from '../../src/reports/reports.ts';
 import { Random } from '../../src/simulation/random.ts';
 import { collect, deposit, House, wholeDay } from '../support/house.ts';
@@ -150,7 +150,11 @@ describe('an export is covered whole', () => {
       'marked as simulated, but the export is not',
     ],
     ['a later mark taken out', inOpening(withoutLateMark), 'do not match its digest'],
-    ['an earlier id taken out', inOpening(({ precedents }) => ({ precedents: precedents.slice(1) })), 'its digest'],
+    [
+      'an earlier id taken out',
+      inOpening(({ earlierSubmissions }) => ({ earlierSubmissions: earlierSubmissions.slice(1) })),
+      'its digest',
+    ],
   ])('with %s it fails the audit, and gives no report', async (_, change, problem) => {
     for (const fromStart of [false, true])
       expect((await ask(change, (day) => day.replay(DAY, { fromStart }))).failure.problem).toMatch(problem);

@@ -3,7 +3,7 @@ import { deflateSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { Books } from '../../projections/index.ts';
 import { Novate } from '../../src/index.ts';
-import { Database } from '../../src/log/sqlite.ts';
+import { Database } from '../../src/log/stores/sqlite/binding.ts';
 import { deposit, House, wholeDay } from '../support/house.ts';
 import { scratch } from '../support/places.ts';
 import { recomputeChain, rewriteEvent, tamper } from '../support/tamper.ts';

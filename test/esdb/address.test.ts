@@ -1,8 +1,8 @@
 import { basename, dirname, join } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { InputError } from '../../src/errors.ts';
-import { parseAddress, warningsAbout } from '../../src/log/esdb/address.ts';
-import { cachePath } from '../../src/log/esdb/cache-path.ts';
+import { parseAddress, warningsAbout } from '../../src/log/stores/esdb/address.ts';
+import { cachePath } from '../../src/log/stores/esdb/cache-path.ts';
 import { scratch } from '../support/places.ts';
 
 const { path, file } = scratch();

@@ -1,5 +1,5 @@
 import { copyFileSync } from 'node:fs';
-import { Database } from '../../src/log/sqlite.ts';
+import { Database } from '../../src/log/stores/sqlite/binding.ts';
 import { inventedCusip } from '../../src/simulation/listings.ts';
 import { Random } from '../../src/simulation/random.ts';
 import { command } from '../support/command.ts';

@@ -15,7 +15,7 @@ import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
 import { Novate, NovateError } from '../../src/index.ts';
 import { closing } from '../../src/log/saving.ts';
-import { Database } from '../../src/log/sqlite.ts';
+import { Database } from '../../src/log/stores/sqlite/binding.ts';
 import { scratch } from '../support/places.ts';
 
 const STEP_BYTES = 1024 * Number(process.env.NOVATE_DISK_STEP ?? 44);

@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { BATCH_ROWS, isBulk, packAll } from '../../events/batching.ts';
+import { BATCH_ROWS, isBulk } from '../../events/batching.ts';
 import { submissionSchema } from '../../events/vocabulary.ts';
-import { STRETCH_BYTES } from '../../src/files/cutting/scratch.ts';
+import { packAll } from '../../src/files/columns/pack-all.ts';
 import { FIELDS } from '../../src/files/fields.ts';
 import { Novate, UnreadableError } from '../../src/index.ts';
+import { defaultTuning } from '../../src/threads/tuning.ts';
 import { read, runs } from './read.ts';
 import { delimited, jsonLines, optionsOf, SHAPES, sampleOf, styles, submissions } from './shapes.ts';
 
@@ -143,7 +144,7 @@ describe('a file of many stretches', () => {
 
   test('is not cut inside a quoted cell or a JSON string', async () => {
     const rows = Array.from({ length: 30 }, (_, row) => trade(`T${row}`));
-    const lines = STRETCH_BYTES / 128;
+    const lines = defaultTuning().chunkBytes / 128;
     const long = await read(
       `${HEADER}\n${rows.map((row) => line(row, `"${'T0,2021-01-25\n'.repeat(lines)}"`)).join('')}`,
     );
@@ -161,7 +162,7 @@ describe('a file of many stretches', () => {
   });
 
   test('is read as Windows-1252 if that shows only at the end', async () => {
-    const text = `${HEADER}\n${line(trade('x'), 'x'.repeat(STRETCH_BYTES / 2)).repeat(5)}${line(trade('é'))}`;
+    const text = `${HEADER}\n${line(trade('x'), 'x'.repeat(defaultTuning().chunkBytes / 2)).repeat(5)}${line(trade('é'))}`;
     const novate = await Novate.open(':memory:');
     const { notes, refusals } = await novate.submitFile({ name: 'late', content: [Buffer.from(text, 'latin1')] });
     expect([notes[0], refusals.at(-1).id]).toEqual(['it is not UTF-8, and was read as Windows-1252', 'é']);

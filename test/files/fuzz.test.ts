@@ -1,9 +1,10 @@
 import { describe, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { packRun, submissionsOf } from '../../events/batching.ts';
+import { submissionsOf } from '../../events/batching.ts';
 import { ByteReader, ByteWriter, MalformedBytes } from '../../events/codec/bytes.ts';
 import { decodeEvent, encodeEvent, MAX_BODY_BYTES } from '../../events/codec/event.ts';
 import { submissionSchema } from '../../events/vocabulary.ts';
+import { packAll } from '../../src/files/columns/pack-all.ts';
 import { Conventions } from '../../src/files/conventions.ts';
 import { parseJson } from '../../src/files/json-file.ts';
 import { readDate } from '../../src/files/values/read-date.ts';
@@ -78,7 +79,7 @@ describe('the codecs', () => {
         batch,
         fc.array(fc.tuple(fc.nat(), fc.nat(255)), { minLength: 20, maxLength: 20 }),
         (submissions, damages) => {
-          const [{ event, body }] = packRun(submissions);
+          const [{ event, body }] = packAll(submissions);
           const decoded = decodeEvent(event.type, body);
           expect(submissionsOf(decoded)).toEqual(submissions);
           expect(Buffer.compare(encodeEvent(decoded), body)).toBe(0);
@@ -106,7 +107,7 @@ describe('the codecs', () => {
       date: '2021-01-25',
       price: '1.00',
     }));
-    const sizes = packRun(rows).map(({ body }) => body.length);
+    const sizes = [...packAll(rows)].map(({ body }) => body.length);
     expect([sizes.length, sizes.every((size) => size <= MAX_BODY_BYTES)]).toEqual([4, true]);
   });
 });

@@ -1,7 +1,7 @@
 import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { beforeAll, expect, test } from '@jest/globals';
 import { Novate } from '../../src/index.ts';
-import { Database } from '../../src/log/sqlite.ts';
+import { Database } from '../../src/log/stores/sqlite/binding.ts';
 import { Random } from '../../src/simulation/random.ts';
 import { deposit, House, wholeDay } from '../support/house.ts';
 import { scratch } from '../support/places.ts';

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { afterEach, describe, expect, test } from '@jest/globals';
-import { MAX_APPEND_BYTES, PositionConflict } from '../../src/log/store.ts';
+import { MAX_APPEND_BYTES, PositionConflict } from '../../src/log/stores/store.ts';
 import { collect } from '../support/house.ts';
 
 export const record = (position, more = {}) => ({

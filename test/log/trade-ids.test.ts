@@ -3,8 +3,9 @@ import fc from 'fast-check';
 import { ByteReader, ByteWriter } from '../../events/codec/bytes.ts';
 import { textAt, textColumn } from '../../events/codec/columns.ts';
 import { idAt, idColumn, readIds, spelledOut, writeIds } from '../../events/codec/ids.ts';
-import { hashIds } from '../../src/engine/trade-id-hashes.ts';
-import { TradeIdTable } from '../../src/engine/trade-id-table.ts';
+import { hashIds } from '../../src/engine/duplicates/trade-id-hashes.ts';
+import { TradeIdTable } from '../../src/engine/duplicates/trade-id-table.ts';
+import { Novate } from '../../src/index.ts';
 import { Random } from '../../src/simulation/random.ts';
 import { House } from '../support/house.ts';
 
@@ -74,21 +75,26 @@ test.each([1, 2, 3])(
     for (let position = 1; position <= 60; position++) {
       const keys = Array.from({ length: random.integer(1, 400) }, () => random.integer(0, 9000));
       const isOurs = keys.map(() => random.chance(0.9));
-      const [named, suspects] = [keys.map(() => []), new Set()];
-      table.meet(hashesOf(keys), Uint8Array.from(isOurs), 0, (row, earlier) => {
-        suspects.add(row);
-        if (earlier) named[row].push(`${earlier.position} ${earlier.row}`);
-      });
+      const [named, possible] = [keys.map(() => []), new Set()];
+      table.probe(
+        hashesOf(keys),
+        Uint16Array.from(keys.keys()).filter((row) => isOurs[row]),
+        0,
+        (row, earlier) => {
+          possible.add(row);
+          if (earlier) named[row].push(`${earlier.position} ${earlier.row}`);
+        },
+      );
       const hasTwin = (row) => keys.some((key, other) => other !== row && isOurs[other] && key === keys[row]);
       expect(named.map((each) => each.sort())).toEqual(
         keys.map((key, row) => (isOurs[row] ? placesOf(key).sort() : [])),
       );
-      expect(suspects).toEqual(
+      expect(possible).toEqual(
         new Set([...keys.keys()].filter((row) => isOurs[row] && (hasTwin(row) || accepted.has(keys[row])))),
       );
 
       if (random.chance(0.25)) continue; // all of it was refused
-      const skipped = new Set([...keys.keys()].filter((row) => random.chance(suspects.has(row) ? 0.8 : 0.2)));
+      const skipped = new Set([...keys.keys()].filter((row) => random.chance(possible.has(row) ? 0.8 : 0.2)));
       table.accept(position, skipped);
       for (const [row, key] of keys.entries())
         if (isOurs[row] && !skipped.has(row)) accepted.set(key, [...(accepted.get(key) ?? []), { position, row }]);
@@ -98,5 +104,33 @@ test.each([1, 2, 3])(
     const found = asked.map(() => []);
     table.find(hashesOf(asked), (key, { position, row }) => found[key].push(`${position} ${row}`));
     expect(found.map((each) => each.sort())).toEqual(asked.map((key) => placesOf(key).sort()));
+  },
+);
+
+test.each([1, 2, 3])(
+  'ids of many dates, rising or not, repeat just when a plain set says so: seed %i',
+  async (seed) => {
+    const random = new Random(`dates ${seed}`);
+    const dates = [4, 5, 6, 7, 8, 11, 12, 13, 14, 15, 19, 20].map((day) => `2021-01-${String(day).padStart(2, '0')}`);
+    const house = await House.open();
+    const seen = new Set();
+    for (let batch = 0, serial = 0; batch < 30; batch++) {
+      // A new writer knows no id, and has to find them all in the log.
+      if (random.chance(0.3)) house.novate = new Novate(house.novate.log);
+      const [some, isOrdered] = [dates.filter(() => random.chance(0.4)).concat(random.pick(dates)), random.chance(0.6)];
+      const idOf = () =>
+        batch % 10 === 9 ? random.pick(uuids) : `T${1000 + (isOrdered ? ++serial : random.integer(0, serial))}`;
+      const trades = Array.from({ length: 400 }, () =>
+        house.trade(random.pick(some), '0101', '0202', 1, { tradeId: idOf() }),
+      );
+      const before = seen.size;
+      for (const { tradeDate, tradeId } of trades) seen.add(tradeDate + tradeId);
+      const accepted = seen.size - before;
+      expect(await house.novate.submit(trades)).toMatchObject({
+        accepted,
+        repeated: trades.length - accepted,
+        refused: 0,
+      });
+    }
   },
 );

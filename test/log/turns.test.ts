@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { afterAll, afterEach, describe, expect, jest, test } from '@jest/globals';
 import { pack } from '../../events/batching.ts';
 import { Books } from '../../projections/books.ts';
-import { Writer } from '../../src/engine/writer.ts';
+import { Writer } from '../../src/engine/writing/writer.ts';
 import { Novate } from '../../src/index.ts';
 import { StandIn } from '../esdb/stand-in.ts';
 import { House, wholeDay } from '../support/house.ts';
@@ -78,7 +78,7 @@ describe.each([
 
   test('wait for a dead one only until its lease ends, and say so', async () => {
     const { one, other, notices } = await two();
-    await one.log.store.line.post('000000000000001-dead', 1500);
+    await one.log.store.queue.post('000000000000001-dead', 1500);
     expect((await other.submit([fund('0101')])).accepted).toBe(1);
     expect(notices).toEqual(['waiting for another writer to finish its turn']);
   });
@@ -90,12 +90,12 @@ describe.each([
     const restore = jest.spyOn(Books, 'restore');
     let tries = 0;
     let overtaking;
-    await writer.work(async (desk) => {
-      await desk.enter(pack(fund('0202')));
+    await writer.work(async (session) => {
+      await session.submit(pack(fund('0202')));
       if (++tries === 1) return one.submit([fund('0101')]);
       await new Promise((done) => setTimeout(done, 60));
       overtaking = one.submit([fund('0303')]);
-      await until(async () => (await other.log.store.line.tickets()).length === 2);
+      await until(async () => (await other.log.store.queue.tickets()).length === 2);
     });
     await overtaking;
     await writer.idle();

@@ -1,7 +1,10 @@
-// No accepted submission may stop a day. NOVATE_RUNS=200 runs more histories than the default.
+// No accepted submission may stop a day, and no refused step may leave a trace in the index.
+// NOVATE_RUNS=200 runs more histories than the default.
 import { expect, test } from '@jest/globals';
 import { Novate } from '../../src/index.ts';
+import { Log } from '../../src/log/log.ts';
 import { REPORTS } from '../../src/reports/reports.ts';
+import { writtenAndRebuilt } from '../support/rebuilt-index.ts';
 import { settlementDay } from './rules/calendar.ts';
 import { diceFor } from './simulation/dice.ts';
 import { historyOf } from './simulation/history.ts';
@@ -48,18 +51,15 @@ function extreme({ pick, between }, date, id) {
   ]);
 }
 
+const optionsOf = (name) => (/^(fail|threshold)-(history|spells)/.test(name) ? { cusip: SECURITIES[0].cusip } : {});
+
 /** Takes a step of the day, first doing whatever its refusals say. Gives how often that was needed. */
 async function take(novate, step, date) {
   const advice = [];
   for (;;) {
     const [refusal] = (await novate.submit([step])).refusals;
     if (!refusal) return advice.length;
-    if (advice.length === 0)
-      for (const name of Object.keys(REPORTS))
-        await novate.report(
-          name,
-          /^(fail|threshold)-(history|spells)/.test(name) ? { cusip: SECURITIES[0].cusip } : {},
-        );
+    if (advice.length === 0) for (const name of Object.keys(REPORTS)) await novate.report(name, optionsOf(name));
     advice.push(refusal.fault?.advice);
     if (!refusal.fault || advice.length > 30) throw new Error([refusal.message, ...advice].join('\n'));
     const { cusip, corrections } = refusal.fault;
@@ -89,6 +89,11 @@ test.each(seeds)('every day of history %i closes, at worst after the corrections
     if (date && dice.chance(0.12)) waiting.push(...extreme(dice, date, `X${place}`));
   }
   expect(await novate.replay(days.at(-1).submission.date)).toMatchObject({ verified: true });
+  const [written, rebuilt] = await writtenAndRebuilt(novate.log);
+  expect(written).toEqual(rebuilt);
+  const reader = new Novate(new Log(novate.log.store));
+  for (const name of Object.keys(REPORTS))
+    expect(await novate.report(name, optionsOf(name))).toEqual(await reader.report(name, optionsOf(name)));
   await novate.close();
 });
 

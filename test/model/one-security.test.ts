@@ -43,9 +43,7 @@ test.each(seeds)("each security's cycles and statements in history %i", async (s
 test('the lines of the stream are the JSON of its events', async () => {
   const novate = await logOf(1);
   await novate.submitFile('examples/trades.csv');
-  const lines = (await collect(novate.deliveries({ rows: true }))).flatMap((delivery) => [
-    ...(delivery?.lines() ?? []),
-  ]);
+  const lines = (await collect(novate.feedItems({ rows: true }))).flatMap((delivery) => [...(delivery?.lines() ?? [])]);
   expect(Buffer.concat(lines).toString().trimEnd().split('\n')).toEqual(
     (await collect(novate.events({ rows: true }))).map((event) => JSON.stringify(event)),
   );

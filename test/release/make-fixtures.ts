@@ -6,7 +6,7 @@ import { brotliCompressSync, constants, gunzipSync } from 'node:zlib';
 import { eventSchemas } from '../../events/vocabulary.ts';
 import { createSigningKey } from '../../src/audit/attest.ts';
 import { Novate } from '../../src/index.ts';
-import { FORMAT_VERSION } from '../../src/log/store.ts';
+import { FORMAT_VERSION } from '../../src/log/stores/store.ts';
 import { REVISION } from '../../src/rules/rulebook/edition.ts';
 import { Random } from '../../src/simulation/random.ts';
 import { historyOf } from '../model/simulation/history.ts';

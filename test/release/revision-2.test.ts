@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { expect, test } from '@jest/globals';
 import { Novate } from '../../src/index.ts';
-import { Database } from '../../src/log/sqlite.ts';
+import { Database } from '../../src/log/stores/sqlite/binding.ts';
 import { collect } from '../support/house.ts';
 import { scratch } from '../support/places.ts';
 

@@ -1,5 +1,8 @@
 import { describe, expect, test } from '@jest/globals';
-import { ABC, CLOSE, DAY, NIGHT, openDay, wholeDay } from '../support/house.ts';
+import { Books } from '../../projections/books.ts';
+import { TradeGrids } from '../../projections/netting/trade-grids.ts';
+import { foldTo } from '../../src/log/history.ts';
+import { ABC, CLOSE, DAY, House, NIGHT, openDay, wholeDay, XYZ } from '../support/house.ts';
 import { EVE, houseWith, lines, MON, move, TUE, trade, WED } from './scenes.ts';
 
 describe('netting', () => {
@@ -59,4 +62,29 @@ test('age counts settlement days, and each sub-account has its own', async () =>
     move('0101', 40, 'A', 'E'),
   );
   expect(lines(await house.rows('positions', { member: '0101' }), 'subAccount', 'age')).toEqual(['A 2', 'E 1']);
+});
+
+test('trades of many other dates leave the busiest in its grid, and the last trade still gives the last price', async () => {
+  const [books, grids] = [[], []];
+  for (const gridFromRows of [20, Infinity]) {
+    const house = await House.open();
+    const dates = [4, 5, 6, 7, 8, 11, 12].map((day) => `2021-01-${String(day).padStart(2, '0')}`);
+    const busy = () => Array.from({ length: 20 }, () => house.trade('2021-01-13', '0101', '0202', 1));
+    const asOf = () => dates.map((date, place) => house.trade(date, '0202', '0101', 3, { price: `${20 + place}` }));
+    for (let batch = 0; batch < 3; batch++) await house.given(asOf(), busy(), asOf());
+    function start(size) {
+      const netting = new TradeGrids(size);
+      return {
+        add: (rows, lots) => grids.push(lots.length) && netting.add(rows, lots),
+        finish: () => netting.finish(),
+      };
+    }
+    books.push(
+      await foldTo(house.novate.log, Books.open(undefined, 0, { gridFromRows, start }), await house.novate.position()),
+    );
+  }
+  expect(grids).toEqual([1, 1, 1]);
+  expect(books[0].trades.netIn(XYZ, () => true, '0101')).toMatchObject([{ quantity: 3 * (20 - 2 * 7 * 3) }]);
+  expect(books[0].trades.lastPriceMicros(XYZ)).toBe(26_000_000);
+  expect(books[0].snapshot()).toEqual(books[1].snapshot());
 });

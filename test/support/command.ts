@@ -21,8 +21,8 @@ function lend(properties) {
 }
 
 /**
- * Runs a command line in this process, which takes a fraction of the time that starting one does. Signals, pipes,
- * threads and servers need the built command: `novate` and `start` in places.ts.
+ * Runs a command line in this process, which takes a fraction of the time that starting one does. Signals, pipes
+ * and servers need the built command: `novate` and `start` in places.ts.
  */
 export async function command(args, { input = '', env = {}, cwd = '.' } = {}) {
   if (isRunning) throw new Error('commands share this process, so await each before the next');

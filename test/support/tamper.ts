@@ -1,6 +1,6 @@
 import { decodeEvent, encodeEvent } from '../../events/codec/event.ts';
-import { chainHash, GENESIS } from '../../src/log/chain.ts';
-import { Database } from '../../src/log/sqlite.ts';
+import { chainHash, GENESIS } from '../../src/log/chain/chain.ts';
+import { Database } from '../../src/log/stores/sqlite/binding.ts';
 
 /** Edits a log file behind the engine's back. */
 export function tamper(location, work) {

@@ -57,8 +57,7 @@ async function events(flags: FeedFlags): Promise<void> {
   const { log, follow } = flags;
   await withLog(log, follow ? 'any' : 'existing', async (novate) => {
     const options: FeedOptions = { ...feedOptionsOf(flags), onMarking: (marking) => warn(...markingLines([marking])) };
-    for await (const delivery of novate.deliveries(options))
-      for (const lines of delivery?.lines() ?? []) await write(lines);
+    for await (const item of novate.feedItems(options)) for (const lines of item?.lines() ?? []) await write(lines);
     if (!follow) interruption.signal.throwIfAborted();
   });
 }

@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import type { HeldTo } from '../../audit/evidence.ts';
+import type { KeptEvidence } from '../../audit/evidence.ts';
 import type { ReplayResult } from '../../audit/replay.ts';
 import { counted } from '../../explain/words.ts';
 import { type CommonOptions, command, EXIT, formatOption, interruption, printResult, withLog } from '../command.ts';
 import { exportWords, hashArgument, signedBy, withEvidenceFlags } from '../evidence.ts';
 import { printable, withProgress } from '../terminal.ts';
 
-interface Options extends CommonOptions, HeldTo {
+interface Options extends CommonOptions, KeptEvidence {
   readonly fromStart?: boolean;
   readonly seal?: string;
 }
@@ -48,7 +48,7 @@ async function replay(date: string, options: Options): Promise<void> {
         attestations,
         publicKey,
         signal: interruption.signal,
-        onProgress: (done, total) => progress('Replaying', done, total),
+        onProgress: process.stderr.isTTY ? (done, total) => progress('Replaying', done, total) : undefined,
       }),
     ),
   );

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { SubmitResult } from '../../engine/summary.ts';
+import type { SubmitResult } from '../../engine/operations/summary.ts';
 import { counted, grouped } from '../../explain/words.ts';
 import type { Novate } from '../../library/novate.ts';
 import type { SubmitFileOptions, SubmitFileResult } from '../../library/submit-file.ts';

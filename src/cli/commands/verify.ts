@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import type { HeldTo } from '../../audit/evidence.ts';
+import type { KeptEvidence } from '../../audit/evidence.ts';
 import type { VerifyResult } from '../../audit/verify.ts';
 import { counted } from '../../explain/words.ts';
 import { type CommonOptions, command, EXIT, formatOption, interruption, printResult, withLog } from '../command.ts';
 import { exportWords, signedBy, withEvidenceFlags } from '../evidence.ts';
 import { printable, withProgress } from '../terminal.ts';
 
-function* words(result: VerifyResult, heldTo: HeldTo): Generator<string> {
+function* words(result: VerifyResult, heldTo: KeptEvidence): Generator<string> {
   const { failure, from, through, days, attested } = result;
   if (failure) {
     yield `The log FAILED the check at position ${failure.position}:`;
@@ -28,7 +28,7 @@ function* words(result: VerifyResult, heldTo: HeldTo): Generator<string> {
   yield '  Nothing was decided again; `novate replay` does that.';
 }
 
-async function verify({ log, format, ...heldTo }: CommonOptions & HeldTo): Promise<void> {
+async function verify({ log, format, ...heldTo }: CommonOptions & KeptEvidence): Promise<void> {
   const result = await withLog(log, 'existing', (novate) =>
     withProgress((progress) =>
       novate.verify({

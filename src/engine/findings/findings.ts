@@ -4,12 +4,12 @@ import type { Finding } from '../../../events/outcomes/findings.ts';
 import { isFinding } from '../../../events/outcomes/findings.ts';
 import type { SubmissionEvent } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
-import { decodeRecord } from '../../log/chain.ts';
+import { decodeRecord } from '../../log/chain/chain.ts';
 import type { Log } from '../../log/log.ts';
-import type { LogRecord } from '../../log/store.ts';
+import type { LogRecord } from '../../log/stores/store.ts';
 import { isLateSplit } from '../../rules/corporate-actions/announcements.ts';
 import { ceaseToAct } from '../../rules/membership/ceasing-to-act.ts';
-import type { UsedIds } from '../used-ids.ts';
+import type { UsedIds } from '../duplicates/used-ids.ts';
 import { findMoves } from './moves.ts';
 import { findTrades } from './trades.ts';
 import { findTransfers, findUnpaidCash, findUnpaidItems } from './unpaid.ts';
@@ -21,6 +21,7 @@ export const needsFindings = (books: Books, event: SubmissionEvent): boolean =>
 
 /** Everything up to the books' position must be in the log. */
 export async function findingsFor(ids: UsedIds, books: Books, event: SubmissionEvent): Promise<Finding[]> {
+  if (!needsFindings(books, event)) return [];
   if (event.type === 'TradeReversalBatch') return findTrades(ids, books.position, event.rows);
   if (event.type === 'CeaseToAct')
     return [
@@ -28,7 +29,7 @@ export async function findingsFor(ids: UsedIds, books: Books, event: SubmissionE
       ...(await findUnpaidCash(ids.log, books, event.member)),
       ...(await findTransfers(ids.log, books, event.member)),
     ];
-  return event.type === 'StockSplit' && needsFindings(books, event) ? [await findMoves(ids, books, event)] : [];
+  return event.type === 'StockSplit' ? [await findMoves(ids, books, event)] : [];
 }
 
 /** A day's export lacks the earlier days, so there what was found is taken from the day's own sealed record. */

@@ -7,9 +7,9 @@ import type { SubAccount } from '../../../events/values.ts';
 import type { EventOf, RowOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { acceptedRows } from '../../../projections/projection.ts';
-import { reversalKey } from '../../log/receipt.ts';
+import { reversalKey } from '../../log/chain/receipt.ts';
 import { MARKET } from '../../rules/membership/guarantee.ts';
-import type { UsedIds } from '../used-ids.ts';
+import type { UsedIds } from '../duplicates/used-ids.ts';
 import { RecordedTrades } from './recorded-trades.ts';
 
 type Add = (member: string, subAccount: SubAccount | undefined, quantity: number) => void;

@@ -1,14 +1,14 @@
+import { dueDateOf } from '../../../events/implied.ts';
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { TradeColumns, TradeRow } from '../../../events/trade-columns.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
 import { DamagedLogError } from '../../errors.ts';
-import { decodeRecord } from '../../log/chain.ts';
+import { decodeRecord } from '../../log/chain/chain.ts';
 import type { Log } from '../../log/log.ts';
-import type { LogRecord } from '../../log/store.ts';
+import type { LogRecord } from '../../log/stores/store.ts';
 
 /** A batch of trades in the log, with what became of each row when it was recorded. */
 export class RecordedTrades {
-  private readonly regular: Map<string, string>;
   private readonly items = new Map<number, string>();
   readonly skipped: ReadonlySet<number>;
 
@@ -17,7 +17,6 @@ export class RecordedTrades {
     readonly accepted: EventOf<'TradesAccepted'>,
     entered: readonly Item[],
   ) {
-    this.regular = new Map(accepted.regularWay.map((dates) => [dates.tradeDate, dates.settlementDate]));
     this.skipped = new Set(accepted.skipped);
     const apart = new Set(accepted.tradeForTrade);
     for (let row = 0; this.items.size < entered.length && row < batch.length; row++) {
@@ -51,7 +50,7 @@ export class RecordedTrades {
   /** With the date that it was given, and its control number if it went to the warehouse. */
   trade(row: number): TradeRow & { settlementDate: string; item: string | undefined } {
     const trade = this.batch.row(row);
-    const settlementDate = trade.settlementDate ?? this.regular.get(trade.tradeDate) ?? trade.tradeDate;
+    const settlementDate = dueDateOf(this.accepted, trade.tradeDate, trade.settlementDate);
     return { ...trade, settlementDate, item: this.items.get(row) };
   }
 

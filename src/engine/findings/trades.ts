@@ -1,7 +1,7 @@
 import type { Finding } from '../../../events/outcomes/findings.ts';
 import type { RowOf } from '../../../events/vocabulary.ts';
-import { reversalKey } from '../../log/receipt.ts';
-import type { UsedIds } from '../used-ids.ts';
+import { reversalKey } from '../../log/chain/receipt.ts';
+import type { UsedIds } from '../duplicates/used-ids.ts';
 import { RecordedTrades } from './recorded-trades.ts';
 
 const FOUND_ROWS = 4096;

@@ -1,6 +1,6 @@
 import type { PublishedEvent } from '../../../events/published.ts';
 import { StoreError } from '../../errors.ts';
-import { MAX_APPEND_BYTES } from '../../log/store.ts';
+import { MAX_APPEND_BYTES } from '../../log/stores/store.ts';
 
 /** Leaves room for the metadata. Publishers resume by the number of a piece, so this may never change. */
 const PIECE_BYTES = MAX_APPEND_BYTES - 64 * 1024;

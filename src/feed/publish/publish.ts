@@ -1,12 +1,12 @@
 import { canonicalJson } from '../../../events/codec/json.ts';
 import type { Marking } from '../../../projections/settlement-day.ts';
 import { InputError } from '../../errors.ts';
-import { type Address, isUrl, parseAddress, warningsAbout } from '../../log/esdb/address.ts';
-import { Connection } from '../../log/esdb/connection.ts';
-import { Stream } from '../../log/esdb/stream.ts';
 import type { Log } from '../../log/log.ts';
-import { Outage } from '../../log/store.ts';
-import { checkTypes, deliveries, type FeedOptions } from '../feed.ts';
+import { type Address, isUrl, parseAddress, warningsAbout } from '../../log/stores/esdb/address.ts';
+import { Connection } from '../../log/stores/esdb/connection.ts';
+import { Stream } from '../../log/stores/esdb/stream.ts';
+import { Outage } from '../../log/stores/store.ts';
+import { checkTypes, type FeedOptions, feedItems } from '../feed.ts';
 import type { HeadWatcher } from '../head-watcher.ts';
 import { piecesOf } from './pieces.ts';
 import { Overtaken, Target } from './target.ts';
@@ -49,18 +49,18 @@ function addressOf(url: string, { location = '' }: Log): Address {
 async function publishOn(log: Log, watcher: HeadWatcher, target: Target, options: PublishOptions): Promise<Marking[]> {
   const markings: Marking[] = [];
   const after = Math.max(options.after ?? 0, (target.last?.position ?? 1) - 1);
-  for await (const delivery of deliveries(log, watcher, {
+  for await (const item of feedItems(log, watcher, {
     ...options,
     after,
     onMarking: (each) => markings.push(each),
   })) {
-    if (!delivery) {
+    if (!item) {
       await target.flush();
       options.onCaughtUp?.(target.last?.position ?? 0);
       continue;
     }
-    const { position, hash } = delivery.record;
-    const events = delivery.events();
+    const { position, hash } = item.record;
+    const events = item.events();
     const pieces = events.flatMap(piecesOf);
     for (const [piece, json] of pieces.entries()) {
       const place = { position, hash, piece, pieces: pieces.length };

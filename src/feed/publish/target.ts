@@ -1,11 +1,12 @@
-import { z } from 'zod';
+import type { EventData } from '@eventstore/db-client';
+import { jsonEvent } from '@eventstore/db-client';
+import * as z from 'zod';
 import type { Marking } from '../../../projections/settlement-day.ts';
 import { InputError } from '../../errors.ts';
-import type { NewEvent, StoredEvent } from '../../log/esdb/calls.ts';
-import { jsonEvent, jsonIn } from '../../log/esdb/events.ts';
-import { isSoftDeleted, type Stream } from '../../log/esdb/stream.ts';
 import type { Log } from '../../log/log.ts';
-import { MAX_APPEND_BYTES } from '../../log/store.ts';
+import type { StoredEvent } from '../../log/stores/esdb/calls.ts';
+import { isSoftDeleted, type Stream } from '../../log/stores/esdb/stream.ts';
+import { MAX_APPEND_BYTES } from '../../log/stores/store.ts';
 
 const metadataSchema = z.object({
   novatePublished: z.literal(1),
@@ -18,7 +19,7 @@ const metadataSchema = z.object({
 });
 
 /** Ties a published event to the log. */
-export type Place = Omit<z.infer<typeof metadataSchema>, 'novatePublished' | 'filter'>;
+export type LogPlace = Omit<z.infer<typeof metadataSchema>, 'novatePublished' | 'filter'>;
 
 const MOST_EVENTS = 1000;
 
@@ -28,10 +29,10 @@ export class Overtaken extends Error {}
 /** The stream that is published to. Its last event is all the state that a publisher has. */
 export class Target {
   /** The last event that the stream held when it was looked at, or has been given since. */
-  last: Place | undefined;
+  last: LogPlace | undefined;
   published = 0;
   private end = 0;
-  private gathered: { events: NewEvent[]; bytes: number; last?: Place } = { events: [], bytes: 0 };
+  private gathered: { events: EventData[]; bytes: number; last?: LogPlace } = { events: [], bytes: 0 };
 
   constructor(
     private readonly stream: Stream,
@@ -48,15 +49,16 @@ export class Target {
     this.last = last && (await this.placeOf(last, log));
   }
 
-  holds({ position, piece }: Place): boolean {
+  holds({ position, piece }: LogPlace): boolean {
     const { last } = this;
     return last !== undefined && (position < last.position || (position === last.position && piece <= last.piece));
   }
 
-  async add(type: string, json: string, place: Place, markings: readonly Marking[]): Promise<void> {
+  async add(type: string, json: string, place: LogPlace, markings: readonly Marking[]): Promise<void> {
     const marks = [...new Set(markings.map(({ kind }) => kind))];
-    const event = jsonEvent(type, json, { novatePublished: 1, ...place, filter: this.filter, markings: marks });
-    const bytes = event.data.length + event.metadata.length + 2 * type.length + 64;
+    const metadata = { novatePublished: 1, ...place, filter: this.filter, markings: marks };
+    const event = jsonEvent({ type, data: JSON.parse(json), metadata });
+    const bytes = Buffer.byteLength(json + JSON.stringify(metadata)) + 2 * type.length + 64;
     if (this.gathered.bytes + bytes > MAX_APPEND_BYTES || this.gathered.events.length === MOST_EVENTS)
       await this.flush();
     this.gathered.events.push(event);
@@ -84,8 +86,8 @@ export class Target {
     }
   }
 
-  private async placeOf(event: StoredEvent, log: Log): Promise<Place> {
-    const found = metadataSchema.safeParse(jsonIn(event.metadata)).data;
+  private async placeOf(event: StoredEvent, log: Log): Promise<LogPlace> {
+    const found = metadataSchema.safeParse(event.metadata).data;
     if (!found) throw this.refusal(`ends in an event that novate publish did not write, of type ${event.type}`);
     if (found.filter !== this.filter) throw this.refusal(`was published with another filter, ${found.filter}`);
     const isInRange = found.position >= log.first && found.position <= (await log.end());

@@ -1,15 +1,15 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { isBulk } from '../../../events/batching.ts';
 import { MAX_ID_LENGTH } from '../../../events/values.ts';
 import type { Reading } from '../conventions.ts';
-import type { ColumnPlan, Plan } from '../cutting/cut.ts';
 import { type Field, fieldsOf, typeNamed } from '../fields.ts';
 import { readValue } from '../read-submission.ts';
+import type { ColumnPlan, TablePlan } from '../tokenizer/protocol.ts';
 import { BadValue } from '../unreadable.ts';
 import type { Cell } from '../values/cell.ts';
 
 /** What a whole table is read with. */
-export type Context = Omit<Reading, 'line' | 'field'>;
+export type TableContext = Omit<Reading, 'line' | 'field'>;
 
 export interface ColumnReader extends ColumnPlan {
   /** The field that it fills. With none, it only sees to it that the row is an ordinary one. */
@@ -20,7 +20,7 @@ export interface ColumnReader extends ColumnPlan {
 
 /** How rows of one type are read a column at a time. */
 export interface Columnar {
-  readonly plan: Plan;
+  readonly plan: TablePlan;
   readonly readers: readonly ColumnReader[];
 }
 
@@ -50,7 +50,7 @@ export interface Sources {
 }
 
 /** Undefined for a document: each is an event of its own, beside which reading it costs nothing. */
-export function columnarOf(type: string, context: Context, sources: Sources): Columnar | undefined {
+export function columnarOf(type: string, context: TableContext, sources: Sources): Columnar | undefined {
   if (!isBulk(type)) return undefined;
   const fields = fieldsOf(type).map((field): ColumnReader => {
     const read = (cell: Cell, line: number): unknown => {

@@ -1,7 +1,7 @@
 import { formatCents, formatMicros } from '../../../events/amounts.ts';
 import { textAt } from '../../../events/codec/columns.ts';
 import { type Submission, submissionSchema } from '../../../events/vocabulary.ts';
-import { type Cells, TAKEN } from '../cutting/cut.ts';
+import { type Cells, PARSED } from '../tokenizer/protocol.ts';
 
 export interface ValueColumn extends Cells {
   readonly field: string;
@@ -29,7 +29,7 @@ export interface Sink {
 
 function valueAt({ codes, values, ids, numbers, decimals }: ValueColumn, row: number): unknown {
   const code = typeof codes === 'number' ? codes : codes[row];
-  if (code !== TAKEN) return values[code];
+  if (code !== PARSED) return values[code];
   if (!numbers) return ids && textAt(ids, row);
   return decimals === 0 ? numbers[row] : decimals === 2 ? formatCents(numbers[row]) : formatMicros(numbers[row]);
 }

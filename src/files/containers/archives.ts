@@ -8,7 +8,7 @@ import { DiskFile } from './disk-file.ts';
 import { inUtf8, type Opening } from './encoding.ts';
 
 /** One file's content, out of whatever held it. */
-export interface Part {
+export interface FilePart {
   readonly name: string;
   readonly file: DiskFile;
   readonly kind: 'text' | 'workbook' | 'parquet';
@@ -96,7 +96,7 @@ async function* contentOf(zip: yauzl.ZipFile, entry: yauzl.Entry): AsyncGenerato
 const isLitter = ({ fileName }: yauzl.Entry): boolean =>
   /\/$|(^|\/)(__MACOSX\/|\._|\.DS_Store$|Thumbs\.db$|desktop\.ini$)/.test(fileName);
 
-async function unzip(name: string, file: DiskFile, opening: Opening, mayHoldArchives: boolean): Promise<Part[]> {
+async function unzip(name: string, file: DiskFile, opening: Opening, mayHoldArchives: boolean): Promise<FilePart[]> {
   const { zip, entries } = await openZip(name, file);
   if (entries.some(({ fileName }) => /^(\.\/)?xl\/workbook\.xml$/.test(fileName))) {
     const allowance = new Allowance(name, file.size, LIMITS.workbookBytes);
@@ -107,7 +107,7 @@ async function unzip(name: string, file: DiskFile, opening: Opening, mayHoldArch
     throw new UnreadableError(name, 'it is a binary or OpenDocument workbook; save it as xlsx or CSV');
   if (!mayHoldArchives) throw new UnreadableError(name, 'it is an archive inside an archive; unpack the outer one');
   const allowance = new Allowance(name, file.size, LIMITS.unzippedBytes);
-  const parts: Part[] = [];
+  const parts: FilePart[] = [];
   for (const entry of entries.filter((each) => !isLitter(each))) {
     const content = await DiskFile.holding(allowance.count(contentOf(zip, entry)));
     opening.opened.push(content);
@@ -117,7 +117,7 @@ async function unzip(name: string, file: DiskFile, opening: Opening, mayHoldArch
 }
 
 /** The parts of a gzip or zip file, known by its first bytes, or else the file itself. */
-export async function unpack(name: string, file: DiskFile, opening: Opening, outermost = true): Promise<Part[]> {
+export async function unpack(name: string, file: DiskFile, opening: Opening, outermost = true): Promise<FilePart[]> {
   const magic = file.read(0, 4).toString('hex');
   try {
     if (magic === '504b0304' || magic === '504b0506') return await unzip(name, file, opening, outermost);

@@ -1,10 +1,8 @@
 import { createHash } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
-import { spareThreads, Thread } from '../../threads/threads.ts';
+import { Thread } from '../../threads/threads.ts';
+import type { Tuning } from '../../threads/tuning.ts';
 import type { DiskFile } from './disk-file.ts';
-
-/** Below this, starting a thread costs more than it saves. */
-export const THREADED_FROM_BYTES = 24 * 2 ** 20;
 
 /** Gives way every few megabytes, so that other work goes on beside it. */
 export async function sha256(file: DiskFile, isWanted = () => true): Promise<string> {
@@ -22,12 +20,21 @@ export class Hashing {
   private thread: Thread<number, string> | undefined;
   private isWanted = true;
 
-  constructor(private readonly file: DiskFile) {}
+  constructor(
+    private readonly file: DiskFile,
+    private readonly tuning: Tuning,
+  ) {}
 
   start(): Promise<string> {
-    if (this.file.size < THREADED_FROM_BYTES || spareThreads() === 0) return sha256(this.file, () => this.isWanted);
-    this.thread ??= new Thread(new URL('./hash-worker.js', import.meta.url));
-    return this.thread.run(this.file.descriptor);
+    const { file, tuning } = this;
+    if (file.size < tuning.threadsFromBytes || tuning.threads === 1) return sha256(file, () => this.isWanted);
+    this.thread ??= new Thread('files/containers/hash-worker');
+    const hashed = this.thread.run(file.descriptor);
+    hashed.then(
+      () => tuning.onUse?.('hashing thread'),
+      () => {},
+    );
+    return hashed;
   }
 
   async stop(): Promise<void> {

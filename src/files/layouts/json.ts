@@ -1,12 +1,12 @@
 import type { Submission } from '../../../events/vocabulary.ts';
-import { type Context, columnarOf, typeGuard } from '../columns/plan.ts';
-import type { Part } from '../containers/archives.ts';
+import { columnarOf, type TableContext, typeGuard } from '../columns/plan.ts';
+import type { FilePart } from '../containers/archives.ts';
 import { startOfText } from '../containers/encoding.ts';
-import { blocksOfText } from '../cutting/blocks.ts';
-import { JsonObjects } from '../cutting/json-object.ts';
 import { fieldsOf } from '../fields.ts';
 import { readJsonSubmission } from '../read-submission.ts';
-import type { Blocks } from '../tables/table.ts';
+import type { Block, Blocks } from '../tables/table.ts';
+import { isBetweenObjects, JsonObjects } from '../tokenizer/json-object.ts';
+import { lineEndsIn } from '../tokenizer/line-ends.ts';
 import { atLine, BadValue } from '../unreadable.ts';
 import { type Layout, type LayoutOptions, perType } from './layout.ts';
 
@@ -15,14 +15,36 @@ interface JsonRow {
   readonly value: unknown;
 }
 
-export const isJson = ({ kind, file }: Part): boolean =>
+export const isJson = ({ kind, file }: FilePart): boolean =>
   kind === 'text' && /^\s*(\{|\[\s*[{[\]])/.test(file.read(0, 4096).toString());
 
-/** Objects of any types. They are cut for the bulk type that came last. */
+/** A few submissions are read sooner than the tokenizer loads. */
+const TOKENIZED_FROM_BYTES = 2 ** 12;
+
+function* objectByObject(text: Buffer, objects: JsonObjects): Generator<Block<JsonRow>> {
+  for (let [at, line] = [0, 1], length = 1; at < text.length; line += lineEndsIn(text, at, at + length), at += length) {
+    length = 1;
+    if (isBetweenObjects(text[at])) continue;
+    const first = objects.first(text.subarray(at), line);
+    const row = { line, value: first.value };
+    yield {
+      rows: 1,
+      plan: undefined,
+      columns: [],
+      firstLine: line,
+      lines: Int32Array.of(0),
+      progress: 1,
+      rowAt: () => row,
+    };
+    length = first.length;
+  }
+}
+
+/** Objects of any types. They are tokenized for the bulk type that came last. */
 export function jsonLayout(
-  part: Part,
+  part: FilePart,
   options: LayoutOptions,
-  context: Context,
+  context: TableContext,
 ): { layout: Layout<JsonRow>; blocks: Blocks<JsonRow> } {
   const objects = new JsonObjects(part.name);
   const columnarFor = perType((type) => {
@@ -50,12 +72,17 @@ export function jsonLayout(
 
   const rowOf = (bytes: Buffer, line: number): JsonRow => ({ line, value: objects.first(bytes, line).value });
   return {
-    blocks: (planNow) =>
-      blocksOfText(part, { dialect: 'json', start: startOfText(part.file), firstLine: 1, rowOf }, planNow),
+    async *blocks(planNow, tuning) {
+      const start = startOfText(part.file);
+      if (part.file.size < Math.min(TOKENIZED_FROM_BYTES, tuning.chunkBytes))
+        return yield* objectByObject(part.file.read(start, part.file.size), objects);
+      const { blocksOfText } = await import('../tokenizer/blocks.ts');
+      yield* blocksOfText(part, { dialect: 'json', start, firstLine: 1, rowOf }, planNow, tuning);
+    },
     layout: {
       columnar: () => columnar,
       read,
-      took(line) {
+      noteColumnar(line) {
         lastLine = line;
       },
       end() {

@@ -5,10 +5,10 @@ import type { Columnar } from '../columns/plan.ts';
 export interface Layout<Row> {
   /** How the next rows are most likely read a column at a time, if they can be. */
   columnar(): Columnar | undefined;
-  /** The careful reading of one whole row. */
+  /** The row reader: reads one whole row, with every check. */
   read(row: Row): Submission[];
   /** Told of rows that were read as columns, by the line of the last. */
-  took?(line: number, type: string): void;
+  noteColumnar?(line: number, type: string): void;
   /** After the last row: what the user should be told about how they were read. */
   end(): string[];
 }

@@ -3,7 +3,7 @@ import { hasValidCheckDigit } from '../../../events/cusip.ts';
 import { headersOf } from '../fields.ts';
 import { readCusip } from '../read-cusip.ts';
 import { CLOSE_HEADERS, isLettered, keyOf } from '../tables/header.ts';
-import type { Head, TableRow } from '../tables/table.ts';
+import type { TableHead, TableRow } from '../tables/table.ts';
 import { BadValue, quoted } from '../unreadable.ts';
 import { type Cell, textOf } from '../values/cell.ts';
 import type { Listed } from './layout.ts';
@@ -26,7 +26,7 @@ const find = (keys: readonly string[], wanted: readonly string[]): number =>
 export const closeColumnOf = (keys: readonly string[]): number => find(keys, isLettered(keys) ? ['c'] : CLOSE_HEADERS);
 
 /** yfinance puts a row of symbols next to the header. */
-export const symbolRowOf = ({ header, above, below }: Head): TableRow | undefined =>
+export const symbolRowOf = ({ header, above, below }: TableHead): TableRow | undefined =>
   [above.at(-1), below.at(0)].find(
     (row) => row?.cells.length === header.length && /^(Tickers?|Symbols?)$/.test(textOf(row.cells[0])),
   );
@@ -73,7 +73,7 @@ export class Naming {
 }
 
 /** As Bloomberg's `Security,EXA US Equity`. */
-function nameAbove({ above }: Head): string | undefined {
+function nameAbove({ above }: TableHead): string | undefined {
   for (const { cells } of above) {
     const [label, ...others] = cells
       .map(textOf)
@@ -89,7 +89,7 @@ function nameAbove({ above }: Head): string | undefined {
 const fixed = (column: number, cusip: string): Series => ({ column, namedIn: -1, cusipOf: () => cusip });
 
 /** With no column that says it is the close, each must be headed by a security. */
-function seriesBySymbol({ header }: Head, dateColumn: number, naming: Naming): Series[] {
+function seriesBySymbol({ header }: TableHead, dateColumn: number, naming: Naming): Series[] {
   const columns = header.flatMap((name, column) => (column === dateColumn || name === '' ? [] : column));
   const isSymbol = (name: string): boolean =>
     NO_CLOSE.test(keyOf(name))
@@ -108,7 +108,7 @@ function seriesBySymbol({ header }: Head, dateColumn: number, naming: Naming): S
   return columns.map((column) => fixed(column, naming.cusipOf(header[column], header[column])));
 }
 
-export function seriesOf(head: Head, dateColumn: number, naming: Naming): Series[] {
+export function seriesOf(head: TableHead, dateColumn: number, naming: Naming): Series[] {
   const { header } = head;
   const keys = header.map((name, column) => (column === dateColumn ? '' : keyOf(name)));
   const close = closeColumnOf(keys);

@@ -1,11 +1,11 @@
 // Closes as they are downloaded: one security's bars, a long table of many, or one column for each symbol.
 import { Decimal } from '../../../events/amounts.ts';
 import type { Submission } from '../../../events/vocabulary.ts';
-import { type Context, columnarOf } from '../columns/plan.ts';
+import { columnarOf, type TableContext } from '../columns/plan.ts';
 import { FIELDS, type Field, fieldsOf, headersOf } from '../fields.ts';
 import { readSubmission, readValue } from '../read-submission.ts';
 import { DATE_HEADERS, isLettered, isUnnamed, keyOf, looksLikeDate } from '../tables/header.ts';
-import type { Head, TableRow } from '../tables/table.ts';
+import type { TableHead, TableRow } from '../tables/table.ts';
 import { BadValue, quoted } from '../unreadable.ts';
 import { type Cell, marksMissing, textOf, valueOfCell } from '../values/cell.ts';
 import { readDate, withoutTime } from '../values/read-date.ts';
@@ -25,14 +25,14 @@ for (const key of [...OF_LISTS, ...OF_MASTERS]) OF_OTHERS.delete(key);
 /** Beside one of these, a bare `Price` is that of a trade. */
 const OF_BLOTTERS = ['tradedate', 'side', 'buysell', 'shares', 'size', 'account', 'broker', 'counterparty'];
 
-function dateColumnOf(head: Head, keys: readonly string[]): number {
+function dateColumnOf(head: TableHead, keys: readonly string[]): number {
   const named = (isLettered(keys) ? ['t'] : DATE_HEADERS).map((key) => keys.indexOf(key)).find((column) => column >= 0);
   const isIndexed = isUnnamed(head.header[0]) && looksLikeDate(textOf(head.below.at(0)?.cells[0]));
   const ofParquet = head.header.indexOf('__index_level_0__');
   return named ?? (isIndexed || symbolRowOf(head) ? 0 : ofParquet);
 }
 
-function isPriceList(head: Head, keys: readonly string[], dateColumn: number): boolean {
+function isPriceList(head: TableHead, keys: readonly string[], dateColumn: number): boolean {
   if (typeColumnOf(head) >= 0) return false;
   const isWide =
     keys.length > 4 && dateColumn === 0 && head.header.slice(1).every((name) => /^[A-Z0-9./-]*$/.test(name));
@@ -49,7 +49,7 @@ function isPriceList(head: Head, keys: readonly string[], dateColumn: number): b
 }
 
 /** Bars of a minute or an hour would each be taken for the day's close. */
-function checkDaily({ header, below }: Head, dateColumn: number, { namedIn }: Series): void {
+function checkDaily({ header, below }: TableHead, dateColumn: number, { namedIn }: Series): void {
   const times = new Map<string, string>();
   for (const { cells } of below) {
     const time = textOf(cells[dateColumn]);
@@ -65,9 +65,9 @@ const isMissing = (cell: Cell): boolean =>
 
 /** Undefined unless the table is one of closes. */
 export async function priceLayout(
-  head: Head,
+  head: TableHead,
   options: LayoutOptions,
-  context: Context,
+  context: TableContext,
 ): Promise<Meaning<TableRow> | undefined> {
   const { header } = head;
   const keys = header.map(keyOf);

@@ -1,5 +1,6 @@
 // The lines of a fails file, as the SEC wrote them or as another program saved them again.
-import type { Part } from '../containers/archives.ts';
+import { defaultTuning } from '../../threads/tuning.ts';
+import type { FilePart } from '../containers/archives.ts';
 import { squeezed } from '../fields.ts';
 import { NO_HEADER } from '../tables/header.ts';
 import { isBlank, type Table, type TableRow } from '../tables/table.ts';
@@ -28,7 +29,7 @@ function unquoted(description: string): string {
 }
 
 /** Not CSV: a description may hold pipes, so only the header can tell that one more ends each line. */
-function* linesWithPipes({ file }: Part): Generator<FailsLine | 'header'> {
+function* linesWithPipes({ file }: FilePart): Generator<FailsLine | 'header'> {
   const texts = file
     .read(0, file.size)
     .toString()
@@ -60,7 +61,7 @@ async function* linesOfTable({
   const first = header[0] === '' ? 1 : 0;
   if (!isHeader(header.slice(first))) throw noHeader(name, headerLine);
   yield 'header';
-  for await (const block of blocks(() => undefined)) {
+  for await (const block of blocks(() => undefined, defaultTuning())) {
     for (let index = 0; index < block.rows; index++) {
       const { line, cells } = block.rowAt(index);
       const row = {
@@ -73,7 +74,7 @@ async function* linesOfTable({
   }
 }
 
-export async function* failsLines(part: Part, note: (text: string) => void): AsyncGenerator<FailsLine | 'header'> {
+export async function* failsLines(part: FilePart, note: (text: string) => void): AsyncGenerator<FailsLine | 'header'> {
   const [firstLine] = part.file
     .read(0, 4096)
     .toString()

@@ -1,10 +1,10 @@
 // Shares outstanding, by CUSIP or by symbol. Nasdaq's screener gives them only as market capitalisation over the last sale.
 import { Decimal } from '../../../events/amounts.ts';
 import type { Submission } from '../../../events/vocabulary.ts';
-import type { Context } from '../columns/plan.ts';
+import type { TableContext } from '../columns/plan.ts';
 import { fieldsOf, headersOf, squeezed } from '../fields.ts';
 import { readSubmission, readValue } from '../read-submission.ts';
-import type { Head, TableRow } from '../tables/table.ts';
+import type { TableHead, TableRow } from '../tables/table.ts';
 import { BadValue } from '../unreadable.ts';
 import { marksMissing, textOf, valueOfCell } from '../values/cell.ts';
 import type { LayoutOptions, Meaning } from './layout.ts';
@@ -17,9 +17,9 @@ const DATES = ['date', 'asof', 'asofdate', 'snapshotdate'];
 
 /** Undefined unless the table is one of share counts. */
 export async function shareCountLayout(
-  { header }: Head,
+  { header }: TableHead,
   options: LayoutOptions,
-  context: Context,
+  context: TableContext,
 ): Promise<Meaning<TableRow> | undefined> {
   const keys = header.map(squeezed);
   const columnOf = (names: readonly string[]): number => keys.indexOf(names.find((name) => keys.includes(name)) ?? '?');

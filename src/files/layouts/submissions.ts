@@ -1,8 +1,8 @@
 // A table whose columns are fields.
-import { type Context, columnarOf, typeGuard } from '../columns/plan.ts';
+import { columnarOf, type TableContext, typeGuard } from '../columns/plan.ts';
 import { FIELDS, fieldsOf, squeezed, typeNamed } from '../fields.ts';
 import { readSubmission, readType } from '../read-submission.ts';
-import type { Head, TableRow } from '../tables/table.ts';
+import type { TableHead, TableRow } from '../tables/table.ts';
 import { BadValue, quoted } from '../unreadable.ts';
 import { textOf, valueOfCell } from '../values/cell.ts';
 import { columnsOf, inferType, likeliestTypes, lookalikeOf, missingOf } from './columns.ts';
@@ -10,7 +10,7 @@ import { type LayoutOptions, type Meaning, perType } from './layout.ts';
 import { spareGuards } from './spare-columns.ts';
 
 /** The column that gives each row's type, or -1. In a master of securities, `Type` is their class. */
-export function typeColumnOf({ header, below }: Head): number {
+export function typeColumnOf({ header, below }: TableHead): number {
   const keys = header.map(squeezed);
   const column = keys.indexOf('type');
   if (column < 0 || below.some(({ cells }) => typeNamed(textOf(cells[column])))) return column;
@@ -26,7 +26,7 @@ function checkHeader(header: readonly string[], used: ReadonlySet<number>, type:
   if (missing) throw new BadValue(`the header has no such column, which a ${type} needs`, missing);
 }
 
-export function submissionLayout(head: Head, { as }: LayoutOptions, context: Context): Meaning<TableRow> {
+export function submissionLayout(head: TableHead, { as }: LayoutOptions, context: TableContext): Meaning<TableRow> {
   const { header } = head;
   const ofTypes = typeColumnOf(head);
   const keys = header.map((name, column) => (column === ofTypes ? '' : squeezed(name)));
@@ -77,7 +77,7 @@ export function submissionLayout(head: Head, { as }: LayoutOptions, context: Con
     naming: columnsWhere((kind) => kind !== 'integer' && kind !== 'decimal'),
     exact: columnsWhere((kind) => kind !== 'text'),
     columnar: () => columnar,
-    took: (_, each) => seen.add(each),
+    noteColumnar: (_, each) => seen.add(each),
     read({ line, cells }) {
       const rowType = type ?? readRowType(cells);
       const given: Record<string, unknown> = {};

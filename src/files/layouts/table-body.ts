@@ -55,9 +55,9 @@ export class TableBody implements Layout<TableRow> {
     return submissions;
   }
 
-  took(line: number, type: string): void {
+  noteColumnar(line: number, type: string): void {
     this.follow(line);
-    this.meaning.took?.(line, type);
+    this.meaning.noteColumnar?.(line, type);
   }
 
   end(): string[] {

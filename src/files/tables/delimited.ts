@@ -1,9 +1,9 @@
-import type { Part } from '../containers/archives.ts';
+import type { FilePart } from '../containers/archives.ts';
 import { startOfText } from '../containers/encoding.ts';
-import { blocksOfText } from '../cutting/blocks.ts';
-import { firstRecord } from '../cutting/delimited.ts';
-import { lineEndsIn } from '../cutting/kernel.ts';
 import { LIMITS } from '../limits.ts';
+import { blocksOfText } from '../tokenizer/blocks.ts';
+import { firstRecord } from '../tokenizer/delimited.ts';
+import { lineEndsIn } from '../tokenizer/line-ends.ts';
 import { atLine, BadValue, UnreadableError } from '../unreadable.ts';
 import { textOf } from '../values/cell.ts';
 import { findHeader, NO_HEADER } from './header.ts';
@@ -50,7 +50,7 @@ function widthOf(names: readonly string[], [first, second]: readonly TableRow[])
 }
 
 /** Undefined for a file with nothing in it. */
-export function delimitedTable(part: Part): Table | undefined {
+export function delimitedTable(part: FilePart): Table | undefined {
   const { name, file } = part;
   const text = file.read(0, LIMITS.headBytes);
   const readings = DELIMITERS.map((delimiter) => firstRows(text, startOfText(file), delimiter));
@@ -71,6 +71,6 @@ export function delimitedTable(part: Part): Table | undefined {
     header: Array.from({ length: width }, (_, column) => textOf(cells[column])),
     above: rows.filter(({ line }) => line < headerLine),
     endsAbruptly: !/[\r\n"]/.test(file.read(file.size - 1, 1).toString('latin1')),
-    blocks: (planNow) => blocksOfText(part, { dialect: { delimiter, width }, ...next, rowOf }, planNow),
+    blocks: (planNow, tuning) => blocksOfText(part, { dialect: { delimiter, width }, ...next, rowOf }, planNow, tuning),
   };
 }

@@ -1,4 +1,5 @@
-import type { Cells, Plan } from '../cutting/cut.ts';
+import type { Tuning } from '../../threads/tuning.ts';
+import type { Cells, TablePlan } from '../tokenizer/protocol.ts';
 import type { Cell } from '../values/cell.ts';
 
 export interface TableRow {
@@ -6,16 +7,16 @@ export interface TableRow {
   readonly cells: readonly Cell[];
 }
 
-export interface Column extends Cells {
+export interface BlockColumn extends Cells {
   /** By code. The same array serves many blocks, and only grows. */
-  readonly spellings: readonly Cell[];
+  readonly distinct: readonly Cell[];
 }
 
 /** Neighbouring rows, as the columns that a plan asked for. Any one of them can also be had whole. */
 export interface Block<Row> {
   readonly rows: number;
-  readonly plan: Plan | undefined;
-  readonly columns: readonly Column[];
+  readonly plan: TablePlan | undefined;
+  readonly columns: readonly BlockColumn[];
   /** A row's line is the sum of the two. */
   readonly firstLine: number;
   readonly lines: Int32Array;
@@ -24,10 +25,13 @@ export interface Block<Row> {
   rowAt(row: number): Row;
 }
 
-export type Blocks<Row> = (planNow: () => Plan | undefined) => AsyncIterable<Block<Row>> | Iterable<Block<Row>>;
+export type Blocks<Row> = (
+  planNow: () => TablePlan | undefined,
+  tuning: Tuning,
+) => AsyncIterable<Block<Row>> | Iterable<Block<Row>>;
 
 /** The top of a table, from which its meaning is told. */
-export interface Head {
+export interface TableHead {
   readonly headerLine: number;
   /** One name for each cell of a row; it is empty where a column has none. */
   readonly header: readonly string[];
@@ -37,7 +41,7 @@ export interface Head {
 }
 
 /** Rows under a header, with their cells trimmed. */
-export interface Table extends Head {
+export interface Table extends TableHead {
   readonly name: string;
   readonly delimiter: string;
   readonly dayZero?: string;

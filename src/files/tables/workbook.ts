@@ -1,15 +1,15 @@
 import { type CellObject, read, SSF, utils, type WorkBook, type WorkSheet } from '@e965/xlsx';
 import { Decimal } from '../../../events/amounts.ts';
 import { messageOf } from '../../errors.ts';
-import type { Part } from '../containers/archives.ts';
+import type { FilePart } from '../containers/archives.ts';
 import { LIMITS } from '../limits.ts';
 import { quoted, UnreadableError } from '../unreadable.ts';
 import { type Cell, textOf, tidy } from '../values/cell.ts';
 import { dateOfSerial } from '../values/read-date.ts';
+import { blocksOfGrids } from './grid-blocks.ts';
 import { findHeader, looksLikeDate, NO_HEADER, score } from './header.ts';
 import { cellsOfColumn } from './sheet-columns.ts';
 import { isBlank, type Table, type TableRow } from './table.ts';
-import { blocksOfGrids } from './typed-cells.ts';
 
 /** A spreadsheet keeps 15 digits of a number, and makes zeros of the rest. */
 const ROUNDED_FROM = 1e15;
@@ -68,18 +68,23 @@ function tableOf(
         heading,
         rows.map(({ line, cells }) => ({ cell: cells[c], object: sheet['!data']?.[line - 1]?.[c], r: line - 1, c })),
       ),
-      cellOf: (cell: Cell) => cell,
     })),
   };
   return {
     ...{ name, delimiter: ',', dayZero, headerLine: found.line, header },
     above: all.filter(({ line }) => line < found.line),
     below: rows.slice(0, LIMITS.linesAboveHeader),
-    blocks: (planNow) => blocksOfGrids([grid], rows.length, planNow),
+    blocks: (planNow) =>
+      blocksOfGrids<Cell>(
+        [grid],
+        header.map(() => (cell) => cell),
+        rows.length,
+        planNow,
+      ),
   };
 }
 
-function open({ name, file }: Part): WorkBook {
+function open({ name, file }: FilePart): WorkBook {
   try {
     return read(file.read(0, file.size), { dense: true, cellNF: true, cellHTML: false, sheetStubs: true });
   } catch (error) {
@@ -88,7 +93,7 @@ function open({ name, file }: Part): WorkBook {
 }
 
 /** The table of each sheet that is in sight and has one, in order. Any other sheet with something in it is noted. */
-export function workbookTables(part: Part, note: (text: string) => void): Table[] {
+export function workbookTables(part: FilePart, note: (text: string) => void): Table[] {
   const { SheetNames: names, Sheets: sheets, Workbook: book } = open(part);
   const dayZero = book?.WBProps?.date1904 ? '1904-01-01' : undefined;
   const leftOut: string[] = [];

@@ -4,7 +4,7 @@ import { writeRleBitPackedHybrid } from 'hyparquet-writer/src/encoding.js';
 import { writePlain } from 'hyparquet-writer/src/plain.js';
 import type { TextColumn } from '../../../events/codec/columns.ts';
 import type { Coded, Value, Vector } from '../blocks.ts';
-import { type Field, stored } from './types.ts';
+import { type ParquetField, stored } from './types.ts';
 
 export interface Encoded {
   /** By row: 1 for a value, 0 for a blank. */
@@ -27,7 +27,7 @@ export class Chunk {
   private indexed = 0;
 
   constructor(
-    private readonly field: Field,
+    private readonly field: ParquetField,
     capacity: number,
   ) {
     this.present = new Uint8Array(capacity);

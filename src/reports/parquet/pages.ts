@@ -3,12 +3,16 @@ import { ByteWriter, type ParquetWriter } from 'hyparquet-writer';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import { writeRleBitPackedHybrid } from 'hyparquet-writer/src/encoding.js';
 import type { Encoded } from './chunks.ts';
-import type { Field } from './types.ts';
+import type { ParquetField } from './types.ts';
 
 type ColumnChunk = ParquetWriter['row_groups'][number]['columns'][number];
 type Header = Omit<Parameters<typeof writePageHeader>[1], 'uncompressed_page_size' | 'compressed_page_size'>;
 
-export function writeChunk(file: ParquetWriter, field: Field, { present, values, dictionary }: Encoded): ColumnChunk {
+export function writeChunk(
+  file: ParquetWriter,
+  field: ParquetField,
+  { present, values, dictionary }: Encoded,
+): ColumnChunk {
   const { writer } = file;
   const start = writer.offset;
   let saved = 0;

@@ -2,17 +2,17 @@
 import { fileWriter, ParquetWriter } from 'hyparquet-writer';
 import { sum } from '../../../events/amounts.ts';
 import { MAX_ROWS } from '../../../events/codec/codes.ts';
-import type { Block, Part, ValueRow, Vector } from '../blocks.ts';
+import type { ColumnBlock, Part, ValueRow, Vector } from '../blocks.ts';
 import type { Column } from '../report.ts';
 import { Chunk } from './chunks.ts';
 import { writeChunk } from './pages.ts';
-import { type Field, fieldOf, numberOf } from './types.ts';
+import { fieldOf, numberOf, type ParquetField } from './types.ts';
 
 /** All that is held at once. */
 const GROUP_ROWS = 4 * MAX_ROWS;
 const BLOCK_ROWS = 8192;
 
-function blockOf(columns: readonly Column[], rows: readonly ValueRow[]): Block {
+function blockOf(columns: readonly Column[], rows: readonly ValueRow[]): ColumnBlock {
   const codes = Uint32Array.from(rows.keys());
   const vectorOf = (column: Column): Vector =>
     column.kind === 'text'
@@ -21,7 +21,7 @@ function blockOf(columns: readonly Column[], rows: readonly ValueRow[]): Block {
   return { length: rows.length, vectors: Object.fromEntries(columns.map((each) => [each.name, vectorOf(each)])) };
 }
 
-export function* blocksOf(columns: readonly Column[], part: Part): Generator<Block> {
+export function* blocksOf(columns: readonly Column[], part: Part): Generator<ColumnBlock> {
   if ('vectors' in part) return yield part;
   const rows: ValueRow[] = [];
   for (const row of part) if (rows.push(row) === BLOCK_ROWS) yield blockOf(columns, rows.splice(0));
@@ -29,7 +29,7 @@ export function* blocksOf(columns: readonly Column[], part: Part): Generator<Blo
 }
 
 export class ParquetTable {
-  private readonly fields: Field[];
+  private readonly fields: ParquetField[];
   private readonly file: ParquetWriter;
   private chunks: Chunk[] = [];
   private held = 0;
@@ -40,7 +40,7 @@ export class ParquetTable {
     this.file = new ParquetWriter({ writer: fileWriter(path), schema });
   }
 
-  add({ length, vectors }: Block): void {
+  add({ length, vectors }: ColumnBlock): void {
     const { fields } = this;
     const fits =
       this.held + length <= GROUP_ROWS && this.chunks.every((each, at) => each.takes(vectors[fields[at].name]));

@@ -6,7 +6,7 @@ import type { Value } from '../blocks.ts';
 import type { Column } from '../report.ts';
 
 type Element = ParquetWriter['schema'][number];
-export type Field = Element & Required<Pick<Element, 'type'>>;
+export type ParquetField = Element & Required<Pick<Element, 'type'>>;
 
 /** Eighteen digits hold every integer that is exact here. */
 const decimal = (scale: number) =>
@@ -27,14 +27,14 @@ const TYPES = {
   flag: { type: 'BOOLEAN' },
 } as const;
 
-export const fieldOf = ({ name, kind, isDate }: Column): Field => ({
+export const fieldOf = ({ name, kind, isDate }: Column): ParquetField => ({
   name,
   repetition_type: 'OPTIONAL',
   ...TYPES[isDate ? 'date' : kind],
 });
 
 /** A value of a dictionary, as the library's plain encoder takes it. */
-export function stored({ type }: Field, value: NonNullable<Value>): string | number | bigint {
+export function stored({ type }: ParquetField, value: NonNullable<Value>): string | number | bigint {
   return type === 'INT64' ? BigInt(value) : type === 'INT32' ? dayNumber(String(value)) : String(value);
 }
 

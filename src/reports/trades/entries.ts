@@ -3,7 +3,7 @@ import type { RecordedEvent } from '../../../events/published.ts';
 import { booksAt } from '../../log/history.ts';
 import type { View } from '../view.ts';
 
-export interface Entry {
+export interface LotEntry {
   readonly kind: string;
   readonly tradeId?: string;
   readonly controlNumber?: string;
@@ -22,13 +22,13 @@ export interface Entry {
 }
 
 /** The opposite of a trade, in the shares of the day on which that was reversed. */
-export interface Reversal extends Entry {
+export interface Reversal extends LotEntry {
   readonly tradeId: string;
   readonly effect: 'cancelled' | 'opposed' | 'warehouse';
 }
 
 /** Turns the sides round where that makes the quantity positive. */
-export const forwards = (entry: Entry): Entry =>
+export const forwards = (entry: LotEntry): LotEntry =>
   entry.quantity >= 0
     ? entry
     : {
@@ -39,7 +39,7 @@ export const forwards = (entry: Entry): Entry =>
         moneyCents: 0 - entry.moneyCents,
       };
 
-function entriesOf({ position, event }: RecordedEvent): Entry[] {
+function entriesOf({ position, event }: RecordedEvent): LotEntry[] {
   switch (event.type) {
     case 'TradesBooked':
       return event.rows.map((trade, row) => ({ ...trade, kind: event.reason, position, row }));
@@ -60,7 +60,7 @@ function entriesOf({ position, event }: RecordedEvent): Entry[] {
 }
 
 /** A day's export has the trades from before it only as each member's net. */
-async function* broughtForward({ log }: View): AsyncGenerator<Entry[]> {
+async function* broughtForward({ log }: View): AsyncGenerator<LotEntry[]> {
   if (log.first === 0) return;
   const { trades } = await booksAt(log, log.first);
   for (const cusip of trades.cusips()) {
@@ -76,15 +76,15 @@ async function* broughtForward({ log }: View): AsyncGenerator<Entry[]> {
 }
 
 /** All but reversals. */
-export async function* entriesIn(view: View): AsyncGenerator<Entry[]> {
-  yield* broughtForward(view);
+export async function* entriesIn(view: View, after: number): AsyncGenerator<LotEntry[]> {
+  if (after === view.log.first) yield* broughtForward(view);
   const types = ['TradesBooked', 'ObligationsSentToCns', 'PendingTradesAdjusted'];
-  for await (const recorded of view.log.events(view.log.first, view.position, types)) yield entriesOf(recorded);
+  for await (const recorded of view.log.events(after, view.position, types)) yield entriesOf(recorded);
 }
 
-export async function reversalsIn({ log, position: through }: View): Promise<Reversal[]> {
+export async function reversalsIn({ log, position: through }: View, after: number): Promise<Reversal[]> {
   const reversals: Reversal[] = [];
-  for await (const { position, event } of log.events(log.first, through, ['TradesReversed'])) {
+  for await (const { position, event } of log.events(after, through, ['TradesReversed'])) {
     if (event.type !== 'TradesReversed') continue;
     for (const [row, trade] of event.rows.entries())
       reversals.push({ ...trade, kind: 'reversal', buyer: trade.seller, seller: trade.buyer, position, row });

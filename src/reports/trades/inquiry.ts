@@ -1,11 +1,11 @@
 // One asking of the trades report: which rows it wants, and the rows that the trades it has met give rise to.
 import type { ValueRow } from '../blocks.ts';
 import type { Query } from '../report.ts';
-import { type Entry, forwards, type Reversal } from './entries.ts';
+import { forwards, type LotEntry, type Reversal } from './entries.ts';
 import type { Fate, Fates } from './fates.ts';
 
 /** All that a row owes to what happened after it was handed in. Many rows share one. */
-export interface Standing {
+export interface TradeState {
   readonly status: Fate['status'] | 'refused' | 'repeated' | 'reversed';
   readonly settlementDate: string | undefined;
   /** The day that it is listed under. */
@@ -16,7 +16,10 @@ export interface Standing {
   readonly controlNumber?: string;
 }
 
-export const standingOf = ({ status, day, cusip }: Fate, entry: Pick<Entry, 'cusip' | 'settlementDate'>): Standing => ({
+export const stateOf = (
+  { status, day, cusip }: Fate,
+  entry: Pick<LotEntry, 'cusip' | 'settlementDate'>,
+): TradeState => ({
   status,
   day,
   settlementDate: entry.settlementDate,
@@ -26,7 +29,7 @@ export const standingOf = ({ status, day, cusip }: Fate, entry: Pick<Entry, 'cus
 
 export class Inquiry {
   /** Entries that come to light in the batches, and are given after them. */
-  private readonly found: Entry[] = [];
+  private readonly found: LotEntry[] = [];
   private readonly offsetting = new Set<Reversal>();
   private readonly byTradeDate = new Map<string, Map<string, Reversal>>();
 
@@ -34,6 +37,7 @@ export class Inquiry {
     readonly query: Query,
     readonly fates: Fates,
     private readonly reversals: readonly Reversal[],
+    private readonly firstDay: string,
   ) {
     for (const reversal of reversals) {
       const byId = this.byTradeDate.get(reversal.tradeDate) ?? new Map<string, Reversal>();
@@ -41,25 +45,12 @@ export class Inquiry {
     }
   }
 
-  /** Empty where any day will do. */
-  get firstDay(): string {
-    const { days, filter, view } = this.query;
-    return days.date ?? (filter.tradeId === undefined ? view.books.day.latest?.date : undefined) ?? '';
-  }
-
-  /** The trade dates of reversed trades that may be listed. */
-  get reversedDates(): string[] {
-    return this.reversals
-      .filter((each) => each.settlementDate >= this.firstDay || this.fates.of(each).day >= this.firstDay)
-      .map(({ tradeDate }) => tradeDate);
-  }
-
   reversalsOf(tradeDate: string): ReadonlyMap<string, Reversal> | undefined {
     return this.byTradeDate.get(tradeDate);
   }
 
   /** A trade that is held past its date is listed under that too, as pending. */
-  wants({ status, day, settlementDate, newCusip }: Standing, tradedAs: string | undefined): boolean {
+  wants({ status, day, settlementDate, newCusip }: TradeState, tradedAs: string | undefined): boolean {
     const { cusip } = this.query.filter;
     const { date } = this.query.days;
     if (cusip !== undefined && cusip !== tradedAs && cusip !== newCusip) return false;
@@ -68,17 +59,17 @@ export class Inquiry {
       : day === date || (status === 'pending' && settlementDate === date);
   }
 
-  add(entry: Entry): void {
+  add(entry: LotEntry): void {
     if (entry.quantity !== 0) this.found.push(forwards(entry));
   }
 
   /** Where a trade and its opposite share a lot neither counts, but for what splits in between have added to it. */
-  reverse(standing: Standing, quantity: number, reversal: Reversal): Standing {
-    const reversed: Standing = { ...standing, status: 'reversed' };
+  reverse(state: TradeState, quantity: number, reversal: Reversal): TradeState {
+    const reversed: TradeState = { ...state, status: 'reversed' };
     if (reversal.effect === 'warehouse') return reversed;
     const opposite = this.fates.of(reversal);
-    if (opposite.status !== standing.status || opposite.day !== standing.day)
-      return this.isInTheBooks(standing) ? standing : reversed;
+    if (opposite.status !== state.status || opposite.day !== state.day)
+      return this.isInTheBooks(state) ? state : reversed;
     this.offsetting.add(reversal);
     this.add({ ...reversal, kind: 'split', quantity: reversal.quantity - quantity, moneyCents: 0 });
     return reversed;
@@ -94,25 +85,25 @@ export class Inquiry {
     }
   }
 
-  *rowsOf(entries: readonly Entry[], status?: Standing['status']): Generator<ValueRow> {
+  *rowsOf(entries: readonly LotEntry[], status?: TradeState['status']): Generator<ValueRow> {
     const { member, tradeId } = this.query.filter;
     for (const entry of entries) {
       if (member !== undefined && member !== entry.buyer && member !== entry.seller) continue;
       if (tradeId !== undefined && tradeId !== entry.tradeId) continue;
-      const standing = standingOf(this.fates.of(entry), entry);
-      if (!this.wants(standing, entry.cusip)) continue;
+      const state = stateOf(this.fates.of(entry), entry);
+      if (!this.wants(state, entry.cusip)) continue;
       yield {
         ...entry,
         money: entry.moneyCents,
-        status: status ?? standing.status,
-        joined: standing.joined,
-        cusip: standing.newCusip ?? entry.cusip,
-        tradedAs: standing.newCusip && entry.cusip,
+        status: status ?? state.status,
+        joined: state.joined,
+        cusip: state.newCusip ?? entry.cusip,
+        tradedAs: state.newCusip && entry.cusip,
       };
     }
   }
 
-  private isInTheBooks({ status, day }: Standing): boolean {
+  private isInTheBooks({ status, day }: TradeState): boolean {
     const { books, isClose } = this.query.view;
     return status === 'pending' || (status === 'netted' && day === (isClose ? books.day.latest : books.day.open)?.date);
   }

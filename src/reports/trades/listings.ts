@@ -2,7 +2,7 @@ import { pricedPer, type Reference, type Security } from '../../../projections/r
 import { booksAt } from '../../log/history.ts';
 import type { View } from '../view.ts';
 
-export interface Terms {
+export interface ListingTerms {
   readonly cnsEligible: boolean;
   readonly pricedPer: number;
 }
@@ -41,7 +41,7 @@ export class Listings {
     return listings;
   }
 
-  at(cusip: string, position: number): Terms | undefined {
+  at(cusip: string, position: number): ListingTerms | undefined {
     let listing = this.latest.get(cusip);
     while (listing && listing.position > position) listing = listing.before;
     if (!listing && !this.opening.cusips.has(cusip)) return undefined;

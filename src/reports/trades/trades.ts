@@ -1,24 +1,25 @@
 import type { Part } from '../blocks.ts';
 import { columnsOf, type Query, type Report } from '../report.ts';
 import { blockOfBatch } from './batch-block.ts';
-import { batchesIn, stretchesFor } from './batches.ts';
-import { entriesIn, reversalsIn } from './entries.ts';
-import { Fates } from './fates.ts';
+import { batchesIn } from './batches.ts';
 import { Inquiry } from './inquiry.ts';
 import { Listings } from './listings.ts';
+import { TradeSources } from './sources.ts';
 
-async function* partsOf(query: Query): AsyncGenerator<Part> {
-  const { view } = query;
-  const inquiry = new Inquiry(query, await Fates.of(view), await reversalsIn(view));
-  const stretches = await stretchesFor(view, inquiry.firstDay, inquiry.reversedDates);
-  const listings = await Listings.from(view, stretches[0].after);
-  for (const stretch of stretches) {
-    for await (const batch of batchesIn(view.log, stretch)) {
+async function* partsOf(query: Query, sources: TradeSources): AsyncGenerator<Part> {
+  const { view, days, filter } = query;
+  const firstDay = days.date ?? (filter.tradeId === undefined ? view.books.day.latest?.date : undefined) ?? '';
+  await sources.advance(view, firstDay);
+  const inquiry = new Inquiry(query, sources.fates, sources.reversals, firstDay);
+  const ranges = await sources.rangesFor(view, firstDay);
+  const listings = await Listings.from(view, ranges[0].after);
+  for (const range of ranges) {
+    for await (const batch of batchesIn(view.log, range)) {
       const block = blockOfBatch(inquiry, listings, batch);
       if (block) yield block;
     }
   }
-  for await (const entries of entriesIn(view)) yield [...inquiry.rowsOf(entries)];
+  yield [...inquiry.rowsOf(sources.entries)];
   yield inquiry.lastRows();
 }
 
@@ -54,6 +55,6 @@ export const trades: Report = {
       query.notes.push(
         "This is one day's export: earlier trades are there only as each member's net, brought forward.",
       );
-    return partsOf(query);
+    return partsOf(query, query.carried(TradeSources));
   },
 };

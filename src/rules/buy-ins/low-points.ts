@@ -1,4 +1,4 @@
-import { nameAt } from '../../../events/codec/columns.ts';
+import { dueDateOf, wasDue } from '../../../events/implied.ts';
 import type { TradeColumns } from '../../../events/trade-columns.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
@@ -6,9 +6,7 @@ import type { Books } from '../../../projections/books.ts';
 /** The lowest that each long under a Buy-In Notice falls while the batch joins the open day, trade by trade. */
 export function lowPoints(books: Books, batch: TradeColumns, accepted: EventOf<'TradesAccepted'>) {
   const lows = new Map<string, Map<string, { now: number; lowest: number }>>();
-  const { joinedThrough } = accepted;
-  if (joinedThrough === undefined) return lows;
-  const { cusip } = batch.columns;
+  if (accepted.joinedThrough === undefined) return lows;
   for (const notice of books.buyIns.open()) {
     const now = books.accounts.quantityOf(notice.cusip, notice.member, 'A');
     lows.set(notice.cusip, (lows.get(notice.cusip) ?? new Map()).set(notice.member, { now, lowest: now }));
@@ -16,12 +14,11 @@ export function lowPoints(books: Books, batch: TradeColumns, accepted: EventOf<'
   if (lows.size === 0) return lows;
 
   const skipped = new Set(accepted.skipped);
-  const regular = new Map(accepted.regularWay.map((dates) => [dates.tradeDate, dates.settlementDate]));
-  for (let row = 0; row < batch.length; row++) {
-    if (!lows.has(nameAt(cusip, row)) || skipped.has(row)) continue;
+  for (const row of batch.rowsNaming('cusip', [...lows.keys()])) {
+    if (skipped.has(row)) continue;
     const trade = batch.row(row);
-    const due = trade.settlementDate ?? regular.get(trade.tradeDate);
-    if (trade.special || due === undefined || due > joinedThrough || accepted.held?.includes(trade.cusip)) continue;
+    const due = dueDateOf(accepted, trade.tradeDate, trade.settlementDate);
+    if (trade.special || !wasDue(accepted, due) || accepted.held?.includes(trade.cusip)) continue;
     const buyer = lows.get(trade.cusip)?.get(trade.buyer);
     const seller = lows.get(trade.cusip)?.get(trade.seller);
     if (buyer) buyer.now += trade.quantity;

@@ -4,8 +4,7 @@ import { exact } from '../../../events/amounts.ts';
 import type { Books } from '../../../projections/books.ts';
 import type { Position } from '../../../projections/cns-accounts.ts';
 import { isAtRisk } from '../../../projections/cns-accounts.ts';
-import { isBalanceOrderBy } from '../../../projections/obligation-warehouse.ts';
-import type { Lot } from '../../../projections/trade-lots.ts';
+import { contractsIn } from '../../../projections/open-contracts.ts';
 import { markOf, valueAt } from '../marks.ts';
 import { revised } from '../superseded/revised.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
@@ -55,7 +54,7 @@ function netted(parts: Exposure[]): Exposure[] {
 }
 
 /** Trades count from their trade date, however early they were recorded. */
-const isMade = revised(SUPERSEDED.isMade, (_books: Books, lot: Lot, date: string): boolean => lot.tradeDate <= date);
+const tradedThrough = revised(SUPERSEDED.tradedThrough, (_books: Books, date: string): string | undefined => date);
 
 /** Addendum K: a Balance Order is guaranteed through the close of its settlement date. */
 const leavesAtItsClose = revised(SUPERSEDED.leavesAtItsClose, (_books: Books): boolean => true);
@@ -71,15 +70,16 @@ export function exposuresIn(books: Books, cusip: string, { date, isSettled }: Ri
   }
 
   const portfolio = books.reference.security(cusip).cnsEligible ? 'cns' : 'balance-orders';
-  const isPending = (lot: Lot): boolean => !lot.joined && isMade(books, lot, date);
+  const { isPending, balanceOrders } = contractsIn(books.warehouse, cusip, {
+    date,
+    tradedThrough: tradedThrough(books, date),
+    withDueToday: !((isSettled || !books.day.open) && leavesAtItsClose(books)),
+  });
   for (const { member, quantity, moneyCents } of books.trades.netIn(cusip, isPending, only)) {
     parts.push({ member, portfolio, quantity, chargedCents: moneyCents });
   }
 
-  for (const item of books.warehouse.itemsIn(cusip)) {
-    const { settlementDate, receiver, deliverer, quantity, moneyCents } = item;
-    if (!isBalanceOrderBy(item, date) || settlementDate < date) continue;
-    if (settlementDate === date && (isSettled || !books.day.open) && leavesAtItsClose(books)) continue;
+  for (const { receiver, deliverer, quantity, moneyCents } of balanceOrders) {
     if ((only ?? receiver) === receiver)
       parts.push({ member: receiver, portfolio: 'balance-orders', quantity, chargedCents: moneyCents });
     if ((only ?? deliverer) === deliverer) {

@@ -7,7 +7,7 @@ import { parametersOn } from '../rulebook/in-force.ts';
 import { RiskModel } from './classification.ts';
 import { deficitCents } from './deposits.ts';
 import { type Assessment, laterCharges, marginsOn, volatilityOf } from './margin.ts';
-import { outturnOf } from './outturn.ts';
+import { realizedLosses } from './realized-loss.ts';
 
 const YEAR = 366;
 
@@ -18,14 +18,14 @@ const bounded = (cents: number): number => Math.max(-MOST_KEPT_CENTS, Math.min(M
 /** Only by closes from before the day, so that it does not matter when the day's own are recorded. */
 function* judgePortfolios(books: Books, date: string): Generator<Outcome> {
   for (const kept of books.keptPortfolios.all().filter(({ horizon }) => horizon < date)) {
-    const rows = outturnOf(books, kept).flatMap(({ member, lossCents }) =>
+    const rows = realizedLosses(books, kept).flatMap(({ member, lossCents }) =>
       lossCents === undefined || books.memberships.endOf(member) ? [] : { member, lossCents: bounded(lossCents) },
     );
     yield { type: 'PortfoliosJudged', date: kept.date, rows };
   }
 }
 
-/** From a year before any charge needs them. */
+/** Saves today's portfolios for backtesting. That starts a year before any charge uses them, as those look back so far. */
 function* keepPortfolios(books: Books, date: string, assessed: readonly Assessment[]): Generator<Outcome> {
   const horizon = calendarOf(books).tradingDay(date, parametersOn(books, date)['fund.var.horizonDays']);
   const isNeeded = [date, addDays(date, YEAR)].some((on) => {

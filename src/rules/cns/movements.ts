@@ -1,9 +1,9 @@
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
+import { MAX_UNSETTLED } from '../limits.ts';
 import { MAX_MEMBERS } from '../reference.ts';
 import { type Refusal, refuse, unknownNames, unknownSecurity } from '../refusal.ts';
 import type { Screening } from '../screening.ts';
-import { MAX_UNSETTLED } from './trades.ts';
 
 type Movement = EventOf<'DepositoryMovementBatch'>['rows'][number];
 

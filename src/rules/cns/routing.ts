@@ -8,7 +8,8 @@ import type { EventOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { isBond } from '../../../projections/reference.ts';
 import { isCumDividend } from '../corporate-actions/entitlements.ts';
-import { isUnderCorporateAction, splitsSince, unusualIn } from '../corporate-actions/standing.ts';
+import type { Unusual } from '../corporate-actions/standing.ts';
+import { isUnderCorporateAction, splitsSince } from '../corporate-actions/standing.ts';
 import { regularWay } from '../rulebook/in-force.ts';
 import { revised } from '../superseded/revised.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
@@ -47,12 +48,12 @@ const unlessEmpty = <T>(list: T[]): T[] | undefined => (list.length > 0 ? list :
 /** When-issued trades wait for the issue (SR-NSCC-2013-11, note 7). */
 export const routeTrades = revised(
   SUPERSEDED.routeTrades,
-  (books: Books, batch: TradeColumns, skipped: readonly number[]): Routing => {
+  (books: Books, batch: TradeColumns, skipped: readonly number[], securities: readonly Unusual[]): Routing => {
     const { reference, corporateActions } = books;
     const { cusip, tradeDate, buyer, seller, special } = batch.columns;
     const held: string[] = [];
     const unusual = new Set<number>();
-    for (const { code, index } of unusualIn(books, cusip)) {
+    for (const { code, index } of securities) {
       if (index < 0) continue;
       const { whenIssued, cnsEligible } = reference.securityAt(index);
       if (whenIssued) held.push(cusip.names[code]);

@@ -2,8 +2,6 @@
 // the first settlement day on or after its date opens. Members' free inventory is the depository's to pay for.
 
 import { exact, formatCents, toMicros } from '../../../events/amounts.ts';
-import type { NameColumn } from '../../../events/codec/columns.ts';
-import { nameColumn } from '../../../events/codec/columns.ts';
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
@@ -22,7 +20,6 @@ import { SUPERSEDED } from '../superseded/table.ts';
 import { inTodaysShares } from '../warehouse/adjustments.ts';
 import { cashAdjustments, inItemBlocks, isBetweenMembers, moneyDifferences, netOf } from '../warehouse/items.ts';
 import { endOffer } from './offers.ts';
-import { unusualIn } from './standing.ts';
 
 interface Redemption {
   readonly effective: string;
@@ -105,10 +102,10 @@ export const redeemDue = (books: Books, date: string): Iterable<Outcome> =>
   redeemAt(books, books.reference.cusips.names.keys(), date);
 
 /** What comes in after the security has ended is closed at once. */
-export const redeemLatecomers = (books: Books, cusips: NameColumn): Iterable<Outcome> =>
+export const redeemLatecomers = (books: Books, securities: readonly { index: number }[]): Iterable<Outcome> =>
   redeemAt(
     books,
-    unusualIn(books, cusips).map(({ index }) => index),
+    securities.map(({ index }) => index),
     books.day.latest?.date,
   );
 
@@ -124,6 +121,6 @@ export const cashMerger: Rule<EventOf<'CashMerger'>> = {
     notCurrentSecurity(books, cusip) ?? calendarOf(books).outside(effective) ?? hasBeenRedeemed(books, cusip),
   *outcomes(books, { cusip, effective, price }) {
     yield { type: 'MergerAnnounced', cusip, effective, price };
-    yield* redeemLatecomers(books, nameColumn([cusip]));
+    yield* redeemLatecomers(books, [{ index: books.reference.cusips.indexOf(cusip) }]);
   },
 };

@@ -39,11 +39,14 @@ export function convertedSince(books: Books, cusip: string, date: string): Ratio
   return { cusip: later.cusip, ...together([...own, later]) };
 }
 
+/** A security by its code in a batch, and by its index in the reference, or -1 if it is not listed. */
+export interface Unusual {
+  readonly code: number;
+  readonly index: number;
+}
+
 /** Those of a column's securities that are unlisted, or that anything sets apart. For the rest a trade is only netted. */
-export function unusualIn(
-  { reference, corporateActions }: Books,
-  cusips: NameColumn,
-): { code: number; index: number }[] {
+export function unusualIn({ reference, corporateActions }: Books, cusips: NameColumn): Unusual[] {
   const indexes = reference.cusips.indexesOf(cusips);
   const unusual = [];
   for (let code = 0; code < indexes.length; code++) {

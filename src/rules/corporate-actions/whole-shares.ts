@@ -6,7 +6,7 @@ import type { Books } from '../../../projections/books.ts';
 import type { Mark } from '../marks.ts';
 import { markOf } from '../marks.ts';
 
-interface Held {
+interface MemberQuantity {
   readonly member: string;
   readonly quantity: number;
 }
@@ -15,7 +15,7 @@ interface Held {
  * Each position is cut towards zero. Then the heavier side loses one more share a position, largest first and then by
  * member number, until longs equal shorts.
  */
-export function inWholeShares(positions: readonly Held[], ratio: Ratio): number[] {
+export function inWholeShares(positions: readonly MemberQuantity[], ratio: Ratio): number[] {
   const quantities = positions.map(({ quantity }) => cutToNewShares(quantity, ratio));
   const imbalance = sum(quantities, Number);
   const side = Math.sign(imbalance);
@@ -34,7 +34,7 @@ export function inWholeShares(positions: readonly Held[], ratio: Ratio): number[
 }
 
 /** What a long loses it is paid, and what a short is spared it pays, at the mark in new shares. */
-function cashInLieu(positions: readonly Held[], quantities: readonly number[], ratio: Ratio, mark: Mark) {
+function cashInLieu(positions: readonly MemberQuantity[], quantities: readonly number[], ratio: Ratio, mark: Mark) {
   const oldShares = BigInt(ratio.oldShares);
   const gained = positions.map(
     ({ quantity }, index) => BigInt(quantities[index]) * oldShares - BigInt(quantity) * BigInt(ratio.newShares),
@@ -49,7 +49,7 @@ export function* payCashInLieu(
   books: Books,
   split: Ratio & { cusip: string },
   date: string,
-  held: readonly Held[],
+  held: readonly MemberQuantity[],
   converted: readonly number[],
 ): Generator<Outcome> {
   if (held.length === 0) return;

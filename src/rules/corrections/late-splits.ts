@@ -21,11 +21,11 @@ import { regularWay } from '../rulebook/in-force.ts';
 import { adjustItems } from '../warehouse/adjustments.ts';
 
 type Moves = EventOf<'MovesSinceSplitFound'>;
-type Held = { member: string; subAccount?: SubAccount; quantity: number };
+type SharesHeld = { member: string; subAccount?: SubAccount; quantity: number };
 
 /** What is there now, less what has come since. */
-function inOldShares(now: readonly Held[], since: readonly Held[]): Held[] {
-  const old = new Map<string, Held>();
+function inOldShares(now: readonly SharesHeld[], since: readonly SharesHeld[]): SharesHeld[] {
+  const old = new Map<string, SharesHeld>();
   for (const { member, subAccount, quantity } of [
     ...now,
     ...since.map((move) => ({ ...move, quantity: -move.quantity })),

@@ -15,7 +15,7 @@ import { calendarOf } from '../calendar/calendar.ts';
 import { addEntitlements } from '../corporate-actions/entitlements.ts';
 import { earnsLate, entitledSides, payForFraction } from '../corporate-actions/late-trades.ts';
 import { redeemLatecomers } from '../corporate-actions/redemptions.ts';
-import { convertedSince } from '../corporate-actions/standing.ts';
+import { convertedSince, unusualIn } from '../corporate-actions/standing.ts';
 import { comingDate } from '../day/today.ts';
 import { notAMember, refuse, refuseIf } from '../refusal.ts';
 import { inBlocks } from '../rule.ts';
@@ -177,6 +177,6 @@ export function* tradeReversals(
     if (effect !== 'warehouse' && ratio.newShares !== ratio.oldShares)
       yield* payForFraction(books, { cusip, buyer: seller, seller: buyer, quantity: trades[index].quantity }, ratio);
   }
-  yield* redeemLatecomers(books, nameColumn(reversed.map(({ cusip }) => cusip)));
+  yield* redeemLatecomers(books, unusualIn(books, nameColumn(reversed.map(({ cusip }) => cusip))));
   yield* shrinkAllNotices(books);
 }

@@ -16,14 +16,14 @@ import type { Rule } from '../rule.ts';
 
 type Withdrawal = EventOf<'CorporateActionWithdrawal'>;
 
-interface Standing {
+interface Announced {
   readonly date: string;
   readonly payableDate?: string;
   /** For a dividend whose record date has passed, and whose money is posted back. */
   readonly accrued?: Entitlements;
 }
 
-function standing(books: Books, { cusip, action }: Withdrawal): Standing[] {
+function standing(books: Books, { cusip, action }: Withdrawal): Announced[] {
   const { dividends, entitlements, conversions, offer, merger } = books.corporateActions.in(cusip);
   switch (action) {
     case 'dividend':
@@ -45,7 +45,7 @@ function standing(books: Books, { cusip, action }: Withdrawal): Standing[] {
 }
 
 /** A dividend that has been paid is meant only where its date is given. */
-function meantBy(books: Books, withdrawal: Withdrawal): Standing[] {
+function meantBy(books: Books, withdrawal: Withdrawal): Announced[] {
   const { date, payableDate } = withdrawal;
   const fitting = standing(books, withdrawal).filter((each) =>
     (date ?? payableDate) === undefined

@@ -1,5 +1,5 @@
 // The Clearing Fund's parameters, with the floors that Procedure XV sets.
-import { z } from 'zod';
+import * as z from 'zod';
 import * as v from '../../../events/values.ts';
 
 /** Rates are exact, so they are kept as decimal strings. A plain JSON number is taken too. */

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import * as v from '../../../events/values.ts';
 import { fundParameters } from './fund-parameters.ts';
 

@@ -51,7 +51,7 @@ export const SUPERSEDED = {
   maturityOf: { 1: none },
 
   // Margin
-  isMade: { 1: () => true },
+  tradedThrough: { 1: none },
   sharedWindowStart: { 1: margin.sharedWindowStart },
   leavesAtItsClose: { 1: never },
   countsUnpaid: { 1: never },

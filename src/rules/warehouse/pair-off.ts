@@ -24,7 +24,7 @@ export const PASSES: readonly (readonly Criterion[])[] = [
 ];
 
 /** An item as Pair Off works it down. No quantity means that it has closed. */
-interface Entry {
+interface Candidate {
   readonly item: Item;
   readonly settlementDate: string;
   quantity: number;
@@ -34,12 +34,12 @@ interface Entry {
 }
 
 /** Oldest date, then smallest quantity [F], then control number [A]. */
-const inTurn = (a: Entry, b: Entry): number =>
+const inTurn = (a: Candidate, b: Candidate): number =>
   compareText(a.settlementDate, b.settlementDate) || a.quantity - b.quantity || compareText(a.item.id, b.item.id);
 
 const groups = <T>(things: readonly T[], keyOf: (thing: T) => string): T[][] => [...groupBy(things, keyOf).values()];
 
-const hasBothDirections = (entries: readonly Entry[]): boolean =>
+const hasBothDirections = (entries: readonly Candidate[]): boolean =>
   entries.some(({ item }) => item.deliverer !== entries[0].item.deliverer);
 
 class PairOff {
@@ -49,7 +49,7 @@ class PairOff {
   /** All the items between two members. */
   run(items: readonly Item[], equalQuantitiesOnly: boolean): void {
     let open = items.map(
-      (item): Entry => ({
+      (item): Candidate => ({
         item,
         settlementDate: item.settlementDate,
         quantity: item.quantity,
@@ -66,9 +66,9 @@ class PairOff {
   }
 
   /** Each item meets the first opposite that it may pair with, and whichever has a remainder goes on at once. */
-  private pass(entries: readonly Entry[], pass: number): void {
-    const directionOf = ({ item }: Entry): number => (item.deliverer === entries[0].item.deliverer ? 0 : 1);
-    const sides: Entry[][] = [[], []];
+  private pass(entries: readonly Candidate[], pass: number): void {
+    const directionOf = ({ item }: Candidate): number => (item.deliverer === entries[0].item.deliverer ? 0 : 1);
+    const sides: Candidate[][] = [[], []];
     for (const entry of entries) entry.index = sides[directionOf(entry)].push(entry) - 1;
     const queues = sides.map((side) => new Opposites(side));
 
@@ -83,7 +83,7 @@ class PairOff {
     }
   }
 
-  private pair(a: Entry, b: Entry, pass: number): void {
+  private pair(a: Candidate, b: Candidate, pass: number): void {
     const { quantity: paired, moneyCents: pairedCents } = a.quantity <= b.quantity ? a : b;
     if (a.quantity === b.quantity) {
       // Each deliverer would have been paid its own item's money, and would have paid the other's.

@@ -1,6 +1,7 @@
 // The items that the house enters for trades: Balance Orders and Special Trades.
 
 import { addDays } from '../../../events/dates.ts';
+import { dueDateOf } from '../../../events/implied.ts';
 import type { TradeColumns } from '../../../events/trade-columns.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
@@ -36,18 +37,11 @@ export function enterSpecialTrades(
   const { special } = batch.columns;
   if (!special) return [];
   const skipped = new Set(accepted.skipped);
-  const regular = new Map(accepted.regularWay.map((dates) => [dates.tradeDate, dates.settlementDate]));
   const items: NewItem[] = [];
   for (let row = 0; row < batch.length; row++) {
     if (special[row] !== 1 || skipped.has(row)) continue;
-    const {
-      cusip,
-      seller,
-      buyer,
-      quantity,
-      tradeDate,
-      settlementDate = regular.get(tradeDate) ?? tradeDate,
-    } = batch.row(row);
+    const { cusip, seller, buyer, quantity, tradeDate, settlementDate: named } = batch.row(row);
+    const settlementDate = dueDateOf(accepted, tradeDate, named);
     const moneyCents = contractCents(batch, row, pricedPer(books.reference.security(cusip)));
     items.push({
       cusip,

@@ -6,6 +6,7 @@ import { compareText } from '../../../events/dates.ts';
 import { InputError } from '../../errors.ts';
 import { discreet } from '../../feed/member-view.ts';
 import type { Novate } from '../../library/novate.ts';
+import type { Log } from '../../log/log.ts';
 import { type Part, type Parts, rowsOf } from '../../reports/blocks.ts';
 import { grouped } from '../../reports/cells.ts';
 import { csvOfParts } from '../../reports/csv.ts';
@@ -36,9 +37,11 @@ export interface ReportPage extends ReportResult {
 const KEPT_ROWS = 3_000_000;
 const MOST_SORTED = 1_000_000;
 const KEPT_REPORTS = 24;
-const kept = new Map<string, ReportResult>();
 
-async function remembered(key: string, make: () => Promise<ReportResult>): Promise<ReportResult> {
+/** The reports that one log was last asked for, by their request. */
+export type RecentReports = Map<string, ReportResult>;
+
+async function remembered(kept: RecentReports, key: string, make: () => Promise<ReportResult>): Promise<ReportResult> {
   const report = kept.get(key) ?? (await make());
   kept.delete(key);
   let rows = report.rows.length;
@@ -50,8 +53,9 @@ async function remembered(key: string, make: () => Promise<ReportResult>): Promi
   return report;
 }
 
-async function* discreetly(parts: Parts): AsyncGenerator<Part> {
-  for await (const part of parts) yield Array.from(rowsOf(part), discreet);
+async function* discreetly(log: Log, parts: Parts): AsyncGenerator<Part> {
+  for await (const part of parts)
+    for (const row of rowsOf(part)) yield [await discreet(log, Number(row.position), row)];
 }
 
 async function inParts(
@@ -59,7 +63,7 @@ async function inParts(
   { name, options, hidden, isForMember }: ReportRequest,
 ): Promise<ReportResult<Parts>> {
   const report = await novate.reportInParts(name, options);
-  const rows = isForMember && name === 'refusals' ? discreetly(report.rows) : report.rows;
+  const rows = isForMember && name === 'refusals' ? discreetly(novate.log, report.rows) : report.rows;
   return { ...report, rows, columns: report.columns.filter((column) => !hidden?.includes(column.name)) };
 }
 
@@ -104,16 +108,16 @@ function found(rows: readonly ReportRow[], search: string): ReportRow[] {
   return [...exact, ...matching.filter((row) => !exact.has(row))];
 }
 
-async function arranged(novate: Novate, request: ReportRequest): Promise<ReportResult> {
+async function arranged(novate: Novate, kept: RecentReports, request: ReportRequest): Promise<ReportResult> {
   const { name, options, sort, search, hidden, isForMember } = request;
   // The past never changes, and the present is named by its position. Some reports reach into it, whatever their date.
   const end = await novate.position();
   const point = (options.date ?? options.at) === undefined && !isRange(options) ? { at: end } : {};
   const { isRestated }: Report = REPORTS[name];
   const key = JSON.stringify([name, options, point, hidden, isForMember, (isRestated || isUnbounded(request)) && end]);
-  const whole = await remembered(key, () => held(novate, { ...request, options: { ...options, ...point } }));
+  const whole = await remembered(kept, key, () => held(novate, { ...request, options: { ...options, ...point } }));
   if (!sort && !search) return whole;
-  return remembered(JSON.stringify([key, sort, search]), async () => {
+  return remembered(kept, JSON.stringify([key, sort, search]), async () => {
     const matching = { ...whole, rows: search ? found(whole.rows, search) : whole.rows };
     return sort ? { ...matching, rows: sorted(matching, sort) } : matching;
   });
@@ -133,10 +137,10 @@ async function streamedPage(novate: Novate, request: ReportRequest): Promise<Rep
   return { ...report, total, offset, rows };
 }
 
-export async function pageOf(novate: Novate, request: ReportRequest): Promise<ReportPage> {
+export async function pageOf(novate: Novate, kept: RecentReports, request: ReportRequest): Promise<ReportPage> {
   if (isStreamed(request)) return streamedPage(novate, request);
   const { offset, limit } = request;
-  const report = await arranged(novate, request);
+  const report = await arranged(novate, kept, request);
   return {
     ...report,
     markings: await novate.markings(),
@@ -149,11 +153,12 @@ export async function pageOf(novate: Novate, request: ReportRequest): Promise<Re
 /** All the rows. */
 export async function writeReport(
   novate: Novate,
+  kept: RecentReports,
   request: ReportRequest,
   format: 'csv' | 'parquet',
   path: string,
 ): Promise<null> {
-  const whole = request.sort || request.search ? await arranged(novate, request) : undefined;
+  const whole = request.sort || request.search ? await arranged(novate, kept, request) : undefined;
   const report = whole
     ? { ...whole, markings: await novate.markings(), rows: [whole.rows] }
     : await inParts(novate, request);

@@ -14,6 +14,7 @@ import type { StressOptions } from '../../risk/stress.ts';
 import type { Scenario } from '../../what-if/scenario.ts';
 import type { Sweep } from '../../what-if/sweep.ts';
 import { statusOf } from '../problems.ts';
+import type { RecentReports } from './report-pages.ts';
 import { pageOf, type ReportRequest, writeReport } from './report-pages.ts';
 
 export type Job =
@@ -35,12 +36,12 @@ export type Job =
 /** With no status, the failure is a defect. */
 export type Answer = { json: string } | { status: number | undefined; detail: string };
 
-async function work(novate: Novate, job: Job): Promise<unknown> {
+async function work(novate: Novate, recent: RecentReports, job: Job): Promise<unknown> {
   switch (job.kind) {
     case 'report':
-      return pageOf(novate, job.request);
+      return pageOf(novate, recent, job.request);
     case 'report-file':
-      return writeReport(novate, job.request, job.format, job.path);
+      return writeReport(novate, recent, job.request, job.format, job.path);
     case 'rulebook':
       return novate.rulebook(job.date);
     case 'allocation': {
@@ -74,9 +75,9 @@ async function work(novate: Novate, job: Job): Promise<unknown> {
   }
 }
 
-export async function answer(novate: Promise<Novate>, job: Job): Promise<Answer> {
+export async function answer(novate: Promise<Novate>, recent: RecentReports, job: Job): Promise<Answer> {
   try {
-    return { json: JSON.stringify(await work(await novate, job)) };
+    return { json: JSON.stringify(await work(await novate, recent, job)) };
   } catch (thrown) {
     const error = explained(thrown);
     const status = statusOf(error);

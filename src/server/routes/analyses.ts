@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import * as v from '../../../events/values.ts';
 import { shocksSchema } from '../../risk/stress.ts';
 import { scenarioSchema } from '../../what-if/scenario.ts';

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { type AttestOptions, readKey } from '../../audit/attest.ts';
 import { Attestations } from '../../audit/attestations.ts';
 import { type App, answers, type Context } from '../context.ts';

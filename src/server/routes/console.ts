@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import { packageFile } from '../../package-files.ts';
 import type { App } from '../context.ts';
 
 const FILES = [
@@ -12,7 +13,7 @@ const FILES = [
 export function addConsoleRoutes(app: App): void {
   for (const [url, name, type] of FILES) {
     app.get(url, { config: { access: 'public' }, schema: { hide: true } }, async (_request, reply) =>
-      reply.type(`${type}; charset=utf-8`).send(await readFile(new URL(`../../../console/${name}`, import.meta.url))),
+      reply.type(`${type}; charset=utf-8`).send(await readFile(packageFile(`dist/console/${name}`))),
     );
   }
 }

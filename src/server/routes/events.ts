@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import { z } from 'zod';
+import * as z from 'zod';
 import * as v from '../../../events/values.ts';
 import { checkTypes, type FeedOptions } from '../../feed/feed.ts';
 import { cusipAt } from '../../reports/symbols.ts';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { OBLIGATION_STATUSES } from '../../../events/outcomes/warehouse.ts';
 import * as v from '../../../events/values.ts';
 import type { Report } from '../../reports/report.ts';

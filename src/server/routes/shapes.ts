@@ -1,5 +1,5 @@
 // The schemas of requests and answers, from which the OpenAPI document is made.
-import { z } from 'zod';
+import * as z from 'zod';
 import { provenanceFields } from '../../../events/submissions/reference.ts';
 import * as v from '../../../events/values.ts';
 

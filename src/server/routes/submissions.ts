@@ -1,14 +1,14 @@
 import { hash } from 'node:crypto';
 import { addAbortSignal, finished, PassThrough } from 'node:stream';
 import type { FastifyRequest } from 'fastify';
-import { z } from 'zod';
+import * as z from 'zod';
 import { canonicalJson } from '../../../events/codec/json.ts';
 import * as v from '../../../events/values.ts';
 import { submissionSchema } from '../../../events/vocabulary.ts';
-import type { SubmitResult } from '../../engine/summary.ts';
+import type { SubmitResult } from '../../engine/operations/summary.ts';
 import { discreet } from '../../feed/member-view.ts';
 import { checkedSubmissions } from '../../library/arguments.ts';
-import type { Attribution } from '../../library/novate.ts';
+import type { Attribution, Novate } from '../../library/novate.ts';
 import { guardFor } from '../access.ts';
 import { type App, answers, type Context, readByNovate } from '../context.ts';
 import { Problem } from '../problems.ts';
@@ -34,8 +34,16 @@ function attribution({ holder, headers }: FastifyRequest, content?: () => object
   return { by: holder?.name, sender: holder?.member, received: new Date().toISOString(), requests };
 }
 
-const asToldTo = <Result extends SubmitResult>({ holder }: FastifyRequest, result: Result): Result =>
-  holder?.member === undefined ? result : { ...result, refusals: result.refusals.map(discreet) };
+async function asToldTo<Result extends SubmitResult>(
+  { holder }: FastifyRequest,
+  { log }: Novate,
+  result: Result,
+): Promise<Result> {
+  if (holder?.member === undefined) return result;
+  const refusals = [];
+  for (const refusal of result.refusals) refusals.push(await discreet(log, refusal.position, refusal));
+  return { ...result, refusals };
+}
 
 async function* upTo(limit: number, { raw, headers }: FastifyRequest, permit: Permit): AsyncGenerator<Uint8Array> {
   const tooLarge = new Problem(413, `an upload may be at most ${limit} bytes`);
@@ -83,7 +91,7 @@ export function addSubmissionRoutes(app: App, context: Context): void {
       const result = await (submissions.length > 1
         ? Permit.during(request, context, ({ signal }) => record(signal))
         : record());
-      return asToldTo(request, metrics.counted(result));
+      return asToldTo(request, novate, metrics.counted(result));
     },
   );
 
@@ -120,7 +128,7 @@ export function addSubmissionRoutes(app: App, context: Context): void {
             { ...options, ...attribution(request, () => options), guard: guardFor(request), signal: permit.signal },
           ),
         );
-        return asToldTo(request, dryRun ? result : metrics.counted(result));
+        return asToldTo(request, target, dryRun ? result : metrics.counted(result));
       },
     );
   });

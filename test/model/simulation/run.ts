@@ -1,6 +1,8 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Novate } from '../../../src/index.ts';
 import { foldTo } from '../../../src/log/history.ts';
 import { collect } from '../../support/house.ts';
+import { writtenAndRebuilt } from '../../support/rebuilt-index.ts';
 import { brokenInvariants, unbalancedMoney } from './invariants.ts';
 import { differences, engineState, moneyLines } from './states.ts';
 
@@ -54,6 +56,8 @@ export async function run(seed, steps, size) {
     const events = await collect(novate.events());
     const unbalanced = unbalancedMoney(events);
     if (unbalanced.length > 0) fail('over all closes', unbalanced);
+    const [written, rebuilt] = await writtenAndRebuilt(novate.log);
+    if (!isDeepStrictEqual(written, rebuilt)) fail('at its end', ['the index differs from one rebuilt from the log']);
     return events;
   } finally {
     await novate.close();

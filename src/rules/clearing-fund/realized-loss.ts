@@ -1,0 +1,49 @@
+// What the portfolios of a past close went on to lose [A]. The backtest and the charges that follow from it share this.
+import { MICROS_PER_CENT } from '../../../events/amounts.ts';
+import { addDays, dayNumber } from '../../../events/dates.ts';
+import type { Books } from '../../../projections/books.ts';
+import { holdersIn } from '../../../projections/kept-portfolios.ts';
+import { pricedPer } from '../../../projections/reference.ts';
+import { convertedSince } from '../corporate-actions/standing.ts';
+
+/** A portfolio is judged only if this much of its value has a close on the horizon itself. */
+const LEAST_PRICED = 0.9;
+
+export interface RealizedLoss {
+  readonly member: string;
+  /** From the prices at which it was margined. Undefined if its own prices cannot judge it. */
+  readonly lossCents: number | undefined;
+  readonly grossCents: number;
+  readonly unpricedCents: number;
+}
+
+/** A statistic, like value at risk: summed in floating point, in a fixed order. */
+export function realizedLosses(
+  books: Books,
+  kept: { date: string; horizon: string; portfolios: Uint8Array },
+): RealizedLoss[] {
+  const { names } = books.reference.members;
+  const [loss, gross, unpriced] = [0, 0, 0].map(() => new Float64Array(names.length));
+  const [dayAfter, day, horizon] = [addDays(kept.date, 1), dayNumber(kept.date), dayNumber(kept.horizon)];
+  for (const { cusip, priceMicros, pairs } of holdersIn(books, kept.portfolios)) {
+    const since = convertedSince(books, cusip, dayAfter);
+    const close = books.prices.closeBefore(since.cusip, horizon + 1);
+    const unit = MICROS_PER_CENT * pricedPer(books.reference.security(cusip));
+    const fall =
+      close && close.day >= day ? (priceMicros - (close.priceMicros * since.newShares) / since.oldShares) / unit : 0;
+    const [price, isPriced] = [priceMicros / unit, close?.day === horizon];
+    for (let at = 0; at < pairs.length; at += 2) {
+      const value = Math.abs(pairs[at + 1]) * price;
+      loss[pairs[at]] += pairs[at + 1] * fall;
+      gross[pairs[at]] += value;
+      if (!isPriced) unpriced[pairs[at]] += value;
+    }
+  }
+  return names.flatMap((member, index) => {
+    const [grossCents, unpricedCents] = [gross[index], unpriced[index]];
+    const isJudged = grossCents - unpricedCents >= LEAST_PRICED * grossCents;
+    return grossCents === 0
+      ? []
+      : { member, lossCents: isJudged ? Math.round(loss[index]) + 0 : undefined, grossCents, unpricedCents };
+  });
+}

@@ -1,0 +1,31 @@
+import { spawnSync } from 'node:child_process';
+import { expect, test } from '@jest/globals';
+import { BIN, scratch } from '../support/places.ts';
+
+const { path, file } = scratch();
+const onLinux = process.platform === 'linux' ? test : test.skip;
+
+function submitWithin8Gb(name, content, env = {}) {
+  const args = [
+    '-c',
+    'ulimit -v 8000000; exec "$@"',
+    'sh',
+    process.execPath,
+    BIN,
+    'submit',
+    file(name, content),
+    '--log',
+    path(),
+  ];
+  return spawnSync('sh', args, { encoding: 'utf8', env: { ...process.env, ...env } });
+}
+
+onLinux('with little address space a few submissions need no WebAssembly, and a table is told what will do', () => {
+  const accepted = { status: 0, stdout: expect.stringContaining('1 accepted') };
+  expect(submitWithin8Gb('one.jsonl', '{"type":"Member","member":"0001","name":"M"}')).toMatchObject(accepted);
+  const table = ['one.csv', 'member,name\n0001,M\n'];
+  const { status, stderr } = submitWithin8Gb(...table);
+  expect(status).toBe(1);
+  const [, NODE_OPTIONS] = /address space.*NODE_OPTIONS=(\S+)\.$/m.exec(stderr);
+  expect(submitWithin8Gb(...table, { NODE_OPTIONS })).toMatchObject(accepted);
+});
