@@ -58,7 +58,8 @@ await bundle('dist/command', {
   external: [
     '@e965/xlsx',
     '@eventstore/*',
-    '@fastify/*',
+    '@fastify/rate-limit',
+    '@fastify/swagger',
     '@grpc/*',
     'fastify',
     'iconv-lite',

@@ -8,7 +8,9 @@ import { printable, safeJson } from './terminal.ts';
 export const FORMATS = ['table', 'csv', 'json'] as const;
 export type Format = (typeof FORMATS)[number];
 
-const widthOf = (text: string): number => (/^[ -~]*$/.test(text) ? text.length : stringWidth(text));
+/** The library would count the parts of a decomposed letter, and characters that only format others. */
+const widthOf = (text: string): number =>
+  /^[ -~]*$/.test(text) ? text.length : stringWidth(text.normalize().replace(/(?!\u200d)\p{Cf}/gu, ''));
 
 const SEAL_DIGITS = 12;
 
