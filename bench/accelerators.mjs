@@ -33,29 +33,14 @@ const ACCELERATORS = {
   'Tokenizer threads': [
     10,
     'listed',
-    'submit trades.csv',
+    'submit trades.jsonl',
     ['src/files/tokenizer/pool.js', 'file.size < threadsFromBytes', 'true'],
   ],
-  'Hashing thread': [
-    10,
-    'listed',
-    'submit trades.csv',
-    ['src/files/containers/hashing.js', 'tuning.threads === 1', 'true'],
-  ],
+
   'Netting grid': [10, 'listed', 'submit trades.csv', never('gridFromRows')],
   'Netting thread': [100, 'settled', REPLAY, ['src/threads/netting-thread.js', 'tuning.threads > 1', 'false']],
   'Numbered CUSIPs': [10, 'settled', REPLAY, ['events/codec/columns.js', 'holds && cusipNumbers(bytes)', 'undefined']],
-  "Members' digits": [10, 'settled', REPLAY, ['projections/reference.js', '= fourDigits(name)', '= -1']],
-  'Last name looked up': [
-    10,
-    'settled',
-    REPLAY,
-    [
-      'projections/reference.js',
-      'name === this.lastName ? this.lastIndex : this.lookUp(name)',
-      'this.indexes.get(name)',
-    ],
-  ],
+
   'Intraday snapshot': [10, 'traded', 'report positions', ['src/log/history.js', 'if (!intraday)', 'if (true)']],
   'Books of one security': [
     10,
@@ -94,6 +79,7 @@ async function prepare(millions) {
   const duck = await duckdb(SHAPES.plain.source(path('trades.csv')));
   if (millions === 1) await duck.saveAsParquet(path('trades.parquet'));
   duck.close();
+  if (millions === 10) writeTrades(path('trades.jsonl'), 10e6, SHAPES['json-lines']);
   rmSync(path('listed.db'), { force: true });
   const reference = ['members', 'securities', 'closes', 'inventory'].map((name) => path(`${name}.csv`));
   await command(['submit', ...reference, '--log', path('listed.db')]);
@@ -136,13 +122,7 @@ for (const [name, [millions, log, words, ...edits]] of chosen.sort(([, a], [, b]
   while (runs.length < Number(flags.runs)) runs.push([await time(on, log, words), await time(off, log, words)]);
   const seconds = [0, 1].map((column) => number(median(runs.map((run) => run[column])), 1));
   const saved = median(runs.map(([withIt, without]) => 1 - withIt / without));
-  rows.push([
-    name,
-    `\`${words.replace(/( --| \d| trades\.).*/, '')}\``,
-    millions,
-    ...seconds,
-    `${number(100 * saved)}%`,
-  ]);
+  rows.push([name, `\`${words.replace(/( --| \d).*/, '')}\``, millions, ...seconds, `${number(100 * saved)}%`]);
 }
 console.log(`On ${hardware()}; the median of ${flags.runs} pairs of runs.\n`);
 printTable(['Accelerator', 'Command', 'Million trades', 'On, s', 'Off, s', 'Takes off'], rows);

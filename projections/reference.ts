@@ -16,48 +16,25 @@ export const isBond = (security: Security): boolean =>
 /** A bond's price is a percentage of face. */
 export const pricedPer = (security: Security): number => (isBond(security) ? 100 : 1);
 
-/** The value of a name of four digits, as most members' are, or -1. */
-function fourDigits(name: string): number {
-  if (name.length !== 4) return -1;
-  const a = name.charCodeAt(0) ^ 48;
-  const b = name.charCodeAt(1) ^ 48;
-  const c = name.charCodeAt(2) ^ 48;
-  const d = name.charCodeAt(3) ^ 48;
-  return Math.max(a, b, c, d) > 9 ? -1 : 1000 * a + 100 * b + 10 * c + d;
-}
-
 /** Gives each name a lasting index, in order of arrival. */
 export class Directory {
   private readonly indexes: Map<string, number>;
-  private lastName = '';
-  private lastIndex = 0;
+
   /** Indexes, from 1, by the numbers of the known CUSIPs. */
   private byNumber: Int32Array | undefined;
-  /** The same by a member's digits. A large day asks millions of times, and a map would compare the text each time. */
-  private byDigits: Uint16Array | undefined;
 
   constructor(readonly names: string[] = []) {
     this.indexes = new Map(names.map((name, index) => [name, index]));
   }
 
   has(name: string): boolean {
-    return (name === this.lastName && name !== '') || this.indexes.has(name);
+    return this.indexes.has(name);
   }
 
   indexOf(name: string): number {
-    const digits = fourDigits(name);
-    if (digits < 0) return name === this.lastName ? this.lastIndex : this.lookUp(name); // rows come in runs of one security
-    this.byDigits ??= new Uint16Array(10_000);
-    this.byDigits[digits] ||= this.lookUp(name) + 1;
-    return this.byDigits[digits] - 1;
-  }
-
-  private lookUp(name: string): number {
-    // A rule that goes through the market goes in order.
-    const index = this.names[this.lastIndex + 1] === name ? this.lastIndex + 1 : this.indexes.get(name);
+    const index = this.indexes.get(name);
     if (index === undefined) throw new Error(`${name} is not in the reference data`);
-    this.lastName = name;
-    this.lastIndex = index;
+
     return index;
   }
 

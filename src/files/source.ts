@@ -5,7 +5,7 @@ import { defaultTuning } from '../threads/tuning.ts';
 import { type FilePart, unpack } from './containers/archives.ts';
 import { DiskFile } from './containers/disk-file.ts';
 import { NotUtf8 } from './containers/encoding.ts';
-import { Hashing } from './containers/hashing.ts';
+import { sha256 } from './containers/hashing.ts';
 import { CHANGED, UnreadableError } from './unreadable.ts';
 
 /** A path, or a stream such as standard input or an upload. */
@@ -46,9 +46,14 @@ export async function withSource<T>(
   const name = typeof input === 'string' ? input : input.name;
   const file = await (typeof input === 'string' ? openPath(input) : DiskFile.holding(input.content));
   const opened = [file];
-  const hashing = new Hashing(file, tuning);
+  let isOpen = true;
   const attempt = async (checkedBytes: number): Promise<T> =>
-    work({ name, tuning, parts: await unpack(name, file, { opened, checkedBytes }), hash: () => hashing.start() });
+    work({
+      name,
+      tuning,
+      parts: await unpack(name, file, { opened, checkedBytes }),
+      hash: () => sha256(file, () => isOpen),
+    });
   try {
     return await attempt(checkedBytes);
   } catch (error) {
@@ -56,7 +61,7 @@ export async function withSource<T>(
     if (checkedBytes === Number.POSITIVE_INFINITY) throw new UnreadableError(name, CHANGED);
     return await attempt(Number.POSITIVE_INFINITY);
   } finally {
-    await hashing.stop();
+    isOpen = false;
     for (const each of opened) each.close();
   }
 }

@@ -3,14 +3,13 @@ import { GRID_FROM_ROWS } from '../../projections/netting/netting.ts';
 import { InputError } from '../errors.ts';
 
 /** The fast paths that start only above some size. `docs/performance.md` gives what each gains. */
-export type Accelerator =
-  'netting grid' | 'netting thread' | 'tokenizer threads' | 'hashing thread' | 'intraday snapshot';
+export type Accelerator = 'netting grid' | 'netting thread' | 'tokenizer threads' | 'intraday snapshot';
 
 /** When each accelerator starts. No result depends on these, which the seeded tests show by setting them very low. */
 export interface Tuning {
   /** The main thread counts as one. */
   readonly threads: number;
-  /** A smaller file does not repay the start of threads to tokenize and hash it. */
+  /** A smaller file does not repay the start of threads to tokenize it. */
   readonly threadsFromBytes: number;
   /** The part of a file that is tokenized at a time. The kernel has room for no more than the default. */
   readonly chunkBytes: number;

@@ -38,6 +38,6 @@ test.each(seeds)('history %i gives the same log with every accelerator as with n
   expect(plain.used).toEqual([]);
   expect(fast).toEqual({
     end: plain.end,
-    used: ['hashing thread', 'intraday snapshot', 'netting grid', 'netting thread', 'tokenizer threads'],
+    used: ['intraday snapshot', 'netting grid', 'netting thread', 'tokenizer threads'],
   });
 });

@@ -1,5 +1,0 @@
-import { answerJobs } from '../../threads/threads.ts';
-import { DiskFile } from './disk-file.ts';
-import { sha256 } from './hashing.ts';
-
-answerJobs((descriptor: number) => sha256(new DiskFile(descriptor)));
