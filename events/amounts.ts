@@ -82,6 +82,15 @@ export interface Ratio {
   readonly oldShares: number;
 }
 
+const commonDivisor = (a: number, b: number): number => (b === 0 ? a : commonDivisor(b, a % b));
+
+/** So many new shares for each share, in lowest terms. */
+export function ratioOf(rate: string): Ratio {
+  const micros = toMicros(rate);
+  const divisor = commonDivisor(micros, 1_000_000);
+  return { newShares: micros / divisor, oldShares: 1_000_000 / divisor };
+}
+
 /** Splits one after another, as one. */
 export const together = (ratios: readonly Ratio[]): Ratio => ({
   newShares: ratios.reduce((product, { newShares }) => exact(product * newShares), 1),

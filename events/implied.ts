@@ -43,7 +43,7 @@ export const isAgainstPayment = (subAccount: SubAccount): boolean =>
 
 /** Whether a journal gives the same holdings in other shares or another account, so that nothing falls due for it. */
 export const isRestatement = ({ reason }: EventOf<'PositionsJournalled'>): boolean =>
-  reason === 'split' || reason === 'cusip-change' || reason === 'default';
+  ['split', 'cusip-change', 'merger', 'distribution', 'default'].includes(reason);
 
 /** Which of the contracts that have not reached CNS count towards a member's portfolio. */
 export interface ContractScope {

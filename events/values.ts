@@ -56,6 +56,7 @@ export const moneyOrZero = decimal('an amount', 2, 'zero');
 export const positiveMoney = decimal('an amount', 2, 'above zero');
 export const price = decimal('a price', 6, 'above zero');
 export const rate = decimal('a rate', 6, 'zero');
+export const positiveRate = decimal('a rate', 6, 'above zero');
 export const percentage = decimal('a percentage', 6, 'zero').refine(
   (text) => Number(text) <= 100,
   'expected at most 100',

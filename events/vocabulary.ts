@@ -53,8 +53,11 @@ const documents = [
   actions.ReorganizationElection,
   actions.OfferResult,
   actions.CashDividend,
+  actions.StockDividend,
+  actions.SpinOff,
   actions.StockSplit,
   actions.CusipChange,
+  actions.StockMerger,
   actions.CashMerger,
   warehouse.Obligation,
   warehouse.AdvisoryResponse,
@@ -114,6 +117,7 @@ export const outcomeSchemas = [
   cnsOutcomes.MovementsAccepted,
   cnsOutcomes.TradesNetted,
   cnsOutcomes.TradesReversed,
+  cnsOutcomes.LastPriceRestored,
   cnsOutcomes.SharesDelivered,
   cnsOutcomes.SharesAllocated,
   cnsOutcomes.PositionsJournalled,
@@ -136,6 +140,9 @@ export const outcomeSchemas = [
   actionOutcomes.DividendAnnounced,
   actionOutcomes.DividendAccrued,
   actionOutcomes.EntitlementsSet,
+  actionOutcomes.SharesDistributed,
+  actionOutcomes.LineageExtended,
+  actionOutcomes.FractionsPaid,
   actionOutcomes.ConversionAnnounced,
   actionOutcomes.SecurityConverted,
   actionOutcomes.MergerAnnounced,
@@ -152,6 +159,7 @@ export const outcomeSchemas = [
   fundOutcomes.FundRequirementsSet,
   fundOutcomes.PortfoliosKept,
   fundOutcomes.PortfoliosJudged,
+  fundOutcomes.MarginHistoryRestated,
   fundOutcomes.DeficitsCalled,
   fundOutcomes.FundDepositChanged,
   fundOutcomes.PremiumWaived,
@@ -175,6 +183,8 @@ export type Outcome = z.output<(typeof outcomeSchemas)[number]>;
 export type Event = SubmissionEvent | Outcome;
 
 export type EventOf<Type extends Event['type']> = Extract<Event, { type: Type }>;
+/** Each type of document, by its name. */
+export type Documents = { [Type in Document['type']]: EventOf<Type> };
 export type SubmissionOf<Type extends Submission['type']> = Extract<Submission, { type: Type }>;
 export type RowOf<Type extends Event['type']> = EventOf<Type> extends { rows: (infer Row)[] } ? Row : never;
 /** An event's fields without its type. */

@@ -1,5 +1,5 @@
 import { cutToNewShares, type Ratio, together } from '../events/amounts.ts';
-import { nameAt } from '../events/codec/columns.ts';
+import { nameAt, nameColumn } from '../events/codec/columns.ts';
 import { NO_MONEY, TradeColumns } from '../events/trade-columns.ts';
 import type { EventOf } from '../events/vocabulary.ts';
 import { convertedPrice } from './prices.ts';
@@ -8,9 +8,9 @@ import { contractCents } from './trade-amounts.ts';
 
 type Accepted = EventOf<'TradesAccepted'>;
 
-/** By row, the splits that an accepted trade was made before, as one ratio. */
-export function splitRows({ length, columns }: TradeColumns, { splits, skipped }: Accepted): Map<number, Ratio> {
-  const ratios = new Map<number, Ratio>();
+/** By row, the conversions that an accepted trade was made before, as one ratio, and any CUSIP that it goes on under. */
+export function splitRows({ length, columns }: TradeColumns, { splits, skipped }: Accepted) {
+  const ratios = new Map<number, Ratio & { newCusip?: string }>();
   if (!splits) return ratios;
   const splitsIn = columns.cusip.names.map((cusip) => splits.filter((split) => split.cusip === cusip));
   const left = new Set(skipped);
@@ -18,7 +18,8 @@ export function splitRows({ length, columns }: TradeColumns, { splits, skipped }
     const since = splitsIn[columns.cusip.codes[row]].filter(
       ({ effective }) => nameAt(columns.tradeDate, row) < effective,
     );
-    if (since.length > 0 && !left.has(row)) ratios.set(row, together(since));
+    if (since.length > 0 && !left.has(row))
+      ratios.set(row, { ...together(since), newCusip: since.findLast(({ newCusip }) => newCusip)?.newCusip });
   }
   return ratios;
 }
@@ -31,10 +32,14 @@ export function asBooked(reference: Reference, batch: TradeColumns, accepted: Ac
   const moneyCents = columns.moneyCents?.slice() ?? new Float64Array(length).fill(NO_MONEY);
   const special = columns.special?.slice() ?? new Float64Array(length);
   for (const row of accepted.tradeForTrade ?? []) special[row] = 1;
-  for (const [row, ratio] of splitRows(batch, accepted)) {
+  const converted = splitRows(batch, accepted);
+  for (const [row, ratio] of converted) {
     moneyCents[row] = contractCents(batch, row, pricedPer(reference.security(nameAt(columns.cusip, row))));
     quantity[row] = cutToNewShares(quantity[row], ratio);
     priceMicros[row] = convertedPrice(priceMicros[row], ratio);
   }
-  return new TradeColumns({ ...columns, quantity, priceMicros, moneyCents, special });
+  const cusip = accepted.splits?.some(({ newCusip }) => newCusip)
+    ? nameColumn(Array.from({ length }, (_, row) => converted.get(row)?.newCusip ?? nameAt(columns.cusip, row)))
+    : columns.cusip;
+  return new TradeColumns({ ...columns, cusip, quantity, priceMicros, moneyCents, special });
 }

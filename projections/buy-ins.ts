@@ -129,6 +129,7 @@ export class BuyIns implements Projection {
   private convert(conversion: EventOf<'SecurityConverted'>): void {
     const cut = (quantity: number): number => cutToNewShares(quantity, conversion);
     const converted = this.noticesIn(conversion.cusip).map((notice) => {
+      if (notice.position > (conversion.filedThrough ?? Infinity)) return notice;
       const parts = {
         unfilled: cut(notice.unfilled),
         filled: cut(notice.filled),

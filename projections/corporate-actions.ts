@@ -1,4 +1,5 @@
 import { formatMicros, toMicros } from '../events/amounts.ts';
+import { laterOf } from '../events/dates.ts';
 import type { FieldsOf, Outcome } from '../events/vocabulary.ts';
 import { convertedPrice } from './prices.ts';
 import { type CurrentSubmission, type Projection, replaceIn } from './projection.ts';
@@ -7,9 +8,13 @@ import type { Records } from './storage/records.ts';
 import type { SnapshotSections } from './storage/sections.ts';
 
 export type Offer = FieldsOf<'OfferAnnounced'> & { frozen?: true };
-export type Entitlements = FieldsOf<'EntitlementsSet'>;
+export type Entitlements = FieldsOf<'EntitlementsSet'> & {
+  distributed?: Pick<FieldsOf<'SharesDistributed'>, 'date' | 'terms'>;
+};
 export type Dividend = FieldsOf<'DividendAnnounced'>;
 export type Conversion = FieldsOf<'ConversionAnnounced'>;
+
+export type Converted = FieldsOf<'LineageExtended'>;
 
 export interface Actions {
   readonly offer?: Offer;
@@ -27,17 +32,30 @@ export interface Actions {
   readonly successor?: string;
   /** The effective date of that change, if the successor was live already and kept its own prices. */
   readonly mergedOn?: string;
+  /** The conversions that have been carried out under this CUSIP. It is empty through revision 2. */
+  readonly converted: readonly Converted[];
+  /** The CUSIP that this one continues, if it was new at that change. */
+  readonly predecessor?: { cusip: string; effective: string };
+  /** The cash in lieu of recent actions, member by member. */
+  readonly fractions: readonly FieldsOf<'FractionsPaid'>[];
+  /** The latest close whose entitlements are no longer kept. */
+  readonly droppedThrough?: string;
 }
 
-const NONE: Actions = { elections: [], dividends: [], entitlements: [], conversions: [] };
+const NONE: Actions = { elections: [], dividends: [], entitlements: [], conversions: [], converted: [], fractions: [] };
 
-export const sameDates = (a: Dividend, b: Dividend): boolean =>
+type DividendName = Pick<Dividend, 'recordDate' | 'payableDate' | 'kind' | 'newCusip'>;
+
+export const sameDates = (a: DividendName, b: DividendName): boolean =>
   a.recordDate === b.recordDate && a.payableDate === b.payableDate;
+
+export const sameDividend = (a: DividendName, b: DividendName): boolean =>
+  sameDates(a, b) && a.kind === b.kind && a.newCusip === b.newCusip;
 
 export const isSplit = (conversion: Conversion): boolean => conversion.newCusip === conversion.cusip;
 const sameEvent = (a: Conversion, b: Conversion): boolean => a.effective === b.effective && isSplit(a) === isSplit(b);
 
-/** Offers, dividends, splits and CUSIP changes that have been announced and not yet carried out. */
+/** Each security's corporate actions: those that have been announced, and what must be kept of those carried out. */
 export class CorporateActions implements Projection {
   private readonly bySecurity: Records<Actions>;
 
@@ -90,25 +108,43 @@ export class CorporateActions implements Projection {
         this.update(outcome.cusip, ({ dividends }) =>
           replaceIn(
             dividends,
-            ({ recordDate, payableDate }) =>
-              recordDate === outcome.recordDate && payableDate === (outcome.payableDate ?? payableDate),
+            (each) => sameDividend(each, { ...outcome, payableDate: outcome.payableDate ?? each.payableDate }),
             undefined,
           ),
         );
         break;
       case 'EntitlementsSet': {
         const { type: _, ...set } = outcome;
-        this.update(set.cusip, ({ entitlements }) => replaceIn(entitlements, (old) => sameDates(old, set), set));
+        const isSame = (old: Entitlements): boolean => sameDividend(old, set);
+        const { distributed } = this.in(set.cusip).entitlements.find(isSame) ?? {};
+        this.update(set.cusip, ({ entitlements }) => replaceIn(entitlements, isSame, { ...set, distributed }));
         break;
       }
-      case 'DayClosed': {
-        const isKept = ({ keptThrough }: Entitlements): boolean => keptThrough > outcome.date;
-        this.bySecurity.updateWhere(
-          ({ entitlements }) => !entitlements.every(isKept),
-          (actions) => Object.assign(actions, { entitlements: actions.entitlements.filter(isKept) }),
+      case 'SharesDistributed':
+        this.update(outcome.cusip, ({ entitlements }) => {
+          for (const each of entitlements)
+            if (sameDividend(each, outcome)) each.distributed = { date: outcome.date, terms: outcome.terms };
+        });
+        break;
+      case 'LineageExtended': {
+        const { type: _, ...done } = outcome;
+        this.update(done.cusip, ({ converted }) => converted.push(done));
+        if (!isSplit(done) && !done.merges)
+          this.update(done.newCusip, (actions) =>
+            Object.assign(actions, { predecessor: { cusip: done.cusip, effective: done.effective } }),
+          );
+        break;
+      }
+      case 'FractionsPaid': {
+        const { type: _, ...paid } = outcome;
+        this.update(paid.cusip, ({ fractions }) =>
+          replaceIn(fractions, ({ action }) => action === paid.action, paid.rows.length > 0 ? paid : undefined),
         );
         break;
       }
+      case 'DayClosed':
+        this.dropThrough(outcome.date);
+        break;
       case 'ConversionAnnounced': {
         const { type: _, ...conversion } = outcome;
         this.update(conversion.cusip, ({ conversions }) =>
@@ -133,12 +169,26 @@ export class CorporateActions implements Projection {
     this.bySecurity.update(this.reference.cusips.indexOf(cusip), change);
   }
 
-  private withdraw({ cusip, action, date, payableDate }: FieldsOf<'CorporateActionWithdrawn'>): void {
+  private dropThrough(date: string): void {
+    const isKept = ({ keptThrough }: { keptThrough: string }): boolean => keptThrough > date;
+    this.bySecurity.updateWhere(
+      ({ entitlements, fractions }) => !entitlements.every(isKept) || !fractions.every(isKept),
+      (actions) => {
+        for (const each of actions.entitlements)
+          if (!isKept(each) && each.paidOn && !each.outsideCns)
+            actions.droppedThrough = laterOf(each.accrued, actions.droppedThrough ?? '');
+        actions.entitlements = actions.entitlements.filter(isKept);
+        actions.fractions = actions.fractions.filter(isKept);
+      },
+    );
+  }
+
+  private withdraw({ cusip, action, date, payableDate, ...kind }: FieldsOf<'CorporateActionWithdrawn'>): void {
     this.update(cusip, (actions) => {
       if (action === 'merger') actions.merger = undefined;
-      else if (action === 'dividend')
+      else if (payableDate !== undefined)
         actions.dividends = actions.dividends.filter(
-          (each) => each.recordDate !== date || each.payableDate !== payableDate,
+          (each) => !sameDividend(each, { ...kind, recordDate: date, payableDate }),
         );
       else
         replaceIn(
@@ -156,11 +206,12 @@ export class CorporateActions implements Projection {
       if (actions.offer?.price) actions.offer.price = formatMicros(convertedPrice(toMicros(actions.offer.price), done));
     });
     if (isSplit(done)) return;
-    const { offer, elections, dividends, conversions, merger } = this.in(done.cusip);
+    const { offer, elections, dividends, conversions, merger, ...past } = this.in(done.cusip);
     const cusip = done.newCusip;
     this.bySecurity.set(this.reference.cusips.indexOf(done.cusip), {
       ...NONE,
-      entitlements: this.in(done.cusip).entitlements,
+      ...past,
+      splitOn: undefined,
       successor: cusip,
       mergedOn: done.merges && done.effective,
     });

@@ -218,9 +218,12 @@ export class Instructions implements Projection {
       ...exemption,
       cusip: conversion.newCusip,
       quantity:
-        exemption.quantity && !exemption.date ? cutToNewShares(exemption.quantity, conversion) : exemption.quantity,
+        exemption.quantity && !exemption.date && exemption.position <= (conversion.filedThrough ?? Infinity)
+          ? cutToNewShares(exemption.quantity, conversion)
+          : exemption.quantity,
     }));
     this.bySecurity.set(cusips.indexOf(conversion.cusip), undefined);
+    if (conversion.merger) return;
     // What a member already filed under the new CUSIP stands.
     const own = this.inSecurity(conversion.newCusip);
     const merged = <T extends Slotted>(kept: readonly T[], carried: readonly T[]): T[] => {

@@ -80,6 +80,13 @@ export class MarginHistory implements Projection {
         const judged = this.of(member).map((each) => (each.day === day ? { ...each, lossCents } : each));
         this.byMember.set(members.indexOf(member), judged);
       }
+    } else if (outcome.type === 'MarginHistoryRestated') {
+      for (const { member, date, ...figures } of outcome.rows) {
+        const restated = this.of(member).map((each) =>
+          each.day === dayNumber(date) ? { ...each, ...figures, lossCents: undefined } : each,
+        );
+        this.byMember.set(members.indexOf(member), restated);
+      }
     }
   }
 }

@@ -5,11 +5,11 @@ import type { Reference } from './reference.ts';
 import type { Partitions } from './storage/partitions.ts';
 import type { Records } from './storage/records.ts';
 import type { SnapshotSections } from './storage/sections.ts';
-import { type SecurityItems, securityItemsCodec, type Terms } from './warehouse-items.ts';
+import { type AdvisoryTerms, type SecurityItems, securityItemsCodec } from './warehouse-items.ts';
 
 type Announcement = FieldsOf<'WarehouseDayAnnounced'>;
 
-export const isLive = ({ status }: Item): boolean => status === 'open' || status === 'uncompared';
+export const isLive = ({ status }: Pick<Item, 'status'>): boolean => status === 'open' || status === 'uncompared';
 
 /** Items that are live or ended today. Those that ended earlier are only in the log, so they slow no later day. */
 export class ObligationWarehouse implements Projection {
@@ -59,7 +59,7 @@ export class ObligationWarehouse implements Projection {
     return this.in(cusip)?.issued ?? 0;
   }
 
-  advisoriesLike(cusip: string, terms: Terms): ReadonlyMap<number, ReadonlySet<string>> {
+  advisoriesLike(cusip: string, terms: AdvisoryTerms): ReadonlyMap<number, ReadonlySet<string>> {
     return this.in(cusip)?.advisoriesLike(terms) ?? new Map();
   }
 

@@ -1,4 +1,4 @@
-import { exact, sum } from '../events/amounts.ts';
+import { exact, sum, toMicros } from '../events/amounts.ts';
 import { MAX_ROWS } from '../events/codec/codes.ts';
 import { nameAt } from '../events/codec/columns.ts';
 import { dueDateOf, impliedPriceMicros, joinsAtOnce, joinsAtOpen, wasDue } from '../events/implied.ts';
@@ -140,6 +140,9 @@ export class Trades implements Projection {
         break;
       case 'TradesReversed':
         for (const trade of outcome.rows) if (trade.effect !== 'warehouse') this.reverse(trade);
+        break;
+      case 'LastPriceRestored':
+        this.edit(outcome.cusip).lastPriceMicros = toMicros(outcome.price);
         break;
       case 'TradesBooked':
         for (const trade of outcome.rows)
@@ -296,9 +299,12 @@ export class Trades implements Projection {
       return;
     }
     const successor = this.edit(conversion.newCusip);
-    if (successor.lastPriceMicros === 0)
-      Object.assign(successor, { lastPriceMicros: old.lastPriceMicros, lastTradeDate: old.lastTradeDate });
-    successor.firstTradeDate = [successor.firstTradeDate, old.firstTradeDate].filter(Boolean).sort()[0] ?? '';
+    // An acquirer's trading is its own.
+    if (!conversion.merger) {
+      if (successor.lastPriceMicros === 0)
+        Object.assign(successor, { lastPriceMicros: old.lastPriceMicros, lastTradeDate: old.lastTradeDate });
+      successor.firstTradeDate = [successor.firstTradeDate, old.firstTradeDate].filter(Boolean).sort()[0] ?? '';
+    }
     for (const lot of old.lots.splice(0)) {
       const merged = lotIn(successor, lot.tradeDate, lot.settlementDate, lot.joined);
       merged.trades += lot.trades;

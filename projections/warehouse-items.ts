@@ -4,9 +4,9 @@ import { type Item, itemSchema } from '../events/outcomes/warehouse.ts';
 import type { Codec } from './storage/partitions.ts';
 
 /** What two sides must agree on exactly to compare. */
-export type Terms = Pick<Item, 'submitter' | 'deliverer' | 'receiver' | 'quantity' | 'settlementDate'>;
+export type AdvisoryTerms = Pick<Item, 'submitter' | 'deliverer' | 'receiver' | 'quantity' | 'settlementDate'>;
 
-const keyOf = (terms: Terms): string =>
+const keyOf = (terms: AdvisoryTerms): string =>
   `${terms.submitter} ${terms.deliverer} ${terms.receiver} ${terms.quantity} ${terms.settlementDate}`;
 
 /** The warehouse's items in one security, in order of entry. */
@@ -33,7 +33,7 @@ export class SecurityItems {
   }
 
   /** The control numbers of uncompared items with these terms, by money. */
-  advisoriesLike(terms: Terms): ReadonlyMap<number, ReadonlySet<string>> {
+  advisoriesLike(terms: AdvisoryTerms): ReadonlyMap<number, ReadonlySet<string>> {
     if (!this.advisories) {
       this.advisories = new Map();
       for (const item of this.items.values()) this.index(item);

@@ -61,3 +61,17 @@ export const PremiumWaived = outcome('PremiumWaived', 'No premium is charged on 
   from: v.date,
   through: v.date,
 });
+
+export const MarginHistoryRestated = outcome(
+  'MarginHistoryRestated',
+  'A missed split had spoiled these days of margin. Later charges count them with these figures, and leave them unjudged.',
+  {
+    rows: rowsOf({
+      member: name,
+      date: name,
+      volatilityCents: count,
+      markToMarketCents: count,
+      differentialCents: count,
+    }),
+  },
+);

@@ -14,8 +14,19 @@ export const TradesAccepted = outcome('TradesAccepted', 'The batch of trades cou
   held: z.array(name).optional(),
   /** The rows that go to the warehouse like Special Trades. */
   tradeForTrade: z.array(count).optional(),
-  /** Splits already carried out, for which the trades made before them are converted. */
-  splits: z.array(z.strictObject({ cusip: name, effective: v.date, newShares: count, oldShares: count })).optional(),
+  /** The conversions already carried out, for the trades under `cusip` that were made before them. */
+  splits: z
+    .array(
+      z.strictObject({
+        cusip: name,
+        effective: v.date,
+        newShares: count,
+        oldShares: count,
+        /** Set where such trades go on under another CUSIP. */
+        newCusip: name.optional(),
+      }),
+    )
+    .optional(),
 });
 
 export const MovementsAccepted = outcome(
@@ -46,6 +57,12 @@ export const TradesReversed = outcome(
       joined: z.boolean().optional(),
     }),
   },
+);
+
+export const LastPriceRestored = outcome(
+  'LastPriceRestored',
+  "After reversals, or a late trade in a security that it took over, this is the price of the security's last trade.",
+  { cusip: name, price: v.price },
 );
 
 export const SharesDelivered = outcome('SharesDelivered', 'Shorts were covered from free inventory.', {
@@ -87,8 +104,10 @@ export const journalReason = z.enum([
   'buy-in',
   'cusip-change',
   'default',
+  'distribution',
   'exit',
   'long-free',
+  'merger',
   'offer',
   'redemption',
   'reorganization',

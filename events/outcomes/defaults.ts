@@ -52,6 +52,8 @@ export const TrancheClosedOut = outcome(
       proceedsCents: count,
       /** Set where the price is not that day's close. */
       stale: z.boolean().optional(),
+      /** The member whose contract outside CNS this closed out in cash. */
+      counterparty: name.optional(),
     }),
   },
 );

@@ -35,7 +35,7 @@ const item = {
   /** The effective date of the first that did. */
   passedBy: name.optional(),
   excludeFromRecaps: z.boolean().optional(),
-  /** A trade-for-trade Balance Order, which the house guarantees like a netted one. */
+  /** True for a trade-for-trade Balance Order, which the house guarantees. False for a municipal bond that left CNS. */
   guaranteed: z.boolean().optional(),
 };
 
@@ -55,7 +55,7 @@ export const itemOutcomes = [
     rows,
   }),
   outcome('ObligationReclaimed', 'Both parties reclaimed the latest delivery, and the item is open again.', { rows }),
-  outcome('ObligationsAdjusted', 'A split or CUSIP change adjusted items, or passed them by.', { rows }),
+  outcome('ObligationsAdjusted', 'A split, CUSIP change or stock merger adjusted items, or passed them by.', { rows }),
   outcome('ObligationsEnded', 'The house ended items, on a reversal, a redemption or a default.', { rows }),
   outcome('ObligationsReturned', 'Items that were sent to CNS are open again, as a party never paid for that day.', {
     rows,

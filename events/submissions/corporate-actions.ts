@@ -33,10 +33,27 @@ export const dividendFields = {
   exDate: v.date.optional(),
 };
 
+export const cashDividendKind = z.enum(['regular', 'special']);
+
 export const CashDividend = submission(
   'CashDividend',
-  "Announces a dividend a share, or a bond's interest as a percentage of face.",
-  dividendFields,
+  "Announces a dividend a share, or a bond's interest as a percentage of face. Two with the same dates both stand if their `kind` differs; left out, it is `regular`.",
+  { ...dividendFields, kind: cashDividendKind.optional() },
+);
+
+export const StockDividend = submission('StockDividend', 'Announces a dividend of `rate` new shares for each share.', {
+  ...dividendFields,
+  rate: v.positiveRate,
+});
+
+export const SpinOff = submission(
+  'SpinOff',
+  'Announces a distribution of `rate` shares of `newCusip` for each share.',
+  {
+    ...dividendFields,
+    rate: v.positiveRate,
+    newCusip: v.cusip,
+  },
 );
 
 export const StockSplit = submission(
@@ -50,6 +67,18 @@ export const CusipChange = submission('CusipChange', 'Announces that a security 
   effective: v.date,
   newCusip: v.cusip,
 });
+
+export const StockMerger = submission(
+  'StockMerger',
+  'Announces that each share becomes `rate` shares of `newCusip`, and `cash` if that is given.',
+  {
+    cusip: v.cusip,
+    effective: v.date,
+    newCusip: v.cusip,
+    rate: v.positiveRate,
+    cash: v.rate.optional(),
+  },
+);
 
 export const mergerFields = { cusip: v.cusip, effective: v.date, price: v.price };
 

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { submission } from '../define.ts';
 import * as v from '../values.ts';
+import { cashDividendKind } from './corporate-actions.ts';
 
 const reason = v.text.min(1, 'expected a reason');
 
@@ -29,16 +30,27 @@ export const PositionAdjustment = submission(
   },
 );
 
-export const corporateAction = z.enum(['dividend', 'split', 'cusip-change', 'offer', 'merger']);
+export const corporateAction = z.enum([
+  'dividend',
+  'split',
+  'cusip-change',
+  'offer',
+  'merger',
+  'stock-dividend',
+  'spin-off',
+  'stock-merger',
+]);
 
 export const CorporateActionWithdrawal = submission(
   'CorporateActionWithdrawal',
-  'Withdraws an announcement. Where there are several, `date` is the record date or the effective date of the one meant.',
+  'Withdraws an announcement. Where there are several, `date` is the record date or the effective date of the one meant, and the other fields tell apart those that share it.',
   {
     cusip: v.cusip,
     action: corporateAction,
     date: v.date.optional(),
     payableDate: v.date.optional(),
+    kind: cashDividendKind.optional(),
+    newCusip: v.cusip.optional(),
     reason: reason.optional(),
   },
 );

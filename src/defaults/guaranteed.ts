@@ -1,5 +1,6 @@
 // What the house would be left with if a member defaulted now: the same terms as a real default's, for all at once.
 
+import { cutToNewShares } from '../../events/amounts.ts';
 import { addDays } from '../../events/dates.ts';
 import type { Books } from '../../projections/books.ts';
 import { isAtRisk } from '../../projections/cns-accounts.ts';
@@ -8,6 +9,8 @@ import { findUnpaidItems } from '../engine/findings/unpaid.ts';
 import type { Log } from '../log/log.ts';
 import { marginDate } from '../rules/clearing-fund/deposits.ts';
 import { exposedCusips } from '../rules/clearing-fund/exposures.ts';
+import { undistributed } from '../rules/corporate-actions/distributions.ts';
+import { sharesEarned } from '../rules/corporate-actions/entitlements.ts';
 import { comingDate } from '../rules/day/today.ts';
 import { groupBy } from '../rules/group-by.ts';
 import { findMark, type Mark } from '../rules/marks.ts';
@@ -55,13 +58,32 @@ function legsIn(books: Books, cusip: string): Leg[] {
   return legs;
 }
 
+/** By security, the shares of distributions that have been earned and are still to appear. */
+function sharesOwed(books: Books): Map<string, Leg[]> {
+  const legs = undistributed(books).flatMap((dividend) => {
+    const terms = sharesEarned(books, dividend, dividend.accrued);
+    return dividend.rows.map(({ member, quantity }) => ({
+      cusip: terms.newCusip,
+      member,
+      quantity: cutToNewShares(quantity, terms),
+      moneyCents: 0,
+      due: dividend.paidOn,
+    }));
+  });
+  return groupBy(
+    legs.filter(({ quantity }) => quantity !== 0),
+    ({ cusip }) => cusip,
+  );
+}
+
 /** Security by security, so that a whole market is never held at once. It can be gone through again. */
 export async function guaranteedBy(log: Log, books: Books): Promise<() => Generator<Guaranteed>> {
   const unpaid = (await findUnpaidItems(log, books)).flatMap((found) => asSent(books, found));
   const takenOut = groupBy(unpaid, ({ cusip }) => cusip);
   const after = addDays(marginDate(books), 1);
+  const owed = sharesOwed(books);
   return function* () {
-    for (const cusip of exposedCusips(books)) {
+    for (const cusip of exposedCusips(books, owed)) {
       const mark = findMark(books, cusip, after);
       const opposites = (takenOut.get(cusip) ?? []).flatMap((trade) =>
         sidesOf(trade.seller, trade.buyer, trade.quantity, trade.moneyCents, trade.settlementDate),
@@ -71,7 +93,7 @@ export async function guaranteedBy(log: Log, books: Books): Promise<() => Genera
           security: books.reference.security(cusip),
           mark,
           inCash: closesOutInCash(books, cusip, marginDate(books)),
-          legs: [...legsIn(books, cusip), ...opposites],
+          legs: [...legsIn(books, cusip), ...opposites, ...(owed.get(cusip) ?? [])],
         };
     }
   };

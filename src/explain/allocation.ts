@@ -112,7 +112,7 @@ export async function explainAllocation(
   const cycles: CycleExplanation[] = [];
   // A cycle that was refused has no `CycleCompleted` before the next submission.
   let planned: CycleExplanation | undefined;
-  for await (const recorded of eventsAbout(log, cusip, span)) {
+  for await (const recorded of eventsAbout(log, books, cusip, span)) {
     const { event } = recorded;
     books.applyAlone(recorded);
     if (event.type === 'CycleCompleted' && planned) cycles.push(planned);

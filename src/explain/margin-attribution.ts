@@ -8,7 +8,8 @@ import type { PortfolioName } from '../rules/clearing-fund/exposures.ts';
 import type { MarginOptions } from '../rules/clearing-fund/margin.ts';
 import { type Margin, marginsOn } from '../rules/clearing-fund/margin.ts';
 import { percentOf } from '../rules/clearing-fund/rates.ts';
-import { type StatisticalPart, weightsOf } from '../rules/clearing-fund/value-at-risk.ts';
+import type { StatisticalPart } from '../rules/clearing-fund/value-at-risk.ts';
+import { weightsOf } from '../rules/clearing-fund/volatility.ts';
 import { findMark, valueAt } from '../rules/marks.ts';
 
 export interface AttributionLine {

@@ -1,12 +1,14 @@
-import { formatCents } from '../../events/amounts.ts';
+import { cutToNewShares, formatCents } from '../../events/amounts.ts';
 import type { Item, ItemOutcome } from '../../events/outcomes/warehouse.ts';
 import type { Books } from '../../projections/books.ts';
+import { isLive } from '../../projections/obligation-warehouse.ts';
 import type { View } from '../reports/view.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
 import { changesNothing } from '../rules/corporate-actions/standing.ts';
 import { comingDate } from '../rules/day/today.ts';
+import { redeemedAt } from '../rules/membership/guarantee.ts';
 import { revisionOf } from '../rules/superseded/revised.ts';
-import { pairingCents } from '../rules/warehouse/items.ts';
+import { isBetweenMembers, isServiced, pairingCents } from '../rules/warehouse/items.ts';
 import { PASSES, whyNoPairOff } from '../rules/warehouse/pair-off.ts';
 import { type Bar, barsIn } from '../rules/warehouse/pair-off-eligibility.ts';
 import { mayPair } from '../rules/warehouse/pair-off-limits.ts';
@@ -57,6 +59,8 @@ export function describeStep(event: ItemOutcome, item: ItemOutcome['rows'][numbe
     case 'ObligationsReturned':
       return 'taken out of CNS again, as a party defaulted before it had paid for that day';
     case 'ObligationsEnded':
+      if (item.reason === 'default' && item.status === 'cancelled')
+        return 'cancelled with its credit, as a party defaulted on the day of the transfer';
       if (item.reason === 'default') return 'ended, to be closed out in cash after the default of a party';
       return item.reason === 'reversal'
         ? 'cancelled, as its trade was reversed'
@@ -64,7 +68,11 @@ export function describeStep(event: ItemOutcome, item: ItemOutcome['rows'][numbe
     case 'ObligationReclaimed':
       return 'reopened, as both parties reclaimed its latest delivery';
     case 'ObligationsAdjusted':
-      return item.unadjusted ? 'left in the old shares by a corporate action' : 'adjusted for a corporate action';
+      if (item.status === 'closed') return 'ended for cash, as a merger left less than one share of it';
+      if (item.unadjusted) return 'left in the old shares by a corporate action';
+      return before && before.cusip !== item.cusip
+        ? `adjusted for a corporate action, by which ${grouped(before.quantity)} of ${before.cusip} became ${grouped(item.quantity)} of ${item.cusip}`
+        : 'adjusted for a corporate action';
     case 'ObligationsSentToCns':
       return `sent to CNS by the daily review, to net on ${event.joins}`;
     case 'ObligationsReconfirmed':
@@ -148,6 +156,26 @@ function whyNotWithOpposites(books: Books, item: Item, date: string): string {
   return `It is eligible, but of ${counted(opposites.length, 'opposite item')} none will do: ${obstacles.slice(0, 3).join('; ')}.`;
 }
 
+/** What ends the item's security comes before the next review and the next Pair Off. */
+function actionsAtOpen(books: Books, item: Item, date: string): string[] {
+  if (!isLive(item) || !isBetweenMembers(books, item)) return [];
+  const price = redeemedAt(books, item.cusip, date);
+  if (price !== undefined)
+    return [
+      `As ${date} opens its security ends for cash at ${price}, so the item will be ${item.status === 'open' ? 'closed for the difference in cash' : 'cancelled'}.`,
+    ];
+  const merger = books.corporateActions
+    .in(item.cusip)
+    .conversions.find((each) => each.merger && each.effective <= date);
+  if (!merger) return [];
+  const cash = merger.cash ? `, and ${item.deliverer} will pay ${item.receiver} ${merger.cash} for each old share` : '';
+  return [
+    isServiced(item)
+      ? `As ${date} opens a merger will make it ${grouped(cutToNewShares(item.quantity, merger))} of ${merger.newCusip} for the same money${cash}. A fraction of a share is paid in cash.`
+      : `As ${date} opens a merger will leave it in the old shares, where it is not serviced.`,
+  ];
+}
+
 /** Asks the rules themselves, on the books as they stand: why it did not pair at this close, and what the next will do. */
 export function whyPairedOrNot(view: View, item: Item): string[] {
   const { books } = view;
@@ -155,6 +183,8 @@ export function whyPairedOrNot(view: View, item: Item): string[] {
   if (item.reason === 'sent-to-cns') return ['The daily review, which runs before Pair Off, sent it to CNS.'];
   if (item.reason === 'recaps') return ['RECAPS netted it into new items, on a day when Pair Off does not run.'];
   const next = books.day.latest ? comingDate(books) : item.settlementDate;
+  const ending = books.day.open ? [] : actionsAtOpen(books, item, next);
+  if (ending.length > 0) return ending;
   const dates = view.isClose ? [view.date, next] : [next];
   const bar = barsIn(books, item.cusip, dates[0])(item);
   const leaving = leavesFirst(books, item, next)

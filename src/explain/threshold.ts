@@ -60,8 +60,8 @@ export async function explainThreshold(
   const days = [];
   for (const [index, day] of all.entries()) {
     if (!isShown(index)) continue;
-    const [then, shares] = [await booksAt(log, list.closes[index].position), list.lineage.sharesOn(cusip, day.date)];
-    const under = list.lineage.cusipOn(cusip, day.date);
+    const [then, shares] = [await booksAt(log, list.closes[index].position), list.history.sharesOn(cusip, day.date)];
+    const under = list.history.cusipOn(cusip, day.date);
     days.push({
       date: day.date,
       quantity: then.reference.cusips.has(under) ? then.accounts.failsIn(under) : 0,

@@ -48,6 +48,11 @@ const PUBLIC: ReadonlySet<string> = new Set<Event['type'] | Submission['type']>(
   'CashDividend',
   'DividendAnnounced',
   'DividendAccrued',
+  'StockDividend',
+  'SpinOff',
+  'SharesDistributed',
+  'StockMerger',
+  'LineageExtended',
   'StockSplit',
   'CusipChange',
   'ConversionAnnounced',
@@ -87,9 +92,10 @@ async function isSecret(log: Log, date: string, seed: string): Promise<boolean> 
   });
 }
 
-/** Who submitted something, and the house's rounding account, are not the member's business either. */
+/** Who submitted something, the house's rounding account and others' control numbers are not the member's business either. */
 export async function redacted(log: Log, { origin: _, ...event }: PublishedEvent): Promise<PublishedEvent> {
-  const { seed, rounding: __, positionRounding: ___, ...data } = event.data;
+  const { seed, rounding: __, positionRounding: ___, ...rest } = event.data;
+  const data: PublishedEvent['data'] = 'items' in rest ? { ...rest, items: [] } : rest;
   if (event.type === 'SubmissionRefused') return { ...event, data: await discreet(log, Number(data.submission), data) };
   const isHidden = seed === undefined || (await isSecret(log, String(data.date), String(seed)));
   return { ...event, data: isHidden ? data : { ...data, seed } };

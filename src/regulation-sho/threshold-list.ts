@@ -5,8 +5,9 @@ import type { DayClose } from '../log/cache/catalog.ts';
 import { booksAt } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
 import { LEAST_FAILS, largeFails } from '../rules/day/totals.ts';
-import { Lineage } from './lineage.ts';
+import { ShareHistory } from './share-history.ts';
 
+/** Counting began on this day, with no security listed (the SEC staff's FAQ 5.1). */
 export const LIST_BEGAN = '2005-01-03';
 export const DAYS_IN_A_ROW = 5;
 /** Half a percent. */
@@ -29,7 +30,7 @@ export const levelOf = (sharesOutstanding: number): number =>
 
 /** What has been read of one log, which the lists of its other days can use again. */
 export class ThresholdInputs {
-  lineage: Lineage | undefined;
+  history: ShareHistory | undefined;
   /** By the number of a close. */
   readonly fails = new Map<number, Map<string, number>>();
 }
@@ -40,13 +41,13 @@ export class ThresholdList {
     private readonly log: Log,
     private readonly books: Books,
     readonly closes: readonly DayClose[],
-    readonly lineage: Lineage,
+    readonly history: ShareHistory,
     private readonly fails: ThresholdInputs['fails'],
   ) {}
 
   static async of(log: Log, books: Books, inputs = new ThresholdInputs()): Promise<ThresholdList> {
-    inputs.lineage ??= await Lineage.of(log);
-    return new ThresholdList(log, books, await log.closes(books.position), inputs.lineage, inputs.fails);
+    inputs.history ??= await ShareHistory.of(log);
+    return new ThresholdList(log, books, await log.closes(books.position), inputs.history, inputs.fails);
   }
 
   /** The date of the latest list. */
@@ -58,17 +59,18 @@ export class ThresholdList {
   async candidates(): Promise<string[]> {
     const cusips = new Set<string>();
     for (let day = Math.max(0, this.closes.length - DAYS_IN_A_ROW); day < this.closes.length; day++)
-      for (const cusip of (await this.failsAt(day)).keys()) cusips.add(this.lineage.cusipOn(cusip, this.date ?? ''));
+      for (const cusip of (await this.failsAt(day)).keys()) cusips.add(this.history.cusipOn(cusip, this.date ?? ''));
     return [...cusips].filter((cusip) => this.isCovered(cusip));
   }
 
   /** A security's days, oldest first: all of them, or only enough to tell the last. */
   async daysOf(cusip: string, whole = false): Promise<ThresholdDay[]> {
     const over: (boolean | undefined)[] = [];
-    const security = this.lineage.latest(cusip);
+    const security = this.history.latest(cusip);
     for (let day = this.closes.length - 1, under = 0; day >= 0 && (whole || under < DAYS_IN_A_ROW); day--) {
-      const quantity = (this.fails.get(day) ?? (await this.failsAt(day))).get(security);
-      const shares = quantity === undefined ? undefined : this.lineage.sharesOn(cusip, this.closes[day].date);
+      const isCounted = this.closes[day].date >= LIST_BEGAN;
+      const quantity = isCounted ? (this.fails.get(day) ?? (await this.failsAt(day))).get(security) : undefined;
+      const shares = quantity === undefined ? undefined : this.history.sharesOn(cusip, this.closes[day].date);
       over.push(
         quantity === undefined || !this.isCovered(cusip) ? false : shares && quantity >= levelOf(shares.quantity),
       );
@@ -83,6 +85,7 @@ export class ThresholdList {
     let run = 0;
     return over.map((isOver, index) => {
       const { date } = this.closes[this.closes.length - over.length + index];
+      if (date === LIST_BEGAN) spell = { standing: 'not listed' };
       run = index > 0 && isOver === over[index - 1] ? run + 1 : 1;
       const isFifth = run >= DAYS_IN_A_ROW;
       if (date < LIST_BEGAN || (isFifth && isOver === false)) spell = { standing: 'not listed' };
@@ -112,7 +115,7 @@ export class ThresholdList {
       if (event.type === 'FailsCounted') blocks.push(event.rows);
     const rows = blocks.length > 0 ? blocks.flat() : largeFails(await booksAt(this.log, position));
     const fails = new Map<string, number>();
-    for (const { cusip, quantity } of rows) fails.set(this.lineage.latest(cusip), quantity);
+    for (const { cusip, quantity } of rows) fails.set(this.history.latest(cusip), quantity);
     this.fails.set(day, fails);
     return fails;
   }

@@ -1,5 +1,6 @@
 import { dateOfDay } from '../../events/dates.ts';
 import type { Books } from '../../projections/books.ts';
+import { firstFew } from '../engine/first-few.ts';
 import { staleTables } from '../rules/clearing-fund/bond-haircuts.ts';
 import { RiskModel } from '../rules/clearing-fund/classification.ts';
 import { deficitCents, marginDate } from '../rules/clearing-fund/deposits.ts';
@@ -9,7 +10,6 @@ import { laterCharges, marginsOn } from '../rules/clearing-fund/margin.ts';
 import { percentOf } from '../rules/clearing-fund/rates.ts';
 import { unseenSplit } from '../rules/clearing-fund/returns.ts';
 import { parametersOn } from '../rules/rulebook/in-force.ts';
-import { firstFew } from './marks.ts';
 import { defineReport, type Query } from './report.ts';
 
 function warnOfJumps({ view: { books }, filter, notes }: Query, date: string): void {

@@ -1,19 +1,14 @@
 // How old the prices are that a report's values rest on.
 
 import { dateOfDay, dayNumber } from '../../events/dates.ts';
+import { firstFew } from '../engine/first-few.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
 import type { Mark } from '../rules/marks.ts';
 import { findMark } from '../rules/marks.ts';
 import type { Query } from './report.ts';
 
-const STALE_NAMED = 5;
-
 export const markDateOf = (mark: Mark | undefined): string | undefined =>
   mark?.day === undefined ? undefined : dateOfDay(mark.day);
-
-/** "a, b and 3 more". */
-export const firstFew = (names: readonly string[], shown = STALE_NAMED): string =>
-  `${names.slice(0, shown).join(', ')}${names.length > shown ? ` and ${names.length - shown} more` : ''}`;
 
 /** Names the securities, oldest mark first, that are held at a close from before the last trading day. */
 export function warnOfStaleMarks(query: Query): void {

@@ -12,6 +12,7 @@ import {
   isOutcomeType,
   type SubmissionEvent,
 } from '../../events/vocabulary.ts';
+import type { Books } from '../../projections/books.ts';
 import { decodeRecord } from '../log/chain/chain.ts';
 import { mentions } from '../log/chain/mentions.ts';
 import type { Log } from '../log/log.ts';
@@ -26,9 +27,12 @@ const OF_SECURITIES: ReadonlySet<string> = new Set(
   }),
 );
 
-/** Those that a CUSIP change ties it to within the span. */
-async function relatedTo(log: Log, cusip: string, after: number, through: number): Promise<string[]> {
-  const changes: string[][] = [];
+/** Those that a conversion ties it to. One from before the span counts too, as a late trade can name the old CUSIP. */
+async function relatedTo(log: Log, books: Books, cusip: string, through: number): Promise<string[]> {
+  const after = books.position;
+  const changes = books.corporateActions
+    .all()
+    .flatMap(({ converted }) => converted.map((each) => [each.cusip, each.newCusip]));
   for await (const { event } of log.events(after, through, ['SecurityConverted']))
     if (event.type === 'SecurityConverted') changes.push([event.cusip, event.newCusip]);
   const related = new Set([cusip]);
@@ -71,15 +75,17 @@ function narrowedBatch(batch: SubmissionEvent, verdict: Verdict, cusips: readonl
 }
 
 /**
- * The events to fold, with `applyAlone`, into books that are then right for this one security. Its lots of pending
+ * The events to fold, with `applyAlone`, into the books, which are then right for this one security. Its lots of pending
  * trades are right only `withLots`.
  */
 export async function* eventsAbout(
   log: Log,
+  books: Books,
   cusip: string,
-  { after, through, withLots = false }: { after: number; through: number; withLots?: boolean },
+  { through, withLots = false }: { through: number; withLots?: boolean },
 ): AsyncGenerator<RecordedEvent> {
-  const cusips = await relatedTo(log, cusip, after, through);
+  const after = books.position;
+  const cusips = await relatedTo(log, books, cusip, through);
   const otherListings: LogRecord[] = [];
   let batch: RecordedEvent | undefined;
   for await (const record of recordsOf(log, after, through, withLots)) {

@@ -1,6 +1,7 @@
+import { isBond } from '../../projections/reference.ts';
 import { InputError } from '../errors.ts';
 import { booksAt } from '../log/history.ts';
-import { ageShorts, DEADLINES, RULE_204_BEGAN, shortOf } from '../regulation-sho/aged-fails.ts';
+import { ageShorts, DEADLINES, past13Days, RULE_204_BEGAN, shortOf } from '../regulation-sho/aged-fails.ts';
 import {
   DAYS_IN_A_ROW,
   LIST_BEGAN,
@@ -49,7 +50,7 @@ export const threshold = defineReport({
     let [uncounted, unknown] = [0, 0];
     for (const cusip of query.cusips(() => candidates).filter((each) => books.reference.cusips.has(each))) {
       const { standing, since, sinceOrEarlier } = await list.standingOf(cusip);
-      const [quantity, shares] = [books.accounts.failsIn(cusip), list.lineage.sharesOn(cusip, date)?.quantity];
+      const [quantity, shares] = [books.accounts.failsIn(cusip), list.history.sharesOn(cusip, date)?.quantity];
       const { symbol, description } = books.reference.security(cusip);
       if (shares === undefined && quantity >= LEAST_FAILS) uncounted++;
       else if (standing === 'unknown') unknown++;
@@ -135,22 +136,26 @@ export const agedFails = defineReport({
         }));
       });
     await ageShorts(query.view.log, list, shorts);
-    const standings = new Map<string, string>();
-    for (const { cusip } of shorts)
-      if (!standings.has(cusip)) standings.set(cusip, (await list.standingOf(cusip)).standing);
+    const spells = new Map<string, Awaited<ReturnType<ThresholdList['standingOf']>>>();
+    for (const { cusip } of shorts) if (!spells.has(cusip)) spells.set(cusip, await list.standingOf(cusip));
     query.notes.push(
       'Aged is not in violation: CNS does not know how a sale was marked, or what was bought to close it out.',
     );
-    return shorts.map(({ member, cusip, age, aged }) => ({
-      member,
-      cusip,
-      symbol: books.reference.security(cusip).symbol,
-      quantity: aged[0],
-      pastNextDay: date < RULE_204_BEGAN ? undefined : aged.at(DEADLINES.pastNextDay - 1),
-      pastThirdDay: date < RULE_204_BEGAN ? undefined : aged.at(DEADLINES.pastThirdDay - 1),
-      past13Days: aged.at(DEADLINES.past13Days - 1),
-      age,
-      threshold: standings.get(cusip),
-    }));
+    return shorts.map(({ member, cusip, age, aged }) => {
+      const [security, spell] = [books.reference.security(cusip), spells.get(cusip)];
+      // Rules 203 and 204 cover only equities.
+      const isUnder204 = !isBond(security) && date >= RULE_204_BEGAN;
+      return {
+        member,
+        cusip,
+        symbol: security.symbol,
+        quantity: aged[0],
+        pastNextDay: isUnder204 ? aged.at(DEADLINES.pastNextDay - 1) : undefined,
+        pastThirdDay: isUnder204 ? aged.at(DEADLINES.pastThirdDay - 1) : undefined,
+        past13Days: spell && !isBond(security) ? past13Days(aged, spell, list) : undefined,
+        age,
+        threshold: spell?.standing,
+      };
+    });
   },
 });

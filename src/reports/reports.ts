@@ -1,4 +1,5 @@
 import type { Marking } from '../../projections/settlement-day.ts';
+import { firstFew } from '../engine/first-few.ts';
 import { InputError } from '../errors.ts';
 import type { Log } from '../log/log.ts';
 import { activity } from './activity.ts';
@@ -6,10 +7,11 @@ import { type Part, type Parts, withConstant } from './blocks.ts';
 import { borrowFlow } from './borrow-flow.ts';
 import { buyIns } from './buy-ins.ts';
 import { clearingFund } from './clearing-fund.ts';
+import { corporateActions } from './corporate-actions.ts';
 import { days } from './days.ts';
 import { defaults, liquidity } from './defaults.ts';
 import { fundHistory } from './fund-history.ts';
-import { firstFew, warnOfStaleMarks } from './marks.ts';
+import { warnOfStaleMarks } from './marks.ts';
 import { cashReconciliation, money, postings } from './money.ts';
 import { obligations } from './obligations.ts';
 import { fails, inventory, positions, projection } from './positions.ts';
@@ -59,6 +61,7 @@ export const REPORTS = {
   steps,
   members,
   securities,
+  'corporate-actions': corporateActions,
 } satisfies Record<string, Report>;
 
 export type ReportName = keyof typeof REPORTS;

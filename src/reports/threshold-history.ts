@@ -1,6 +1,6 @@
 import { isBond } from '../../projections/reference.ts';
 import { InputError } from '../errors.ts';
-import { Lineage } from '../regulation-sho/lineage.ts';
+import { ShareHistory } from '../regulation-sho/share-history.ts';
 import { LIST_BEGAN, levelOf } from '../regulation-sho/threshold-list.ts';
 import { defineReport } from './report.ts';
 
@@ -13,11 +13,11 @@ export const thresholdHistory = defineReport({
   async rows({ view: { log, books }, filter: { cusip }, days: { from = '' } }) {
     if (cusip === undefined) throw new InputError('the threshold-history report needs a cusip');
     if (!books.reference.cusips.has(cusip) || isBond(books.reference.security(cusip))) return [];
-    const lineage = await Lineage.of(log);
+    const history = await ShareHistory.of(log);
     return (await log.closes(books.position))
       .filter(({ date, position }) => position > log.first && date >= LIST_BEGAN && date >= from)
       .map(({ date }) => {
-        const shares = lineage.sharesOn(cusip, date);
+        const shares = history.sharesOn(cusip, date);
         const level = shares && levelOf(shares.quantity);
         return { date, level, sharesOutstanding: shares?.quantity, countedOn: shares?.date };
       });

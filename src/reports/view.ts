@@ -55,8 +55,8 @@ export class View {
   async booksBeforeClose(only?: string): Promise<Books> {
     if (this.isClose && only !== undefined) {
       const books = await this.openingBooks();
-      const span = { after: this.dayStart, through: this.position - 2, withLots: true };
-      for await (const recorded of eventsAbout(this.log, only, span)) books.applyAlone(recorded);
+      const span = { through: this.position - 2, withLots: true };
+      for await (const recorded of eventsAbout(this.log, books, only, span)) books.applyAlone(recorded);
       return books;
     }
     return this.isClose ? foldTo(this.log, await this.openingBooks(), this.position - 2) : this.books;

@@ -85,7 +85,7 @@ function heldAtClose(books: Books, date: string, { member, against }: BacktestOp
   if (horizon === undefined || (member !== undefined && !books.reference.members.has(member))) return undefined;
   const lost = new Tally(books);
   const model = new RiskModel(books, date);
-  for (const cusip of against === 'volatility' ? [] : exposedCusips(books)) {
+  for (const cusip of against === 'volatility' ? [] : exposedCusips(books, model.owed)) {
     const price = {
       priceMicros: marginPrice(books, cusip, dayNumber(date)) ?? 0,
       pricedPer: pricedPer(books.reference.security(cusip)),

@@ -1,8 +1,10 @@
 // Shocks taken from the log's own prices.
+
 import { median } from 'simple-statistics';
 import { dateOfDay } from '../../events/dates.ts';
 import type { Books } from '../../projections/books.ts';
-import { dailyReturns, windowOf } from '../rules/clearing-fund/returns.ts';
+import { paidOutBetween, payoutsOf, totalReturns } from '../rules/clearing-fund/distributions.ts';
+import { windowOf } from '../rules/clearing-fund/returns.ts';
 import { TRANCHES } from '../rules/membership/guarantee.ts';
 
 /** The books keep a little over two years of closes. */
@@ -24,7 +26,7 @@ export class PastMoves {
     const returns = new Float64Array(Math.max(0, this.window.length - 1));
     const moved = new Float64Array(Math.max(0, returns.length - TRANCHES + 1));
     for (const [cusip, grossCents] of grossCentsByCusip) {
-      dailyReturns(this.books.prices.historyOf(cusip), this.window, returns);
+      totalReturns(this.books, cusip, this.window, returns);
       for (let start = 0; start < moved.length; start++) {
         moved[start] +=
           grossCents * Math.abs((1 + returns[start]) * (1 + returns[start + 1]) * (1 + returns[start + 2]) - 1);
@@ -47,7 +49,10 @@ export class PastMoves {
       this.books.prices.closeBefore(cusip, day + 1),
     );
     if (!before || closes.at(-1)?.day === before.day) return undefined;
-    return closes.map((close) => (close ?? before).priceMicros / before.priceMicros);
+    const payouts = payoutsOf(this.books, cusip);
+    return closes.map(
+      (close = before) => (close.priceMicros * paidOutBetween(payouts, before.day, close.day)) / before.priceMicros,
+    );
   }
 
   /** The median of the class's securities that have a history there [A]. */

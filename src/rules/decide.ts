@@ -1,6 +1,7 @@
 import type { AmountTooLarge } from '../../events/amounts.ts';
 import { rowCount } from '../../events/batching.ts';
-import { type Document, type EventOf, isBatch, type Outcome, type SubmissionEvent } from '../../events/vocabulary.ts';
+import type { Documents } from '../../events/vocabulary.ts';
+import { isBatch, type Outcome, type SubmissionEvent } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
 import { buyInExecution } from './buy-ins/execution.ts';
 import { buyInNotice } from './buy-ins/notices.ts';
@@ -11,18 +12,14 @@ import { exemption, indexReceiptDesignation, priorityOverride, standingPriorityR
 import { longFreeTransfer } from './cns/long-free.ts';
 import { depositoryMovements } from './cns/movements.ts';
 import { trades } from './cns/trades.ts';
-import { cusipChange, stockSplit } from './corporate-actions/announcements.ts';
-import { cashDividend } from './corporate-actions/dividends.ts';
+import { stockSplit, succession } from './corporate-actions/announcements.ts';
+import { dividend } from './corporate-actions/dividends.ts';
 import { offerResult, reorganizationElection, voluntaryOffer } from './corporate-actions/offers.ts';
 import { cashMerger } from './corporate-actions/redemptions.ts';
 import { cashAdjustment, positionAdjustment } from './corrections/adjustments.ts';
 import { tradeReversals } from './corrections/reversals.ts';
-import {
-  buyInWithdrawal,
-  closingPriceWithdrawal,
-  corporateActionWithdrawal,
-  warehouseDayWithdrawal,
-} from './corrections/withdrawals.ts';
+import { buyInWithdrawal, closingPriceWithdrawal, warehouseDayWithdrawal } from './corrections/withdrawals.ts';
+import { corporateActionWithdrawal } from './corrections/withdrawn-actions.ts';
 import { closeDay } from './day/close.ts';
 import { openDay } from './day/open.ts';
 import { labelFor, relabeled, resolveSenderIds } from './id-collisions.ts';
@@ -44,6 +41,8 @@ import { exchangeClosure, rulebookAmendment } from './rulebook/amendments.ts';
 import { rulebookEdition, rulebookRevision } from './rulebook/editions.ts';
 import { type Lookups, Screening } from './screening.ts';
 import { borrowAvailability, lenderStatistics } from './stock-borrow/availability.ts';
+import { MECHANISMS, supersededRule } from './superseded/mechanisms.ts';
+import { revised } from './superseded/revised.ts';
 import { advisoryResponse, obligation } from './warehouse/comparison.ts';
 import {
   announcement,
@@ -51,8 +50,6 @@ import {
   pairOffDesignation,
   warehouseInstruction,
 } from './warehouse/instructions.ts';
-
-type Documents = { [Type in Document['type']]: EventOf<Type> };
 
 const RULES: { [Type in keyof Documents]: Rule<Documents[Type]> } = {
   RulebookEdition: rulebookEdition,
@@ -83,9 +80,12 @@ const RULES: { [Type in keyof Documents]: Rule<Documents[Type]> } = {
   VoluntaryOffer: voluntaryOffer,
   ReorganizationElection: reorganizationElection,
   OfferResult: offerResult,
-  CashDividend: cashDividend,
+  CashDividend: dividend,
+  StockDividend: dividend,
+  SpinOff: dividend,
   StockSplit: stockSplit,
-  CusipChange: cusipChange,
+  CusipChange: succession,
+  StockMerger: succession,
   CashMerger: cashMerger,
   Obligation: obligation,
   AdvisoryResponse: advisoryResponse,
@@ -104,7 +104,10 @@ const RULES: { [Type in keyof Documents]: Rule<Documents[Type]> } = {
   BuyInWithdrawal: buyInWithdrawal,
 };
 
-const ruleFor = <Type extends keyof Documents>(type: Type): Rule<Documents[Type]> => RULES[type];
+const ruleFor = <Type extends keyof Documents>(books: Books, type: Type): Rule<Documents[Type]> =>
+  supersededRule(books, type) ?? RULES[type];
+
+const reverseTrades = revised(MECHANISMS.tradeReversals, tradeReversals);
 
 /** The outcomes of the submission that the books have just taken in. Fold each before asking for the next. */
 export function* decide(books: Books, sent: SubmissionEvent, lookups: Lookups): Generator<Outcome> {
@@ -113,12 +116,12 @@ export function* decide(books: Books, sent: SubmissionEvent, lookups: Lookups): 
   const { found = [] } = lookups;
   yield* found;
   if (!isBatch(submission)) {
-    const rule = ruleFor(submission.type);
+    const rule = ruleFor(books, submission.type);
     const refusal = rule.refusal(books, submission, found) ?? beyondLimits(books, submission);
     if (screening.admits(0, refusal))
       for (const outcome of rule.outcomes(books, submission, found)) yield relabeled(outcome, label);
   } else if (submission.type === 'TradeReversalBatch') {
-    yield* tradeReversals(books, submission, screening, found);
+    yield* reverseTrades(books, submission, screening, found);
   } else if (submission.type === 'TradeBatch') {
     yield* trades(books, submission, screening);
   } else if (submission.type === 'ClosingPriceBatch') {

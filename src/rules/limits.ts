@@ -34,6 +34,8 @@ export function beyondLimits(books: Books, submission: Document): Refusal | unde
   const shares = (quantity: number) => (quantity > limits.quantity ? TOO_MANY_SHARES : undefined);
   const price = (text = '0') => (toMicros(text) > limits.priceMicros ? TOO_DEAR : undefined);
   const money = (text = '0') => (toCents(text) > limits.cents ? TOO_MUCH_MONEY : undefined);
+  const shareRate = (text: string) =>
+    refuseIf(toMicros(text) > limits.ratio * 1e6, 'amount-too-large', 'a share gives at most a million new ones');
   switch (submission.type) {
     case 'AcatsTransfer':
     case 'Obligation':
@@ -42,6 +44,11 @@ export function beyondLimits(books: Books, submission: Document): Refusal | unde
       return shares(submission.quantity) ?? money(submission.money);
     case 'CashDividend':
       return price(submission.rate);
+    case 'StockDividend':
+    case 'SpinOff':
+      return shareRate(submission.rate);
+    case 'StockMerger':
+      return shareRate(submission.rate) ?? price(submission.cash);
     case 'VoluntaryOffer':
     case 'CashMerger':
       return price(submission.price);

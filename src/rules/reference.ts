@@ -12,8 +12,7 @@ import type { Refusal } from './refusal.ts';
 import { notAMember, refuseIf, unknownSecurity } from './refusal.ts';
 import type { Rule } from './rule.ts';
 import type { Screening } from './screening.ts';
-import { revised } from './superseded/revised.ts';
-import { SUPERSEDED } from './superseded/table.ts';
+import { isOn } from './superseded/switches.ts';
 import { exitCns } from './warehouse/exits.ts';
 
 /** Every member's row of a money settlement then fits one append. */
@@ -49,11 +48,9 @@ function turnsBondOrShare(books: Books, details: FieldsOf<'SecurityListed'>): Re
   );
 }
 
-const changesClassInUse = revised(SUPERSEDED.changesClassInUse, turnsBondOrShare);
-
 export const security: Rule<EventOf<'Security'>> = {
   refusal: (books, details) =>
-    changesClassInUse(books, details) ??
+    (isOn(books, 'keepsClassInUse') ? turnsBondOrShare(books, details) : undefined) ??
     refuseIf(
       exits(books, details) && !books.day.latest && books.accounts.positionsIn(details.cusip).length > 0,
       'no-day-open',

@@ -27,9 +27,11 @@ export const REFUSALS = {
   'out-of-sequence': 'A day runs: open, night cycle, day cycles, close.',
   'rulebook-already-adopted': 'The log has an edition of that revision; amend it instead.',
   'unknown-revision': 'The edition is of a later revision than this release knows.',
+  'needs-upgrade': 'The revision of the rules that the log runs under does not have it.',
   'unknown-parameter': 'The rulebook has no such parameter.',
   'invalid-parameter': 'The value is of the wrong kind, or below what the filings allow.',
   'unknown-priority-level': 'The rulebook does not list that priority code.',
+  'level-2-ended': 'Level 2 exemptions are not in force on that date.',
   'sub-account-not-allowed': 'The submission cannot apply to that sub-account.',
   'insufficient-inventory': 'The shares are not in free inventory.',
   'insufficient-long': 'The long position is not large enough.',
@@ -102,3 +104,19 @@ export function notCurrentSecurity(books: Books, cusip: string): Refusal | undef
 
 export const noDayOpen = (books: Books): Refusal | undefined =>
   refuseIf(!books.day.open, 'no-day-open', 'no settlement day is open');
+
+/** A correction cannot take back shares that a member has parted with. */
+export function overdrawn(
+  { inventory }: Books,
+  changes: readonly { cusip: string; member: string; quantity: number }[],
+): Refusal | undefined {
+  for (const { cusip, member, quantity } of changes) {
+    const missing = -quantity - inventory.free(cusip, member);
+    if (missing > 0)
+      return refuse(
+        'insufficient-inventory',
+        `${member} has parted with ${missing} more of ${cusip} than it should have had; deposit them first`,
+      );
+  }
+  return undefined;
+}

@@ -1,4 +1,5 @@
-import { exact } from '../../events/amounts.ts';
+import { exact, formatCents } from '../../events/amounts.ts';
+import type { FieldsOf, Outcome } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
 import type { Directory } from '../../projections/reference.ts';
 
@@ -24,7 +25,23 @@ export class Tally {
       .filter((row) => row.amountCents !== 0);
   }
 
+  /** The same, as numbers of shares. */
+  quantities(): { member: string; quantity: number }[] {
+    return this.rows().map(({ member, amountCents: quantity }) => ({ member, quantity }));
+  }
+
   of(member: string): number {
     return this.totals[this.members.indexOf(member)];
   }
+}
+
+/** The posting of a tally of cents, unless there is nothing to post. */
+export function posted(
+  amounts: Tally,
+  roundingCents: number,
+  about: Omit<FieldsOf<'MoneyPosted'>, 'rows' | 'rounding'>,
+): Outcome[] {
+  const rows = amounts.rows();
+  if (rows.length === 0 && roundingCents === 0) return [];
+  return [{ type: 'MoneyPosted', ...about, rounding: formatCents(roundingCents), rows }];
 }

@@ -9,9 +9,10 @@ import type { Alteration } from './alteration.ts';
 import type { ChangeOf } from './scenario.ts';
 import type { Span } from './span.ts';
 
-function currentCusip(books: Books, cusip: string): string {
-  const { successor } = books.corporateActions.in(cusip);
-  return successor === undefined ? cusip : currentCusip(books, successor);
+/** A stock merger leads into another company, whose prices are its own. */
+function latestCusip(books: Books, cusip: string): string {
+  const { successor, converted } = books.corporateActions.in(cusip);
+  return successor === undefined || converted.some(({ merger }) => merger) ? cusip : latestCusip(books, successor);
 }
 
 /**
@@ -23,11 +24,11 @@ export function priceShock(shock: ChangeOf<'shockPrice'>, span: Span, later: Boo
   // A shock follows its security through a CUSIP change.
   const target = {
     ...shock,
-    cusip: shock.cusip && reference.cusips.has(shock.cusip) ? currentCusip(later, shock.cusip) : shock.cusip,
+    cusip: shock.cusip && reference.cusips.has(shock.cusip) ? latestCusip(later, shock.cusip) : shock.cusip,
   };
   const starts = new Map<string, string>();
   for (const cusip of reference.cusips.names) {
-    if (!isMoved(target, { ...reference.security(cusip), cusip: currentCusip(later, cusip) })) continue;
+    if (!isMoved(target, { ...reference.security(cusip), cusip: latestCusip(later, cusip) })) continue;
     // By default it starts at the security's first mark on the branch, which may be an older close.
     const mark = later.prices.closeBefore(cusip, dayNumber(span.firstDate));
     starts.set(

@@ -8,7 +8,7 @@ import type { Books } from '../../projections/books.ts';
 import { booksAt } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
-import { convertedSince } from '../rules/corporate-actions/standing.ts';
+import { convertedSince, currentCusip, cusipBefore } from '../rules/corporate-actions/lineage.ts';
 import { unknownNames, unknownSecurity } from '../rules/refusal.ts';
 import type { Alteration } from './alteration.ts';
 import type { ChangeOf } from './scenario.ts';
@@ -25,7 +25,7 @@ const SPARE_DAYS = 20;
 function movedTo(later: Books, submission: Submission, step: number, from: string, to: string): Submission {
   if (submission.type !== 'DepositoryMovement' || unknownSecurity(later, submission.cusip)) return submission;
   const [was, is] = [from, to].map((date) => (step === STEP.open ? date : addDays(date, 1)));
-  const [then, now] = [was, is].map((date) => convertedSince(later, submission.cusip, date));
+  const [then, now] = [was, is].map((date) => convertedSince(later, cusipBefore(later, submission.cusip, date), date));
   const quantity = cutToNewShares(
     submission.quantity,
     together([then, { newShares: now.oldShares, oldShares: now.newShares }]),
@@ -79,7 +79,7 @@ export async function shift(log: Log, span: Span, { type, days, member }: Change
       heldBack = [];
       for (const [index, each] of due.entries()) {
         if (each.type === 'DepositoryMovement' && !unknownSecurity(books, each.cusip))
-          due[index] = { ...each, cusip: convertedSince(books, each.cusip, today).cusip };
+          due[index] = { ...each, cusip: currentCusip(books, each.cusip) };
       }
       const moved = new Map<string, number>();
       // A withdrawal waits for its shares. Refused, it would leave them in inventory for good.

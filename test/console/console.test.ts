@@ -368,7 +368,7 @@ describeInBrowser('the console', () => {
     const page = await signedIn('regulator', `#/day?date=${DATE}`);
     const flow = await rows('borrow-flow', { date: DATE });
     expect(await column(page, 'borrow-flow', 'Value')).toEqual(flow.map(({ value }) => withCommas(value)));
-    expect(await page.locator('.seal').innerText()).toContain('revision 2');
+    expect(await page.locator('.seal').innerText()).toContain('revision 3');
     await page.getByRole('button', { name: 'Open' }).click();
     await page.getByText('Nothing has passed through D').waitFor();
   });

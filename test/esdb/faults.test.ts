@@ -226,7 +226,7 @@ describe('a read', () => {
 describe('a stream', () => {
   test.each([
     { metadata: { order: 1 }, message: 'is not a Novate log. It was left untouched' },
-    { metadata: { novateFormat: 3 }, message: 'is in format 3' },
+    { metadata: { novateFormat: 4 }, message: 'is in format 4' },
   ])('that $message', async ({ metadata, message }) => {
     cluster.plant('novate', metadata);
     const error = await Novate.open(cluster.url()).catch((thrown) => thrown);

@@ -46,8 +46,8 @@ test.each([
   },
   {
     what: 'a log in a newer format',
-    make: async () => withSql(await smallLog(), 'PRAGMA user_version = 3'),
-    message: 'format 3, which is newer',
+    make: async () => withSql(await smallLog(), 'PRAGMA user_version = 4'),
+    message: 'format 4, which is newer',
   },
 ])('$what is left untouched', async ({ make, message }) => {
   const location = await make();

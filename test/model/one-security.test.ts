@@ -27,7 +27,7 @@ test.each(seeds)("each security's cycles and statements in history %i", async (s
       for (const { name, rows } of statements)
         expect((await novate.report(name, { date, cusip })).rows).toEqual(rows.filter((row) => row.cusip === cusip));
       const [alone, whole] = [await view.openingBooks(), await view.openingBooks()];
-      for await (const recorded of eventsAbout(novate.log, cusip, { after: view.dayStart, through: view.position })) {
+      for await (const recorded of eventsAbout(novate.log, alone, cusip, { through: view.position })) {
         alone.applyAlone(recorded);
         if (recorded.event.type !== 'RunCycle' || !alone.day.open || !alone.reference.cusips.has(cusip)) continue;
         await foldTo(novate.log, whole, recorded.position);

@@ -16,7 +16,7 @@ describe('the engine and the model', () => {
   const counts = new Map();
 
   test.each(seeds)('agree on history %i, singly and in batches', async (seed) => {
-    const steps = historyOf(seed);
+    const steps = historyOf(seed, { revision: seed % 3 === 0 ? 3 : 2 });
     countFeatures(counts, await run(seed, steps, () => 1));
     const dice = diceFor(`batches ${seed}`);
     await run(seed, steps, () => dice.between(1, 40));

@@ -2,8 +2,8 @@
 // has since been superseded. Each case also holds the hash at which that release arrived after further days.
 import { expect, test } from '@jest/globals';
 import { Novate } from '../../src/index.ts';
+import { firstReleaseLogs } from '../support/editions.ts';
 import { scratch } from '../support/places.ts';
-import { firstReleaseLogs } from '../support/revision-1.ts';
 
 const { file } = scratch();
 

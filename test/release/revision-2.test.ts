@@ -5,6 +5,8 @@ import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { expect, test } from '@jest/globals';
 import { Novate } from '../../src/index.ts';
 import { Database } from '../../src/log/stores/sqlite/binding.ts';
+import { caseLines } from '../support/cases.ts';
+import { SECOND_EDITION_FIRST } from '../support/editions.ts';
 import { collect } from '../support/house.ts';
 import { scratch } from '../support/places.ts';
 
@@ -47,5 +49,25 @@ test('a log of format 1 is stamped by the first write, and not by reading', asyn
     return format;
   }
   expect(await formatAfter((novate) => novate.replay('2014-01-14'))).toBe(1);
-  expect(await formatAfter((novate) => novate.submit([{ type: 'Member', member: '9', name: 'N' }]))).toBe(2);
+  expect(await formatAfter((novate) => novate.submit([{ type: 'Member', member: '9', name: 'N' }]))).toBe(3);
 });
+
+test.each(cases)('$name upgrades, goes on, and replays across the change', async (kept) => {
+  const novate = await Novate.open(file('log.db', kept.log));
+  const { open } = (await novate.books()).day;
+  if (open) await novate.settle(open.date);
+  const { firstDate } = await novate.upgrade();
+  await novate.settle(firstDate);
+  expect(await novate.replay(firstDate, { fromStart: true })).toMatchObject({ verified: true, revision: 3 });
+  await novate.close();
+});
+
+// Release 0.2.0 gave these hashes for the histories that it decides wrongly, and a log that stays on its rules must too.
+test.each(Object.entries(JSON.parse(String(readFileSync('test/release/format-2-revision-2/hashes.json')))))(
+  '%s is still decided as it was',
+  async (name, hash) => {
+    const novate = await Novate.open(':memory:');
+    await novate.submit([SECOND_EDITION_FIRST, ...caseLines(`meeting/${name}`)]);
+    expect((await novate.log.tipAt(await novate.position())).hash).toBe(hash);
+  },
+);

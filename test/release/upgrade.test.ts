@@ -2,9 +2,9 @@ import { describe, expect, test } from '@jest/globals';
 import { Novate } from '../../src/index.ts';
 import { caseLines, houseOf } from '../support/cases.ts';
 import { command } from '../support/command.ts';
+import { FIRST_EDITION, firstReleaseLogs } from '../support/editions.ts';
 import { House, openDay } from '../support/house.ts';
 import { scratch } from '../support/places.ts';
-import { FIRST_EDITION, firstReleaseLogs } from '../support/revision-1.ts';
 
 const { file } = scratch();
 const logs = firstReleaseLogs();
@@ -19,21 +19,21 @@ test('an old log says that it is one, upgrades once, and replays across the chan
   );
   expect((await command(['upgrade', '--format', 'json', ...log])).json()).toEqual({
     previousRevision: 1,
-    revision: 2,
+    revision: 3,
     firstDate: '2023-03-09',
   });
   expect(await command(['upgrade', ...log])).toMatchObject({
     status: 0,
     stdout: expect.stringContaining('Nothing was changed'),
   });
-  expect((await command(['rulebook', ...log])).stdout).toContain('2023-03-09: revision 2');
+  expect((await command(['rulebook', ...log])).stdout).toContain('2023-03-09: revision 3');
   expect((await command(['settle', '2023-03-10', ...log])).stderr).not.toContain('revision');
   expect((await command(['replay', '2023-03-10', '--from-start', ...log])).stdout).toMatch(
-    /verified.*on this one revision 2/s,
+    /verified.*on this one revision 3/s,
   );
 });
 
-test.each(logs)('$name goes on under revision 2, and each day keeps its own', async (kept) => {
+test.each(logs)('$name goes on under revision 3, and each day keeps its own', async (kept) => {
   const house = await Novate.open(file('log.db', kept.log));
   const [date, seal] = Object.entries(kept.seals).at(-1);
   if ((await house.books()).day.open) {
@@ -42,7 +42,7 @@ test.each(logs)('$name goes on under revision 2, and each day keeps its own', as
     await house.upgrade();
     if (kept.further.length > 0) await house.submit(kept.further);
     const { closed } = await house.settle(kept.through);
-    expect(await house.replay(closed.at(-1), { fromStart: true })).toMatchObject({ verified: true, revision: 2 });
+    expect(await house.replay(closed.at(-1), { fromStart: true })).toMatchObject({ verified: true, revision: 3 });
   }
   expect(await house.replay(date, { seal })).toMatchObject({ verified: true, revision: 1 });
   expect((await house.rulebook(date)).revision).toBe(1);
@@ -78,7 +78,7 @@ test.each([
   const house = await houseOf();
   expect(await house.refusalOf({ ...FIRST_EDITION, ...change })).toBe(code);
   await house.given(caseLines('liability'));
-  expect(await house.novate.replay('2023-03-08')).toMatchObject({ verified: true, revision: 2 });
+  expect(await house.novate.replay('2023-03-08')).toMatchObject({ verified: true, revision: 3 });
 });
 
 describe('the scenario change adoptRevision', () => {
@@ -94,6 +94,6 @@ describe('the scenario change adoptRevision', () => {
 
   test('says so where there is nothing to adopt', async () => {
     const { result } = await (await houseOf('liability', [openDay('2023-03-09')])).novate.whatIf(scenario);
-    expect(result.warnings).toEqual([expect.stringContaining('under revision 2 already')]);
+    expect(result.warnings).toEqual([expect.stringContaining('under revision 3 already')]);
   });
 });

@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { sum, toCents } from '../../events/amounts.ts';
 import { Novate } from '../../src/index.ts';
+import { firstReleaseLogs } from '../support/editions.ts';
 import { scratch } from '../support/places.ts';
-import { firstReleaseLogs } from '../support/revision-1.ts';
 
 const { path, file } = scratch();
 const [DATE, FAILING] = ['2014-02-06', '990005100'];
@@ -84,7 +84,7 @@ test('each day of an upgraded log names the revision that it ran under', async (
   await house.settle((await house.upgrade()).firstDate);
   expect((await house.report('days')).rows.map(({ revision }) => revision)).toEqual([
     ...Object.keys(seals).map(() => 1),
-    2,
+    3,
   ]);
   await house.close();
 });

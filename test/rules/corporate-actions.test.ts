@@ -72,19 +72,24 @@ describe('a dividend', () => {
     },
     {
       what: 'one announced again for the same dates replaces the first',
-      steps: [
-        { ...dividend(MON, MON, '0.10'), exDate: TUE },
-        { ...dividend(MON, MON, '1.00'), exDate: TUE },
-      ],
+      steps: [dividend(MON, MON, '0.10'), dividend(MON, MON, '1.00')],
       amount: '100.00',
     },
     {
       what: 'half a cent rounds away from zero',
-      steps: [{ ...dividend(MON, MON, '0.00005'), exDate: TUE }],
+      steps: [dividend(MON, MON, '0.00005')],
       amount: '0.01',
     },
   ])('$what', async ({ steps, amount }) => {
-    expect(await (await houseWith(steps, long100())).money()).toEqual({ '0101': `-${amount}`, '0202': amount });
+    // The trade comes first, or else it would be set apart as ex-dividend.
+    const [made, ...day] = long100();
+    const [listing, announced] = [false, true].map((is) =>
+      steps.filter(({ type }) => (type === 'CashDividend') === is),
+    );
+    expect(await (await houseWith(listing, made, announced, day)).money()).toEqual({
+      '0101': `-${amount}`,
+      '0202': amount,
+    });
   });
 });
 

@@ -2,8 +2,8 @@ import { expect, test } from '@jest/globals';
 import { Novate } from '../../src/index.ts';
 import { tradingDays } from '../fund/market.ts';
 import { diceFor } from '../model/simulation/dice.ts';
+import { FIRST_EDITION } from '../support/editions.ts';
 import { ABC, House, wholeDay, XYZ } from '../support/house.ts';
-import { FIRST_EDITION } from '../support/revision-1.ts';
 import { lines, member, split } from './scenes.ts';
 
 const DAYS = tradingDays('2021-09-30', 60);
@@ -52,6 +52,20 @@ test.each([
   },
 );
 
+test('counting began on 2005-01-03, and a bond is past no deadline', async () => {
+  const house = await House.open();
+  await house.given(
+    { type: 'Security', cusip: ABC, class: 'corporate-bond' },
+    count(1_000_000, '2004-12-01'),
+    [XYZ, ABC].map((cusip) => house.trade('2004-12-20', '0101', '0202', 20_000, { cusip })),
+  );
+  await house.novate.settle('2005-01-12');
+  expect(await spells(house)).toEqual(['listed 2005-01-07 2005-01-12']);
+  expect(await house.rows('aged-fails', { cusip: ABC })).toMatchObject([
+    { quantity: 20_000, pastNextDay: null, past13Days: null },
+  ]);
+});
+
 test('under 10,000 shares is never over, and with no count the answer is unknown', async () => {
   const house = await failing([...times(5, 9999), ...times(5, 10_000)]);
   expect(await spells(house)).toEqual([`unknown ${day(1)} ${day(4)}`, `unknown ${day(10)} ${day(10)}`]);
@@ -85,6 +99,8 @@ test.each([1, 2, 3])('the list and the ages agree with a plain calculation on hi
     const date = day(number);
     expect((await house.rows('threshold', { date })).at(0)?.since).toBe(since);
     const aged = [1, 2, 4, 13].map((days) => Math.min(...last(days)));
+    // Rule 203(b)(3) also needs 13 days on the list.
+    if (!(since <= day(Math.max(1, number - 12)))) aged[3] = 0;
     expect(
       lines(await house.rows('aged-fails', { date }), 'quantity', 'pastNextDay', 'pastThirdDay', 'past13Days'),
     ).toEqual(aged[0] === 0 ? [] : [aged.join(' ')]);

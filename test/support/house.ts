@@ -62,6 +62,14 @@ export class House {
     return Object.fromEntries(rows.map((row) => [row.member, row[column]]));
   }
 
+  /** What each member has paid over all days, in dollars, leaving out zeros. */
+  async paid() {
+    const cents = new Map();
+    for (const { member, total } of await this.rows('money', { from: '2002-01-02' }))
+      cents.set(member, (cents.get(member) ?? 0) + Math.round(total * 100));
+    return Object.fromEntries([...cents].flatMap(([member, total]) => (total === 0 ? [] : [[member, total / 100]])));
+  }
+
   async events(options = {}) {
     return collect(this.novate.events(options));
   }

@@ -34,7 +34,11 @@ async function* linesOf(report: ReportResult<Parts>, format: ReportFormat): Asyn
   if (format === 'csv') return yield* csvOfParts(columns, report.rows);
   if (format === 'json') return yield* jsonOfParts(columns, report.rows);
   const { rows } = await presented({ ...report, rows: withinATable(report.rows) });
-  yield format === 'sec' ? secLayout(rows) : format === 'exchange' ? exchangeLayout(rows) : tableLines(columns, rows);
+  yield format === 'sec'
+    ? secLayout(rows)
+    : format === 'exchange'
+      ? exchangeLayout(rows, report.date)
+      : tableLines(columns, rows);
 }
 
 const headingOf = ({ markings, headline }: ReportResult<unknown>): string[] => [

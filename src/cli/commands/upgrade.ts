@@ -1,12 +1,17 @@
 import type { Command } from 'commander';
 import { type CommonOptions, command, formatOption, printResult, withLog } from '../command.ts';
+import { warn } from '../terminal.ts';
 
 async function upgrade({ log, format }: CommonOptions): Promise<void> {
   const result = await withLog(log, 'existing', (novate) => novate.upgrade());
-  const { previousRevision: from, revision, firstDate } = result;
+  const { previousRevision: from, revision, firstDate, warnings = [] } = result;
+  warn(...warnings);
   await printResult(format, {
     json: result,
-    csv: { columns: { previousRevision: 'integer', revision: 'integer', firstDate: 'text' }, rows: [{ ...result }] },
+    csv: {
+      columns: { previousRevision: 'integer', revision: 'integer', firstDate: 'text' },
+      rows: [{ previousRevision: from, revision, firstDate }],
+    },
     words: () => [
       from === revision
         ? `The log is at revision ${revision} of the rules already. Nothing was changed.`

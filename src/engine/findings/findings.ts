@@ -9,27 +9,37 @@ import type { Log } from '../../log/log.ts';
 import type { LogRecord } from '../../log/stores/store.ts';
 import { isLateSplit } from '../../rules/corporate-actions/announcements.ts';
 import { ceaseToAct } from '../../rules/membership/ceasing-to-act.ts';
+import { rulebookRevision } from '../../rules/rulebook/editions.ts';
+import { isLateSplit as wasLateSplit } from '../../rules/superseded/revision-2/announcements.ts';
+import { isOn } from '../../rules/superseded/switches.ts';
 import type { UsedIds } from '../duplicates/used-ids.ts';
-import { findMoves } from './moves.ts';
+import { findEarlierActions } from './earlier-revisions.ts';
+import { findOldShares } from './old-shares.ts';
+import { findMoves } from './superseded-moves.ts';
 import { findTrades } from './trades.ts';
 import { findTransfers, findUnpaidCash, findUnpaidItems } from './unpaid.ts';
 
 export const needsFindings = (books: Books, event: SubmissionEvent): boolean =>
   event.type === 'TradeReversalBatch' ||
   (event.type === 'CeaseToAct' && !ceaseToAct.refusal(books, event)) ||
-  (event.type === 'StockSplit' && isLateSplit(books, event));
+  (event.type === 'StockSplit' && (isOn(books, 'keepsLineages') ? isLateSplit : wasLateSplit)(books, event)) ||
+  (event.type === 'RulebookRevision' &&
+    event.revision > 2 &&
+    !isOn(books, 'keepsLineages') &&
+    !rulebookRevision.refusal(books, event));
 
 /** Everything up to the books' position must be in the log. */
 export async function findingsFor(ids: UsedIds, books: Books, event: SubmissionEvent): Promise<Finding[]> {
   if (!needsFindings(books, event)) return [];
-  if (event.type === 'TradeReversalBatch') return findTrades(ids, books.position, event.rows);
+  if (event.type === 'TradeReversalBatch') return findTrades(ids, books, event.rows);
   if (event.type === 'CeaseToAct')
     return [
       ...(await findUnpaidItems(ids.log, books, event.member)),
       ...(await findUnpaidCash(ids.log, books, event.member)),
       ...(await findTransfers(ids.log, books, event.member)),
     ];
-  return event.type === 'StockSplit' ? [await findMoves(ids, books, event)] : [];
+  if (event.type !== 'StockSplit') return findEarlierActions(ids.log, books);
+  return [await (isOn(books, 'keepsLineages') ? findOldShares(ids.log, books, event) : findMoves(ids, books, event))];
 }
 
 /** A day's export lacks the earlier days, so there what was found is taken from the day's own sealed record. */

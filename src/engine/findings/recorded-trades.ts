@@ -1,7 +1,9 @@
-import { dueDateOf } from '../../../events/implied.ts';
+import { nameAt } from '../../../events/codec/columns.ts';
+import { dueDateOf, joinsAtOnce } from '../../../events/implied.ts';
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { TradeColumns, TradeRow } from '../../../events/trade-columns.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
+import { splitRows } from '../../../projections/booked-trades.ts';
 import { DamagedLogError } from '../../errors.ts';
 import { decodeRecord } from '../../log/chain/chain.ts';
 import type { Log } from '../../log/log.ts';
@@ -10,6 +12,8 @@ import type { LogRecord } from '../../log/stores/store.ts';
 /** A batch of trades in the log, with what became of each row when it was recorded. */
 export class RecordedTrades {
   private readonly items = new Map<number, string>();
+  /** By row, what a late trade was converted by. */
+  readonly conversions: ReturnType<typeof splitRows>;
   readonly skipped: ReadonlySet<number>;
 
   constructor(
@@ -17,6 +21,7 @@ export class RecordedTrades {
     readonly accepted: EventOf<'TradesAccepted'>,
     entered: readonly Item[],
   ) {
+    this.conversions = splitRows(batch, accepted);
     this.skipped = new Set(accepted.skipped);
     const apart = new Set(accepted.tradeForTrade);
     for (let row = 0; this.items.size < entered.length && row < batch.length; row++) {
@@ -52,6 +57,20 @@ export class RecordedTrades {
     const trade = this.batch.row(row);
     const settlementDate = dueDateOf(this.accepted, trade.tradeDate, trade.settlementDate);
     return { ...trade, settlementDate, item: this.items.get(row) };
+  }
+
+  /** Where a trade that is no item was booked: under which CUSIP, for when, and whether it joined the open day at once. */
+  entry(row: number, position: number) {
+    const { cusip: cusips, tradeDate, settlementDate: named } = this.batch.columns;
+    const cusip = this.conversions.get(row)?.newCusip ?? nameAt(cusips, row);
+    const settlementDate = dueDateOf(this.accepted, nameAt(tradeDate, row), nameAt(named, row));
+    // Outside CNS a trade that was due already became an item, so this one was in a security that is eligible.
+    return {
+      cusip,
+      settlementDate,
+      position,
+      joined: joinsAtOnce(this.accepted, settlementDate, { cusip, cnsEligible: true }),
+    };
   }
 
   /** The accepted rows in one security. */

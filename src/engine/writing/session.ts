@@ -13,7 +13,8 @@ import type { Acknowledgement } from '../deciding/processor.ts';
 import { type Commit, type Incoming, SubmissionProcessor } from '../deciding/processor.ts';
 import { UsedIds } from '../duplicates/used-ids.ts';
 import { needsFindings } from '../findings/findings.ts';
-import { resetWarnings, revisionWarnings, seedWarnings } from './warnings.ts';
+import { knownFaults, knownFaultsOfReversals } from './known-faults.ts';
+import { endingWarnings, replacementWarnings, resetWarnings, revisionWarnings, seedWarnings } from './warnings.ts';
 
 /** Called once a submission is durable. */
 export type Acknowledge = (acknowledgement: Acknowledgement) => void;
@@ -83,11 +84,14 @@ export class PipelinedSession implements WriteSession {
     if (this.books.position === 0 && !bringsEdition) await this.submit(pack(builtInEdition()));
     if (incoming.event.type === 'OpenDay' || incoming.event.type === 'RunCycle') await this.saveIntradaySnapshot();
     if (needsFindings(this.books, incoming.event)) await this.flush();
-    const ifAccepted = resetWarnings(this.books, incoming.event);
+    const ifAccepted = [resetWarnings, replacementWarnings, endingWarnings, knownFaults].flatMap((of) =>
+      of(this.books, incoming.event),
+    );
     if (incoming.event.type === 'OpenDay')
       ifAccepted.push(...(await seedWarnings(this.log, this.ids.saved, incoming.event.seed)));
     const commit = await this.processor.commit(incoming);
     const { receipt } = commit;
+    ifAccepted.push(...knownFaultsOfReversals(this.books, commit.records));
     const warnings = [...commit.warnings, ...revisionWarnings(this.books), ...(receipt.accepted > 0 ? ifAccepted : [])];
     this.unsaved.set(receipt.position, { ...commit, warnings, acknowledge });
     for (const record of commit.records) this.unsentBytes += recordBytes(record);

@@ -1,11 +1,15 @@
 // What a submitter should hear, though the rules did as it asked.
 
+import { toMicros } from '../../../events/amounts.ts';
 import * as schemas from '../../../events/submissions/reference.ts';
 import type { SubmissionEvent } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
+import { sameDividend } from '../../../projections/corporate-actions.ts';
 import type { Log } from '../../log/log.ts';
+import { dividendOf } from '../../rules/corporate-actions/dividends.ts';
 import { REVISION } from '../../rules/rulebook/edition.ts';
 import { revisionOf } from '../../rules/superseded/revised.ts';
+import { isOn } from '../../rules/superseded/switches.ts';
 
 export function revisionWarnings(books: Books): string[] {
   const revision = revisionOf(books);
@@ -67,5 +71,54 @@ export function resetWarnings({ reference, memberships }: Books, event: Submissi
       `Member ${member}`,
     ),
     ...(memberships.endOf(member) === 'retired' ? [`Member ${member} had retired, and is admitted again.`] : []),
+  ];
+}
+
+/** Announcing a dividend again replaces it, which two rows of one file seldom mean. */
+export function replacementWarnings(books: Books, event: SubmissionEvent): string[] {
+  if (event.type !== 'CashDividend' && event.type !== 'StockDividend' && event.type !== 'SpinOff') return [];
+  if (!books.reference.cusips.has(event.cusip)) return [];
+  const { dividends, entitlements } = books.corporateActions.in(event.cusip);
+  const earlier = [...dividends, ...entitlements].find((each) => sameDividend(each, dividendOf(event)));
+  const rate = earlier?.shareRate ?? earlier?.rate ?? '0';
+  if (toMicros(rate) === 0) return [];
+  const remedy =
+    event.type === 'CashDividend'
+      ? ' If both are to be paid, add their rates, or give one of them the kind special.'
+      : '';
+  return [
+    `This ${event.type} of ${event.rate} on ${event.cusip} replaces the one of ${rate} with the same dates.${remedy}`,
+  ];
+}
+
+/** A security can end only once, and what is still to come for it then lapses. */
+export function endingWarnings(books: Books, event: SubmissionEvent): string[] {
+  if (
+    event.type !== 'StockMerger' &&
+    event.type !== 'CashMerger' &&
+    event.type !== 'CashDividend' &&
+    event.type !== 'StockDividend' &&
+    event.type !== 'SpinOff'
+  )
+    return [];
+  if (!books.reference.cusips.has(event.cusip) || !isOn(books, 'keepsLineages')) return [];
+  const { cusip } = event;
+  const { conversions, merger: forCash, dividends } = books.corporateActions.in(cusip);
+  const forShares = conversions.find(({ merger }) => merger);
+  const lapses = (recordDate: string, end: string): string[] =>
+    recordDate >= end ? [`${cusip} ends in a merger on ${end}, so nobody earns its dividend of ${recordDate}.`] : [];
+  if (!('effective' in event)) return lapses(event.recordDate, (forShares ?? forCash)?.effective ?? '~');
+
+  const other = event.type === 'StockMerger' ? forCash : forShares;
+  return [
+    ...(event.type === 'StockMerger' && forShares
+      ? [`This replaces the merger of ${cusip} into ${forShares.newCusip} on ${forShares.effective}.`]
+      : []),
+    ...(other
+      ? [
+          `${cusip} has another merger, on ${other.effective}. Only the earlier takes effect, and on one date the one for shares; withdraw the other.`,
+        ]
+      : []),
+    ...dividends.flatMap(({ recordDate }) => lapses(recordDate, event.effective)),
   ];
 }

@@ -9,10 +9,12 @@ import type { Books } from '../../../projections/books.ts';
 import { isSplit } from '../../../projections/corporate-actions.ts';
 import { isLive } from '../../../projections/obligation-warehouse.ts';
 import { pricedPer } from '../../../projections/reference.ts';
+import { withdrawalOf } from '../../rules/corporate-actions/dividends.ts';
 import { hasBeenRedeemed } from '../../rules/corporate-actions/redemptions.ts';
 import { closingPriceWithdrawal } from '../../rules/corrections/withdrawals.ts';
 import { comingDate } from '../../rules/day/today.ts';
 import { limitsOf } from '../../rules/limits.ts';
+import { findMark } from '../../rules/marks.ts';
 
 export interface OverflowCause {
   readonly size: number;
@@ -116,21 +118,28 @@ function* actionCauses(
     ...dividends.map((dividend) => ({ ...dividend, entitled: 1 })),
     ...entitlements.map(({ rows, ...dividend }) => ({ ...dividend, entitled: grossOf(rows) / (gross || 1) })),
   ];
-  for (const { recordDate: date, payableDate, rate, entitled } of owed) {
+  for (const { entitled, ...dividend } of owed) {
+    const { rate, shareRate = '0', payableDate } = dividend;
+    const { action, date, newCusip } = withdrawalOf(dividend);
+    const kind = dividend.kind === 'special' ? dividend.kind : undefined;
+    const type = action === 'dividend' ? 'CashDividend' : action === 'spin-off' ? 'SpinOff' : 'StockDividend';
+    const size =
+      centsAt(toMicros(rate)) +
+      Number(shareRate) * centsAt(findMark(books, newCusip ?? cusip, payableDate)?.priceMicros ?? 0);
     if (!books.day.hasPassed(payableDate))
-      yield withdrawn(entitled * centsAt(toMicros(rate)), 'CashDividend', { action: 'dividend', date, payableDate });
+      yield withdrawn(entitled * size, type, { action, date, payableDate, kind, newCusip });
   }
   if (opening === undefined) return;
   if (merger && merger.effective <= opening && !hasBeenRedeemed(books, cusip))
     yield withdrawn(centsAt(toMicros(merger.price)), 'CashMerger', { action: 'merger', date: merger.effective });
-  // An opening does little but convert, so a split that is due there is the likeliest cause.
-  for (const { effective: date, newShares, oldShares } of conversions.filter(
-    (each) => isSplit(each) && each.effective <= opening,
+  // An opening does little but convert, so a conversion that is due there is the likeliest cause.
+  for (const { effective: date, newShares, oldShares, merger } of conversions.filter(
+    (each) => (isSplit(each) || each.merger) && each.effective <= opening,
   ))
     yield withdrawn(
       (Number.MAX_SAFE_INTEGER * Math.max(newShares / oldShares, oldShares / newShares)) / 10,
-      'StockSplit',
-      { action: 'split', date },
+      merger ? 'StockMerger' : 'StockSplit',
+      { action: merger ? 'stock-merger' : 'split', date },
     );
 }
 

@@ -4,7 +4,7 @@ import { BadValue } from '../unreadable.ts';
 
 /** With these columns a common type could be mistaken for a rare one, so the rare one has to be named. */
 const NEVER_INFERRED =
-  /^(ReorganizationElection|ExchangeClosure|CloseDay|Rulebook(Edition|Revision)|RecapsDay|PairOffSuspension|CeaseToAct|PositionAdjustment)$|(Withdrawal|Retirement)$/;
+  /^(ReorganizationElection|ExchangeClosure|CloseDay|Rulebook(Edition|Revision)|RecapsDay|PairOffSuspension|CeaseToAct|PositionAdjustment|StockDividend)$|(Withdrawal|Retirement)$/;
 /** A true price list never comes this far. */
 const ONLY_WHEN_NAMED = ['IndexReceiptDesignation', 'OpenDay', 'ClosingPrice', 'SharesOutstanding'];
 /** Any table of trades has these columns, so there must be no other. */

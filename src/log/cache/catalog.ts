@@ -37,6 +37,7 @@ const INDEXED_TYPES: ReadonlySet<string> = new Set<Outcome['type']>([
   'MoneySettled',
   'SecurityConverted',
   'SecurityRedeemed',
+  'SharesDistributed',
   'FundRequirementsSet',
   'FundDepositChanged',
   'PortfoliosJudged',

@@ -2,10 +2,10 @@ import { InputError, StoreError } from '../../errors.ts';
 import type { Notices } from '../notices.ts';
 
 /**
- * The layout of records, bodies and digests. A store refuses a log with a higher one. Format 2 is format 1 with more
- * types and fields, and with UUIDs packed, so a log goes from one to the other by its stamp alone.
+ * Each format only adds to the one before: types, optional fields, and in format 2 packed UUIDs. So a log goes from one to
+ * the next by its stamp alone.
  */
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
 export function checkFormat(location: string, format: number): void {
   if (format <= FORMAT_VERSION) return;

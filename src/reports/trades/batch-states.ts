@@ -5,7 +5,6 @@ import { nameAt } from '../../../events/codec/columns.ts';
 import { idAt } from '../../../events/codec/ids.ts';
 import { joinsAtOnce } from '../../../events/implied.ts';
 import { perDates } from '../../../events/trade-columns.ts';
-import { splitRows } from '../../../projections/booked-trades.ts';
 import { RecordedTrades } from '../../engine/findings/recorded-trades.ts';
 import { calendarOf } from '../../rules/calendar/calendar.ts';
 import { regularWay } from '../../rules/rulebook/in-force.ts';
@@ -31,7 +30,7 @@ export function statesIn(
   const { books } = inquiry.query.view;
   const recorded = accepted && new RecordedTrades(trades, accepted, batch.entered);
   const apart = new Set(accepted?.tradeForTrade);
-  const splits = accepted && splitRows(trades, accepted);
+  const splits = recorded?.conversions;
   const verdicts = new Map(
     batch.verdicts.flatMap((verdict) => Array.from(verdict.batchRows ?? quantity.keys(), (row) => [row, verdict])),
   );
@@ -52,14 +51,17 @@ export function statesIn(
 
   function entryAt(row: number) {
     const settlementDate = datesAt(row).listed.settlementDate ?? '';
-    const security = { cusip: nameAt(cusip, row), cnsEligible: terms[cusip.codes[row]]?.cnsEligible === true };
+    // Under a CUSIP that had ended it was booked in the new one, and outside CNS it would have become an item.
+    const { newCusip } = (splits?.size && splits.get(row)) || {};
+    const cnsEligible = newCusip !== undefined || terms[cusip.codes[row]]?.cnsEligible === true;
+    const security = { cusip: newCusip ?? nameAt(cusip, row), cnsEligible };
     const joined = accepted && joinsAtOnce(accepted, settlementDate, security);
     return { cusip: security.cusip, settlementDate, position, joined };
   }
 
   function followed(row: number): TradeState {
     const entry = entryAt(row);
-    return stateOf(fates.of(entry), entry);
+    return stateOf(fates.of(entry), { ...entry, cusip: nameAt(cusip, row) });
   }
 
   function inLot(row: number, { known, others }: ReturnType<typeof datesAt>): TradeState {

@@ -51,7 +51,15 @@ function entriesOf({ position, event }: RecordedEvent): LotEntry[] {
     case 'PendingTradesAdjusted':
       return event.rows
         .map(({ member, ...change }, row) =>
-          forwards({ ...change, kind: 'split', cusip: event.cusip, buyer: member, moneyCents: 0, position, row }),
+          forwards({
+            ...change,
+            kind: event.reason ?? 'split',
+            cusip: event.cusip,
+            buyer: member,
+            moneyCents: 0,
+            position,
+            row,
+          }),
         )
         .filter(({ quantity }) => quantity !== 0);
     default:

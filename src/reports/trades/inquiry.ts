@@ -1,8 +1,9 @@
 // One asking of the trades report: which rows it wants, and the rows that the trades it has met give rise to.
+
+import type { Fate, Fates } from '../../engine/findings/fates.ts';
 import type { ValueRow } from '../blocks.ts';
 import type { Query } from '../report.ts';
 import { forwards, type LotEntry, type Reversal } from './entries.ts';
-import type { Fate, Fates } from './fates.ts';
 
 /** All that a row owes to what happened after it was handed in. Many rows share one. */
 export interface TradeState {

@@ -1,3 +1,4 @@
+import { Fates } from '../../engine/findings/fates.ts';
 import { booksAt } from '../../log/history.ts';
 import type { Range } from '../../log/stores/store.ts';
 import { calendarOf } from '../../rules/calendar/calendar.ts';
@@ -5,7 +6,6 @@ import { regularWay } from '../../rules/rulebook/in-force.ts';
 import type { View } from '../view.ts';
 import type { LotEntry, Reversal } from './entries.ts';
 import { entriesIn, reversalsIn } from './entries.ts';
-import { Fates } from './fates.ts';
 
 /** A batch with trades that were not accepted. Only the batch says when those would have been due. */
 interface Unaccepted {

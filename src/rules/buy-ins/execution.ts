@@ -13,6 +13,7 @@ import { noDayOpen, refuse, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
 import { revised } from '../superseded/revised.ts';
+import { isOn } from '../superseded/switches.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
 import { liabilityOf, relieveOtherNotices } from './liability.ts';
 
@@ -29,23 +30,25 @@ const boughtInFrom = revised(SUPERSEDED.boughtInFrom, (books: Books, notice: Not
 });
 
 /** The house does not judge an execution's price. We refuse one that can only be a slip, as another member pays it [A]. */
-const beyondTheNotice = revised(
-  SUPERSEDED.beyondTheNotice,
-  (books: Books, notice: Notice, { quantity, price }: EventOf<'BuyInExecution'>): Refusal | undefined => {
-    const { date } = today(books);
-    const liable = sum(boughtInFrom(books, notice, quantity), (short) => short.quantity);
-    const factor = parametersOn(books, date)['buyIn.priceFactor'];
-    const [paid, mark] = [toMicros(price), markOf(books, notice.cusip, date).priceMicros];
-    return (
-      refuseIf(quantity > liable, 'exceeds-liability', `the members that were told still answer for only ${liable}`) ??
-      refuseIf(
-        paid > factor * mark || factor * paid < mark,
-        'price-out-of-range',
-        `${price} is over ${factor} times the mark of ${formatMicros(mark)}, or as far under it`,
-      )
-    );
-  },
-);
+function beyondTheNotice(
+  books: Books,
+  notice: Notice,
+  { quantity, price }: EventOf<'BuyInExecution'>,
+): Refusal | undefined {
+  if (!isOn(books, 'checksExecutions')) return undefined;
+  const { date } = today(books);
+  const liable = sum(boughtInFrom(books, notice, quantity), (short) => short.quantity);
+  const factor = parametersOn(books, date)['buyIn.priceFactor'];
+  const [paid, mark] = [toMicros(price), markOf(books, notice.cusip, date).priceMicros];
+  return (
+    refuseIf(quantity > liable, 'exceeds-liability', `the members that were told still answer for only ${liable}`) ??
+    refuseIf(
+      paid > factor * mark || factor * paid < mark,
+      'price-out-of-range',
+      `${price} is over ${factor} times the mark of ${formatMicros(mark)}, or as far under it`,
+    )
+  );
+}
 
 export const buyInExecution: Rule<EventOf<'BuyInExecution'>> = {
   refusal(books, execution) {

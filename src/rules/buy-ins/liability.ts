@@ -8,6 +8,7 @@ import type { Liability, Notice } from '../../../projections/buy-ins.ts';
 import { shortsInOrder } from '../cns/shorts.ts';
 import { today } from '../day/today.ts';
 import { revised } from '../superseded/revised.ts';
+import { isOn } from '../superseded/switches.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
 import { isMunicipal } from './municipal.ts';
 
@@ -43,11 +44,10 @@ function assign(books: Books, cusip: string, isDue: (notice: Notice) => boolean)
 }
 
 /** A retransmittal passes its liability on at once. */
-export const assignOnFiling = revised(
-  SUPERSEDED.assignOnFiling,
-  (books: Books, cusip: string, id: string): Outcome[] =>
-    isMunicipal(books, cusip) ? [] : assign(books, cusip, ({ notice }) => notice === id),
-);
+export const assignOnFiling = (books: Books, cusip: string, id: string): Outcome[] =>
+  isOn(books, 'retransmittalAssignsAtOnce') && !isMunicipal(books, cusip)
+    ? assign(books, cusip, ({ notice }) => notice === id)
+    : [];
 
 /** An original notice does so after the night cycle of the day that follows its filing. */
 export const assignLiabilities = revised(SUPERSEDED.assignLiabilities, (books: Books): Outcome[] => {
@@ -67,16 +67,33 @@ export const liabilityOf = revised(SUPERSEDED.liabilityOf, (_books: Books, notic
 );
 
 /** What has been bought in against a member under one notice, it no longer owes under the others. */
-export const relieveOtherNotices = revised(
-  SUPERSEDED.relieveOtherNotices,
-  (books: Books, executed: Notice, boughtIn: readonly Liability[]): Outcome[] => {
-    const relieved = ({ member, quantity }: Liability): Liability => ({
-      member,
-      quantity: Math.max(0, quantity - (boughtIn.find((short) => short.member === member)?.quantity ?? 0)),
-    });
-    return books.buyIns
-      .openIn(executed.cusip)
-      .filter(({ notice, liabilities }) => notice !== executed.notice && liabilities.length > 0)
-      .map((notice) => assigned(notice, notice.liabilities.map(relieved)));
-  },
-);
+export function relieveOtherNotices(books: Books, executed: Notice, boughtIn: readonly Liability[]): Outcome[] {
+  if (!isOn(books, 'executionRelievesOtherNotices')) return [];
+  const relieved = ({ member, quantity }: Liability): Liability => ({
+    member,
+    quantity: Math.max(0, quantity - (boughtIn.find((short) => short.member === member)?.quantity ?? 0)),
+  });
+  return books.buyIns
+    .openIn(executed.cusip)
+    .filter(({ notice, liabilities }) => notice !== executed.notice && liabilities.length > 0)
+    .map((notice) => assigned(notice, notice.liabilities.map(relieved)));
+}
+
+/** A sale that is reversed was never made, so the liability that it caused passes to those who are short [A]. */
+export function* releaseLiability(books: Books, cusip: string, member: string, sold: number): Generator<Outcome> {
+  const notices = books.buyIns
+    .openIn(cusip)
+    .filter(({ liabilities }) => liabilities.some((each) => each.member === member));
+  if (notices.length === 0) return;
+  const pending = sum(
+    books.trades.netIn(cusip, (lot) => !lot.joined && books.day.hasPassed(lot.settlementDate), member),
+    ({ quantity }) => quantity,
+  );
+  const stillShort = -(books.accounts.quantityOf(cusip, member, 'A') + pending);
+  const released = (each: Liability): Liability =>
+    each.member === member
+      ? { member, quantity: Math.max(0, each.quantity - sold, Math.min(each.quantity, stillShort)) }
+      : each;
+  yield* notices.map((notice) => assigned(notice, notice.liabilities.map(released)));
+  if (books.day.open) yield* assign(books, cusip, () => false);
+}

@@ -8,9 +8,13 @@ import { isBond, pricedPer, type Security } from '../../../projections/reference
 import { parametersOn } from '../rulebook/in-force.ts';
 import type { Parameters } from '../rulebook/parameters.ts';
 import { revised } from '../superseded/revised.ts';
+import { isOn } from '../superseded/switches.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
 import { bondHaircut } from './bond-haircuts.ts';
-import { dailyReturns, type ReturnsFacts, windowOf } from './returns.ts';
+import type { OwedPart } from './distributions.ts';
+import { distributionsOwed, totalReturns } from './distributions.ts';
+import { type ReturnsFacts, windowOf } from './returns.ts';
+import { statisticalMove } from './volatility.ts';
 
 export type Treatment =
   | { readonly class: 'bond' | 'illiquid' | 'complex'; readonly percent: string; readonly reason: string }
@@ -37,6 +41,8 @@ const sharedWindowStart = revised(SUPERSEDED.sharedWindowStart, (_books: Books):
 export class RiskModel {
   readonly parameters: Parameters;
   readonly window: Int32Array;
+  /** By security, the dividends that its price has lost and that are still to be paid. */
+  readonly owed: ReadonlyMap<string, readonly OwedPart[]>;
   private readonly returns: Float64Array;
   private readonly day: number;
   private readonly thresholdMicros: number;
@@ -53,6 +59,7 @@ export class RiskModel {
     this.window = windowOf(books, date, this.parameters['fund.var.windowDays'], this.sharedStart);
     this.returns = new Float64Array(Math.max(0, this.window.length - 1));
     this.day = dayNumber(date);
+    this.owed = distributionsOwed(books, date, isSettled);
     this.thresholdMicros = toMicros(this.parameters['fund.haircut.priceThreshold']);
   }
 
@@ -66,7 +73,7 @@ export class RiskModel {
     const close = prices.closeBefore(cusip, this.day + 1);
     const priceMicros = close?.priceMicros ?? marginPrice(this.books, cusip, this.day);
     if (priceMicros === undefined) throw new Error(`${cusip} has no price on ${this.date}`);
-    const own = dailyReturns(prices.historyOf(cusip), this.window, this.returns);
+    const own = totalReturns(this.books, cusip, this.window, this.returns);
     const span = this.sharedStart === undefined ? own.span : this.returnCount;
     const [closes, { jumpOn }] = [Math.min(span, own.closes), own];
     const treatment = this.treatmentOf(security, priceMicros, closes, span);
@@ -90,7 +97,7 @@ export class RiskModel {
     if (isBond(security)) return { class: 'bond', ...bondHaircut(security, this.date, parameters) };
     // (ii)(x) Less amenable to statistical analysis.
     const reason = this.whyIlliquid(security, priceMicros, closes, span);
-    if (reason) return { class: 'illiquid', percent: parameters['fund.haircut.illiquid'], reason };
+    if (reason) return { class: 'illiquid', ...this.illiquidHaircut(reason, closes, span) };
     // (ii)(y) Amenable only in a complex manner.
     if (security.class === 'uit' || security.class === 'mutual-fund') {
       return {
@@ -103,10 +110,30 @@ export class RiskModel {
     return VALUE_AT_RISK;
   }
 
+  /** The rulebook's rate is a floor. With enough returns, the security's own move over the horizon counts if it is more [A]. */
+  private illiquidHaircut(reason: string, closes: number, span: number): { percent: string; reason: string } {
+    const { parameters } = this;
+    const floor = { percent: parameters['fund.haircut.illiquid'], reason };
+    if (!isOn(this.books, 'haircutsByOwnMoves') || this.tooFewReturns(closes, span)) return floor;
+    const percent =
+      Math.ceil(10_000 * statisticalMove(this.returns.subarray(this.returns.length - span), parameters)) / 100;
+    return percent > Number(floor.percent)
+      ? {
+          percent: percent.toFixed(2),
+          reason: `${reason}, and charged at its own ${parameters['fund.var.horizonDays']}-day move`,
+        }
+      : floor;
+  }
+
   private whyIlliquid(security: Security, priceMicros: number, closes: number, span: number): string | undefined {
     const { parameters } = this;
     if (security.otc) return 'traded over the counter';
     if (priceMicros < this.thresholdMicros) return `priced under ${parameters['fund.haircut.priceThreshold']}`;
+    return this.tooFewReturns(closes, span);
+  }
+
+  private tooFewReturns(closes: number, span: number): string | undefined {
+    const { parameters } = this;
     if (span < parameters['fund.var.minimumReturns']) return `its prices give only ${span} daily returns`;
     if (100 * closes < Number(parameters['fund.var.minimumCoverage']) * span)
       return `closes on only ${closes} of the window's ${span} days`;

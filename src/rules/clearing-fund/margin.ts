@@ -8,8 +8,7 @@ import type { Member } from '../../../projections/reference.ts';
 import { isBond } from '../../../projections/reference.ts';
 import { valueAt } from '../marks.ts';
 import type { Parameters } from '../rulebook/parameters.ts';
-import { revised } from '../superseded/revised.ts';
-import { SUPERSEDED } from '../superseded/table.ts';
+import { isOn } from '../superseded/switches.ts';
 import { type Risk, RiskModel } from './classification.ts';
 import type { Exposures } from './exposures.ts';
 import { type Exposure, exposedCusips, exposuresIn, type PortfolioName } from './exposures.ts';
@@ -34,10 +33,8 @@ function failsPercent({ quantity, age }: Position, creditRating: number, paramet
 }
 
 /** The parameters of the charges that revision 1 lacks. */
-export const laterCharges = revised(
-  SUPERSEDED.laterCharges,
-  (_books: Books, parameters: Parameters): Parameters | undefined => parameters,
-);
+export const laterCharges = (books: Books, parameters: Parameters): Parameters | undefined =>
+  isOn(books, 'chargesAddOns') ? parameters : undefined;
 
 export const volatilityOf = (charged: Omit<Requirement, 'member' | 'requiredCents' | 'capitalPremiumCents'>): number =>
   sum(
@@ -210,7 +207,7 @@ export function marginsOn(books: Books, model: RiskModel, { member, observe }: M
   const margins = (member === undefined ? members.names : [member]).map((each) => new Margin(books, model, each));
   const marginOf = (holder: string): Margin => margins[member === undefined ? members.indexOf(holder) : 0];
   const isUnpaid = !model.isSettled && countsUnpaid(books);
-  for (const cusip of exposedCusips(books)) {
+  for (const cusip of exposedCusips(books, model.owed)) {
     const exposures = exposuresIn(books, cusip, model, member);
     if (exposures.net.length === 0 && !(isUnpaid && hasUnpaid(books, cusip, member))) continue;
     const risk = model.riskOf(cusip);

@@ -1,7 +1,9 @@
 // Procedure XV: mark-to-market, against the money that has really been settled.
+
 import type { Books } from '../../../projections/books.ts';
 import { markOf, valueAt } from '../marks.ts';
 import { revised } from '../superseded/revised.ts';
+import { isOn } from '../superseded/switches.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
 import type { Risk } from './classification.ts';
 import type { Exposures } from './exposures.ts';
@@ -14,7 +16,8 @@ export const markToMarket = revised(
 );
 
 /** Exposures are charged at today's mark, which is not paid until the close. Until then the rest counts too. */
-export const countsUnpaid = revised(SUPERSEDED.countsUnpaid, (books: Books): boolean => books.day.latest !== undefined);
+export const countsUnpaid = (books: Books): boolean =>
+  isOn(books, 'marginsUnpaidMoney') && books.day.latest !== undefined;
 
 /** A part of what a member's next settlement will cost it, and the shares of its last one that this stands against. */
 export interface UnpaidPart {

@@ -1,10 +1,12 @@
 // What the portfolios of a past close went on to lose [A]. The backtest and the charges that follow from it share this.
-import { MICROS_PER_CENT } from '../../../events/amounts.ts';
+
+import { MICROS_PER_CENT, toMicros } from '../../../events/amounts.ts';
 import { addDays, dayNumber } from '../../../events/dates.ts';
 import type { Books } from '../../../projections/books.ts';
 import { holdersIn } from '../../../projections/kept-portfolios.ts';
 import { pricedPer } from '../../../projections/reference.ts';
-import { convertedSince } from '../corporate-actions/standing.ts';
+import { convertedSince } from '../corporate-actions/lineage.ts';
+import { paidOutBetween, payoutsOf } from './distributions.ts';
 
 /** A portfolio is judged only if this much of its value has a close on the horizon itself. */
 const LEAST_PRICED = 0.9;
@@ -29,9 +31,17 @@ export function realizedLosses(
     const since = convertedSince(books, cusip, dayAfter);
     const close = books.prices.closeBefore(since.cusip, horizon + 1);
     const unit = MICROS_PER_CENT * pricedPer(books.reference.security(cusip));
-    const fall =
-      close && close.day >= day ? (priceMicros - (close.priceMicros * since.newShares) / since.oldShares) / unit : 0;
-    const [price, isPriced] = [priceMicros / unit, close?.day === horizon];
+    // While a split was missing, the portfolio mixed old and new shares, so nothing can be said of it.
+    const isMixed = books.corporateActions
+      .in(cusip)
+      .converted.some(({ effective, booked = '' }) => effective <= kept.date && kept.date < booked);
+    const later = close && close.day >= day && !isMixed ? close : undefined;
+    const withPayouts = later && later.priceMicros * paidOutBetween(payoutsOf(books, since.cusip), day, later.day);
+    const fall = withPayouts
+      ? (priceMicros - (withPayouts * since.newShares) / since.oldShares - (since.cash ? toMicros(since.cash) : 0)) /
+        unit
+      : 0;
+    const [price, isPriced] = [priceMicros / unit, later?.day === horizon];
     for (let at = 0; at < pairs.length; at += 2) {
       const value = Math.abs(pairs[at + 1]) * price;
       loss[pairs[at]] += pairs[at + 1] * fall;

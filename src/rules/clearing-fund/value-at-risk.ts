@@ -1,23 +1,12 @@
 // Procedure XV.I(A)(1)(a)(i): value at risk. The only floating point in the rules: + - * / and square root, in a
 // fixed order, which every platform rounds alike.
+
 import { Decimal, exact } from '../../../events/amounts.ts';
 import type { Parameters } from '../rulebook/parameters.ts';
 import type { Risk } from './classification.ts';
 import { percentOf, roundedUp } from './rates.ts';
-
-export type Weighting = 'ewma' | 'even';
-
-/** Each day's share of the variance, oldest first. They add up to 1. */
-export function weightsOf(weighting: Weighting, days: number, parameters: Parameters): Float64Array {
-  const decay = weighting === 'even' ? 1 : Number(parameters['fund.var.decay']);
-  const weights = new Float64Array(days);
-  let total = 0;
-  for (let day = days - 1, weight = 1; day >= 0; day--, weight *= decay) {
-    weights[day] = weight;
-    total += weight;
-  }
-  return weights.map((weight) => weight / total);
-}
+import type { Weighting } from './volatility.ts';
+import { weightedMove } from './volatility.ts';
 
 interface Concentration {
   readonly cusip: string;
@@ -105,12 +94,7 @@ export class StatisticalPart {
   }
 
   private measure(weighting: Weighting, parameters: Parameters): number {
-    if (this.grossCents === 0) return 0;
-    const weights = weightsOf(weighting, this.span, parameters);
-    const variance = this.profits.reduce((total, profit, day) => total + weights[day] * profit * profit, 0);
-    return (
-      Number(parameters['fund.var.deviations']) * Math.sqrt(parameters['fund.var.horizonDays']) * Math.sqrt(variance)
-    );
+    return this.grossCents === 0 ? 0 : weightedMove(this.profits, weighting, parameters);
   }
 
   /** A share of the largest non-ETP position, or of the largest two, if they are a large part of the gross value. */

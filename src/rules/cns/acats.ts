@@ -9,23 +9,22 @@ import { findMark, valueAt } from '../marks.ts';
 import { notAMember, notCurrentSecurity, refuseIf } from '../refusal.ts';
 import { bySecurity, type Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
-import { revised } from '../superseded/revised.ts';
-import { SUPERSEDED } from '../superseded/table.ts';
+import { isOn } from '../superseded/switches.ts';
 import { cashAdjustments, enter, moneyDifferences, netOf } from '../warehouse/items.ts';
 import type { Claim } from './claims.ts';
 import { returnToA } from './transfers.ts';
 
 /** Before the first day its date is not known, so transfers wait in R and S until it opens. */
-const settlesApart = revised(
-  SUPERSEDED.settlesApart,
-  (books: Books): boolean => !books.day.latest || parametersOn(books, comingDate(books))['acats.settlesApart'],
-);
+const settlesApart = (books: Books): boolean =>
+  isOn(books, 'acatsSettlesApart') &&
+  (!books.day.latest || parametersOn(books, comingDate(books))['acats.settlesApart']);
 
 /** Rule 50, section 9. With no price the item carries no money [A]. */
-const acatsValueCents = revised(SUPERSEDED.acatsValueCents, (books: Books, cusip: string, quantity: number): number => {
+function acatsValueCents(books: Books, cusip: string, quantity: number): number {
+  if (!isOn(books, 'acatsItemsCarryMoney')) return 0;
   const mark = findMark(books, cusip, comingDate(books));
   return mark ? valueAt(mark, quantity) : 0;
-});
+}
 
 /** Section 10: the deliverer pays the value now, and has it back from the receiver when it delivers. */
 function* enterAsItem(

@@ -11,6 +11,7 @@ import type { Day } from '../../../projections/settlement-day.ts';
 import { isMunicipal } from '../buy-ins/municipal.ts';
 import type { Parameters } from '../rulebook/parameters.ts';
 import { revised } from '../superseded/revised.ts';
+import { isOn } from '../superseded/switches.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
 
 /** What all securities share in one cycle. */
@@ -79,6 +80,8 @@ export function claimsOf(books: Books, cusip: string, longs: readonly Position[]
   const { priorities: overrides, designations } = books.instructions.inSecurity(cusip);
   const notices = books.buyIns.openIn(cusip);
   const codeOf = ({ level }: Priority): number => (typeof level === 'number' ? level : parameters[`priority.${level}`]);
+  const hasIdNet = parameters['idNet.inForce'] || !isOn(books, 'idNetEnds');
+
   const claims: Claim[] = [];
 
   let unclaimed = 0;
@@ -115,7 +118,7 @@ export function claimsOf(books: Books, cusip: string, longs: readonly Position[]
 
     // (d) ID Net agency accounts, and components of index receipts.
     const details = books.reference.member(member);
-    if (details.idNetAgency) claim(long, quantity, 'd', 0, 'id-net', details.position);
+    if (details.idNetAgency && hasIdNet) claim(long, quantity, 'd', 0, 'id-net', details.position);
     for (const designation of designations) {
       if (designation.member !== member || designation.date !== day.date || subAccount !== 'A') continue;
       claim(long, designation.quantity, 'd', 0, 'index-receipt', designation.position);

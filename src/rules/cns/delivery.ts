@@ -1,9 +1,12 @@
 // Procedure VII.D: each short delivers from free inventory, in part if need be, except for what is exempt.
+
 import type { RowOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import type { Position } from '../../../projections/cns-accounts.ts';
 import type { Exemption } from '../../../projections/instructions.ts';
+import type { Parameters } from '../rulebook/parameters.ts';
 import { revised } from '../superseded/revised.ts';
+import { isOn } from '../superseded/switches.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
 import type { CycleTerms } from './claims.ts';
 
@@ -23,12 +26,19 @@ export const exemptionsOf = revised(
   },
 );
 
-export const exemptionsIn = (
+export const hasLevelTwo = (books: Books, parameters: Parameters): boolean =>
+  parameters['exemptions.levelTwo'] || !isOn(books, 'levelTwoEnds');
+
+/** Once Level 2 has ended, those on file exempt nothing [A]. */
+export function exemptionsIn(
   books: Books,
   cusip: string,
   member: string,
-  { day, exempting }: CycleTerms,
-): Exemption[] => exemptionsOf(books, cusip, member, day.date, exempting.has(member));
+  { day, exempting, parameters }: CycleTerms,
+): Exemption[] {
+  const filed = exemptionsOf(books, cusip, member, day.date, exempting.has(member));
+  return hasLevelTwo(books, parameters) ? filed : filed.filter(({ level }) => level !== 2);
+}
 
 /** How much of a short an exemption of the level covers. One with no quantity covers all of it. */
 export function exemptAt(level: 1 | 2, exemptions: readonly Exemption[], owed: number): number {

@@ -4,11 +4,11 @@ import { cyclesOf } from '../../../events/values.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { comingDate, untimely } from '../day/today.ts';
-import { type Refusal, refuse, unknownNames } from '../refusal.ts';
+import { type Refusal, refuse, refuseIf, unknownNames } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
-import { revised } from '../superseded/revised.ts';
-import { SUPERSEDED } from '../superseded/table.ts';
+import { isOn } from '../superseded/switches.ts';
+import { hasLevelTwo } from './delivery.ts';
 
 type Level = EventOf<'PriorityOverride'>['level'];
 
@@ -57,18 +57,24 @@ export const priorityOverride: Rule<EventOf<'PriorityOverride'>> = {
  * Procedure VII.D.2(c): Levels 1 and 2 can each cover part of one short. Where Level 1 has no quantity it leaves no
  * part, so the later exemption replaces the earlier [A].
  */
-const standsAlongside = revised(
-  SUPERSEDED.standsAlongside,
-  ({ instructions }: Books, filed: EventOf<'Exemption'>): boolean => {
-    const { level } = filed;
-    const other = instructions.exemptionAt(filed, 3 - level);
-    return other !== undefined && (level === 1 ? filed : other).quantity !== undefined;
-  },
-);
+function standsAlongside(books: Books, filed: EventOf<'Exemption'>): boolean {
+  const other = books.instructions.exemptionAt(filed, 3 - filed.level);
+  return (
+    isOn(books, 'exemptsAtTwoLevels') &&
+    other !== undefined &&
+    (filed.level === 1 ? filed : other).quantity !== undefined
+  );
+}
 
 export const exemption: Rule<EventOf<'Exemption'>> = {
   refusal: (books, exemption) =>
-    unknownNames(books, exemption) ?? (exemption.date === undefined ? undefined : untimely(books, exemption.date)),
+    unknownNames(books, exemption) ??
+    (exemption.date === undefined ? undefined : untimely(books, exemption.date)) ??
+    refuseIf(
+      exemption.level === 2 && !hasLevelTwo(books, parametersOn(books, exemption.date ?? comingDate(books))),
+      'level-2-ended',
+      'Level 2 exemptions have ended; use Level 1',
+    ),
   outcomes: (books, { id: _, ...exemption }) => [
     { ...exemption, type: 'ExemptionSet', alongside: standsAlongside(books, exemption) || undefined },
   ],

@@ -7,6 +7,7 @@ import { comingDate, today } from '../day/today.ts';
 import { noDayOpen, type Refusal, refuseIf, unknownNames } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { revised } from '../superseded/revised.ts';
+import { isOn } from '../superseded/switches.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
 import { insufficientLong, transfer } from './transfers.ts';
 
@@ -19,13 +20,14 @@ const outsideDayCycle = (books: Books): Refusal | undefined =>
   refuseIf(today(books).phase === 'opened', 'out-of-sequence', 'a long moves from A to E only after the night cycle');
 
 /** Procedure VII.H.4(b): nothing moves between A and E on an offer's last protect day. */
-const barredByOffer = revised(SUPERSEDED.barredByOffer, (books: Books, { cusip, from }: Move): Refusal | undefined =>
-  refuseIf(
+function barredByOffer(books: Books, { cusip, from }: Move): Refusal | undefined {
+  if (!isOn(books, 'offerBarsLongFree')) return undefined;
+  return refuseIf(
     from !== 'C' && books.corporateActions.in(cusip).offer?.protectEnd === comingDate(books),
     'under-voluntary-offer',
     `nothing moves between A and E on the last protect day of the offer for ${cusip}`,
-  ),
-);
+  );
+}
 
 /** Addendum G: an instruction for more than A holds moves what is there. */
 const movedToLongFree = revised(

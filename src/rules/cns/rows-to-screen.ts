@@ -16,9 +16,10 @@ const CENTS_PER_MICRO = 1 / MICROS_PER_CENT;
 
 /** Whether the security at an index of the reference may be closed to a trade of that date or an earlier one. */
 function mayBeClosed({ reference, corporateActions }: Books, index: number, lastTraded: string): boolean {
-  const { successor, splitOn, merger } = corporateActions.at(index) ?? {};
+  const { successor, splitOn, merger, conversions } = corporateActions.at(index) ?? {};
   const { maturity } = reference.securityAt(index);
-  return (successor ?? splitOn ?? merger) !== undefined || (maturity !== undefined && maturity <= lastTraded);
+  const ending = successor ?? splitOn ?? merger ?? conversions?.find((each) => each.merger);
+  return ending !== undefined || (maturity !== undefined && maturity <= lastTraded);
 }
 
 /** A bound on the batch's shares and on its cents, or infinity if a trade is over a limit of its own. */

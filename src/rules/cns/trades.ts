@@ -11,30 +11,23 @@ import type { Unsettled } from '../../../projections/trades.ts';
 import { lowPoints } from '../buy-ins/low-points.ts';
 import { shrinkNotices } from '../buy-ins/shrinking.ts';
 import { calendarOf } from '../calendar/calendar.ts';
-import { settleLateTrades } from '../corporate-actions/late-trades.ts';
-import { redeemLatecomers, tradedAfterRedemption } from '../corporate-actions/redemptions.ts';
+import { acquirersPrices, refusalOfSecurity, settleLateTrades } from '../corporate-actions/late-trades.ts';
+import { redeemLatecomers } from '../corporate-actions/redemptions.ts';
 import type { Unusual } from '../corporate-actions/standing.ts';
 import { unusualIn } from '../corporate-actions/standing.ts';
 import { limitsOf, MAX_UNSETTLED, TOO_DEAR, TOO_MANY_SHARES, TOO_MUCH_MONEY } from '../limits.ts';
-import { notAMember, notCurrentSecurity, type Refusal, refuseIf } from '../refusal.ts';
+import { notAMember, type Refusal, refuseIf } from '../refusal.ts';
 import { regularWay } from '../rulebook/in-force.ts';
 import type { Screening } from '../screening.ts';
+import { MECHANISMS } from '../superseded/mechanisms.ts';
 import { revised } from '../superseded/revised.ts';
-import { SUPERSEDED } from '../superseded/table.ts';
 import { enterSpecialTrades } from '../warehouse/sources.ts';
 import { routeTrades } from './routing.ts';
 import { rowsToScreen } from './rows-to-screen.ts';
 
-/** A trade from before a split is converted, so nothing more bars one. */
-const barredFromTrading = revised(
-  SUPERSEDED.barredFromTrading,
-  (_books: Books, _cusip: string, _tradeDate: string): Refusal | undefined => undefined,
-);
-
-const refusalOfSecurity = (books: Books, { cusip, tradeDate }: TradeRow): Refusal | undefined =>
-  notCurrentSecurity(books, cusip) ??
-  tradedAfterRedemption(books, cusip, tradeDate) ??
-  barredFromTrading(books, cusip, tradeDate);
+const closedTo = revised(MECHANISMS.refusalOfSecurity, refusalOfSecurity);
+const route = revised(MECHANISMS.routeTrades, routeTrades);
+const catchUp = revised(MECHANISMS.settleLateTrades, settleLateTrades);
 
 /** `named` is empty for a regular-way trade. */
 function refusalOfDates(books: Books, tradeDate: string, named: string): Refusal | undefined {
@@ -74,7 +67,7 @@ function screen(books: Books, batch: TradeColumns, unusual: readonly Unusual[], 
   for (const row of rowsToScreen(books, batch, unusual, screening, ofDates)) {
     const trade = batch.row(row);
     const refusal =
-      refusalOfSecurity(books, trade) ??
+      closedTo(books, trade) ??
       notAMember(books, trade.buyer) ??
       notAMember(books, trade.seller) ??
       ofDates(row) ??
@@ -107,17 +100,22 @@ export function* trades(
     skipped: screening.skipped,
     regularWay: regularWayOf(books, batch),
     joinedThrough: books.day.open?.date,
-    ...routeTrades(books, batch, screening.skipped, unusual),
+    ...route(books, batch, screening.skipped, unusual),
   };
   const booked = asBooked(books.reference, batch, accepted);
   const lows = lowPoints(books, booked, accepted);
+  const ownPrices = acquirersPrices(books, batch, booked, accepted);
   yield accepted;
+  yield* ownPrices;
 
   // What settles between its two parties goes to the warehouse.
   yield* enterSpecialTrades(books, batch, booked, accepted);
-  // A late trade catches up with the splits, dividends and redemptions that it missed.
-  yield* settleLateTrades(books, batch, booked, accepted);
-  yield* redeemLatecomers(books, unusual);
+  // A late trade catches up with the corporate actions that it missed.
+  yield* catchUp(books, batch, booked, accepted, unusual);
+  yield* redeemLatecomers(
+    books,
+    booked.columns.cusip === batch.columns.cusip ? unusual : unusualIn(books, booked.columns.cusip),
+  );
   // A Buy-In Notice never claims more than the long has been at its lowest.
   for (const [cusip, byMember] of lows) yield* shrinkNotices(books, cusip, (member) => byMember.get(member)?.lowest);
 }

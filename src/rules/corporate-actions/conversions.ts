@@ -1,73 +1,85 @@
-// Procedure VII.H.4(a): splits and CUSIP changes. They take effect as the first settlement day on or after their date opens.
+// Procedure VII.H.4(a): a split, a CUSIP change or a stock merger turns each share into new shares, and perhaps cash.
 
-import { AmountTooLarge, cutToNewShares } from '../../../events/amounts.ts';
-import { compareText, dayNumber } from '../../../events/dates.ts';
-import type { Outcome } from '../../../events/vocabulary.ts';
+import { AmountTooLarge, cutToNewShares, formatMicros } from '../../../events/amounts.ts';
+import { dayNumber } from '../../../events/dates.ts';
+import type { EventOf, FieldsOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import type { Position } from '../../../projections/cns-accounts.ts';
-import { type Conversion, isSplit } from '../../../projections/corporate-actions.ts';
+import type { Conversion } from '../../../projections/corporate-actions.ts';
+import { isSplit } from '../../../projections/corporate-actions.ts';
 import { adjustedClose, closesBefore } from '../../../projections/prices.ts';
+import type { NetTrade } from '../../../projections/trades.ts';
 import { pools } from '../cns/transfers.ts';
-import { isTooDear, limitsOf } from '../limits.ts';
+import { isTooDear } from '../limits.ts';
+import { findMark } from '../marks.ts';
+import { heldForDefaulters } from '../membership/guarantee.ts';
 import { inBlocks } from '../rule.ts';
-import { revised } from '../superseded/revised.ts';
-import { SUPERSEDED } from '../superseded/table.ts';
 import { adjustItems } from '../warehouse/adjustments.ts';
 import { exitCns } from '../warehouse/exits.ts';
+import { ActionCash } from './action-cash.ts';
+import type { LotDates } from './adding-shares.ts';
+import { addToLot } from './adding-shares.ts';
+import { withdrawalOf } from './dividends.ts';
+import type { Action, Terms } from './lineage.ts';
+import { conversionAction } from './lineage.ts';
 import { endOffer } from './offers.ts';
-import { inWholeShares, payCashInLieu } from './whole-shares.ts';
+import { goesIntoLive } from './standing.ts';
+import type { MemberQuantity } from './whole-shares.ts';
 
-/** Only trades made before the split are in old shares. Their contract money stays as it is. */
-export function* splitPendingTrades(books: Books, split: Conversion, date: string): Generator<Outcome> {
-  const { cusip } = split;
-  const inOldShares = books.trades.lotsIn(cusip).filter((lot) => !lot.joined && lot.tradeDate < split.effective);
-  for (const { tradeDate, settlementDate } of inOldShares) {
-    const net = books.trades.netIn(
-      cusip,
-      (lot) => !lot.joined && lot.tradeDate === tradeDate && lot.settlementDate === settlementDate,
-    );
-    const converted = inWholeShares(net, split);
-    yield* inBlocks(
-      net.map(({ member, quantity }, index) => ({
-        tradeDate,
-        settlementDate,
-        member,
-        quantity: converted[index] - quantity,
-      })),
-      (rows) => ({ type: 'PendingTradesAdjusted', cusip, rows }),
-    );
-    yield* payCashInLieu(books, split, date, net, converted);
-  }
+/** A reverse split that would carry a close past the limit stops here, while it can still be withdrawn. */
+function checkPrices(books: Books, split: Conversion): void {
+  const history = books.prices.historyOf(split.cusip);
+  if (!history || !isSplit(split) || split.newShares >= split.oldShares) return;
+  const earlier = closesBefore(history, dayNumber(split.effective));
+  for (let index = 0; index < earlier; index++)
+    if (isTooDear(books, adjustedClose(history, index), [split])) throw new AmountTooLarge();
 }
 
-function* splitPositions(books: Books, split: Conversion, date: string, positions: Position[]): Generator<Outcome> {
-  const { cusip } = split;
-  const converted = inWholeShares(positions, split);
-  yield* inBlocks(
-    positions
-      .map(({ member, subAccount, quantity }, index) => ({
-        cusip,
-        member,
-        subAccount,
-        quantity: converted[index] - quantity,
-      }))
-      .filter(({ quantity }) => quantity !== 0),
-    (rows) => ({ type: 'PositionsJournalled', reason: 'split', rows }),
-  );
-  yield* payCashInLieu(books, split, date, positions, converted);
+/** Converts prices, notices and instructions, and adds the conversion to the lineage at the mark of `date`. */
+export function* recordConversion(
+  books: Books,
+  { booked, filedThrough, ...done }: FieldsOf<'SecurityConverted'> & { booked?: string },
+  date: string,
+): Generator<Outcome, Action & { terms: Terms }> {
+  checkPrices(books, done);
+  yield { type: 'SecurityConverted', ...done, filedThrough };
+  const mark = findMark(books, done.newCusip, date);
+  const kept = { ...done, booked, price: mark && formatMicros(mark.priceMicros) };
+  yield { type: 'LineageExtended', ...kept };
+  return conversionAction(kept);
 }
 
-function movePositions(books: Books, { cusip, newCusip }: Conversion): Iterable<Outcome> {
+/** Trades that were made from a split's date on are in new shares already. */
+export const lotsInOldShares = (books: Books, conversion: Conversion): (LotDates & { net: NetTrade[] })[] =>
+  books.trades
+    .lotsIn(conversion.cusip)
+    .filter((lot) => !lot.joined && (!isSplit(conversion) || lot.tradeDate < conversion.effective))
+    .map((lot) => ({
+      tradeDate: lot.tradeDate,
+      settlementDate: lot.settlementDate,
+      net: books.trades.netIn(conversion.cusip, (each) => each === lot),
+    }));
+
+/** By how much each holding changes. */
+export const changesTo = <Held extends MemberQuantity>(held: readonly Held[], whole: readonly number[]): Held[] =>
+  held.map((each, index) => ({ ...each, quantity: whole[index] - each.quantity }));
+
+function journalPool(conversion: Conversion, pool: readonly Position[], whole: readonly number[]): Iterable<Outcome> {
+  const { cusip, newCusip, merger } = conversion;
+  const rows = isSplit(conversion)
+    ? changesTo(pool, whole).map(({ member, subAccount, quantity }) => ({ cusip, member, subAccount, quantity }))
+    : pool.flatMap(({ member, subAccount, quantity }, index) => [
+        { cusip: newCusip, member, subAccount, quantity: whole[index], continues: cusip },
+        { cusip, member, subAccount, quantity: -quantity },
+      ]);
+  const reason = merger ? 'merger' : isSplit(conversion) ? 'split' : 'cusip-change';
   return inBlocks(
-    books.accounts.positionsIn(cusip).flatMap(({ member, subAccount, quantity }) => [
-      { cusip: newCusip, member, subAccount, quantity, continues: cusip },
-      { cusip, member, subAccount, quantity: -quantity },
-    ]),
-    (rows) => ({ type: 'PositionsJournalled', reason: 'cusip-change', rows }),
+    rows.filter(({ quantity }) => quantity !== 0),
+    (rows) => ({ type: 'PositionsJournalled', reason, rows }),
   );
 }
 
-/** Fractions of a holding are the depository's to pay for, not the clearing house's. */
+/** A holding's cash and fractions are the depository's to pay for, not the clearing house's. */
 function* convertHoldings(books: Books, conversion: Conversion): Generator<Outcome> {
   const { cusip, newCusip } = conversion;
   const cut = (quantity: number): number => cutToNewShares(quantity, conversion);
@@ -87,56 +99,45 @@ function* convertHoldings(books: Books, conversion: Conversion): Generator<Outco
   );
 }
 
-/** One close alone, with no trading, is taken for the placeholder that a new CUSIP carries before it trades [A]. */
-const isLiveAlready = revised(SUPERSEDED.isLiveAlready, (books: Books, cusip: string, effective: string): boolean => {
-  const history = books.prices.historyOf(cusip);
-  return (
-    books.accounts.hasPositions(cusip) ||
-    (books.trades.firstTradeDate(cusip) ?? effective) < effective ||
-    (history !== undefined && closesBefore(history, dayNumber(effective)) > 1)
-  );
+export const conversionWithdrawn = (conversion: Conversion): EventOf<'CorporateActionWithdrawn'> => ({
+  type: 'CorporateActionWithdrawn',
+  cusip: conversion.cusip,
+  action: conversion.merger ? 'stock-merger' : isSplit(conversion) ? 'split' : 'cusip-change',
+  date: conversion.effective,
 });
 
-/** A reverse split that would carry a close past the limit stops here, while it can still be withdrawn. */
-export function checkPrices(books: Books, split: Conversion): void {
-  const history = books.prices.historyOf(split.cusip);
-  const earlier = history?.days.flatMap((day, index) => (day < dayNumber(split.effective) ? index : [])) ?? [];
-  const isReverse = split.newShares < split.oldShares && Number.isFinite(limitsOf(books).priceMicros);
-  if (history && isReverse && earlier.some((index) => isTooDear(books, adjustedClose(history, index), [split])))
-    throw new AmountTooLarge();
+/** What was still to come for a security that goes into a live one lapses, or it would reach that one's own holders [A]. */
+function* lapseActions(books: Books, { cusip, effective }: Conversion): Generator<Outcome> {
+  const { offer, dividends, conversions, merger } = books.corporateActions.in(cusip);
+  if (offer) yield* endOffer(books, cusip);
+  yield* dividends.map(withdrawalOf);
+  yield* conversions.filter((each) => each.effective > effective).map(conversionWithdrawn);
+  if (merger) yield { type: 'CorporateActionWithdrawn', cusip, action: 'merger', date: merger.effective };
 }
 
-function* convert(books: Books, conversion: Conversion, date: string): Generator<Outcome> {
-  checkPrices(books, conversion);
-  const { cusip, newCusip, effective, newShares, oldShares } = conversion;
-  const merges = (!isSplit(conversion) && isLiveAlready(books, newCusip, effective)) || undefined;
-  // Only the survivor's offer goes on, and positions frozen under one cannot mix with elections under the other.
-  const [offer, survivors] = [cusip, newCusip].map((each) => books.corporateActions.in(each).offer);
-  if (!isSplit(conversion) && offer && survivors && (offer.frozen || survivors.frozen)) yield* endOffer(books, cusip);
-  yield { type: 'SecurityConverted', cusip, newCusip, effective, newShares, oldShares, merges };
-  if (isSplit(conversion)) {
-    yield* splitPendingTrades(books, conversion, date);
-    // What was deposited after a split that predates the whole log is in new shares already.
-    if (effective < (books.day.firstDate ?? date)) return;
-    for (const pool of pools(books, cusip, books.accounts.positionsIn(cusip)))
-      yield* splitPositions(books, conversion, date, pool);
-  } else {
-    yield* movePositions(books, conversion);
+export function* convert(books: Books, conversion: Conversion, date: string): Generator<Outcome> {
+  const { cusip, newCusip, effective, merger } = conversion;
+  const merges = goesIntoLive(books, conversion) || undefined;
+  if (merges) yield* lapseActions(books, conversion);
+  // Positions that are frozen under one offer cannot mix with elections under another.
+  else if (!isSplit(conversion) && [cusip, newCusip].every((each) => books.corporateActions.in(each).offer))
+    yield* endOffer(books, cusip);
+
+  const lots = lotsInOldShares(books, conversion);
+  const positions = pools(books, cusip, books.accounts.positionsIn(cusip));
+  const action = yield* recordConversion(books, { ...conversion, merges }, date);
+  const cash = new ActionCash(books, action);
+  for (const { net, ...lot } of lots)
+    yield* addToLot(newCusip, lot, changesTo(net, cash.inNewShares(net)), merger ? 'merger' : 'split');
+
+  // After a split that predates the whole log, whatever has no trade date is in new shares already.
+  const predatesLog = isSplit(conversion) && effective < (books.day.firstDate ?? date);
+  if (!predatesLog) {
+    for (const pool of positions) yield* journalPool(conversion, pool, cash.inNewShares(pool));
+    cash.payCashOn(heldForDefaulters(books, cusip));
+    yield* convertHoldings(books, conversion);
   }
-  yield* convertHoldings(books, conversion);
-  yield* adjustItems(books, conversion);
+  yield* cash.outcomes();
+  yield* adjustItems(books, conversion, (item) => !predatesLog || item.tradeDate !== undefined);
   if (!books.reference.security(newCusip).cnsEligible) yield* exitCns(books, newCusip, date);
-}
-
-/** One at a time, because a CUSIP change hands its security's later conversions on to the new CUSIP. */
-export function* convertDue(books: Books, date: string): Generator<Outcome> {
-  for (;;) {
-    const [next] = books.corporateActions
-      .all()
-      .flatMap(({ conversions }) => conversions)
-      .filter(({ effective }) => effective <= date)
-      .sort((a, b) => compareText(a.effective, b.effective) || a.position - b.position);
-    if (!next) return;
-    yield* convert(books, next, date);
-  }
 }

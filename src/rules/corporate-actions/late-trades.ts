@@ -1,89 +1,113 @@
-// Rule 11, section 8: what a trade is owed for the splits and dividends that went by before it was recorded.
+// Rule 11, section 8(c) and (d): a trade that is recorded late catches up with the actions that it missed.
 
-import type { Ratio } from '../../../events/amounts.ts';
-import { cutToNewShares, together } from '../../../events/amounts.ts';
-import { addDays, dayNumber } from '../../../events/dates.ts';
+import { formatMicros } from '../../../events/amounts.ts';
+import { rowsWithCodes } from '../../../events/codec/columns.ts';
+import { addDays } from '../../../events/dates.ts';
+import { dueDateOf, joinsAtOnce } from '../../../events/implied.ts';
+import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { TradeColumns, TradeRow } from '../../../events/trade-columns.ts';
-import { perDates } from '../../../events/trade-columns.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
-import { splitRows } from '../../../projections/booked-trades.ts';
 import type { Books } from '../../../projections/books.ts';
 import type { Entitlements } from '../../../projections/corporate-actions.ts';
-import { calendarOf } from '../calendar/calendar.ts';
+import { isSplit } from '../../../projections/corporate-actions.ts';
 import { comingDate } from '../day/today.ts';
-import { parametersOn } from '../rulebook/in-force.ts';
-import { addEntitlements, isCumDividend } from './entitlements.ts';
-import { splitsSince } from './standing.ts';
-import { payCashInLieu } from './whole-shares.ts';
+import type { Refusal } from '../refusal.ts';
+import { notCurrentSecurity, refuse, unknownSecurity } from '../refusal.ts';
+import { regularWay } from '../rulebook/in-force.ts';
+import { payOnItems } from '../warehouse/adjustments.ts';
+import { convertShares, earnsNothing, tradeEarns } from './carry.ts';
+import { CatchUp } from './catch-up.ts';
+import { currentCusip, lineageOf, lineageOfTrade } from './lineage.ts';
+import { hasBeenRedeemed, tradedAfterRedemption } from './redemptions.ts';
+import type { Unusual } from './standing.ts';
 
 type Accepted = EventOf<'TradesAccepted'>;
 
-/** What a trade loses by being cut to whole new shares is paid at the mark. */
-export function payForFraction(
-  books: Books,
-  trade: Pick<TradeRow, 'cusip' | 'buyer' | 'seller' | 'quantity'>,
-  ratio: Ratio,
-): Iterable<Outcome> {
-  const { cusip, buyer, seller, quantity } = trade;
-  const whole = cutToNewShares(quantity, ratio);
-  const sides = [
-    { member: buyer, quantity },
-    { member: seller, quantity: -quantity },
-  ];
-  return payCashInLieu(books, { cusip, ...ratio }, comingDate(books), sides, [whole, -whole]);
+/** The date on which the CUSIP ends, or has ended, by becoming another. */
+function endOf(books: Books, cusip: string): string | undefined {
+  const { converted, conversions } = books.corporateActions.in(cusip);
+  return (converted.find((each) => !isSplit(each)) ?? conversions.find(({ merger }) => merger))?.effective;
 }
 
-/** Procedure VII.G.2: it was made before the ex-date, and is recorded at least two days before the payable date. */
-export function earnsLate(books: Books, dividend: Entitlements, tradeDate: string, recordedOn: string): boolean {
-  const days = parametersOn(books, recordedOn)['dividend.lateTradeDays'];
-  const lastDay = calendarOf(books).settlementDay(dividend.payableDate, -days) ?? '';
-  return recordedOn <= lastDay && isCumDividend(books, dividend, tradeDate);
+/** A trade may name a CUSIP that has ended, if it was made before that. */
+export function refusalOfSecurity(books: Books, { cusip, tradeDate }: TradeRow): Refusal | undefined {
+  const unknown = unknownSecurity(books, cusip);
+  if (unknown) return unknown;
+  const end = endOf(books, cusip);
+  if (end === undefined || tradeDate < end) return tradedAfterRedemption(books, currentCusip(books, cusip), tradeDate);
+  return notCurrentSecurity(books, cusip) ?? refuse('cusip-changed', `${cusip} ends in a merger on ${end}`);
 }
 
-/** A dividend is paid on the shares of its record date. */
-export function entitledSides(
-  books: Books,
-  { cusip, accrued }: Entitlements,
-  trade: Omit<TradeRow, 'tradeId' | 'priceMicros' | 'special'>,
-) {
-  const splits = splitsSince(books, cusip, addDays(trade.tradeDate, 1)).filter(({ day }) => day <= dayNumber(accrued));
-  const quantity = cutToNewShares(trade.quantity, together(splits));
-  return [
-    { member: trade.buyer, quantity },
-    { member: trade.seller, quantity: -quantity },
-  ];
+/** A Special Trade stays between its parties, as does one that is set apart for settling sooner than regular way. */
+export const isBilateral = (books: Books, trade: { tradeDate: string; special?: boolean }, due: string): boolean =>
+  trade.special === true || due < (regularWay(books, trade.tradeDate) ?? due);
+
+/** The rows that may have missed something, so that a batch of today's trades is passed over at once. */
+function rowsBehind(books: Books, batch: TradeColumns, accepted: Accepted, unusual: readonly Unusual[]): number[] {
+  const [firstTraded] = batch.columns.tradeDate.names.toSorted();
+  const dates = { tradeDate: firstTraded, recorded: comingDate(books) };
+  const isBehind = (cusip: string): boolean =>
+    hasBeenRedeemed(books, cusip) !== undefined ||
+    lineageOfTrade(books, cusip, firstTraded).some(({ dividend }) => !dividend || tradeEarns(books, dividend, dates));
+  const codes = unusual
+    .filter(({ code, index }) => index >= 0 && isBehind(batch.columns.cusip.names[code]))
+    .map(({ code }) => code);
+  const skipped = new Set(accepted.skipped);
+  return codes.length === 0 ? [] : rowsWithCodes(batch.columns.cusip, codes).filter((row) => !skipped.has(row));
 }
 
-/** Items in the warehouse get neither: those are for their parties to settle. */
+/** `booked` is the batch as it was accepted, with each trade cut to whole shares of today in one step. */
 export function* settleLateTrades(
   books: Books,
   batch: TradeColumns,
   booked: TradeColumns,
   accepted: Accepted,
+  unusual: readonly Unusual[],
 ): Generator<Outcome> {
-  const { cusip, special } = booked.columns;
-  for (const [row, ratio] of splitRows(batch, accepted)) {
-    if (special?.[row] !== 1) yield* payForFraction(books, batch.row(row), ratio);
-  }
-
-  const recordedOn = comingDate(books);
-  const unpaid = books.corporateActions
-    .all()
-    .flatMap(({ entitlements }) => entitlements)
-    .filter((dividend) =>
-      batch.columns.tradeDate.names.some((traded) => earnsLate(books, dividend, traded, recordedOn)),
-    );
-  const skipped = new Set(accepted.skipped);
-  for (const dividend of unpaid) {
-    const code = cusip.names.indexOf(dividend.cusip);
-    if (code < 0 || !books.reference.security(dividend.cusip).cnsEligible || accepted.held?.includes(dividend.cusip))
+  const catchUp = new CatchUp(books);
+  const recorded = comingDate(books);
+  const items: (Pick<Item, 'cusip' | 'deliverer' | 'receiver'> & { cents: number })[] = [];
+  for (const row of rowsBehind(books, batch, accepted, unusual)) {
+    const [trade, inBooks] = [batch.row(row), booked.row(row)];
+    const { tradeDate } = trade;
+    const settlementDate = dueDateOf(accepted, tradeDate, trade.settlementDate);
+    const earns =
+      inBooks.special && isBilateral(books, trade, settlementDate)
+        ? earnsNothing
+        : (dividend: Entitlements) => tradeEarns(books, dividend, { tradeDate, recorded });
+    const course = { lineage: lineageOfTrade(books, trade.cusip, tradeDate), earns };
+    if (inBooks.special) {
+      catchUp.add({ ...trade, course, place: 'item' });
+      // An item that was cut to nothing stays in the old shares, and has its cash still to come.
+      const { cashCents } = convertShares(books, trade, addDays(tradeDate, 1));
+      if (inBooks.quantity > 0)
+        items.push({ cusip: inBooks.cusip, deliverer: trade.seller, receiver: trade.buyer, cents: cashCents });
       continue;
-    const earns = perDates(batch, (traded) => earnsLate(books, dividend, traded, recordedOn));
-    const sides = [];
-    for (let row = 0; row < batch.length; row++) {
-      if (cusip.codes[row] === code && special?.[row] !== 1 && !skipped.has(row) && earns(row))
-        sides.push(...entitledSides(books, dividend, batch.row(row)));
     }
-    yield* addEntitlements(books, dividend, sides);
+    const hasJoined = joinsAtOnce(accepted, settlementDate, books.reference.security(inBooks.cusip));
+    const place = hasJoined ? 'positions' : { tradeDate, settlementDate };
+    const { own } = catchUp.add({ ...trade, course, place });
+    catchUp.move(trade, { cusip: own.cusip, quantity: own.quantity - inBooks.quantity }, place);
   }
+  yield* payOnItems(books, items, 'merger');
+  yield* catchUp.outcomes('late trades');
+}
+
+/** A target's trade says nothing of its acquirer's price, so the acquirer's own last trade stands, if it has one. */
+export function acquirersPrices(
+  books: Books,
+  batch: TradeColumns,
+  booked: TradeColumns,
+  accepted: Accepted,
+): Outcome[] {
+  const isMerged = (cusip: string): boolean => lineageOf(books, cusip, '').some(({ isMerger }) => isMerger);
+  const targets = [...new Set(accepted.splits?.map(({ cusip }) => cusip))].filter(isMerged);
+  const skipped = new Set(targets.length === 0 ? [] : accepted.skipped);
+  return [...new Set(targets.map((target) => currentCusip(books, target)))].flatMap((cusip) => {
+    const own = batch.rowsNaming('cusip', [cusip]).findLast((row) => !skipped.has(row) && !booked.row(row).special);
+    const priceMicros = own === undefined ? books.trades.lastPriceMicros(cusip) : booked.columns.priceMicros[own];
+    return priceMicros === undefined
+      ? []
+      : ({ type: 'LastPriceRestored', cusip, price: formatMicros(priceMicros) } as const);
+  });
 }

@@ -15,20 +15,24 @@ import { valueAt, valueEach } from '../marks.ts';
 import type { Refusal } from '../refusal.ts';
 import { notCurrentSecurity, refuse, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
-import { revised } from '../superseded/revised.ts';
-import { SUPERSEDED } from '../superseded/table.ts';
-import { inTodaysShares } from '../warehouse/adjustments.ts';
+import { isOn } from '../superseded/switches.ts';
+import { inTodaysShares, mergerCentsOf } from '../warehouse/adjustments.ts';
 import { cashAdjustments, inItemBlocks, isBetweenMembers, moneyDifferences, netOf } from '../warehouse/items.ts';
+import { actedOnSince } from './lineage.ts';
 import { endOffer } from './offers.ts';
+import { isInUse } from './standing.ts';
 
 interface Redemption {
   readonly effective: string;
   readonly price: string;
 }
 
-const maturityOf = revised(SUPERSEDED.maturityOf, (_books: Books, security: Security): Redemption | undefined =>
-  security.maturity !== undefined && isBond(security) ? { effective: security.maturity, price: '100.00' } : undefined,
-);
+/** A bond in default is not paid at par just because its date has come [A]. */
+function maturityOf(books: Books, security: Security): Redemption | undefined {
+  const isInDefault = security.rating === 'D' && isOn(books, 'defaultedBondsDoNotMature');
+  const matures = isBond(security) && !isInDefault && isOn(books, 'bondsMature');
+  return matures && security.maturity !== undefined ? { effective: security.maturity, price: '100.00' } : undefined;
+}
 
 function redemptionAt(books: Books, index: number): Redemption | undefined {
   const security = books.reference.securityAt(index);
@@ -67,7 +71,10 @@ function* closeItems(books: Books, cusip: string, price: string, payable: string
   const live = books.warehouse.itemsIn(cusip).filter((item) => isLive(item) && isBetweenMembers(books, item));
   const open = live.filter(({ status }) => status === 'open');
   const at = { priceMicros: toMicros(price), pricedPer: pricedPer(books.reference.security(cusip)) };
-  const atPrice = open.map((item) => ({ ...item, moneyCents: valueAt(at, inTodaysShares(books, item).quantity) }));
+  const atPrice = open.map((item) => ({
+    ...item,
+    moneyCents: valueAt(at, inTodaysShares(books, item).quantity) + mergerCentsOf(books, item),
+  }));
   yield* inItemBlocks(
     live.map(
       (item): Item => ({ ...item, status: item.status === 'open' ? 'closed' : 'cancelled', reason: 'redemption' }),
@@ -118,7 +125,10 @@ export function hasBeenRedeemed(books: Books, cusip: string): Refusal | undefine
 /** Announcing it again replaces it. One whose date has passed is carried out at once. */
 export const cashMerger: Rule<EventOf<'CashMerger'>> = {
   refusal: (books, { cusip, effective }) =>
-    notCurrentSecurity(books, cusip) ?? calendarOf(books).outside(effective) ?? hasBeenRedeemed(books, cusip),
+    notCurrentSecurity(books, cusip) ??
+    calendarOf(books).outside(effective) ??
+    hasBeenRedeemed(books, cusip) ??
+    (isOn(books, 'checksLateRedemptions') && isInUse(books, cusip) ? actedOnSince(books, cusip, effective) : undefined),
   *outcomes(books, { cusip, effective, price }) {
     yield { type: 'MergerAnnounced', cusip, effective, price };
     yield* redeemLatecomers(books, [{ index: books.reference.cusips.indexOf(cusip) }]);

@@ -1,12 +1,11 @@
-// What a security is going through, and what it has been through since a date.
+// What a security is going through.
 
-import type { Ratio } from '../../../events/amounts.ts';
-import { together } from '../../../events/amounts.ts';
 import type { NameColumn } from '../../../events/codec/columns.ts';
 import { dayNumber } from '../../../events/dates.ts';
 import type { Books } from '../../../projections/books.ts';
 import type { Conversion } from '../../../projections/corporate-actions.ts';
-import type { Split } from '../../../projections/prices.ts';
+import { isSplit } from '../../../projections/corporate-actions.ts';
+import { closesBefore } from '../../../projections/prices.ts';
 import { revised } from '../superseded/revised.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
 
@@ -21,23 +20,6 @@ export const isUnderCorporateAction = revised(
     return offer !== undefined || !conversions.every(changesNothing);
   },
 );
-
-/** The splits carried out that are effective on or after the date. */
-export const splitsSince = (books: Books, cusip: string, date: string): Split[] =>
-  (books.prices.historyOf(cusip)?.splits ?? []).filter(
-    ({ day, newShares, oldShares }) => day >= dayNumber(date) && newShares !== oldShares,
-  );
-
-/** What the shares that stood before the conversions of a date have become. */
-export function convertedSince(books: Books, cusip: string, date: string): Ratio & { cusip: string } {
-  const { successor, mergedOn } = books.corporateActions.in(cusip);
-  // A successor that was new took over the old prices, and their splits with them.
-  if (successor !== undefined && mergedOn === undefined) return convertedSince(books, successor, date);
-  const own = splitsSince(books, cusip, date);
-  if (successor === undefined || mergedOn === undefined) return { cusip, ...together(own) };
-  const later = convertedSince(books, successor, mergedOn > date ? mergedOn : date);
-  return { cusip: later.cusip, ...together([...own, later]) };
-}
 
 /** A security by its code in a batch, and by its index in the reference, or -1 if it is not listed. */
 export interface Unusual {
@@ -60,3 +42,17 @@ export const isInUse = ({ accounts, trades, inventory, warehouse }: Books, cusip
   [accounts.positionsIn(cusip), trades.lotsIn(cusip), inventory.holdingsIn(cusip), warehouse.itemsIn(cusip)].some(
     ({ length }) => length > 0,
   );
+
+/** One close alone, with no trading, is taken for the placeholder that a new CUSIP carries before it trades [A]. */
+export function isLiveAlready(books: Books, cusip: string, effective: string): boolean {
+  const history = books.prices.historyOf(cusip);
+  return (
+    books.accounts.hasPositions(cusip) ||
+    books.corporateActions.in(cusip).predecessor !== undefined ||
+    (books.trades.firstTradeDate(cusip) ?? effective) < effective ||
+    (history !== undefined && closesBefore(history, dayNumber(effective)) > 1)
+  );
+}
+
+export const goesIntoLive = (books: Books, conversion: Conversion): boolean =>
+  !isSplit(conversion) && (conversion.merger ?? isLiveAlready(books, conversion.newCusip, conversion.effective));

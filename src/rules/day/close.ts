@@ -4,16 +4,20 @@ import type { Books } from '../../../projections/books.ts';
 import { lapseExpiredNotices } from '../buy-ins/shrinking.ts';
 import { setRequirements } from '../clearing-fund/requirements.ts';
 import { enterUnsettledAcats, lapseNettedAcats } from '../cns/acats.ts';
-import { accrueDividends } from '../corporate-actions/dividends.ts';
+import { accrueDividends } from '../corporate-actions/accruals.ts';
 import { endProtectPeriods } from '../corporate-actions/offers.ts';
 import { noDayOpen, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
+import { MECHANISMS } from '../superseded/mechanisms.ts';
+import { revised } from '../superseded/revised.ts';
 import { serviceWarehouse } from '../warehouse/servicing.ts';
 import { checkMoney, checkShares } from './invariants.ts';
 import { settleMoney } from './money-settlement.ts';
 import { today } from './today.ts';
 import { countFails, dayTotals } from './totals.ts';
+
+const accrue = revised(MECHANISMS.accrueDividends, accrueDividends);
 
 /** Keeps snapshots from growing with the log. Whole months go at once, so that most days touch no old history. */
 function retirePrices(books: Books, date: string): Outcome[] {
@@ -32,7 +36,7 @@ export const closeDay: Rule<EventOf<'CloseDay'>> = {
     yield* enterUnsettledAcats(books);
     yield* endProtectPeriods(books, date);
     yield* lapseNettedAcats(books);
-    yield* accrueDividends(books, date);
+    yield* accrue(books, date);
     yield* serviceWarehouse(books, date);
 
     checkShares(books);

@@ -4,12 +4,17 @@ import { shrinkAllNotices } from '../buy-ins/shrinking.ts';
 import { calendarOf } from '../calendar/calendar.ts';
 import { enterEarlyAcats } from '../cns/acats.ts';
 import { heldAtOpen } from '../cns/routing.ts';
-import { convertDue } from '../corporate-actions/conversions.ts';
 import { redeemDue } from '../corporate-actions/redemptions.ts';
-import { closeOutDefaulters } from '../membership/close-out.ts';
+import { carryOutActions, unpricedAtOpen } from '../corporate-actions/schedule.ts';
+import { closeOutDefaulters, supplyMarket } from '../membership/close-out.ts';
 import { refuse, refuseIf } from '../refusal.ts';
 import { bySecurity, type Rule } from '../rule.ts';
+import { MECHANISMS } from '../superseded/mechanisms.ts';
+import { revised } from '../superseded/revised.ts';
 import { issueBalanceOrders } from '../warehouse/sources.ts';
+
+const unpriced = revised(MECHANISMS.unpricedAtOpen, unpricedAtOpen);
+const carryOut = revised(MECHANISMS.carryOutActions, carryOutActions);
 
 export const openDay: Rule<EventOf<'OpenDay'>> = {
   refusal(books, { date }) {
@@ -23,13 +28,14 @@ export const openDay: Rule<EventOf<'OpenDay'>> = {
         date !== next,
         'not-next-settlement-day',
         `the settlement day after ${latest?.date} is ${next}, not ${date}`,
-      )
+      ) ??
+      unpriced(books, date)
     );
   },
 
   *outcomes(books, { date, seed }) {
     if (seed === undefined) throw new Error('a seed is drawn before OpenDay is recorded');
-    yield* convertDue(books, date);
+    yield* carryOut(books, date);
     yield* redeemDue(books, date);
     yield* closeOutDefaulters(books, date);
     yield { type: 'DayOpened', date, seed, held: heldAtOpen(books, date) };
@@ -45,5 +51,6 @@ export const openDay: Rule<EventOf<'OpenDay'>> = {
     );
     yield* shrinkAllNotices(books);
     yield* exitMunicipalNotices(books, date);
+    yield* supplyMarket(books);
   },
 };

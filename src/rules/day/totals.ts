@@ -3,8 +3,7 @@ import type { EventOf, Outcome, RowOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { markOf, valueAt } from '../marks.ts';
 import { inBlocks } from '../rule.ts';
-import { revised } from '../superseded/revised.ts';
-import { SUPERSEDED } from '../superseded/table.ts';
+import { isOn } from '../superseded/switches.ts';
 
 function failCents(books: Books, cusip: string, date: string): number {
   const mark = markOf(books, cusip, date);
@@ -21,10 +20,11 @@ export const largeFails = ({ accounts }: Books): RowOf<'FailsCounted'>[] =>
     .filter(({ quantity }) => quantity >= LEAST_FAILS);
 
 /** Recorded, so that a long spell on the list can be told without opening each day's books. Always at least one block. */
-export const countFails = revised(SUPERSEDED.countFails, (books: Books, date: string): Outcome[] => {
+export function countFails(books: Books, date: string): Outcome[] {
+  if (!isOn(books, 'countsFails')) return [];
   const blocks = [...inBlocks(largeFails(books), (rows) => ({ type: 'FailsCounted', date, rows }))];
   return blocks.length > 0 ? blocks : [{ type: 'FailsCounted', date, rows: [] }];
-});
+}
 
 /** The day in figures, each counted on one side. Net value is what the net buyers of each security owe for the day. */
 export function dayTotals(books: Books, date: string): EventOf<'DayClosed'> {

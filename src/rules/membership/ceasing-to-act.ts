@@ -1,16 +1,18 @@
 // Rule 18: the house ceases to act for a member. What it does not guarantee is undone, and the rest is closed out.
 
-import { apportion, cutToNewShares, Decimal, toCents } from '../../../events/amounts.ts';
+import { apportion, Decimal, toCents } from '../../../events/amounts.ts';
 import { addDays } from '../../../events/dates.ts';
+import { concerns } from '../../../events/parties.ts';
 import type { EventOf, Outcome, RowOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { lapse, shrinkAllNotices } from '../buy-ins/shrinking.ts';
 import { poolOf } from '../cns/transfers.ts';
-import { convertedSince } from '../corporate-actions/standing.ts';
+import { convertShares } from '../corporate-actions/carry.ts';
 import { comingDate } from '../day/today.ts';
 import { member as admission } from '../reference.ts';
 import { notAMember, refuseIf } from '../refusal.ts';
 import { inBlocks, type Rule } from '../rule.ts';
+import { isOn } from '../superseded/switches.ts';
 import { inItemBlocks } from '../warehouse/items.ts';
 import { booked, isGuaranteedLot, MARKET, opposing, unpaidReceipts } from './guarantee.ts';
 import { takeOverContracts } from './outside-cns.ts';
@@ -33,8 +35,8 @@ export function asSent(
   books: Books,
   { date, joins, rows }: EventOf<'UnpaidObligationsFound'>,
 ): RowOf<'TradesBooked'>[] {
-  return rows.map(({ cusip: sentIn, deliverer: seller, receiver: buyer, quantity, moneyCents }) => {
-    const { cusip, ...ratio } = convertedSince(books, sentIn, addDays(date, 1));
+  return rows.map(({ cusip: sentIn, deliverer: seller, receiver: buyer, quantity: sent, moneyCents }) => {
+    const { cusip, quantity, cashCents } = convertShares(books, { cusip: sentIn, quantity: sent }, addDays(date, 1));
     const isPending = books.trades
       .lotsIn(cusip)
       .some((lot) => !lot.joined && lot.tradeDate === date && lot.settlementDate === joins);
@@ -45,8 +47,9 @@ export function asSent(
       cusip,
       buyer,
       seller,
-      quantity: cutToNewShares(quantity, ratio),
-      moneyCents,
+      quantity,
+      // A merger's cash has been posted on it in CNS, and is taken out with it.
+      moneyCents: moneyCents - cashCents,
       joined,
     };
   });
@@ -66,6 +69,7 @@ function* takeOutItems(books: Books, found: EventOf<'UnpaidObligationsFound'>): 
           ...item,
           cusip: sent[index].cusip,
           quantity: sent[index].quantity,
+          moneyCents: sent[index].moneyCents,
           status: 'open',
           reason: undefined,
         }) as const,
@@ -128,6 +132,20 @@ function reverseTransfers(
       });
   });
   return inBlocks(rows, (rows) => ({ type: 'PositionsJournalled', reason: 'default', rows }));
+}
+
+/** Outside CNS a transfer is an item against a credit. That credit has just been taken out, so the item goes too. */
+function cancelAcatsItems(books: Books, member: string): Iterable<Outcome> {
+  if (!isOn(books, 'defaultEndsAcatsItems')) return [];
+  const unpaid = books.warehouse
+    .cusips()
+    .flatMap((cusip) => books.warehouse.itemsIn(cusip))
+    .filter((item) => item.source === 'acats' && item.status === 'open' && concerns(item, { member }))
+    .filter(({ settlementDate }) => !books.day.hasPassed(settlementDate));
+  return inItemBlocks(
+    unpaid.map((item) => ({ ...item, status: 'cancelled', reason: 'default' }) as const),
+    (rows) => ({ type: 'ObligationsEnded', rows }),
+  );
 }
 
 /** A trade that was recorded ahead of its date would have been made with someone else [A]. */
@@ -206,9 +224,12 @@ export const ceaseToAct: Rule<EventOf<'CeaseToAct'>> = {
       member,
       found.flatMap((finding) => (finding.type === 'TransfersFound' ? finding.rows : [])),
     );
+    yield* cancelAcatsItems(books, member);
     yield* handOverLaterTrades(books, member);
+    // Which shares are unpaid shows in Long Free, so that is read before it is emptied.
+    const withdrawn = [...withdrawOwnShares(books, member)];
     yield* gatherPositions(books, member);
-    yield* withdrawOwnShares(books, member);
+    yield* withdrawn;
     yield* takeOverContracts(books, member, books.day.latest?.date ?? comingDate(books));
     yield* shrinkAllNotices(books);
   },

@@ -7,9 +7,11 @@ import type { Outcome, RowOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { calendarOf } from '../calendar/calendar.ts';
 import { poolOf } from '../cns/transfers.ts';
-import { markOf, valueAt } from '../marks.ts';
+import { awaitsDistribution } from '../corporate-actions/distributions.ts';
+import { findMark, markOf, valueAt } from '../marks.ts';
 import { inBlocks } from '../rule.ts';
 import { regularWay } from '../rulebook/in-force.ts';
+import { isOn } from '../superseded/switches.ts';
 import { Tally } from '../tally.ts';
 import {
   booked,
@@ -53,7 +55,10 @@ function saleOf(books: Books, cusip: string, quantity: number, { tradeDate }: Tr
 const salesInCns = (books: Books, tranche: Tranche): Sale[] =>
   books.reference.cusips.names.flatMap((cusip) => {
     const quantity = trancheOf(netInCns(books, cusip, tranche.member), tranche.done);
-    return quantity === 0 || closesOutInCash(books, cusip, tranche.date) ? [] : saleOf(books, cusip, quantity, tranche);
+    // The shares of a spin-off can arrive before their first price, and wait for it.
+    const waits =
+      quantity === 0 || closesOutInCash(books, cusip, tranche.date) || !findMark(books, cusip, tranche.date);
+    return waits ? [] : saleOf(books, cusip, quantity, tranche);
   });
 
 function* closeOutTranche(books: Books, tranche: Tranche): Generator<Outcome> {
@@ -80,7 +85,7 @@ function* closeOutTranche(books: Books, tranche: Tranche): Generator<Outcome> {
       quantity === 0
         ? moneyCents
         : Number(divideRounded(BigInt(moneyCents) * BigInt(Math.abs(sale.quantity)), BigInt(Math.abs(quantity))));
-    if (sale.quantity !== 0) sales.push(sale);
+    if (sale.quantity !== 0) sales.push(isOn(books, 'closeOutsNameCounterparties') ? { ...sale, counterparty } : sale);
     cash.add(member, paid - sale.proceedsCents);
     cash.add(counterparty, sale.proceedsCents - paid);
     return sale.quantity === quantity
@@ -104,6 +109,21 @@ export function* closeOutDefaulters(books: Books, date: string): Generator<Outco
   }
 }
 
+/** The market always has the shares that it owes, however its account came to owe them [A]. */
+export function supplyMarket(books: Books): Iterable<Outcome> {
+  if (!books.memberships.closeOuts().length || !isOn(books, 'marketAlwaysDelivers')) return [];
+  const missing = books.accounts.cusips().map((cusip) => ({
+    cusip,
+    member: MARKET,
+    quantity: -books.accounts.quantityOf(cusip, MARKET, 'A') - books.inventory.free(cusip, MARKET),
+    qualified: 0,
+  }));
+  return inBlocks(
+    missing.filter(({ quantity }) => quantity > 0),
+    (rows) => ({ type: 'InventoryAdjusted', rows }),
+  );
+}
+
 /** Whether the house has no more to pay or receive in the member's place. */
 export function isClosedOut(books: Books, member: string): boolean {
   const { tranches = 0, contracts = [] } = books.memberships.closeOutOf(member) ?? {};
@@ -113,6 +133,7 @@ export function isClosedOut(books: Books, member: string): boolean {
   return (
     tranches >= TRANCHES &&
     contracts.length === 0 &&
+    !awaitsDistribution(books, member) &&
     !books.money.hasUnsettled(member) &&
     !books.reference.cusips.names.some(isLeft)
   );

@@ -12,6 +12,7 @@ import { calendarOf } from '../calendar/calendar.ts';
 import { redemptionOf } from '../corporate-actions/redemptions.ts';
 import { comingDate } from '../day/today.ts';
 import { inBlocks } from '../rule.ts';
+import { isOn } from '../superseded/switches.ts';
 
 /** Stands for the market, with which the house trades a defaulter's positions away. */
 export const MARKET = 'CLOSE-OUT';
@@ -33,7 +34,7 @@ export const isGuaranteedLot = (books: Books, { tradeDate, joined }: Lot): boole
 /** Procedure VII.H.1: what leaves CNS becomes a Balance Order too. `from` is the first day that is not paid for. */
 export const isGuaranteedItem = (books: Books, item: Item, from = comingDate(books)): boolean =>
   item.settlementDate >= from &&
-  ((item.source === 'cns-exit' && item.status === 'open') ||
+  ((item.source === 'cns-exit' && item.status === 'open' && item.guaranteed !== false) ||
     isBalanceOrderBy(item, books.day.open?.date ?? addDays(from, -1)));
 
 /** The price at which a security has ended for cash by the date, if it has. */
@@ -48,7 +49,7 @@ export function closesOutInCash(books: Books, cusip: string, date: string): bool
   return !cnsEligible || whenIssued || redeemedAt(books, cusip, date) !== undefined;
 }
 
-/** Shares that the house holds in a defaulter's place earn their dividend, which the market's account pays [A]. */
+/** Shares that the house holds in a defaulter's place earn their dividend and their merger's cash, which the market's account pays [A]. */
 export const heldForDefaulters = (books: Books, cusip: string): Position[] =>
   books.memberships.closeOuts().flatMap(({ member }) => {
     const quantity = books.inventory.free(cusip, member);
@@ -59,10 +60,13 @@ export const heldForDefaulters = (books: Books, cusip: string): Position[] =>
     return quantity === 0 ? [] : sides.map((side) => ({ ...side, subAccount: 'A', age: 1 }) as const);
   });
 
-/** What the member has been allocated today and still has. */
-export function unpaidReceipts({ unpaid, inventory }: Books, cusip: string, member: string): number {
-  const [{ received } = { received: 0 }] = unpaid.sharesIn(cusip, member);
-  return Math.max(0, Math.min(received, inventory.free(cusip, member)));
+/** What the member has been allocated today and still has, also out of what it moved to Long Free today (Rule 12, section 2). */
+export function unpaidReceipts(books: Books, cusip: string, member: string): number {
+  const [{ received, segregated } = { received: 0, segregated: 0 }] = books.unpaid.sharesIn(cusip, member);
+  const outOfLongFree = isOn(books, 'keepsUnpaidLongFree')
+    ? Math.max(0, segregated - books.accounts.quantityOf(cusip, member, 'E'))
+    : 0;
+  return Math.max(0, Math.min(received + outOfLongFree, books.inventory.free(cusip, member)));
 }
 
 /** The trade with another party that takes a member's side out of a lot. */

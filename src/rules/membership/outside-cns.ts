@@ -1,15 +1,16 @@
 // Rule 18, section 6(b): outside CNS a defaulter's counterparties close out, and the house pays or takes the difference.
 
-import { apportion, cutToNewShares, Decimal } from '../../../events/amounts.ts';
+import { apportion, Decimal } from '../../../events/amounts.ts';
 import { addDays } from '../../../events/dates.ts';
 import { concerns } from '../../../events/parties.ts';
 import type { Outcome, RowOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import type { Contract } from '../../../projections/memberships.ts';
 import type { Lot } from '../../../projections/trade-lots.ts';
-import { convertedSince } from '../corporate-actions/standing.ts';
+import { convertShares } from '../corporate-actions/carry.ts';
+import { findMark } from '../marks.ts';
 import { inBlocks } from '../rule.ts';
-import { inTodaysShares } from '../warehouse/adjustments.ts';
+import { inTodaysShares, mergerCentsOf } from '../warehouse/adjustments.ts';
 import { byMemberNumber, inItemBlocks } from '../warehouse/items.ts';
 import { booked, closesOutInCash, isGuaranteedItem, MARKET, opposing } from './guarantee.ts';
 
@@ -31,12 +32,12 @@ function contractsIn(books: Books, cusip: string, lot: Lot, member: string): Con
   return parts.map((part, index) => ({ ...part, moneyCents: money[index] + 0 }));
 }
 
-/** In today's shares. */
+/** In today's shares. A merger's cash lowers their money. */
 export function contractsOf(books: Books, member: string): Contract[] {
   const closeOut = books.memberships.closeOutOf(member);
   return (closeOut?.contracts ?? []).map((contract) => {
-    const { cusip, ...ratio } = convertedSince(books, contract.cusip, addDays(closeOut?.contractsDate ?? '', 1));
-    return { ...contract, cusip, quantity: cutToNewShares(contract.quantity, ratio) };
+    const { cashCents, ...shares } = convertShares(books, contract, addDays(closeOut?.contractsDate ?? '', 1));
+    return { ...contract, ...shares, moneyCents: contract.moneyCents - cashCents };
   });
 }
 
@@ -57,7 +58,9 @@ export function* takeOverContracts(books: Books, member: string, date: string): 
     .filter(
       (item) => concerns(item, { member }) && isGuaranteedItem(books, item, books.memberships.closeOutOf(member)?.date),
     );
-  for (const { cusip, deliverer, receiver, quantity, moneyCents } of items.map((item) => inTodaysShares(books, item))) {
+  for (const item of items) {
+    const { cusip, deliverer, receiver, quantity } = inTodaysShares(books, item);
+    const moneyCents = item.moneyCents - mergerCentsOf(books, item);
     const sign = receiver === member ? 1 : -1;
     taken.push({
       cusip,
@@ -70,7 +73,9 @@ export function* takeOverContracts(books: Books, member: string, date: string): 
   const held = books.inventory
     .cusips()
     .map((cusip) => ({ cusip, quantity: books.inventory.free(cusip, member) }))
-    .filter(({ cusip, quantity }) => quantity > 0 && closesOutInCash(books, cusip, date));
+    .filter(
+      ({ cusip, quantity }) => quantity > 0 && closesOutInCash(books, cusip, date) && findMark(books, cusip, date),
+    );
   for (const shares of held) taken.push({ ...shares, counterparty: MARKET, moneyCents: 0 });
   if (taken.length === 0) return;
 

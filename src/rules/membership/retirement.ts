@@ -5,9 +5,11 @@ import type { EventOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import type { Notice } from '../../../projections/buy-ins.ts';
 import { isLive } from '../../../projections/obligation-warehouse.ts';
+import { awaitsDistribution } from '../corporate-actions/distributions.ts';
 import type { Refusal } from '../refusal.ts';
 import { notAMember, refuse, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
+import { isOn } from '../superseded/switches.ts';
 
 function unsettledIn(books: Books, cusip: string, member: string): string | undefined {
   const isLiable = ({ liabilities }: Notice) => liabilities.some((each) => each.member === member && each.quantity > 0);
@@ -24,7 +26,24 @@ function stillUnsettled(books: Books, member: string): Refusal | undefined {
     const what = unsettledIn(books, cusip, member);
     if (what) return refuse('still-unsettled', `${member} still has ${what} in ${cusip}`);
   }
-  return refuseIf(books.money.hasUnsettled(member), 'still-unsettled', `${member} still has money to settle`);
+  const contracts = isOn(books, 'closeOutsBarRetirement')
+    ? books.memberships.closeOuts().flatMap((each) => each.contracts)
+    : [];
+  const contract = contracts.find(({ counterparty }) => counterparty === member);
+  const distribution = awaitsDistribution(books, member);
+  return (
+    refuseIf(
+      contract !== undefined,
+      'still-unsettled',
+      `${member} still has a contract in ${contract?.cusip} that is being closed out`,
+    ) ??
+    refuseIf(
+      distribution !== undefined,
+      'still-unsettled',
+      `${member} still has a distribution on ${distribution?.cusip} to settle`,
+    ) ??
+    refuseIf(books.money.hasUnsettled(member), 'still-unsettled', `${member} still has money to settle`)
+  );
 }
 
 export const memberRetirement: Rule<EventOf<'MemberRetirement'>> = {

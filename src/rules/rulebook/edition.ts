@@ -6,7 +6,7 @@ import { FUND_EDITION } from './fund-edition.ts';
 import { PAIR_OFF_EXCLUSIONS, type ParameterName, type Parameters } from './parameters.ts';
 
 /** The behaviour of the rules in this release. */
-export const REVISION = 2;
+export const REVISION = 3;
 
 /** Each parameter's values, oldest first. */
 const BUILT_IN: { [Name in ParameterName]: Dated<Parameters[Name]>[] } = {
@@ -18,6 +18,13 @@ const BUILT_IN: { [Name in ParameterName]: Dated<Parameters[Name]>[] } = {
   'priority.high': [published(64, "DTCC's member guides")],
   'priority.normal': [published(68, "DTCC's member guides")],
   'priority.codes': [assumed([64, 68], 'Only these two codes are public')],
+  'idNet.inForce': [
+    filed(true, 'Procedure VII.E.4(d)'),
+    published(false, 'SR-NSCC-2024-008, as reported second-hand', '2024-11-15'),
+  ],
+  'exemptions.levelTwo': [
+    assumed(true, 'Procedure VII.D. It is reported to have ended, on a date that we could not find'),
+  ],
   'buyIn.noticeDays': [filed(2, 'Procedure VII.J.1')],
   'buyIn.retransmittalDays': [filed(1, 'Procedure VII.J.1')],
   'buyIn.priceFactor': [assumed(10, "Procedure X leaves an execution's price to the members")],

@@ -1,4 +1,5 @@
 // A log's first edition, and the later ones by which it takes up a revision of the rules.
+
 import { canonicalJson } from '../../../events/codec/json.ts';
 import type { EventOf, Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
@@ -7,10 +8,10 @@ import { editionOf } from '../calendar/calendar.ts';
 import type { Refusal } from '../refusal.ts';
 import { refuse, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
-import { LACKED_BY, REPLACED_SINCE } from '../superseded/parameters.ts';
-import { revised } from '../superseded/revised.ts';
-import { SUPERSEDED } from '../superseded/table.ts';
+import { isLackedBy, REPLACED_SINCE } from '../superseded/parameters.ts';
+import { isOn } from '../superseded/switches.ts';
 import { invalidSetting } from './amendments.ts';
+import { carryOver } from './carrying-over.ts';
 import { builtInParameters, REVISION } from './edition.ts';
 import { parameterSchemas } from './parameters.ts';
 
@@ -18,7 +19,7 @@ import { parameterSchemas } from './parameters.ts';
 export function invalidEdition({ revision, parameters, calendar }: Edition): Refusal | undefined {
   const isGiven = (name: string): boolean =>
     parameters.some((each) => each.name === name && (each.from ?? '') <= calendar.from);
-  const missing = [...parameterSchemas.keys()].find((name) => !isGiven(name) && !LACKED_BY[revision]?.includes(name));
+  const missing = [...parameterSchemas.keys()].find((name) => !isGiven(name) && !isLackedBy(revision, name));
   return (
     refuseIf(revision > REVISION, 'unknown-revision', `this release knows the rules up to revision ${REVISION}`) ??
     refuseIf(calendar.through < calendar.from, 'dates-out-of-order', 'the calendar would end before it starts') ??
@@ -42,7 +43,8 @@ export const rulebookEdition: Rule<EventOf<'RulebookEdition'>> = {
 };
 
 /** The writer gives a new log the built-in edition in place of an invalid one, whose refusal then says what was wrong. */
-const whyNotFirst = revised(SUPERSEDED.whyNotFirst, (_books: Books, edition: Edition) => invalidEdition(edition));
+const whyNotFirst = (books: Books, edition: Edition): Refusal | undefined =>
+  isOn(books, 'refusesInvalidFirstEdition') ? invalidEdition(edition) : undefined;
 
 /** A day runs under one revision from its opening to its close. */
 export const rulebookRevision: Rule<EventOf<'RulebookRevision'>> = {
@@ -63,7 +65,11 @@ export const rulebookRevision: Rule<EventOf<'RulebookRevision'>> = {
       invalidEdition(edition)
     );
   },
-  outcomes: adopt,
+  *outcomes(books, edition, found = []) {
+    const hadLineages = isOn(books, 'keepsLineages');
+    yield* adopt(books, edition);
+    if (!hadLineages && isOn(books, 'keepsLineages')) yield* carryOver(books, found);
+  },
 };
 
 const valuesIn = (parameters: Edition['parameters'], name: string): string =>

@@ -19,6 +19,8 @@ export const parametersSchema = z.object({
   'priority.high': v.quantityOrZero.describe('The code that `high` stands for.'),
   'priority.normal': v.quantityOrZero.describe('The code of a long with no request.'),
   'priority.codes': z.array(v.quantityOrZero).describe('The codes that may be requested. The lower goes first.'),
+  'idNet.inForce': v.flag.describe('Whether the longs of ID Net agency accounts rank in group (d).'),
+  'exemptions.levelTwo': v.flag.describe('Whether Level 2 exemptions are taken, and those on file apply.'),
   'buyIn.noticeDays': days(1, 30).describe('Settlement days from a Buy-In Notice to its expiry.'),
   'buyIn.retransmittalDays': days(1, 30).describe('The same, for a retransmittal notice.'),
   'buyIn.priceFactor': days(1, 1_000_000).describe(

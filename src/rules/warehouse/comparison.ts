@@ -9,8 +9,7 @@ import { comingDate } from '../day/today.ts';
 import { notAMember, notCurrentSecurity, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
-import { revised } from '../superseded/revised.ts';
-import { SUPERSEDED } from '../superseded/table.ts';
+import { isOn } from '../superseded/switches.ts';
 import { isHouseNumber } from './items.ts';
 import { notInStatus, onItem } from './on-item.ts';
 
@@ -21,10 +20,8 @@ const MAX_QUANTITY = 1e12;
 const MAX_CENTS = 1e13;
 
 /** B.2: whether the item is to stay out of CNS is among the fields that must match. */
-const agreesOnCns = revised(
-  SUPERSEDED.agreesOnCns,
-  (_books: Books, advisory: Item, side: Side): boolean => (advisory.excludeFromCns ?? false) === side.excludeFromCns,
-);
+const agreesOnCns = (books: Books, advisory: Item, side: Side): boolean =>
+  !isOn(books, 'matchesOnCnsExclusion') || (advisory.excludeFromCns ?? false) === side.excludeFromCns;
 
 /** The other party's uncompared side with the same terms: the nearest in money within the tolerance, then the oldest. */
 function matchingAdvisory(books: Books, side: Side): Item | undefined {

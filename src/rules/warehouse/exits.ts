@@ -9,15 +9,22 @@ import { draws } from '../draw.ts';
 import { markOf } from '../marks.ts';
 import { inBlocks } from '../rule.ts';
 import { revised } from '../superseded/revised.ts';
+import { isOn } from '../superseded/switches.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
 import type { NewItem } from './items.ts';
-import { enter, netOf, pairUp } from './items.ts';
+import { enter, isBetweenMembers, netOf, pairUp } from './items.ts';
 
 /** Longs meet shorts by draw. Between days it is made with the seed of the day before [A]. */
 const inExitOrder = revised(SUPERSEDED.inExitOrder, (books: Books, cusip: string, date: string): Position[] => {
   const drawOf = draws({ seed: books.day.latest?.seed ?? '', date }, 'exit', cusip);
   return books.accounts.positionsIn(cusip).sort((a, b) => drawOf(a.member) - drawOf(b.member));
 });
+
+/** Only equities and corporate bonds leave as Balance Orders. What the house is closing out for a defaulter stays its own. */
+const isPartiesOwn = (books: Books, item: NewItem): boolean =>
+  isOn(books, 'municipalExitsAreUnguaranteed') &&
+  books.reference.security(item.cusip).class === 'municipal-bond' &&
+  isBetweenMembers(books, item);
 
 /** The positions add up to nothing, and pair in the order given. */
 export function* exitPositions(
@@ -27,9 +34,9 @@ export function* exitPositions(
 ): Generator<Outcome> {
   const { cusip, settlementDate } = terms;
   // A member that is on both sides, in two sub-accounts, owes itself nothing.
-  const items = pairUp(positions, markOf(books, cusip, settlementDate), { ...terms, source: 'cns-exit' }).filter(
-    ({ deliverer, receiver }) => deliverer !== receiver,
-  );
+  const items = pairUp(positions, markOf(books, cusip, settlementDate), { ...terms, source: 'cns-exit' })
+    .filter(({ deliverer, receiver }) => deliverer !== receiver)
+    .map((item) => (isPartiesOwn(books, item) ? { ...item, guaranteed: false } : item));
   yield* inBlocks(
     positions.map(({ member, subAccount, quantity }) => ({ cusip, member, subAccount, quantity: -quantity })),
     (rows) => ({ type: 'PositionsJournalled', reason: 'exit', rows }),

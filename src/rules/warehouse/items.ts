@@ -93,7 +93,7 @@ export function moneyDifferences(
 
 export const cashAdjustments = (
   rows: { member: string; amountCents: number }[],
-  about: { reason: string; cusip: string; payable: string },
+  about: { reason: string; cusip: string; payable?: string },
 ): Outcome[] => (rows.length === 0 ? [] : [{ type: 'MoneyPosted', line: 'warehouse', ...about, rows }]);
 
 /** An item marked for delivery, closure or cancellation is not serviced [F]. Nor is one left in old shares [A]. */
@@ -101,7 +101,7 @@ export const isServiced = (item: Item): boolean =>
   item.status === 'open' && !item.delivererMark && !item.receiverMark && !item.unadjusted;
 
 /** An item with a party for which the house has ceased to act gets no servicing of any kind (Rule 18, section 7). */
-export const isBetweenMembers = ({ memberships }: Books, { deliverer, receiver }: Item): boolean =>
+export const isBetweenMembers = ({ memberships }: Books, { deliverer, receiver }: NewItem): boolean =>
   !memberships.endOf(deliverer) && !memberships.endOf(receiver);
 
 /** What the deliverer of one of Pair Off's rows pays for that pairing, whose two rows lie side by side. */

@@ -9,6 +9,7 @@ import type { Mark } from '../marks.ts';
 import { findMark, isCurrent, valueAt } from '../marks.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
 import { revised } from '../superseded/revised.ts';
+import { isOn } from '../superseded/switches.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
 import {
   cashAdjustments,
@@ -28,10 +29,8 @@ const recapsPrice = revised(SUPERSEDED.recapsPrice, (books: Books, cusip: string
 });
 
 /** The Procedure says that these "may not be netted", which we read as never [A]. */
-const staysBetweenParties = revised(
-  SUPERSEDED.staysBetweenParties,
-  (books: Books, { source, cusip }: Item): boolean => source === 'special-trade' || isMunicipal(books, cusip),
-);
+const staysBetweenParties = (books: Books, { source, cusip }: Item): boolean =>
+  isOn(books, 'recapsKeepsParties') && (source === 'special-trade' || isMunicipal(books, cusip));
 
 const reconfirmed = (items: readonly Item[]) =>
   inItemBlocks(items, (rows) => ({ type: 'ObligationsReconfirmed', rows }));

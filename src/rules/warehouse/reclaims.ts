@@ -11,15 +11,15 @@ import { comingDate } from '../day/today.ts';
 import { notAMember, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { parametersOn } from '../rulebook/in-force.ts';
-import { revised } from '../superseded/revised.ts';
-import { SUPERSEDED } from '../superseded/table.ts';
-import { inTodaysShares, unconvertedFrom } from './adjustments.ts';
+import { isOn } from '../superseded/switches.ts';
+import { inTodaysShares, payMergerCash, unconvertedFrom } from './adjustments.ts';
 
-const reclaimableThrough = revised(SUPERSEDED.reclaimableThrough, (books: Books, item: Item): string | undefined => {
+function reclaimableThrough(books: Books, item: Item): string | undefined {
+  if (!isOn(books, 'reclaimsDeliveries')) return undefined;
   // Before the first day there is no date of delivery to count from, but the item's own.
   const date = books.day.latest ? comingDate(books) : item.settlementDate;
   return calendarOf(books).settlementDay(date, parametersOn(books, date)['warehouse.reclaimDays']);
-});
+}
 
 export function reclaimTerms(
   books: Books,
@@ -33,16 +33,18 @@ export function reclaimTerms(
     : { quantity, money: formatCents(cents), passedBy: unconvertedFrom(books, item), through };
 }
 
+const deliveredPart = ({ item, quantity, money, passedBy }: ReclaimableDelivery): Item => ({
+  ...item,
+  quantity,
+  moneyCents: toCents(money),
+  unadjusted: true,
+  passedBy,
+});
+
 /** What was delivered joins what is still open of the item, if anything is. */
-function reopened(books: Books, { item, quantity, money, passedBy }: ReclaimableDelivery): Item {
-  const delivered = inTodaysShares(books, {
-    ...item,
-    quantity,
-    moneyCents: toCents(money),
-    unadjusted: true,
-    passedBy,
-  });
-  const rest = books.warehouse.item(item.id);
+function reopened(books: Books, delivery: ReclaimableDelivery): Item {
+  const delivered = inTodaysShares(books, deliveredPart(delivery));
+  const rest = books.warehouse.item(delivered.id);
   if (rest?.status !== 'open')
     return { ...delivered, status: 'open', delivererMark: undefined, receiverMark: undefined };
   const converted = inTodaysShares(books, rest);
@@ -77,8 +79,10 @@ export const reclaim: Rule<EventOf<'WarehouseInstruction'>> = {
     const delivery = books.reclaims.latestOn(obligation);
     if (!delivery) return;
     const { cusip, deliverer, receiver } = delivery.item;
-    yield delivery.requestedBy === undefined
-      ? { type: 'ReclaimRequested', obligation, cusip, submitter: member, deliverer, receiver }
-      : { type: 'ObligationReclaimed', rows: [reopened(books, delivery)] };
+    if (delivery.requestedBy === undefined)
+      return yield { type: 'ReclaimRequested', obligation, cusip, submitter: member, deliverer, receiver };
+    const rest = books.warehouse.item(obligation);
+    yield { type: 'ObligationReclaimed', rows: [reopened(books, delivery)] };
+    yield* payMergerCash(books, [deliveredPart(delivery), ...(rest?.status === 'open' ? [rest] : [])]);
   },
 };

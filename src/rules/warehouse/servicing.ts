@@ -6,17 +6,19 @@ import type { Outcome } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { calendarOf } from '../calendar/calendar.ts';
 import { findMark } from '../marks.ts';
+import { isOn } from '../superseded/switches.ts';
 import { inItemBlocks, isBetweenMembers, isServiced } from './items.ts';
 import { pairOff, whyNoPairOff } from './pair-off.ts';
 import { recaps } from './recaps.ts';
 
-/** An item with no money in a security with no price waits, as CNS could not mark it [A]. */
+/** A when-issued item waits for the issue. So does one with no money in a security with no price, as CNS could not mark it [A]. */
 export const goesToCns = (books: Books, item: Item, nextDate: string): boolean =>
   isServiced(item) &&
   isBetweenMembers(books, item) &&
   !item.excludeFromCns &&
   item.settlementDate <= nextDate &&
   books.reference.security(item.cusip).cnsEligible &&
+  !(books.reference.security(item.cusip).whenIssued && isOn(books, 'whenIssuedItemsWait')) &&
   (item.moneyCents * MICROS_PER_CENT >= item.quantity || findMark(books, item.cusip, nextDate) !== undefined);
 
 function reviewForCns(books: Books, cusip: string, date: string, joins: string): Iterable<Outcome> {

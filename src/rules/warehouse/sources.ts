@@ -1,4 +1,5 @@
 // The items that the house enters for trades: Balance Orders and Special Trades.
+import { nameAt } from '../../../events/codec/columns.ts';
 
 import { addDays } from '../../../events/dates.ts';
 import { dueDateOf } from '../../../events/implied.ts';
@@ -57,6 +58,7 @@ export function enterSpecialTrades(
       excludeFromCns: true,
       // A reverse split that would cut it to nothing leaves it in the old shares.
       ...(quantity === 0 && {
+        cusip: nameAt(handedIn.columns.cusip, row),
         quantity: handedIn.columns.quantity[row],
         unadjusted: true,
         passedBy: addDays(tradeDate, 1),

@@ -7,7 +7,7 @@ const serviced = (house, { cusip }) => house.items.filter((item) => item.cusip =
 
 export function review(house, security) {
   const next = settlementDay(house.day.date, 1);
-  if (!security.cnsEligible) return;
+  if (!security.cnsEligible || (security.whenIssued && house.revision > 2)) return;
   const priced = mark(security, next) !== undefined;
   for (const item of serviced(house, security)) {
     if (item.excludeFromCns || item.settlementDate > next) continue;

@@ -1,4 +1,4 @@
-import { FIRST_EDITION, SECOND_EDITION } from '../../support/revision-1.ts';
+import { FIRST_EDITION, SECOND_EDITION, SECOND_EDITION_FIRST } from '../../support/editions.ts';
 import { emptyHouse, listed } from '../rules/books.ts';
 import { settlementDay } from '../rules/calendar.ts';
 import { submit } from '../rules/submit.ts';
@@ -11,6 +11,7 @@ import { modelState } from './states.ts';
 import { reclaims, twoWayBusiness, WAREHOUSE_BUSINESS } from './warehouse-business.ts';
 
 const DAYS = 9;
+const MANDATORY = ['CashDividend', 'StockSplit', 'CusipChange'];
 
 /** Each history runs across a date on which a rule changed, or an odd day of the calendar. */
 const TURNING_POINTS = [
@@ -127,20 +128,23 @@ function* day(m, steps) {
 
 /**
  * The submissions of one seed, each with the model's verdict and the model's state after it. Given `upgradeAfter`, the
- * history runs under revision 1 for so many days.
+ * history runs under revision 1 for so many days. The model has the mandatory actions of revisions 1 and 2 alone, so it can be
+ * compared only if `revision` is given: 2, or 3 for a history without them. Today's are held against `../economics/`.
  */
-export function historyOf(seed, { upgradeAfter } = {}) {
+export function historyOf(seed, { upgradeAfter, revision } = {}) {
   const house = emptyHouse();
   const dice = diceFor(seed);
   const m = marketOf(house, dice, settlementDay(TURNING_POINTS[seed % TURNING_POINTS.length], -dice.between(3, 6)));
   const steps = [];
   const record = (submissions) => {
     for (const submission of submissions) {
-      if (isLeftOut(m, submission)) continue;
+      if (isLeftOut(m, submission) || (revision === 3 && MANDATORY.includes(submission.type))) continue;
       steps.push({ submission, ...submit(house, submission), state: modelState(house), money: house.settlement });
     }
   };
   if (upgradeAfter) record([FIRST_EDITION]);
+  else if (revision === 2) record([SECOND_EDITION_FIRST]);
+  else house.revision = 3;
   record(setting(m));
   for (let done = 0; done < DAYS; done++) {
     if (done === upgradeAfter) record([SECOND_EDITION]);

@@ -1,13 +1,14 @@
-// A security through its splits and CUSIP changes, and its shares outstanding.
-import { cutToNewShares, together } from '../../events/amounts.ts';
+// A security's CUSIPs and numbers of shares through time. It is read from the log, so it serves days of any revision.
+
+import { cutToNewShares, ratioOf, together } from '../../events/amounts.ts';
 import { compareText } from '../../events/dates.ts';
-import type { EventOf } from '../../events/vocabulary.ts';
+import type { EventOf, FieldsOf } from '../../events/vocabulary.ts';
 import { isSplit } from '../../projections/corporate-actions.ts';
 import type { Log } from '../log/log.ts';
 import { groupBy } from '../rules/group-by.ts';
 
 /** `booked` is the first close that was in the new shares, which for a split recorded late lies after its date. */
-type Conversion = EventOf<'SecurityConverted'> & { readonly booked: string };
+type Conversion = FieldsOf<'SecurityConverted'> & { readonly booked: string };
 
 export interface ShareCount {
   /** In the shares of the day asked about. */
@@ -15,17 +16,22 @@ export interface ShareCount {
   readonly date: string;
 }
 
-export class Lineage {
+export class ShareHistory {
   private readonly into: Map<string, Conversion[]>;
+  private readonly mergers: Map<string, Conversion[]>;
   private readonly successors: Map<string, string>;
   private readonly counts: Map<string, EventOf<'SharesCounted'>[]>;
 
   private constructor(conversions: readonly Conversion[], counts: readonly EventOf<'SharesCounted'>[]) {
-    // A merger into a security that had a life of its own carries nothing along.
+    // A merger into a security that had a life of its own carries members' fails along, and nothing else.
     const carrying = conversions.filter(({ merges }) => !merges);
     this.into = groupBy(carrying, ({ newCusip }) => newCusip);
     this.successors = new Map(
       carrying.filter((each) => !isSplit(each)).map(({ cusip, newCusip }) => [cusip, newCusip]),
+    );
+    this.mergers = groupBy(
+      conversions.filter(({ merges }) => merges),
+      ({ newCusip }) => this.latest(newCusip),
     );
     this.counts = groupBy(
       counts.toSorted((a, b) => compareText(a.date, b.date)),
@@ -34,19 +40,26 @@ export class Lineage {
   }
 
   /** From the whole log, as counts are used whenever they were submitted. */
-  static async of(log: Log): Promise<Lineage> {
+  static async of(log: Log): Promise<ShareHistory> {
     const conversions: Conversion[] = [];
     const counts: EventOf<'SharesCounted'>[] = [];
     const closes = await log.closes(await log.end());
     for await (const { event, position } of log.events(log.first, await log.end(), [
       'SecurityConverted',
+      'SharesDistributed',
       'SharesCounted',
     ])) {
-      if (event.type === 'SecurityConverted')
-        conversions.push({ ...event, booked: closes.find((close) => close.position > position)?.date ?? '~' });
-      else if (event.type === 'SharesCounted') counts.push(event);
+      const booked = (): string => closes.find((close) => close.position > position)?.date ?? '~';
+      if (event.type === 'SharesCounted') counts.push(event);
+      else if (event.type === 'SecurityConverted') conversions.push({ ...event, booked: booked() });
+      else if (event.type === 'SharesDistributed' && event.kind === 'stock') {
+        // A stock dividend adds to every holding as a split does.
+        const [{ newShares, oldShares }, { newCusip }] = [ratioOf(event.shareRate), event.terms];
+        const ratio = { newShares: oldShares + newShares, oldShares };
+        conversions.push({ cusip: newCusip, newCusip, effective: event.date, ...ratio, booked: booked() });
+      }
     }
-    return new Lineage(conversions, counts);
+    return new ShareHistory(conversions, counts);
   }
 
   /** The CUSIP under which it ends up, which names it for all time. */
@@ -71,6 +84,11 @@ export class Lineage {
           : { newShares: oldShares, oldShares: newShares };
     });
     return between.length === 0 ? quantity : cutToNewShares(quantity, together(between));
+  }
+
+  /** The securities that have gone into it after one close, and by another. */
+  mergedInto(cusip: string, after: string, through: string): Conversion[] {
+    return (this.mergers.get(this.latest(cusip)) ?? []).filter(({ booked }) => booked > after && booked <= through);
   }
 
   /** The latest dated on or before the day, or else the earliest. Of two for one date, the later submitted. */

@@ -19,4 +19,12 @@ const [first] = String(gunzipSync(readFileSync('test/release/format-1/events.jso
 /** As a log's first submission, this makes it one of revision 1. */
 export const FIRST_EDITION = { type: 'RulebookEdition', ...JSON.parse(first).data };
 
-export const SECOND_EDITION = revisionOver(FIRST_EDITION);
+/** The upgrades to each later revision. */
+export const THIRD_EDITION = revisionOver(FIRST_EDITION);
+export const SECOND_EDITION = {
+  ...JSON.parse(String(gunzipSync(readFileSync('test/release/format-2-revision-2/edition.json.gz')))),
+  type: 'RulebookRevision',
+};
+
+/** As a log's first submission, this makes it one of revision 2. */
+export const SECOND_EDITION_FIRST = { ...SECOND_EDITION, type: 'RulebookEdition' };

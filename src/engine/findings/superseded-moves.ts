@@ -1,4 +1,4 @@
-// What has happened in one security, in new shares, since a split that the log did not know of.
+// For revision 2 alone: what has happened in one security, in new shares, since a split that the log did not know of.
 
 import { exact } from '../../../events/amounts.ts';
 import { addDays } from '../../../events/dates.ts';

@@ -3,8 +3,9 @@
 import { laterOf } from '../../../events/dates.ts';
 import { joinsAtOpen } from '../../../events/implied.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
+import type { Books } from '../../../projections/books.ts';
+import type { Log } from '../../log/log.ts';
 import { calendarOf } from '../../rules/calendar/calendar.ts';
-import type { View } from '../view.ts';
 
 export interface Fate {
   /** In the warehouse here means netted into Balance Orders. */
@@ -37,11 +38,11 @@ export class Fates {
   /** The next day to open. Before the first it is empty, since any day may be the first. */
   private nextDay = '';
 
-  /** Reads on from a position to that of the view. */
-  async advance({ log, books, position: through }: View, after: number): Promise<void> {
+  /** Reads on from a position to that of the books. The first must be the start of a day. */
+  async advance({ log, books }: { log: Log; books: Books }, after: number): Promise<void> {
     const { latest } = books.day;
     this.nextDay = (latest && calendarOf(books).settlementDay(latest.date, 1)) ?? '';
-    for await (const { position, event } of log.events(after, through, TYPES)) {
+    for await (const { position, event } of log.events(after, books.position, TYPES)) {
       if (event.type === 'DayOpened') {
         this.days.push({ date: event.date, held: event.held, opened: position, closed: Infinity });
         for (const cusip of event.held ?? []) this.everHeld.add(cusip);
@@ -57,6 +58,13 @@ export class Fates {
         this.changes.set(event.cusip, changes);
       }
     }
+  }
+
+  /** For what was recorded after a position. */
+  static async since(log: Log, books: Books, position: number): Promise<Fates> {
+    const fates = new Fates();
+    await fates.advance({ log, books }, (await log.closes(position)).at(-1)?.position ?? log.first);
+    return fates;
   }
 
   /** The first day that had not closed by a position, and is not before `due`. */
