@@ -311,6 +311,20 @@ describe('a merger for 0.4 share and $6', () => {
     expect(await house.refusalOf(trade(11, '0101', '0202', 1, '20'))).toBe('cusip-changed');
   });
 
+  test("a late Special Trade that names the target's new CUSIP is paid the cash on the shares of after its split", async () => {
+    const renamed = '90000C104';
+    const actions = [
+      { type: 'Security', cusip: renamed },
+      { type: 'StockSplit', cusip: XYZ, effective: march(10), newShares: 1, oldShares: 2 },
+      { type: 'CusipChange', cusip: XYZ, newCusip: renamed, effective: march(10) },
+      { ...merger, cusip: renamed },
+    ];
+    const late = trade(9, '0101', '0202', 200, '19.80', { cusip: renamed, special: true });
+    const house = await houseWith(start().slice(0, 2), actions, days(9, 11), late, days(12, 12));
+    expect(await house.rows('obligations')).toMatchObject([{ cusip: ABC, quantity: 40 }]);
+    expect(await house.paid()).toEqual({ '0101': -600, '0202': 600 });
+  });
+
   test.each([
     ['at once', [], []],
     ['once it is no longer marked', [instruction('deliver')], [instruction('withdraw')]],

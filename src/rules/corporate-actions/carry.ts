@@ -19,7 +19,7 @@ import { revised } from '../superseded/revised.ts';
 import { SUPERSEDED } from '../superseded/table.ts';
 import { isCumDividend } from './dividend-dates.ts';
 import type { Action, Terms } from './lineage.ts';
-import { lineageOf } from './lineage.ts';
+import { lineageOf, lineageOfTrade } from './lineage.ts';
 
 export interface Shares {
   readonly cusip: string;
@@ -125,12 +125,20 @@ export function itemCents(books: Books, { action, cents, parts }: Payment): numb
   return cents + Number(divideRounded(BigInt(parts) * BigInt(toMicros(price)), unit));
 }
 
+function carryItem(
+  books: Books,
+  { cusip, quantity }: Shares,
+  lineage: readonly Action[],
+): Shares & { cashCents: number } {
+  const { own, payments } = carry(books, { cusip, quantity }, { lineage, earns: earnsNothing });
+  return { ...own, cashCents: sum(payments, (payment) => itemCents(books, payment)) };
+}
+
 /** For a contract outside CNS that stood before the conversions of a date: its shares, and the cash that its deliverer owes. */
-export const convertShares = revised(
-  SUPERSEDED.convertShares,
-  (books: Books, { cusip, quantity }: Shares, date: string): Shares & { cashCents: number } => {
-    const course = { lineage: lineageOf(books, cusip, date), earns: earnsNothing };
-    const { own, payments } = carry(books, { cusip, quantity }, course);
-    return { ...own, cashCents: sum(payments, (payment) => itemCents(books, payment)) };
-  },
+export const convertShares = revised(SUPERSEDED.convertShares, (books: Books, held: Shares, date: string) =>
+  carryItem(books, held, lineageOf(books, held.cusip, date)),
 );
+
+/** The cash that mergers since its date have added to a trade that settles as an item. */
+export const mergerCentsOfTrade = (books: Books, trade: Shares & { tradeDate: string }): number =>
+  carryItem(books, trade, lineageOfTrade(books, trade.cusip, trade.tradeDate)).cashCents;

@@ -2,7 +2,6 @@
 
 import { formatMicros } from '../../../events/amounts.ts';
 import { rowsWithCodes } from '../../../events/codec/columns.ts';
-import { addDays } from '../../../events/dates.ts';
 import { dueDateOf, joinsAtOnce } from '../../../events/implied.ts';
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { TradeColumns, TradeRow } from '../../../events/trade-columns.ts';
@@ -15,7 +14,7 @@ import type { Refusal } from '../refusal.ts';
 import { notCurrentSecurity, refuse, unknownSecurity } from '../refusal.ts';
 import { regularWay } from '../rulebook/in-force.ts';
 import { payOnItems } from '../warehouse/adjustments.ts';
-import { convertShares, earnsNothing, tradeEarns } from './carry.ts';
+import { earnsNothing, mergerCentsOfTrade, tradeEarns } from './carry.ts';
 import { CatchUp } from './catch-up.ts';
 import { currentCusip, lineageOf, lineageOfTrade } from './lineage.ts';
 import { hasBeenRedeemed, tradedAfterRedemption } from './redemptions.ts';
@@ -79,9 +78,9 @@ export function* settleLateTrades(
     if (inBooks.special) {
       catchUp.add({ ...trade, course, place: 'item' });
       // An item that was cut to nothing stays in the old shares, and has its cash still to come.
-      const { cashCents } = convertShares(books, trade, addDays(tradeDate, 1));
+      const cents = mergerCentsOfTrade(books, trade);
       if (inBooks.quantity > 0)
-        items.push({ cusip: inBooks.cusip, deliverer: trade.seller, receiver: trade.buyer, cents: cashCents });
+        items.push({ cusip: inBooks.cusip, deliverer: trade.seller, receiver: trade.buyer, cents });
       continue;
     }
     const hasJoined = joinsAtOnce(accepted, settlementDate, books.reference.security(inBooks.cusip));

@@ -1,12 +1,12 @@
 // Undoing a trade that went to the warehouse [A]. What is still open of its item is cancelled, and what its parties have
 // cancelled stays so. Only the rest has settled, and the opposite of that is entered.
 
-import { addDays, laterOf } from '../../../events/dates.ts';
+import { laterOf } from '../../../events/dates.ts';
 import type { Item } from '../../../events/outcomes/warehouse.ts';
 import type { Outcome, RowOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import type { Shares } from '../corporate-actions/carry.ts';
-import { convertShares } from '../corporate-actions/carry.ts';
+import { mergerCentsOfTrade } from '../corporate-actions/carry.ts';
 import { comingDate } from '../day/today.ts';
 import { inTodaysShares, mergerCentsOf, payOnItems } from '../warehouse/adjustments.ts';
 import type { NewItem } from '../warehouse/items.ts';
@@ -46,8 +46,7 @@ export function* undoItems(
       });
 
     // The buyer gives back the cash of mergers that it has had, and RECAPS may have moved money that no item now carries.
-    const mergerCents =
-      convertShares(books, trade, addDays(tradeDate, 1)).cashCents - (unsettled ? mergerCentsOf(books, unsettled) : 0);
+    const mergerCents = mergerCentsOfTrade(books, trade) - (unsettled ? mergerCentsOf(books, unsettled) : 0);
     cash.push({ ...terms, cents: mergerCents - (settledCents - moneyCents) });
   }
   yield* inItemBlocks(ended, (rows) => ({ type: 'ObligationsEnded', rows }));

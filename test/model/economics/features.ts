@@ -29,6 +29,8 @@ function action(w, at, day, name, make) {
     const noted = w.note(fact.kind, { day, security: w.focus, cash: 0, name, ...fact });
     if (w.chance(0.1) && day > w.today) {
       at(w.today, 'day', async () => {
+        // The oracle has already been told of the shares that it added to inventory.
+        if (noted.atOpening && noted.into === noted.security) return;
         const { recordDate, effective, kind } = submission;
         const action = { CashDividend: 'dividend', StockSplit: 'split', CashMerger: 'merger' }[submission.type] ?? name;
         if (
@@ -100,7 +102,7 @@ function mergeInto(w, at, day, name, submission, ratio, cash) {
 async function cease(w) {
   const [{ member } = {}] = w.books.accounts.positionsIn(w.cusip).filter((each) => w.active().includes(each.member));
   const defaulter = member ?? w.pick(w.active());
-  if (w.chance(0.3))
+  if (w.chance(0.3) && !w.endDays.has(w.today + 1))
     await trade(w, { day: w.today + 1, seller: defaulter, buyer: w.active().find((each) => each !== defaulter) });
   // What the house does not guarantee is undone, and that is part of the true history.
   for (const event of await w.submit({ type: 'CeaseToAct', member: defaulter })) {
