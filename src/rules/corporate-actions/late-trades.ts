@@ -88,7 +88,8 @@ export function* settleLateTrades(
     const { own } = catchUp.add({ ...trade, course, place });
     catchUp.move(trade, { cusip: own.cusip, quantity: own.quantity - inBooks.quantity }, place);
   }
-  yield* payOnItems(books, items, 'merger');
+  // One posting each, so that a default takes back the same cash however the trades were batched.
+  for (const item of items) yield* payOnItems(books, [item], 'merger');
   yield* catchUp.outcomes('late trades');
 }
 
