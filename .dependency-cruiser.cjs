@@ -8,7 +8,7 @@ const LAYERS = [
   '^src/log/',
   '^src/files/',
   '^src/engine/',
-  '^src/(audit|defaults|regulation-sho|reports|feed|simulation)/',
+  '^src/(audit|defaults|doubts|regulation-sho|reports|feed|simulation)/',
   '^src/(explain|risk)/',
   '^src/what-if/',
   '^src/(library/|(?!errors|package-files)[^/]+\\.ts$)',

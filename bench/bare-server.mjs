@@ -1,9 +1,9 @@
 // The yardstick: a Fastify route that does nothing but group-commit each body to SQLite.
 
 import Fastify from 'fastify';
-import { Database } from '../dist/src/log/stores/sqlite/binding.js';
+import { openDatabase } from '../dist/src/log/stores/sqlite/binding.js';
 
-const db = new Database(process.argv[2]);
+const db = openDatabase(process.argv[2]);
 db.exec(
   'PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE bodies (position INTEGER PRIMARY KEY, body TEXT)',
 );

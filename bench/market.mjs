@@ -16,7 +16,7 @@ import {
 import { pipeline } from 'node:stream/promises';
 import { parseArgs } from 'node:util';
 import { createGzip } from 'node:zlib';
-import { Database } from '../dist/src/log/stores/sqlite/binding.js';
+import { openDatabase } from '../dist/src/log/stores/sqlite/binding.js';
 import { duckdb } from './duckdb.mjs';
 import { timeDays, timeQuestions, timeStart } from './questions.mjs';
 import { SHAPES } from './shapes.mjs';
@@ -131,7 +131,7 @@ async function writeShape(shape) {
 
 /** Equal for every shape that has the same ids. */
 function digestOfTrades() {
-  const db = new Database(log, { readonly: true });
+  const db = openDatabase(log, { readonly: true });
   const bodies = db.prepare("SELECT body FROM events WHERE type = 'TradeBatch' ORDER BY position").pluck();
   const hash = createHash('sha256');
   for (const body of bodies.iterate()) hash.update(body);

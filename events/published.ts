@@ -14,6 +14,8 @@ export const originSchema = z.strictObject({
       name: z.string(),
       /** The security that a price download was submitted for. */
       cusip: z.string().optional(),
+      /** The columns that the names of its folders gave, such as `trade_date=2024-06-03`. */
+      partition: z.string().optional(),
       from: z.int(),
       to: z.int(),
       total: z.int(),
@@ -33,6 +35,8 @@ export type Origin = z.infer<typeof originSchema>;
 /** An event at its place in the log. */
 export interface RecordedEvent {
   readonly position: number;
+  /** See `PublishedEvent`. */
+  readonly check?: string;
   readonly event: Event;
   readonly origin?: Origin;
 }
@@ -40,6 +44,8 @@ export interface RecordedEvent {
 /** An event as plain JSON, with amounts as decimal strings. */
 export interface PublishedEvent {
   readonly position: number;
+  /** The first 16 digits of the event's hash. Keep it with the position, to be told if the history has changed since. */
+  readonly check?: string;
   /** Set where a batch was unfolded: the row's place in it, from 0. */
   readonly row?: number;
   readonly type: string;
@@ -61,10 +67,10 @@ export function publishRow(row: Row): Row {
   return published;
 }
 
-export function publish({ position, event, origin }: RecordedEvent): PublishedEvent {
+export function publish({ position, check, event, origin }: RecordedEvent): PublishedEvent {
   const { type, ...fields } = event;
   const data = 'rows' in event ? { ...fields, rows: Array.from<Row, Row>(event.rows, publishRow) } : fields;
-  return { position, type, data, ...(origin && { origin }) };
+  return { position, type, data, ...(origin && { origin }), ...(check && { check }) };
 }
 
 const tradeRows = z.array(

@@ -25,8 +25,7 @@ type Shaped<Each extends Event, Unfolded> = Each extends { rows: Iterable<infer 
 export type StreamEvent<Type extends EventType = EventType, Unfolded extends boolean = false> = Omit<
   PublishedEvent,
   'type' | 'data'
-> &
-  Readonly<Shaped<EventOf<Extract<Event['type'], Type | `${Type}Batch`>>, Unfolded>>;
+> & { readonly check: string } & Readonly<Shaped<EventOf<Extract<Event['type'], Type | `${Type}Batch`>>, Unfolded>>;
 
 /** Options whose `types` and `rows` decide the type of the events. */
 export type Typed<Options, Type extends EventType, Unfolded extends boolean> = Omit<Options, 'types' | 'rows'> & {

@@ -11,30 +11,34 @@ const [server, checkpoint, lastDate] = process.argv.slice(2);
 const EVENTS_BETWEEN_CHECKPOINTS = 200;
 
 function restore() {
-  if (!existsSync(checkpoint)) return Books.empty();
-  const { position, snapshot } = JSON.parse(readFileSync(checkpoint, 'utf8'));
-  return Books.restore(Buffer.from(snapshot, 'base64'), position);
+  if (!existsSync(checkpoint)) return { books: Books.empty() };
+  const { position, check, snapshot } = JSON.parse(readFileSync(checkpoint, 'utf8'));
+  return { books: Books.restore(Buffer.from(snapshot, 'base64'), position), check };
 }
 
 // The position and the state are saved as one, by a rename, so that they can never disagree.
-function save(books) {
+function save(books, check) {
   const snapshot = Buffer.from(books.snapshot()).toString('base64');
-  writeFileSync(`${checkpoint}.partial`, JSON.stringify({ position: books.position, snapshot }), { flush: true });
+  writeFileSync(`${checkpoint}.partial`, JSON.stringify({ position: books.position, check, snapshot }), {
+    flush: true,
+  });
   renameSync(`${checkpoint}.partial`, checkpoint);
 }
 
-const books = restore();
+// With the check, the server refuses to go on if its history is no longer the one that these books came from.
+let { books, check } = restore();
 let saved = books.position;
 console.log(`Starting after position ${saved}.`);
 
-for await (const published of follow(server, { after: saved, token: process.env.NOVATE_TOKEN })) {
+for await (const published of follow(server, { after: saved, check, token: process.env.NOVATE_TOKEN })) {
   const recorded = unpublish(published);
   // A submission starts a new commit, so the books before it are whole.
   if (!isOutcome(recorded.event) && books.position - saved >= EVENTS_BETWEEN_CHECKPOINTS) {
-    save(books);
+    save(books, check);
     saved = books.position;
   }
   books.apply(recorded);
+  check = published.check;
   if (published.type !== 'DaySealed') continue;
 
   const { date, digest } = published.data;

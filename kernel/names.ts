@@ -64,6 +64,9 @@ function withoutSeconds(start: i32, end: i32): i32 {
   let rest = at + 3;
   if (byteAt(rest) === POINT && isDigit(rest + 1)) for (rest++; isDigit(rest); ) rest++;
   if (rest < end && (isDigit(rest) || byteAt(rest) === COLON || !isDigit(at - 1))) return end;
+  // Midnight stands for a bare date, so a moment just past the hour must not become it.
+  for (let digit = at + 1; digit < rest; digit++)
+    if (isDigit(digit) && byteAt(digit) !== ZERO && byteAt(at - 1) === ZERO) store<u8>(at - 1, ZERO + 1);
   while (rest < end) store<u8>(at++, byteAt(rest++));
   return at;
 }

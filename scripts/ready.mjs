@@ -8,8 +8,8 @@ const installed = existsSync('node_modules/.package-lock.json') && existsSync('n
 /** An install whose scripts were blocked looks finished, but has no SQLite. So has one made for another Node. */
 async function hasSqlite() {
   try {
-    const { Database } = await import('../dist/src/log/stores/sqlite/binding.js');
-    new Database(':memory:').close();
+    const { openDatabase } = await import('../dist/src/log/stores/sqlite/binding.js');
+    openDatabase(':memory:').close();
     return true;
   } catch {
     return false;

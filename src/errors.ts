@@ -27,6 +27,16 @@ export class DamagedLogError extends StoreError {
   }
 }
 
+/** A subscriber's checkpoint is not in this log, as after a restore. To go on from it would miss some events and repeat others. */
+export class HistoryChangedError extends NovateError {
+  constructor(readonly position: number) {
+    super(
+      `the history has changed: the log does not have the event that was handled at position ${position}. ` +
+        'Go back to an earlier checkpoint, or start again from 0.',
+    );
+  }
+}
+
 export const messageOf = (error: unknown): string =>
   typeof error === 'object' && error !== null && 'message' in error ? String(error.message) : String(error);
 
@@ -36,9 +46,11 @@ export const codeOf = (error: unknown): string | undefined =>
 
 /** Failures from below that a user can put right are told as that, at the edges. Anything else stays as it is. */
 export function explained(error: unknown): unknown {
-  if (/Could not locate the bindings file|NODE_MODULE_VERSION/.test(messageOf(error))) {
+  if (
+    /Could not locate the bindings file|NODE_MODULE_VERSION|Cannot find module 'better-sqlite3'/.test(messageOf(error))
+  ) {
     return new StoreError(
-      "SQLite's binding is not built for this Node. Run `npm rebuild better-sqlite3`. With npm 12, first allow it: " +
+      "SQLite's binding is not built for this Node. Use Node 22.16 or later, which has its own, or run `npm install` and `npm rebuild better-sqlite3`. With npm 12, first allow it: " +
         '`npm approve-scripts better-sqlite3`, or for a global install `--allow-scripts=better-sqlite3`.',
     );
   }

@@ -1,9 +1,9 @@
-import { appendFileSync, existsSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, statSync, truncateSync } from 'node:fs';
 import type { Marking } from '../../projections/settlement-day.ts';
-import { codeOf, InputError, messageOf, StoreError } from '../errors.ts';
+import { InputError, messageOf, StoreError } from '../errors.ts';
 import { sealedDays } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
-import { syncFolderOf } from '../log/saving.ts';
+import { syncFolderOf, writeNewSecret } from '../log/saving.ts';
 import { type Attestation, Attestations, contentOf, kindsOf, textOf } from './attestations.ts';
 import { digestOfEarlierIds, earlierIdsOf } from './earlier-ids.ts';
 import { PrivateKey } from './signed-note.ts';
@@ -25,14 +25,7 @@ export interface AttestResult {
 
 /** Writes a new private key, which only its owner can read, and gives the public one. */
 export function createSigningKey(path: string, name: string): string {
-  const text = PrivateKey.generate(name);
-  try {
-    writeFileSync(path, text, { flag: 'wx', mode: 0o600, flush: true });
-    syncFolderOf(path);
-  } catch (error) {
-    if (codeOf(error) === 'EEXIST') throw new InputError(`${path} already exists; name a new file`);
-    throw new StoreError(`cannot write ${path}: ${messageOf(error)}`);
-  }
+  writeNewSecret(path, PrivateKey.generate(name));
   return String(readKey(path).publicKey);
 }
 

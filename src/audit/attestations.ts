@@ -106,7 +106,10 @@ export function contentOf(path: string): string {
   if (path.includes('PRIVATE+KEY'))
     throw new InputError('name the file that holds the private key, never the key itself');
   try {
-    return readFileSync(path, 'utf8');
+    // Windows PowerShell writes what is sent to a file as UTF-16.
+    const bytes = readFileSync(path);
+    const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)];
+    return new TextDecoder(encoding).decode(bytes).replaceAll('\r\n', '\n');
   } catch (error) {
     throw new InputError(`cannot read ${path}: ${messageOf(error)}`);
   }

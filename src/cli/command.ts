@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Marking } from '../../projections/settlement-day.ts';
 import { InputError } from '../errors.ts';
@@ -21,6 +21,9 @@ export interface CommonOptions {
 
 /** Aborted by the first Ctrl-C, so that work stops at the end of a commit. */
 export const interruption = new AbortController();
+
+/** An interruption after which running the same command again would not be right. The message says what is. */
+export class Interrupted extends Error {}
 
 export function wholeNumber(text: string): number {
   if (/^\d{1,15}$/.test(text)) return Number(text);
@@ -51,7 +54,8 @@ export async function withLog<T>(
     new InputError(
       `there is no log at ${nameOf(location)}. Name one with --log, or start one with submit or simulate.`,
     );
-  if (need === 'existing' && !isUrl(location) && !existsSync(location)) throw missing();
+  if (need === 'existing' && !isUrl(location) && !(existsSync(location) && statSync(location).size > 0))
+    throw missing();
   const novate = await Novate.open(location, { onNotice: (notice) => warn(`novate: ${notice}`) });
   return closing(novate, async () => {
     if (need === 'existing' && novate.log.store.isMissing) throw missing();
@@ -73,9 +77,12 @@ export async function printResult(
   result: { json: unknown; csv: Section; words: () => Iterable<string>; markings?: readonly Marking[] },
 ): Promise<void> {
   const markings = markingLines(result.markings ?? []);
-  if (format === 'table') return print([...markings, ...result.words()]);
-  warn(...markings);
-  return print(
-    format === 'json' ? [safeJson(result.json, 2)] : csvLines(columnsOf(result.csv.columns), result.csv.rows),
+  if (format !== 'table') warn(...markings);
+  await print(
+    format === 'table'
+      ? [...markings, ...result.words()]
+      : format === 'json'
+        ? [safeJson(result.json, 2)]
+        : csvLines(columnsOf(result.csv.columns), result.csv.rows),
   );
 }

@@ -17,10 +17,10 @@ for (const signal of ['SIGINT', 'SIGTERM']) {
   });
 }
 
-// A reader such as `head` may stop listening.
+// A reader such as `head` may stop listening, which is no failure.
 for (const stream of [process.stdout, process.stderr]) {
   stream.on('error', (error) => {
-    if (codeOf(error) === 'EPIPE') process.exit();
+    if (codeOf(error) === 'EPIPE') return;
     if (stream === process.stdout) warn(`novate: cannot write the result: ${error.message}`);
     process.exit(EXIT.failed);
   });

@@ -1,6 +1,7 @@
 import { CommanderError } from 'commander';
-import { explained, InputError, messageOf, NovateError } from '../errors.ts';
-import { EXIT, interruption } from './command.ts';
+import { explained, InputError, messageOf, NovateError, StoreError } from '../errors.ts';
+import { DoubtfulFileError } from '../files/doubt.ts';
+import { EXIT, Interrupted, interruption } from './command.ts';
 import { buildProgram } from './program.ts';
 import { warn } from './terminal.ts';
 
@@ -13,11 +14,15 @@ function withLogLast([first, ...rest]: string[]): string[] {
 
 function exitCodeFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
-  if (interruption.signal.aborted) {
-    warn('novate: stopped. What was recorded is safe; submit and settle go on from there when run again.');
+  // A failure that comes with stopping, such as a log that cannot be closed whole, matters more than the stop.
+  if (interruption.signal.aborted && !(error instanceof StoreError)) {
+    const goesOn =
+      'What was recorded is safe; submit, settle, simulate, copy and publish go on from there when run again.';
+    warn(`novate: stopped. ${error instanceof Interrupted ? error.message : goesOn}`);
     return EXIT.interrupted;
   }
-  if (error instanceof NovateError) warn(`novate: ${error.message}`);
+  if (error instanceof DoubtfulFileError) warn(...error.warnings, `novate: ${error.refusal}`);
+  else if (error instanceof NovateError) warn(`novate: ${error.message}`);
   else if (process.env.NOVATE_DEBUG) throw error;
   else warn(`novate: unexpected failure, which NOVATE_DEBUG=1 traces: ${messageOf(error)}`);
   return error instanceof InputError ? EXIT.usage : EXIT.failed;

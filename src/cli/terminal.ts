@@ -1,23 +1,33 @@
 import { once } from 'node:events';
 import type { SingleBar } from 'cli-progress';
+import { codeOf } from '../errors.ts';
 import { printable, safeJson } from '../reports/cells.ts';
 
 export { printable, safeJson };
 
-/** Writes to standard output no faster than it takes it. */
-export async function write(output: string | Uint8Array): Promise<void> {
-  if (!process.stdout.write(output)) await once(process.stdout, 'drain');
+/**
+ * Writes to standard output no faster than it takes it. It answers false once the reader has left, as `head` does. That
+ * only ends the printing: the command still finishes its work, and keeps its exit code.
+ */
+export async function write(output: string | Uint8Array): Promise<boolean> {
+  try {
+    if (!process.stdout.write(output)) await once(process.stdout, 'drain');
+    return true;
+  } catch (error) {
+    if (codeOf(error) === 'EPIPE') return false;
+    throw error;
+  }
 }
 
-export async function print(lines: Iterable<string>): Promise<void> {
+export async function print(lines: Iterable<string>): Promise<boolean> {
   let pending = '';
   for (const line of lines) {
     pending += `${line}\n`;
     if (pending.length < 1 << 16) continue;
-    await write(pending);
+    if (!(await write(pending))) return false;
     pending = '';
   }
-  if (pending !== '') await write(pending);
+  return pending === '' || write(pending);
 }
 
 export function warn(...messages: readonly string[]): void {

@@ -8,6 +8,8 @@ export interface FollowOptions {
   readonly token?: string;
   /** Start after this position. */
   readonly after?: number;
+  /** The `check` of the event at `after`. If the history has changed since, the server refuses with 409. */
+  readonly check?: string;
   readonly types?: readonly string[];
   readonly member?: string;
   readonly cusip?: string;
@@ -35,9 +37,9 @@ const RETRY_MILLISECONDS = { first: 20, most: 5000 };
 /** The server sends a heartbeat every 15 seconds. */
 const SILENCE_MILLISECONDS = 45_000;
 
-function streamUrl(server: string, { after, types, member, cusip, symbol, rows }: FollowOptions): URL {
+function streamUrl(server: string, { after, check, types, member, cusip, symbol, rows }: FollowOptions): URL {
   const url = new URL('v1/events/stream', server.replace(/\/?$/, '/'));
-  for (const [name, value] of Object.entries({ after, type: types?.join(), member, cusip, symbol, rows })) {
+  for (const [name, value] of Object.entries({ after, check, type: types?.join(), member, cusip, symbol, rows })) {
     if (value !== undefined) url.searchParams.set(name, String(value));
   }
   return url;
@@ -135,7 +137,7 @@ export async function* follow(server: string, options: FollowOptions = {}): Asyn
       for await (const { id, event: name, data } of messages(url, lastId, options)) {
         if (name === 'problem') throw refusal(jsonIn(data, url));
         const event = jsonIn<PublishedEvent>(data, url);
-        [lastId, delay] = [id, RETRY_MILLISECONDS.first];
+        [lastId, delay] = [event.check ? `${id}@${event.check}` : id, RETRY_MILLISECONDS.first];
         if (!signal?.aborted) yield event;
       }
     } catch (error) {

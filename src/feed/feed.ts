@@ -11,6 +11,7 @@ import type { Log } from '../log/log.ts';
 import { type LogRecord, Outage } from '../log/stores/store.ts';
 import { safeJson } from '../reports/cells.ts';
 import { cusipAt } from '../reports/symbols.ts';
+import { checkOf, holdToCheck } from './check.ts';
 import type { HeadWatcher } from './head-watcher.ts';
 import { redacted, visibleTo } from './member-view.ts';
 import { rowLinesOf } from './row-lines.ts';
@@ -21,6 +22,8 @@ export interface FeedOptions extends Selection {
   readonly symbol?: string;
   /** Start after this position. */
   readonly after?: number;
+  /** The `check` of the event at `after`. If the log has another there, the feed throws `HistoryChangedError` and gives nothing. */
+  readonly check?: string;
   /** Stay, and give new events as they are committed. */
   readonly follow?: boolean;
   /** Give only what this member may see: public events, and its own rows of the rest. */
@@ -99,6 +102,7 @@ export async function* feedItems(
   const passes: Test = (fields) => tests.every((each) => each(fields));
   const test = tests.length === 0 ? undefined : Object.assign(passes, { naming });
   const name = naming.cusip ?? naming.member;
+  await holdToCheck(log, options.after ?? 0, options.check);
   const after = Math.max(options.after ?? 0, log.first);
   const through = await log.end();
   if (after > through) throw new NotFoundError(`position ${after} lies past the end of the log, ${through}`);
@@ -125,7 +129,7 @@ export async function* feedItems(
     const follows = FOLLOWING_SUBMISSION.includes(record.type);
     if (name !== undefined && !mentions(follows && current ? current : record, name)) continue;
     if (test && current && follows) submission ??= asSubmission(decodeRecord(current));
-    const recorded = decodeRecord(record);
+    const recorded = { ...decodeRecord(record), check: checkOf(record) };
     const { event } = recorded;
     if (!isOutcome(event)) submission = event;
     if (!test && options.rows && 'rows' in event && event.rows.length > 0) {

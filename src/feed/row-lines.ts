@@ -91,7 +91,7 @@ const ofRows = (rows: readonly Row[], columns: readonly string[]): Speller[] =>
 
 /** The same text as `safeJson` gives for each unfolded event. */
 export function rowLinesOf(
-  { position, event, origin }: RecordedEvent,
+  { position, check, event, origin }: RecordedEvent,
   rows: TradeColumns | readonly Row[],
 ): Iterable<Uint8Array> {
   const fields = safeJson({ ...event, type: undefined, rows: undefined }).slice(1, -1);
@@ -101,7 +101,7 @@ export function rowLinesOf(
     (row, at) => decimal(row, 0, at),
     short(`,"type":"${rowTypeOf(event.type)}","data":`),
     opened(fields === '' ? cells : [constant(`,${fields}`), ...cells]),
-    constant(origin ? `},"origin":${safeJson(origin)}}\n` : '}}\n'),
+    constant(`}${origin ? `,"origin":${safeJson(origin)}` : ''}${check ? `,"check":"${check}"` : ''}}\n`),
   ]);
   return chunksOf(rows.length, line);
 }

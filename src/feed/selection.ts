@@ -67,7 +67,7 @@ export function select(
   test: Test | undefined,
   unfold: boolean,
 ): PublishedEvent[] {
-  const { position, event, origin } = recorded;
+  const { position, check, event, origin } = recorded;
   if (test && FOLLOWING_SUBMISSION.includes(event.type))
     return submission ? narrowVerdict(recorded, submission, test) : [];
   if (!('rows' in event) || event.rows.length === 0 || (!test && !unfold))
@@ -79,7 +79,7 @@ export function select(
     const data: Row = Array.isArray(all) ? all[row] : all.row(row);
     if (!test || test({ ...fields, ...data, type })) rows.push({ row, data: publishRow(data) });
   }
-  const source = origin && { origin };
+  const source = { ...(origin && { origin }), check };
   if (unfold)
     return rows.map(({ row, data }) => ({
       position,

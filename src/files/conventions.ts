@@ -6,18 +6,18 @@ export type DateOrder = 'mdy' | 'dmy';
 export type DecimalMark = 'point' | 'comma';
 
 /** Why a file is refused if nothing in it settles a value. */
-export interface Doubt {
+export interface Ambiguity {
   readonly line: number;
   readonly field: string;
   readonly reason: string;
 }
 
 /**
- * A choice that one value may not settle but a whole file usually does. A doubtful value is read provisionally; the
+ * A choice that one value may not settle but a whole file usually does. An ambiguous value is read provisionally; the
  * file is read again if its other values show otherwise, and refused if they show nothing.
  */
 export class Convention<Choice extends string> {
-  private doubt: Doubt | undefined;
+  private ambiguity: Ambiguity | undefined;
   private readonly assumed = new Set<Choice>();
 
   constructor(
@@ -35,15 +35,15 @@ export class Convention<Choice extends string> {
     throw new BadValue(`${quoted(value)} disagrees with ${against} on ${this.question}`);
   }
 
-  /** The value can be read either way. With no doubt, the provisional reading stands unless the file contradicts it. */
-  resolve(provisional: Choice, doubt?: Doubt): Choice {
+  /** The value can be read either way. With no ambiguity, the provisional reading stands unless the file contradicts it. */
+  resolve(provisional: Choice, ambiguity?: Ambiguity): Choice {
     if (this.choice) return this.choice;
     this.assumed.add(provisional);
-    this.doubt ??= doubt;
+    this.ambiguity ??= ambiguity;
     return provisional;
   }
 
-  notShownBy(value: string, { line, field }: Reading, choices: string): Doubt {
+  notShownBy(value: string, { line, field }: Reading, choices: string): Ambiguity {
     const reason = `${quoted(value)} does not show ${this.question}, nor does the rest of the file. Pass ${choices}`;
     return { line, field, reason };
   }
@@ -53,8 +53,8 @@ export class Convention<Choice extends string> {
   }
 
   /** The first value that the whole file left in doubt. */
-  get unsettled(): Doubt | undefined {
-    return this.choice ? undefined : this.doubt;
+  get unsettled(): Ambiguity | undefined {
+    return this.choice ? undefined : this.ambiguity;
   }
 }
 
@@ -79,7 +79,7 @@ export class Conventions {
     return [this.dateOrder, this.decimalMark, this.shortCusips].some((each) => each?.needsSecondReading);
   }
 
-  get unsettled(): Doubt | undefined {
+  get unsettled(): Ambiguity | undefined {
     const date = this.dateOrder.unsettled;
     if (date) return { ...date, reason: date.reason + this.hintOfCalendar() };
     return this.decimalMark.unsettled ?? this.shortCusips?.unsettled;

@@ -49,9 +49,15 @@ export const typeNamed = (text: string): string | undefined => TYPES.get(squeeze
 
 export const fieldsOf = (type: string): readonly Field[] => FIELDS.get(type) ?? [];
 
+export function fieldNamed(type: string, name: string): Field {
+  const field = fieldsOf(type).find((each) => each.name === name);
+  if (!field) throw new TypeError(`a ${type} has no field ${name}`);
+  return field;
+}
+
 /** Other headers for a field, squeezed, in order of preference. */
 const ALIASES: Readonly<Record<string, string>> = {
-  cusip: 'cusipnumber cusipno cusipid cusip9 cusip8 isin',
+  cusip: 'cusipnumber cusipno cusipid cusip9 cusip8 isin ncusip',
   quantity: 'qty',
   settlementDate: 'settledate',
   member: 'membernumber memberno memberid participant participantnumber participantid',

@@ -1,3 +1,4 @@
+import type { FilePart } from './containers/archives.ts';
 import { startOfText } from './containers/encoding.ts';
 import { type FileInput, withSource } from './source.ts';
 import { isBetweenObjects, JsonObjects } from './tokenizer/json-object.ts';
@@ -26,7 +27,10 @@ export function parseJson(name: string, text: readonly string[]): unknown {
 
 /** A small JSON file, such as a scenario. The usual encodings and limits apply, and `warn` hears of a guessed one. */
 export function readJsonFile(input: FileInput, warn?: (warning: string) => void): Promise<unknown> {
-  return withSource(input, async ({ name, parts: [part, ...others] }) => {
+  return withSource(input, async ({ name, isFolder, files }) => {
+    const parts: FilePart[] = [];
+    for await (const file of isFolder ? [] : files()) parts.push(...file.parts);
+    const [part, ...others] = parts;
     if (part?.kind !== 'text' || others.length > 0) throw new UnreadableError(name, 'expected one JSON file');
     if (part.note) warn?.(`${name}: ${part.note}.`);
     return parseJson(name, [part.file.read(startOfText(part.file), part.file.size).toString()]);

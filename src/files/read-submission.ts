@@ -5,16 +5,18 @@ import type { Reading } from './conventions.ts';
 import { FIELDS, type Field, fieldsOf, typeNamed } from './fields.ts';
 import { readCusip } from './read-cusip.ts';
 import { BadValue, quoted } from './unreadable.ts';
+import type { Cell } from './values/cell.ts';
+import { valueOfCell } from './values/cell.ts';
 import { readChoice } from './values/read-choice.ts';
 import { readDate } from './values/read-date.ts';
 import { numberText, readCode, readNumber, withoutZeroFraction } from './values/read-number.ts';
 
 const schemaOf = hotByType(submissionSchema, submissionSchemas);
 
-function readFlag(text: string): boolean {
+export function readFlag(text: string, field?: string): boolean {
   if (/^(y|yes|true|t|1)$/i.test(text)) return true;
   if (/^(n|no|false|f|0)$/i.test(text)) return false;
-  throw new BadValue(`expected yes or no, but found ${quoted(text)}`);
+  throw new BadValue(`expected yes or no, but found ${quoted(text)}`, field);
 }
 
 function readJson(text: string): unknown {
@@ -71,6 +73,17 @@ export function readValue(field: Field, value: unknown, reading: Reading): unkno
   return text === '' ? undefined : readText(field, text, reading);
 }
 
+/** A required field's value from a table's cell, for a layout that needs it before the rest of the row. */
+export function readCell(field: Field, cell: Cell, at: Omit<Reading, 'field'>, header = field.name): unknown {
+  try {
+    const value = readValue(field, valueOfCell(field, cell), { field: header, ...at });
+    if (value === undefined) throw new BadValue('a value is required');
+    return value;
+  } catch (error) {
+    throw error instanceof BadValue ? new BadValue(error.message, header) : error;
+  }
+}
+
 function explain(issue: z.core.$ZodIssue, given: Readonly<Record<string, unknown>>): BadValue {
   const field = issue.path.join('.') || undefined;
   const value = given[String(issue.path[0])];
@@ -111,7 +124,7 @@ export function readSubmission(
 export function readJsonSubmission(
   value: unknown,
   at: Omit<Reading, 'field'>,
-  defaults: { as?: string; cusip?: string } = {},
+  defaults: { as?: string; defaultOf?(type: string, field: string): string | undefined } = {},
 ) {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) throw new BadValue('expected a JSON object');
   const given: Record<string, unknown> = { ...value };
@@ -125,6 +138,6 @@ export function readJsonSubmission(
     ? names.filter((name) => given[name] === null && name !== 'id' && name !== 'clear')
     : [];
   if (nulls.length > 0) given.clear = [...nulls, ...[given.clear ?? []].flat()];
-  if (type === 'ClosingPrice') given.cusip ??= defaults.cusip;
+  for (const name of defaults.defaultOf ? names : []) given[name] ??= defaults.defaultOf?.(type, name);
   return readSubmission(type, given, at);
 }

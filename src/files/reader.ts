@@ -4,22 +4,30 @@ import { setImmediate } from 'node:timers/promises';
 import { hasValidCheckDigit } from '../../events/cusip.ts';
 import type { Submission } from '../../events/vocabulary.ts';
 import type { Tuning } from '../threads/tuning.ts';
+import type { TableContext } from './columns/plan.ts';
 import { readBlock } from './columns/read-block.ts';
 import { addRows, type Sink } from './columns/rows.ts';
 import type { FilePart } from './containers/archives.ts';
 import { Conventions, type DateOrder, type DecimalMark } from './conventions.ts';
-import { squeezed } from './fields.ts';
+import type { Doubt } from './doubt.ts';
+import { fieldNamed, squeezed } from './fields.ts';
+import { columnsOf, ignoredColumns } from './layouts/columns.ts';
+import { companyCounts, isCompanyFacts } from './layouts/company-facts.ts';
 import { isJson, jsonLayout } from './layouts/json.ts';
-import type { Layout, LayoutOptions } from './layouts/layout.ts';
-import { priceLayout } from './layouts/prices.ts';
+import type { Layout, LayoutContext, LayoutOptions, Meaning } from './layouts/layout.ts';
+import { LeftOut } from './layouts/layout.ts';
+import { hasDatedCloses, priceLayout } from './layouts/prices.ts';
 import { shareCountLayout } from './layouts/share-counts.ts';
 import { submissionLayout } from './layouts/submissions.ts';
 import { TableBody } from './layouts/table-body.ts';
-import type { Source } from './source.ts';
+import { readCell } from './read-submission.ts';
+import type { Source, SourceFile } from './source.ts';
+import type { RowWatcher } from './spool.ts';
 import { Spool } from './spool.ts';
-import type { Blocks, Table } from './tables/table.ts';
+import { partitionOf, withPartition } from './tables/partitions.ts';
+import type { Blocks, Table, TableRow } from './tables/table.ts';
 import { tablesOf } from './tables/tables.ts';
-import { BadValue, located, UnreadableError } from './unreadable.ts';
+import { atLine, BadValue, located, UnreadableError } from './unreadable.ts';
 
 export type { Sink };
 
@@ -27,19 +35,42 @@ export interface ReadOptions extends LayoutOptions {
   readonly dateOrder?: DateOrder;
   readonly decimalMark?: DecimalMark;
   readonly signal?: AbortSignal;
+  /** Told of each file before it is read. */
+  readonly onFile?: (file: SourceFile) => void;
   readonly onProgress?: (bytesRead: number, bytes: number) => void;
 }
 
 const MOST_NOTES_ON_CUSIPS = 10;
 
+/** A table with both closes and share counts is read once for each. */
+async function meaningsOf(table: Table, options: LayoutOptions, context: LayoutContext): Promise<Meaning<TableRow>[]> {
+  if (table.header.some((name) => squeezed(name) === 'quantityfails'))
+    throw new BadValue("this is one of the SEC's fails files, which holds no submissions; use novate simulate --fails");
+  const counts = await shareCountLayout(table, options, context);
+  if (!counts) return [(await priceLayout(table, options, context)) ?? submissionLayout(table, options, context)];
+  const hasCloses = !options.as && hasDatedCloses(table);
+  const closes = hasCloses && (await priceLayout(table, { ...options, as: 'ClosingPrice' }, context));
+  return closes ? [closes, counts] : [counts];
+}
+
+export interface ReadResult {
+  /** How the file was read, and what was left out. */
+  readonly notes: string[];
+  readonly doubts: Doubt[];
+}
+
 /** One reading of a file from its start. */
 class Pass {
   readonly notes: string[] = [];
+  readonly doubts: Doubt[] = [];
+  readonly leftOut = new LeftOut();
+  hasRows = false;
+  wantsCloses = false;
   private readonly hadDecimalComma: boolean;
   private oddCusips = 0;
 
   constructor(
-    private readonly options: ReadOptions,
+    private options: ReadOptions,
     private readonly conventions: Conventions,
     private readonly sink: Sink,
     private readonly tuning: Tuning,
@@ -53,35 +84,65 @@ class Pass {
     return needsSecondReading || (decimalMark.choice === 'comma' && !this.hadDecimalComma);
   }
 
-  async read(part: FilePart): Promise<void> {
+  async read(part: FilePart, isOneOfMany: boolean): Promise<void> {
+    if (isOneOfMany) this.options = { ...this.options, namedByFile: true };
     if (part.note) this.notes.push(part.note);
-    if (isJson(part)) {
-      const { layout, blocks } = jsonLayout(part, this.options, { conventions: this.conventions, delimiter: ',' });
-      return this.readRows(part, blocks, layout);
-    }
-    for (const table of await tablesOf(part, (note) => this.notes.push(note))) {
-      const meaning = await this.meaningOf(table).catch((error: unknown) => {
-        if (!(table.mayBeNotes && error instanceof BadValue))
-          throw located(error, table.name, table.headerLine || undefined);
-        this.notes.push(`left out ${table.name}, taking it for notes: ${error.message}`);
-      });
-      if (!meaning) continue;
-      if (meaning.type && !this.options.as) this.notes.push(`read as ${meaning.type}`);
-      await this.readRows(part, table.blocks, new TableBody(table, meaning));
+    const { sink, options } = this;
+    const context = { conventions: this.conventions, delimiter: ',', leftOut: this.leftOut };
+    const partition = partitionOf(part.name);
+    sink.beginPart?.(part.name);
+    if (isCompanyFacts(part)) {
+      for (const { submission, line } of atLine(part.name, undefined, () => companyCounts(part, options, context)))
+        this.add(submission, line);
+      this.notes.push('read as SharesOutstanding');
+    } else if (isJson(part)) {
+      const { layout, blocks } = jsonLayout(part, { ...options, partition }, context);
+      await this.readRows(part, blocks, layout);
+    } else {
+      for (const table of await tablesOf(part, (note) => this.notes.push(note)))
+        await this.readTable(part, withPartition(table, partition));
     }
   }
 
-  private async meaningOf(table: Table) {
-    if (table.header.some((name) => squeezed(name) === 'quantityfails'))
-      throw new BadValue(
-        "this is one of the SEC's fails files, which holds no submissions; use novate simulate --fails",
-      );
-    const context = { conventions: this.conventions, delimiter: table.delimiter, dayZero: table.dayZero };
-    return (
-      (await shareCountLayout(table, this.options, context)) ??
-      (await priceLayout(table, this.options, context)) ??
-      submissionLayout(table, this.options, context)
-    );
+  private async readTable(part: FilePart, table: Table): Promise<void> {
+    const context = {
+      conventions: this.conventions,
+      delimiter: table.delimiter,
+      dayZero: table.dayZero,
+      leftOut: this.leftOut,
+    };
+    const meanings = await meaningsOf(table, this.options, context).catch((error: unknown) => {
+      if (!(table.mayBeNotes && error instanceof BadValue))
+        throw located(error, table.name, table.headerLine || undefined);
+      this.notes.push(`left out ${table.name}, taking it for notes: ${error.message}`);
+      return [];
+    });
+    const used: number[] = [];
+    this.sink.beginPart?.(table.name);
+    for (const meaning of meanings) {
+      if (meaning.type && !this.options.as) this.notes.push(`read as ${meaning.type}`);
+      this.wantsCloses ||= meaning.type === 'ClosingPrice';
+      const onVoid = (row: TableRow) => meaning === meanings[0] && this.leaveOutVoid(table, row, context);
+      const body = atLine(table.name, undefined, () => new TableBody(table, meaning, onVoid));
+      await this.readRows(part, table.blocks, body);
+      used.push(...body.used());
+    }
+    if (meanings.length === 0) return;
+    const { notes, doubts } = ignoredColumns(table, used, meanings[0]);
+    this.notes.push(...notes);
+    this.doubts.push(...doubts);
+  }
+
+  private leaveOutVoid({ header }: Table, { line, cells }: TableRow, context: TableContext): void {
+    this.leftOut.add('cancelled', `line ${line}`);
+    const columns = columnsOf('Trade', header.map(squeezed));
+    const read = (name: string) =>
+      String(readCell(fieldNamed('Trade', name), cells[columns.get(name) ?? -1], { line, ...context }));
+    try {
+      this.sink.addCancelled?.({ tradeId: read('tradeId'), tradeDate: read('tradeDate') }, line);
+    } catch (error) {
+      if (!(error instanceof BadValue)) throw error;
+    }
   }
 
   private async readRows<Row>({ file }: FilePart, blocks: Blocks<Row>, layout: Layout<Row>): Promise<void> {
@@ -94,6 +155,7 @@ class Pass {
         } else {
           layout.noteColumnar?.(block.firstLine + block.lines[each.to - 1], each.type);
           addRows(this.sink, each);
+          this.hasRows = true;
         }
       }
       if (this.mustRestart) return;
@@ -113,6 +175,7 @@ class Pass {
     )
       this.notes.push(`line ${line}: the CUSIP ${submission.cusip} fails its check digit, and was taken as it is`);
     this.sink.add(submission, line);
+    this.hasRows = true;
   }
 }
 
@@ -121,12 +184,20 @@ export async function readInto<S extends Sink>(
   source: Source,
   options: ReadOptions,
   newSink: () => S,
-): Promise<{ sink: S; notes: string[] }> {
+): Promise<ReadResult & { sink: S }> {
   for (let conventions = new Conventions(options, {}); ; conventions = new Conventions(options, conventions)) {
     const sink = newSink();
-    const pass = new Pass(options, conventions, sink, source.tuning);
+    const pass = new Pass({ namedByFile: source.isFolder, ...options }, conventions, sink, source.tuning);
     try {
-      for (const part of source.parts) if (!pass.mustRestart) await pass.read(part);
+      for await (const file of source.files()) {
+        options.onFile?.(file);
+        sink.beginFile?.(file);
+        for (const part of file.parts) if (!pass.mustRestart) await pass.read(part, file.parts.length > 1);
+        if (pass.mustRestart) break;
+        if (!source.isFolder) continue;
+        await setImmediate();
+        options.signal?.throwIfAborted();
+      }
     } catch (error) {
       if (!(error instanceof UnreadableError && pass.mustRestart)) throw error;
     }
@@ -134,21 +205,27 @@ export async function readInto<S extends Sink>(
     const { unsettled, shortCusips } = conventions;
     if (unsettled) throw new UnreadableError(source.name, unsettled.reason, unsettled.line, unsettled.field);
     if (shortCusips?.choice === 'check digit') pass.notes.push('added the check digit to CUSIPs of eight characters');
-    return { sink, notes: [...new Set(pass.notes)] };
+    const { unlisted } = pass.leftOut;
+    if (unlisted && !pass.hasRows && pass.wantsCloses) throw located(unlisted, source.name);
+    return { sink, notes: [...new Set([...pass.notes, ...pass.leftOut.notes()])], doubts: pass.doubts };
   }
 }
 
 /** Reads and checks a whole file. The caller closes the spool. */
-export async function spoolFile(source: Source, options: ReadOptions): Promise<{ spool: Spool; notes: string[] }> {
+export async function spoolFile(
+  source: Source,
+  options: ReadOptions,
+  newWatcher?: () => RowWatcher,
+): Promise<ReadResult & { spool: Spool }> {
   let latest: Spool | undefined;
   try {
-    const { sink: spool, notes } = await readInto(source, options, () => {
+    const { sink: spool, ...result } = await readInto(source, options, () => {
       latest?.close();
-      latest = new Spool();
+      latest = new Spool(newWatcher?.());
       return latest;
     });
     spool.endBatch();
-    return { spool, notes };
+    return { spool, ...result };
   } catch (error) {
     latest?.close();
     throw error;

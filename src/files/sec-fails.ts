@@ -1,10 +1,11 @@
 // The SEC's fails-to-deliver files, as they really are.
+
 import { toMicros } from '../../events/amounts.ts';
 import type { FilePart } from './containers/archives.ts';
 import { Conventions } from './conventions.ts';
 import { type FailsLine, failsLines } from './layouts/sec-lines.ts';
 import { readCusip } from './read-cusip.ts';
-import { withSource } from './source.ts';
+import { partsOf, withSource } from './source.ts';
 import { atLine, BadValue, quoted, UnreadableError } from './unreadable.ts';
 import { type Cell, marksMissing, textOf } from './values/cell.ts';
 import { readDate } from './values/read-date.ts';
@@ -129,8 +130,8 @@ class FailsReader {
 export async function readFailsFiles(paths: readonly string[]): Promise<FailsRecord> {
   const reader = new FailsReader();
   for (const path of paths) {
-    await withSource(path, async ({ parts }) => {
-      for (const part of parts) await reader.read(part);
+    await withSource(path, async (source) => {
+      for await (const part of partsOf(source)) await reader.read(part);
     });
   }
   const dates = [...reader.days.keys()].sort();

@@ -1,23 +1,33 @@
-import { closeSync, createReadStream, fstatSync, openSync } from 'node:fs';
-import { codeOf, messageOf } from '../errors.ts';
+import { createReadStream, fstatSync, openSync, readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { compareText } from '../../events/dates.ts';
+import { codeOf, messageOf, NovateError } from '../errors.ts';
 import type { Tuning } from '../threads/tuning.ts';
 import { defaultTuning } from '../threads/tuning.ts';
-import { type FilePart, unpack } from './containers/archives.ts';
+import { Allowance, checkPlainFolder, type FilePart, isLitter, unpack } from './containers/archives.ts';
 import { DiskFile } from './containers/disk-file.ts';
 import { NotUtf8 } from './containers/encoding.ts';
 import { sha256 } from './containers/hashing.ts';
+import { mostUnpacked } from './limits.ts';
 import { CHANGED, UnreadableError } from './unreadable.ts';
 
-/** A path, or a stream such as standard input or an upload. */
+/** The path of a file or a folder, or a stream such as standard input or an upload. */
 export type FileInput =
   string | { readonly name: string; readonly content: AsyncIterable<Uint8Array> | Iterable<Uint8Array> };
 
-export interface Source {
+export interface SourceFile {
   readonly name: string;
   readonly parts: readonly FilePart[];
-  readonly tuning: Tuning;
   /** The SHA-256 of the file as it was handed in. */
   hash(): Promise<string>;
+}
+
+export interface Source {
+  readonly name: string;
+  readonly tuning: Tuning;
+  readonly isFolder: boolean;
+  /** The one file, or all below a folder by their names. Each of those is open only until the next is asked for. */
+  files(): AsyncIterable<SourceFile> | Iterable<SourceFile>;
 }
 
 async function openPath(path: string): Promise<DiskFile> {
@@ -27,11 +37,77 @@ async function openPath(path: string): Promise<DiskFile> {
   } catch (error) {
     throw new UnreadableError(path, codeOf(error) === 'ENOENT' ? 'there is no such file' : messageOf(error));
   }
-  const kind = fstatSync(descriptor);
-  if (kind.isFile()) return new DiskFile(descriptor);
-  if (!kind.isDirectory()) return DiskFile.holding(createReadStream(path, { fd: descriptor })); // a pipe
-  closeSync(descriptor);
-  throw new UnreadableError(path, 'it is a folder; name the files in it');
+  return fstatSync(descriptor).isFile()
+    ? new DiskFile(descriptor)
+    : DiskFile.holding(createReadStream(path, { fd: descriptor }));
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+/** A link to a folder is not followed, as it may lead back up. */
+function pathsBelow(folder: string, below = ''): string[] {
+  try {
+    return readdirSync(join(folder, below), { withFileTypes: true })
+      .sort((a, b) => compareText(a.name, b.name))
+      .flatMap((entry) => (entry.isDirectory() ? pathsBelow(folder, `${below}${entry.name}/`) : below + entry.name));
+  } catch (error) {
+    throw error instanceof NovateError ? error : new UnreadableError(join(folder, below), messageOf(error));
+  }
+}
+
+/** A file, with all that is opened in unpacking it. */
+class OpenFile {
+  private readonly opened: DiskFile[];
+  private hashing: Promise<string> | undefined;
+
+  constructor(
+    private readonly name: string,
+    private readonly file: DiskFile,
+  ) {
+    this.opened = [file];
+  }
+
+  async unpacked(checkedBytes: number): Promise<SourceFile> {
+    const { name, file, opened } = this;
+    const allowance = new Allowance(name, mostUnpacked(file.size));
+    const parts = await unpack(name, file, { opened, checkedBytes, packedBytes: file.size, allowance });
+    const hash = (): Promise<string> => {
+      this.hashing ??= sha256(file, () => opened.length > 0);
+      return this.hashing;
+    };
+    return { name, parts, hash };
+  }
+
+  async hashed(): Promise<void> {
+    await this.hashing;
+  }
+
+  close(): void {
+    for (const each of this.opened.splice(0)) each.close();
+  }
+}
+
+async function* filesBelow(folder: string): AsyncGenerator<SourceFile> {
+  const all = pathsBelow(folder);
+  checkPlainFolder(folder, all);
+  const paths = all.filter((path) => !isLitter(path)).map((path) => join(folder, path));
+  if (paths.length === 0) throw new UnreadableError(folder, 'the folder holds no files');
+  for (const path of paths) {
+    if (isFolder(path)) throw new UnreadableError(path, 'it is a link to a folder; name that folder by itself');
+    const file = new OpenFile(path, await openPath(path));
+    try {
+      yield await file.unpacked(Number.POSITIVE_INFINITY);
+      await file.hashed();
+    } finally {
+      file.close();
+    }
+  }
 }
 
 /**
@@ -44,24 +120,30 @@ export async function withSource<T>(
   { checkedBytes = Number.POSITIVE_INFINITY, tuning = defaultTuning() } = {},
 ): Promise<T> {
   const name = typeof input === 'string' ? input : input.name;
-  const file = await (typeof input === 'string' ? openPath(input) : DiskFile.holding(input.content));
-  const opened = [file];
-  let isOpen = true;
-  const attempt = async (checkedBytes: number): Promise<T> =>
-    work({
-      name,
-      tuning,
-      parts: await unpack(name, file, { opened, checkedBytes }),
-      hash: () => sha256(file, () => isOpen),
-    });
+  const changed = (error: unknown): never => {
+    throw error instanceof NotUtf8 ? new UnreadableError(name, CHANGED) : error;
+  };
+  if (typeof input === 'string' && isFolder(input))
+    return work({ name, tuning, isFolder: true, files: () => filesBelow(input) }).catch(changed);
+  const file = new OpenFile(
+    name,
+    await (typeof input === 'string' ? openPath(input) : DiskFile.holding(input.content)),
+  );
+  async function attempt(checkedBytes: number): Promise<T> {
+    const unpacked = await file.unpacked(checkedBytes);
+    return work({ name, tuning, isFolder: false, files: () => [unpacked] });
+  }
   try {
     return await attempt(checkedBytes);
   } catch (error) {
     if (!(error instanceof NotUtf8)) throw error;
-    if (checkedBytes === Number.POSITIVE_INFINITY) throw new UnreadableError(name, CHANGED);
-    return await attempt(Number.POSITIVE_INFINITY);
+    return await attempt(Number.POSITIVE_INFINITY).catch(changed);
   } finally {
-    isOpen = false;
-    for (const each of opened) each.close();
+    file.close();
   }
+}
+
+/** Every part of every file. */
+export async function* partsOf(source: Source): AsyncGenerator<FilePart> {
+  for await (const { parts } of source.files()) yield* parts;
 }

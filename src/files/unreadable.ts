@@ -36,7 +36,7 @@ export function quoted(value: unknown): string {
 export const located = (error: unknown, file: string, line?: number): unknown =>
   error instanceof BadValue ? new UnreadableError(file, error.message, line, error.field) : error;
 
-export function atLine<T>(file: string, line: number, read: () => T): T {
+export function atLine<T>(file: string, line: number | undefined, read: () => T): T {
   try {
     return read();
   } catch (error) {

@@ -109,7 +109,7 @@ export class Novate {
     return this.diagnosed(await this.groupCommit.submit(submissions, originOf(options), signal));
   }
 
-  /** Records a table or JSON file, plain or packed. A second run with the same file resumes it, and doubles nothing. */
+  /** Records a table or JSON file, plain or packed, or a folder of them. A second run with the same file resumes it, and doubles nothing. */
   async submitFile(file: FileInput, options: SubmitFileOptions & Attribution = {}): Promise<SubmitFileResult> {
     const { submitFile } = await import('./submit-file.ts');
     return this.diagnosed(await submitFile(this.writer, this.log, file, checkedOptions(options), originOf(options)));
@@ -125,11 +125,11 @@ export class Novate {
     return upgrade(this.writer, originOf(options));
   }
 
-  /** Writes a seeded market history into a new log. */
+  /** Writes a seeded market history into a new log, or finishes one that the same options left unfinished. */
   async simulate(options: SimulateOptions = {}): Promise<SimulateResult> {
     if (options.from !== undefined) checkedDate(options.from);
     const { simulate } = await import('../simulation/simulate.ts');
-    return this.diagnosed(await simulate(this.writer, options));
+    return this.diagnosed(await simulate(this.writer, this.log, options));
   }
 
   /** A copy in memory on which to try things. Nothing done to it reaches this log. */

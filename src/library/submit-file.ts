@@ -1,17 +1,28 @@
+import { setImmediate } from 'node:timers/promises';
 import { submissionsOf } from '../../events/batching.ts';
 import type { Origin } from '../../events/published.ts';
 import type { Submission } from '../../events/vocabulary.ts';
+import { doubtsOf } from '../doubts/doubts.ts';
+import { FileContents } from '../doubts/file-contents.ts';
 import { type ImportResult, importSpool } from '../engine/operations/import-file.ts';
-import type { Writer } from '../engine/writing/writer.ts';
+import type { FileIdentity } from '../engine/operations/unrecorded-rows.ts';
+import { isAboutRevision } from '../engine/writing/warnings.ts';
+import { Writer } from '../engine/writing/writer.ts';
 import { InputError } from '../errors.ts';
 import type { DateOrder, DecimalMark } from '../files/conventions.ts';
+import type { Doubt } from '../files/doubt.ts';
+import { DoubtfulFileError, doubtText } from '../files/doubt.ts';
 import { FIELDS, typeNamed } from '../files/fields.ts';
-import type { Listed } from '../files/layouts/layout.ts';
 import { LIMITS } from '../files/limits.ts';
+import type { ReadOptions } from '../files/reader.ts';
 import { spoolFile } from '../files/reader.ts';
+import type { SourceFile } from '../files/source.ts';
 import { type FileInput, type Source, withSource } from '../files/source.ts';
-import { booksAt } from '../log/history.ts';
+import type { Spool } from '../files/spool.ts';
+import type { Symbols } from '../files/symbols.ts';
+import { partitionOf } from '../files/tables/partitions.ts';
 import type { Log } from '../log/log.ts';
+import { symbolsIn } from '../reports/symbols.ts';
 
 export interface SubmitFileOptions {
   /** The type of a table's rows, where its header does not tell. */
@@ -24,6 +35,8 @@ export interface SubmitFileOptions {
   readonly decimalMark?: DecimalMark;
   /** Record the file even though it has been recorded before. */
   readonly again?: boolean;
+  /** Refuse a file that would draw a warning, with a `DoubtfulFileError`, and record nothing of it. */
+  readonly strict?: boolean;
   /** Never take this input for a repeat, and so never resume it: for standard input. */
   readonly anonymous?: boolean;
   /** Sees every submission before any is recorded, and throws to refuse the whole file. */
@@ -36,19 +49,26 @@ export interface SubmitFileResult extends ImportResult {
   readonly file: string;
   /** How the file was read. */
   readonly notes: readonly string[];
+  /** What is unlikely in it. Each is among the `warnings` too, in words. */
+  readonly doubts: readonly Doubt[];
 }
 
-async function listedIn(log: Log): Promise<Listed> {
-  const { reference, corporateActions } = await booksAt(log, await log.end());
-  const found = new Map<string, string[]>();
-  for (const cusip of reference.cusips.names.filter((each) => !corporateActions.in(each).successor)) {
-    const symbol = reference.security(cusip).symbol?.toUpperCase() ?? '';
-    if (!found.get(symbol)?.push(cusip)) found.set(symbol, [cusip]);
-  }
-  return found;
+/** What is recorded in batches draws no warning from the engine, so it need not be tried first. */
+const QUIET_TYPES = ['TradeBatch', 'ClosingPriceBatch', 'DepositoryMovementBatch'];
+
+/** The engine's own warnings, from a run on a copy. That the log could be upgraded says nothing of the file. */
+async function warningsOfTrial(log: Log, spool: Spool, record: (writer: Writer, log: Log) => Promise<ImportResult>) {
+  if ([...spool.typesIn({ from: 0, to: spool.rows })].every((type) => QUIET_TYPES.includes(type))) return [];
+  const branch = log.branch(await log.end());
+  return (await record(new Writer(branch), branch)).warnings.filter((warning) => !isAboutRevision(warning));
 }
 
-/** Reads and checks the whole file, and only then records it. */
+async function identityOf({ name, hash }: SourceFile, cusip: string | undefined): Promise<FileIdentity> {
+  const partition = [...partitionOf(name)].map(([column, value = '']) => `${column}=${value}`).join('/');
+  return { hash: await hash(), name, cusip, ...(partition !== '' && { partition }) };
+}
+
+/** Reads and checks a whole file or folder, and only then records it. */
 export function submitFile(
   writer: Writer,
   log: Log,
@@ -56,7 +76,7 @@ export function submitFile(
   options: SubmitFileOptions,
   origin?: Origin,
 ): Promise<SubmitFileResult> {
-  const { cusip, guard, again, signal, onProgress } = options;
+  const { cusip, guard, again, strict, anonymous, signal, onProgress } = options;
   const as = options.as === undefined ? undefined : typeNamed(options.as);
   if (options.as !== undefined && !as) {
     throw new InputError(
@@ -64,29 +84,52 @@ export function submitFile(
     );
   }
   async function submit(source: Source): Promise<SubmitFileResult> {
-    // While other threads read a large file, this one opens the books.
-    if (source.parts.some(({ file }) => file.size >= log.tuning.threadsFromBytes)) writer.prepare();
-    const hashing = options.anonymous ? undefined : source.hash();
-    let listed: Promise<Listed> | undefined;
-    const { spool, notes } = await spoolFile(source, {
+    let symbols: Promise<Symbols> | undefined;
+    let contents = new FileContents();
+    const reading: ReadOptions = {
       ...options,
       as,
-      listed() {
-        listed ??= listedIn(log);
-        return listed;
+      symbols() {
+        symbols ??= writer.work(({ books }) => symbolsIn(log, books), signal);
+        return symbols;
+      },
+      onFile({ parts, hash }) {
+        // While other threads read a large file, this one opens the books and hashes it.
+        if (parts.some(({ file }) => file.size >= log.tuning.threadsFromBytes)) writer.prepare();
+        if (!anonymous) void hash();
       },
       onProgress: (done, total) => onProgress?.('reading', done, total),
+    };
+    const { spool, notes, ...read } = await spoolFile(source, reading, () => {
+      contents = new FileContents();
+      return contents;
     });
     try {
       if (guard) for (const { event } of spool.from(0)) submissionsOf(event).forEach(guard);
-      const identity = hashing && { hash: await hashing, name: source.name, cusip };
-      const result = await importSpool(writer, log, spool, identity, {
+      // Ctrl-C also ends whatever was writing into a pipe, so what came through it may be cut short.
+      await setImmediate();
+      signal?.throwIfAborted();
+      const doubts = [
+        ...read.doubts,
+        ...(await writer.work(({ books }) => doubtsOf(log, books, spool, contents), signal)),
+      ];
+      const identities = anonymous ? [] : await Promise.all(spool.files.map(({ file }) => identityOf(file, cusip)));
+      const warnings = doubts.map(doubtText);
+      if (strict) {
+        const trial = { again, signal, origin: origin && { sender: origin.sender }, keepsRows: true };
+        if (warnings.length === 0)
+          warnings.push(
+            ...(await warningsOfTrial(log, spool, (...copy) => importSpool(...copy, spool, identities, trial))),
+          );
+        if (warnings.length > 0) throw new DoubtfulFileError(source.name, warnings, doubts);
+      }
+      const result = await importSpool(writer, log, spool, identities, {
         again,
         signal,
         origin,
         onProgress: (done, total) => onProgress?.('recording', done, total),
       });
-      return { file: source.name, ...result, notes };
+      return { file: source.name, ...result, warnings: [...warnings, ...result.warnings], notes, doubts };
     } finally {
       spool.close();
     }

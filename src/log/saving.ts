@@ -1,7 +1,7 @@
 // Nothing is reported as saved unless it is.
 
 import { randomUUID } from 'node:crypto';
-import { closeSync, existsSync, fsyncSync, openSync, renameSync, rmSync } from 'node:fs';
+import { closeSync, existsSync, fsyncSync, linkSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { codeOf, InputError, messageOf, StoreError } from '../errors.ts';
 import { isUrl } from './stores/esdb/address.ts';
@@ -45,26 +45,67 @@ function asFailureToWrite(path: string, error: unknown): unknown {
   return new failure(`cannot write ${path}: ${messageOf(cause).split(',')[0]}`, { cause });
 }
 
-/** Writes a file that did not exist. It has another name until it is whole and on the disk, and replaces nothing. */
+/** A new file. It has another name until it is whole and on the disk, and it replaces nothing. */
+class Draft {
+  readonly path: string;
+
+  constructor(
+    private readonly name: string,
+    mode?: number,
+  ) {
+    if (name === '') throw new InputError('name the file to write');
+    if (isUrl(name)) throw new InputError('this can be written only to a file, not to a URL');
+    if (existsSync(name)) throw taken(name);
+    this.path = join(dirname(name), `.novate-${randomUUID()}.partial`);
+    try {
+      closeSync(openSync(this.path, 'wx', mode));
+    } catch (error) {
+      throw asFailureToWrite(name, error);
+    }
+  }
+
+  finish(): void {
+    const { path, name } = this;
+    sync(path, 'r+');
+    try {
+      // Unlike a rename, a link fails if the name has been taken meanwhile.
+      linkSync(path, name);
+      rmSync(path);
+    } catch (error) {
+      // Some file systems have no links.
+      if (codeOf(error) === 'EEXIST' || existsSync(name)) throw taken(name);
+      renameSync(path, name);
+    }
+    syncFolderOf(name);
+  }
+
+  /** Gives the error to throw. */
+  abandon(error: unknown): unknown {
+    for (const suffix of ['', '-wal', '-shm', '-journal']) rmSync(this.path + suffix, { force: true });
+    return asFailureToWrite(this.name, error);
+  }
+}
+
+/** `write` is given the path of the draft. */
 export async function writeNewFile<T>(path: string, write: (draft: string) => Promise<T>): Promise<T> {
-  if (path === '') throw new InputError('name the file to write');
-  if (isUrl(path)) throw new InputError('this can be written only to a file, not to a URL');
-  if (existsSync(path)) throw taken(path);
-  const draft = join(dirname(path), `.novate-${randomUUID()}.partial`);
-  const leftovers: string[] = [];
+  const draft = new Draft(path);
   try {
-    closeSync(openSync(draft, 'wx'));
-    leftovers.push(...['', '-wal', '-shm', '-journal'].map((suffix) => draft + suffix));
-    const result = await write(draft);
-    sync(draft, 'r+');
-    closeSync(openSync(path, 'wx')); // a rename alone would replace a file that has appeared meanwhile
-    leftovers.push(path);
-    renameSync(draft, path);
-    syncFolderOf(path);
+    const result = await write(draft.path);
+    draft.finish();
     return result;
   } catch (error) {
-    for (const leftover of leftovers) rmSync(leftover, { force: true });
-    throw asFailureToWrite(path, error);
+    throw draft.abandon(error);
+  }
+}
+
+/** A new file that only its owner can read. */
+export function writeNewSecret(path: string, text: string): void {
+  const draft = new Draft(path, 0o600);
+  try {
+    writeFileSync(draft.path, text);
+    draft.finish();
+  } catch (error) {
+    throw draft.abandon(error);
   }
 }
 

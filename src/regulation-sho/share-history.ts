@@ -1,7 +1,7 @@
 // A security's CUSIPs and numbers of shares through time. It is read from the log, so it serves days of any revision.
 
 import { cutToNewShares, ratioOf, together } from '../../events/amounts.ts';
-import { compareText } from '../../events/dates.ts';
+import { compareText, dayNumber } from '../../events/dates.ts';
 import type { EventOf, FieldsOf } from '../../events/vocabulary.ts';
 import { isSplit } from '../../projections/corporate-actions.ts';
 import type { Log } from '../log/log.ts';
@@ -15,6 +15,12 @@ export interface ShareCount {
   readonly quantity: number;
   readonly date: string;
 }
+
+/** An issuer reports its count at least once a year. The margin over that is ours [A]. */
+const STALE_DAYS = 500;
+
+export const isStale = (countDate: string, date: string): boolean =>
+  dayNumber(date) - dayNumber(countDate) > STALE_DAYS;
 
 export class ShareHistory {
   private readonly into: Map<string, Conversion[]>;

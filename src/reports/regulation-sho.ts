@@ -2,6 +2,7 @@ import { isBond } from '../../projections/reference.ts';
 import { InputError } from '../errors.ts';
 import { booksAt } from '../log/history.ts';
 import { ageShorts, DEADLINES, past13Days, RULE_204_BEGAN, shortOf } from '../regulation-sho/aged-fails.ts';
+import { isStale } from '../regulation-sho/share-history.ts';
 import {
   DAYS_IN_A_ROW,
   LIST_BEGAN,
@@ -50,10 +51,18 @@ export const threshold = defineReport({
     let [uncounted, unknown] = [0, 0];
     for (const cusip of query.cusips(() => candidates).filter((each) => books.reference.cusips.has(each))) {
       const { standing, since, sinceOrEarlier } = await list.standingOf(cusip);
-      const [quantity, shares] = [books.accounts.failsIn(cusip), list.history.sharesOn(cusip, date)?.quantity];
+      const count = list.history.sharesOn(cusip, date);
+      const [quantity, shares] = [books.accounts.failsIn(cusip), count?.quantity];
       const { symbol, description } = books.reference.security(cusip);
       if (shares === undefined && quantity >= LEAST_FAILS) uncounted++;
       else if (standing === 'unknown') unknown++;
+      if (standing === 'listed' && count && (quantity > count.quantity || isStale(count.date, date))) {
+        const why =
+          quantity > count.quantity
+            ? `only ${count.quantity} shares, fewer than are failing`
+            : `${count.date}, which is stale`;
+        query.notes.push(`Warning: ${cusip} is listed on a count of ${why}. Submit a SharesOutstanding to correct it.`);
+      }
       if (standing === 'listed')
         rows.push({
           cusip,

@@ -6,7 +6,7 @@ import type {
   RawServerDefault,
 } from 'fastify';
 import type { ZodTypeProvider } from 'fastify-type-provider-zod';
-import type * as z from 'zod';
+import * as z from 'zod';
 import type { AttestOptions } from '../audit/attest.ts';
 import type { Novate } from '../library/novate.ts';
 import type { Gate } from './access.ts';
@@ -41,6 +41,15 @@ export interface Context {
 const problem = { description: 'A problem.', content: { 'application/problem+json': { schema: problemSchema } } };
 
 export const answers = <Schema extends z.ZodType>(schema: Schema) => ({ 200: schema, default: problem });
+
+/** For an answer that is not JSON, or is JSON only if a schema is given. */
+export function answersWith(types: string | readonly string[], json?: z.ZodType) {
+  const content = Object.fromEntries([types].flat().map((type) => [type, { schema: z.string() }]));
+  return {
+    200: { description: 'The answer.', content: { ...(json && { 'application/json': { schema: json } }), ...content } },
+    default: problem,
+  };
+}
 
 /** For a body that Novate's own reader checks, with better messages than the schema alone gives. */
 export const readByNovate = () => (value: unknown) => ({ value });

@@ -1,8 +1,10 @@
 import swagger from '@fastify/swagger';
 import { jsonSchemaTransform } from 'fastify-type-provider-zod';
+import * as z from 'zod';
 import { manifest } from '../manifest.ts';
 import { ACCESS } from './access.ts';
 import type { App } from './context.ts';
+import { answers } from './context.ts';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
@@ -28,7 +30,8 @@ export function describeApi(app: App) {
       },
     },
     transform(document) {
-      const { schema, url } = jsonSchemaTransform(document);
+      const described = { response: answers(z.unknown()), ...document.schema };
+      const { schema, url } = jsonSchemaTransform({ ...document, schema: described });
       const { access = 'public', takesFile } = document.route.config ?? {};
       const roles = ACCESS[access];
       const guarded = roles.length > 0 && { security: [{ token: [] }], description: `Roles: ${roles.join(', ')}.` };

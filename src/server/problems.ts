@@ -4,7 +4,15 @@ import { STATUS_CODES } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import * as z from 'zod';
 import { KeyReused } from '../engine/operations/resend.ts';
-import { DamagedLogError, explained, InputError, messageOf, NotFoundError, StoreError } from '../errors.ts';
+import {
+  DamagedLogError,
+  explained,
+  HistoryChangedError,
+  InputError,
+  messageOf,
+  NotFoundError,
+  StoreError,
+} from '../errors.ts';
 
 export const problemSchema = z.object({ type: z.string(), title: z.string(), status: z.int(), detail: z.string() });
 
@@ -24,6 +32,7 @@ const withStatus = z.object({ statusCode: z.int().min(400).max(599) });
 /** Undefined for a defect, whose message is for the server's log and not for the caller. */
 export function statusOf(error: unknown): number | undefined {
   if (error instanceof KeyReused) return 422;
+  if (error instanceof HistoryChangedError) return 409;
   if (error instanceof InputError) return error instanceof NotFoundError ? 404 : 400;
   if (error instanceof StoreError) return error instanceof DamagedLogError ? 500 : 503;
   return withStatus.safeParse(error).data?.statusCode;

@@ -5,7 +5,8 @@ import * as v from '../../events/values.ts';
 import { InputError, messageOf, NovateError, StoreError } from '../errors.ts';
 import { checked } from '../library/arguments.ts';
 import { syncFolderOf } from '../log/saving.ts';
-import { Database } from '../log/stores/sqlite/binding.ts';
+import { openDatabase } from '../log/stores/sqlite/binding.ts';
+import type { Database } from '../log/stores/sqlite/database.ts';
 
 export const ROLES = ['operator', 'regulator', 'analyst', 'member'] as const;
 export type Role = (typeof ROLES)[number];
@@ -96,7 +97,7 @@ export class Tokens {
     const partial = `${this.path}.partial`;
     let lock: Database | undefined;
     try {
-      lock = new Database(`${this.path}.lock`, { timeout: 30_000 });
+      lock = openDatabase(`${this.path}.lock`, { timeout: 30_000 });
       lock.exec('BEGIN EXCLUSIVE');
       writeFileSync(partial, `${JSON.stringify(changed(this.read()), undefined, 2)}\n`, { mode: 0o600, flush: true });
       renameSync(partial, this.path);

@@ -1,7 +1,9 @@
 import type { SubmitResult } from '../engine/operations/summary.ts';
-import type { Writer } from '../engine/writing/writer.ts';
+import { Writer } from '../engine/writing/writer.ts';
 import { InputError } from '../errors.ts';
 import { readFailsFiles } from '../files/sec-fails.ts';
+import { Log } from '../log/log.ts';
+import { RetracingStore } from '../log/stores/retracing-store.ts';
 import { Calendar } from '../rules/calendar/calendar.ts';
 import { builtInCalendar } from '../rules/calendar/holidays.ts';
 import { checkUnbroken, FailsHistory } from './fails-history.ts';
@@ -80,16 +82,39 @@ async function prepare(options: SimulateOptions) {
   const warnings = [...record.warnings];
   const master: Master =
     options.securities === undefined ? new Map() : await readMaster(options.securities, record, warnings);
-  const closes = closesBetween(await readCloses(options.prices ?? [], record, master), record, calendar, warnings);
+  const closes = closesBetween(
+    await readCloses(options.prices ?? [], record, master, warnings),
+    record,
+    calendar,
+    warnings,
+  );
   return { warnings, on: (stage: Stage) => new FailsHistory(stage, record, seed, members, { master, closes }) };
 }
 
-/** Writes a seeded history into a new log, by ordinary submissions alone. */
-export async function simulate(writer: Writer, options: SimulateOptions): Promise<SimulateResult> {
-  const { warnings, on } = await prepare(options);
+const notNew = (): InputError =>
+  new InputError(
+    'a simulation needs a new log, or one that the same simulation left unfinished, and this one already has events',
+  );
+
+/** Writes a seeded history into a new log, by ordinary submissions alone. A run that was interrupted is made again, and goes on from there. */
+export async function simulate(writer: Writer, log: Log, options: SimulateOptions): Promise<SimulateResult> {
+  const prepared = await prepare(options);
+  log.store.lead?.();
+  const { written } = await log.store.head();
+  if (written === 0) return write(writer, prepared, options);
+  const store = new RetracingStore(log.store, written, notNew());
+  const result = await write(new Writer(new Log(store, log.tuning)), prepared, options);
+  if (!store.hasAppended) throw notNew();
+  return result;
+}
+
+function write(
+  writer: Writer,
+  { warnings, on }: Awaited<ReturnType<typeof prepare>>,
+  options: SimulateOptions,
+): Promise<SimulateResult> {
   return writer.work(async (session) => {
-    if (session.books.position > 0)
-      throw new InputError('a simulation needs a new log, and this one already has events');
+    if (session.books.position > 0) throw notNew();
     const stage = new Stage(session, options.signal);
     const history = on(stage);
     const { dates } = history;

@@ -3,7 +3,7 @@ import { deflateSync } from 'node:zlib';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { Books } from '../../projections/index.ts';
 import { Novate } from '../../src/index.ts';
-import { Database } from '../../src/log/stores/sqlite/binding.ts';
+import { openDatabase } from '../../src/log/stores/sqlite/binding.ts';
 import { deposit, House, wholeDay } from '../support/house.ts';
 import { scratch } from '../support/places.ts';
 import { recomputeChain, rewriteEvent, tamper } from '../support/tamper.ts';
@@ -148,7 +148,7 @@ test('a day that has not closed is an error that says which have', async () => {
 
 describe('a damaged snapshot is rebuilt, not believed', () => {
   function inCache(location, work) {
-    const db = new Database(`${location}.cache`);
+    const db = openDatabase(`${location}.cache`);
     const result = work(db);
     db.close();
     return result;

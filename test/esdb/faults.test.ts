@@ -235,7 +235,7 @@ describe('a stream', () => {
   });
 
   test.each([
-    { what: 'a newer release', metadata: { novateFormat: 3 }, kind: InputError },
+    { what: 'a newer release', metadata: { novateFormat: 4 }, kind: InputError },
     { what: 'another program', metadata: {}, kind: DamagedLogError },
   ])('to which $what has added takes no more', async ({ metadata, kind }) => {
     const house = await House.open(cluster.url());

@@ -1,5 +1,5 @@
 import { copyFileSync } from 'node:fs';
-import { Database } from '../../src/log/stores/sqlite/binding.ts';
+import { openDatabase } from '../../src/log/stores/sqlite/binding.ts';
 import { inventedCusip } from '../../src/simulation/listings.ts';
 import { Random } from '../../src/simulation/random.ts';
 import { command } from '../support/command.ts';
@@ -67,7 +67,7 @@ export function copyOf(log, { path }) {
 
 /** The last record written, straight from the file. Equal hashes mean equal logs. */
 export function lastRecord(log) {
-  const db = new Database(log);
+  const db = openDatabase(log);
   try {
     return db
       .prepare(

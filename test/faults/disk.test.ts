@@ -15,7 +15,7 @@ import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from '@jest/globals';
 import { Novate, NovateError } from '../../src/index.ts';
 import { closing } from '../../src/log/saving.ts';
-import { Database } from '../../src/log/stores/sqlite/binding.ts';
+import { openDatabase } from '../../src/log/stores/sqlite/binding.ts';
 import { scratch } from '../support/places.ts';
 
 const STEP_BYTES = 1024 * Number(process.env.NOVATE_DISK_STEP ?? 44);
@@ -43,7 +43,7 @@ const empty = () => {
 async function check(location) {
   const alone = path();
   copyFileSync(location, alone);
-  const db = new Database(alone);
+  const db = openDatabase(alone);
   const integrity = db.pragma('integrity_check', { simple: true });
   db.close();
   const { verified, hash } = await using(alone, (novate) => novate.verify());
@@ -112,14 +112,14 @@ function wholeness(location) {
     const { hash } = await follower.verify();
     expect(await wholeness(out)).toMatchObject({ verified: true, hash });
     await follower.close();
-    const db = new Database(out, { readonly: true });
+    const db = openDatabase(out, { readonly: true });
     expect([db.pragma('journal_mode', { simple: true }), existsSync(`${out}-wal`)]).toEqual(['delete', false]);
     db.close();
   });
 
   test.each(['DELETE', 'WAL'])('a log left in %s mode opens from read-only media', async (mode) => {
     copyFileSync(source, out);
-    new Database(out).exec(`PRAGMA journal_mode = ${mode}`).close();
+    openDatabase(out).exec(`PRAGMA journal_mode = ${mode}`).close();
     expect(mount('remount,ro')).toBe(true);
     await using(out, async (novate) => {
       expect((await novate.replay(DATE)).verified).toBe(true);

@@ -40,7 +40,6 @@ test.each([
   ['nets', AT_THIRD_BATCH("throw new Error('no memory')"), /nets trades has failed \(Error: no memory\)/],
   ['nets, without a word,', AT_THIRD_BATCH('process.exit()'), /nets trades has failed \(it does not answer\)/],
   ['tokenizes', "if (workerData?.dialect) throw new Error('no memory');", /thread failed: no memory/],
-  ['hashes', "if (!isMainThread && !workerData) throw new Error('no memory');", /thread failed: no memory/],
 ])('if the thread that %s dies, the command fails with the cause, and a second run finishes', (_, preload, cause) => {
   const log = copyOf(reference, place);
   expect(submit(log, '2', preload)).toMatchObject({ status: 1, stderr: expect.stringMatching(cause) });

@@ -138,7 +138,7 @@ describe('a file of many stretches', () => {
     const text = `${HEADER}\n\n,,,\n${HEADER}\n${rows.map((row) => line(row)).join('')}`;
     const { events } = await read(text);
     expect(digests(events)).toEqual(expected(rows));
-    expect(events.map(({ lineOf }) => lineOf(0))).toEqual([5, 5 + BATCH_ROWS / 2, 5 + BATCH_ROWS]);
+    expect(events.map(({ placeOf }) => placeOf(0).line)).toEqual([5, 5 + BATCH_ROWS / 2, 5 + BATCH_ROWS]);
     await expect(read(text + line(trade('x', '12x')))).rejects.toThrow(`line ${BATCH_ROWS + 7}, field price`);
   });
 

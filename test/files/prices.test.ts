@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from '@jest/globals';
+import { Symbols } from '../../src/files/symbols.ts';
 import { describeWithData, SHARED_DATA } from '../support/places.ts';
 import { read, submissionsIn } from './read.ts';
 
@@ -30,8 +31,8 @@ describe('price histories', () => {
   });
 
   test('SUM in a column of symbols is a security, not a total', async () => {
-    const listed = async () => new Map([['SUM', [cusip]]]);
-    expect(await closes('symbol,date,close\nSUM,2021-01-25,19.57', { listed })).toEqual([`${cusip} 2021-01-25 19.57`]);
+    const symbols = async () => new Symbols([{ cusip, symbol: 'SUM' }]);
+    expect(await closes('symbol,date,close\nSUM,2021-01-25,19.57', { symbols })).toEqual([`${cusip} 2021-01-25 19.57`]);
   });
 
   const YFINANCE = 'Price,Close,Close,Open\nTicker,GME,AAPL,GME\nDate,,,\n2021-01-25,76.79,142.92,1\n';

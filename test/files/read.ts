@@ -1,6 +1,7 @@
 import { submissionsOf } from '../../events/batching.ts';
 import { spoolFile } from '../../src/files/reader.ts';
 import { withSource } from '../../src/files/source.ts';
+import { Symbols } from '../../src/files/symbols.ts';
 
 const SYMBOLS = {
   AAPL: ['037833100'],
@@ -14,14 +15,15 @@ const SYMBOLS = {
 export function read(content, options = {}) {
   const input = { name: 'input', content: [Buffer.from(content)] };
   return withSource(input, async (source) => {
-    const { spool, notes } = await spoolFile(source, {
-      listed: async () => new Map(Object.entries(SYMBOLS)),
+    const { spool, notes, doubts } = await spoolFile(source, {
+      symbols: async () =>
+        new Symbols(Object.entries(SYMBOLS).flatMap(([symbol, cusips]) => cusips.map((cusip) => ({ cusip, symbol })))),
       ...options,
     });
     const events = [...spool.from(0)];
     spool.close();
-    const lines = () => events.flatMap(({ event, lineOf }) => submissionsOf(event).map((_, row) => lineOf(row)));
-    return { events, notes, lines, submissions: () => events.flatMap(({ event }) => submissionsOf(event)) };
+    const lines = () => events.flatMap(({ event, placeOf }) => submissionsOf(event).map((_, row) => placeOf(row).line));
+    return { events, notes, doubts, lines, submissions: () => events.flatMap(({ event }) => submissionsOf(event)) };
   });
 }
 

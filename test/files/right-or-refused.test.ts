@@ -88,14 +88,14 @@ describe('structure', () => {
     { content: `member,amount\n0101,5\n\n${table()}`, error: 'line 4: the row has 7 cells' },
     { content: 'name,member\nAlpha,0101\nBeta Example Corp,\n', error: 'line 3, field member: a value is required' },
     { content: 'member,amount,type\n0101,5,Withdrawal\n', error: 'pass --as <type>' },
-    { content: 'Date,CUSIP,Side,Price\n2021-01-25,36467W109,B,5\n', error: '(it could be ClosingPrice)' },
+    { content: 'Date,CUSIP,Side,Price\n2021-01-25,36467W109,B,5\n', error: 'it seems to be a table of Trade' },
     {
       content: 'Trade Date,CUSIP,Qty,Price\n2021-01-25,36467W109,1,5\n',
       error: 'field tradeId: the header has no such',
     },
     { content: 'CUSIP,Description,Shares\n36467W109,A,5\n', error: 'the header does not tell the type' },
     { content: 'cusip,date,value\n36467W109,2021-01-25,5\n', error: 'ClosingPrice without its price' },
-    { content: 'Account,CUSIP,Side\n1,36467W109,B\n', error: '(too few of its columns are fields)' },
+    { content: 'Account,CUSIP,Desk\n1,36467W109,B\n', error: '(too few of its columns are fields)' },
   ])('$error', async ({ content, error }) => {
     await expect(read(content)).rejects.toThrow(error);
   });
@@ -112,8 +112,11 @@ describe('structure', () => {
     { content: table({ 'Settlement Dt': '2021-01-28' }), note: 'was ignored, but looks like settlementDate' },
     { content: 'cusip,symbol,Final Maturity\n36467W109,GME,2030-01-01\n', note: 'looks like maturity' },
   ])('$note', async ({ content, note }) => {
-    const { notes, submissions } = await read(content);
-    expect([submissions().length, notes]).toEqual([1, expect.arrayContaining([expect.stringContaining(note)])]);
+    const { notes, doubts, submissions } = await read(content);
+    expect([submissions().length, [...notes, ...doubts.map(({ message }) => message)]]).toEqual([
+      1,
+      expect.arrayContaining([expect.stringContaining(note)]),
+    ]);
   });
 
   test('a zip may name its entries ./x', async () => {

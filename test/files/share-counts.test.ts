@@ -23,7 +23,7 @@ test("Nasdaq's screener needs a date, and what it cannot give is counted", async
   expect(await counted(SCREENER, { date: '2020-12-22' })).toEqual({
     counts: [`10000001 2020-12-22 ${XYZ}`],
     refused: 0,
-    notes: expect.stringMatching(/1 rows? for securities that the log does not list.*1 rows? that gives? no count/),
+    notes: expect.stringMatching(/1 row for a security that the log does not list.*1 rows? that gives? no count/),
   });
 });
 

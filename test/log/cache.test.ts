@@ -1,7 +1,7 @@
 import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { beforeAll, expect, test } from '@jest/globals';
 import { Novate } from '../../src/index.ts';
-import { Database } from '../../src/log/stores/sqlite/binding.ts';
+import { openDatabase } from '../../src/log/stores/sqlite/binding.ts';
 import { Random } from '../../src/simulation/random.ts';
 import { deposit, House, wholeDay } from '../support/house.ts';
 import { scratch } from '../support/places.ts';
@@ -74,7 +74,7 @@ function flipped(bytes, random) {
 }
 
 function inRow(cache, random, change) {
-  const db = new Database(cache);
+  const db = openDatabase(cache);
   const table = random.pick(['root', 'buckets', 'buckets', 'buckets', 'snapshots']);
   const rows = db.prepare(`SELECT * FROM ${table}`).all();
   rows.push(...change(rows.splice(random.integer(0, rows.length - 1), 1)[0]));
@@ -137,7 +137,7 @@ test('a running writer notices rows that go from the cache, and the cache of ano
   writeFileSync(`${copy}.cache`, caches.at(-1));
   const novate = await Novate.open(copy);
   await novate.report('days');
-  new Database(`${copy}.cache`).exec('DELETE FROM buckets').close();
+  openDatabase(`${copy}.cache`).exec('DELETE FROM buckets').close();
   expect(await novate.submit(sent)).toMatchObject({ accepted: 0, repeated: 6 });
   await novate.close();
 

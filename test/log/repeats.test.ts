@@ -101,7 +101,10 @@ describe('a file', () => {
       index % 4 === 0 ? { type: 'FundDeposit', member: '0101', amount: '1' } : deposit('0101', 1),
     );
     const many = file('many.jsonl', rows.map((row) => JSON.stringify(row)).join('\n'));
-    await expect(house.novate.submitFile(many, { signal: AbortSignal.abort() })).rejects.toThrow();
+    // It is stopped as recording begins, and so at the first pause.
+    const stop = new AbortController();
+    const guard = () => setImmediate(() => setImmediate(() => stop.abort()));
+    await expect(house.novate.submitFile(many, { signal: stop.signal, guard })).rejects.toThrow();
     expect(await house.novate.submitFile(many)).toMatchObject({ alreadyRecorded: 4, accepted: 36 });
     expect(await held(house)).toBe(30);
   });

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { Novate } from '../../src/index.ts';
 import { MemoryStore } from '../../src/log/stores/memory-store.ts';
-import { Database } from '../../src/log/stores/sqlite/binding.ts';
+import { openDatabase } from '../../src/log/stores/sqlite/binding.ts';
 import { SqliteStore } from '../../src/log/stores/sqlite/sqlite-store.ts';
 import { House } from '../support/house.ts';
 import { scratch } from '../support/places.ts';
@@ -28,7 +28,7 @@ async function smallLog() {
 }
 
 function withSql(location, sql) {
-  const db = new Database(location);
+  const db = openDatabase(location);
   try {
     db.exec(sql);
   } finally {

@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { expect, test } from '@jest/globals';
 import { Novate } from '../../src/index.ts';
-import { Database } from '../../src/log/stores/sqlite/binding.ts';
+import { openDatabase } from '../../src/log/stores/sqlite/binding.ts';
 import { caseLines } from '../support/cases.ts';
 import { SECOND_EDITION_FIRST } from '../support/editions.ts';
 import { collect } from '../support/house.ts';
@@ -43,7 +43,7 @@ test('a log of format 1 is stamped by the first write, and not by reading', asyn
     const novate = await Novate.open(location);
     await work(novate);
     await novate.close();
-    const db = new Database(location);
+    const db = openDatabase(location);
     const format = db.pragma('user_version', { simple: true });
     db.close();
     return format;

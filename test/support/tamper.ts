@@ -1,10 +1,10 @@
 import { decodeEvent, encodeEvent } from '../../events/codec/event.ts';
 import { chainHash, GENESIS } from '../../src/log/chain/chain.ts';
-import { Database } from '../../src/log/stores/sqlite/binding.ts';
+import { openDatabase } from '../../src/log/stores/sqlite/binding.ts';
 
 /** Edits a log file behind the engine's back. */
 export function tamper(location, work) {
-  const db = new Database(location);
+  const db = openDatabase(location);
   db.exec('DROP TRIGGER IF EXISTS no_update; DROP TRIGGER IF EXISTS no_delete');
   try {
     return db.transaction(work)(db);

@@ -45,6 +45,6 @@ export function addKey(program: Command): void {
       warn(`Keep ${file} secret, and give out the public key.`);
     });
   command(parent, 'public <file>', "Print a private key's public key.", ['key public house.key']).action(
-    (file: string) => print([String(readKey(file).publicKey)]),
+    async (file: string) => void (await print([String(readKey(file).publicKey)])),
   );
 }

@@ -7,6 +7,7 @@ import { warn, write } from '../terminal.ts';
 export interface FeedFlags {
   readonly log: string;
   readonly after?: number;
+  readonly check?: string;
   readonly follow?: boolean;
   readonly type?: string[];
   readonly member?: string;
@@ -19,6 +20,7 @@ export interface FeedFlags {
 export const feedOptionsOf = ({
   type,
   after,
+  check,
   follow,
   member,
   cusip,
@@ -27,6 +29,7 @@ export const feedOptionsOf = ({
   visibleTo,
 }: FeedFlags): FeedOptions => ({
   after,
+  check,
   follow,
   types: type,
   member,
@@ -41,6 +44,7 @@ export const feedOptionsOf = ({
 export const withFeedFlags = (parent: Command): Command =>
   parent
     .option('--after <position>', 'start after this position', wholeNumber)
+    .option('--check <hex>', 'the check of the event at --after; exit with 1 if the log has another there')
     .option('--follow', 'stay for new events as they are committed, and wait out an outage')
     .option(
       '--type <type>',
@@ -57,7 +61,8 @@ async function events(flags: FeedFlags): Promise<void> {
   const { log, follow } = flags;
   await withLog(log, follow ? 'any' : 'existing', async (novate) => {
     const options: FeedOptions = { ...feedOptionsOf(flags), onMarking: (marking) => warn(...markingLines([marking])) };
-    for await (const item of novate.feedItems(options)) for (const lines of item?.lines() ?? []) await write(lines);
+    for await (const item of novate.feedItems(options))
+      for (const lines of item?.lines() ?? []) if (!(await write(lines))) return;
     if (!follow) interruption.signal.throwIfAborted();
   });
 }

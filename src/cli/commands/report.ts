@@ -54,7 +54,7 @@ export async function printReport(report: ReportResult<Parts>, format: ReportFor
   if (format === 'table') await print(headingOf(report));
   else warn(...headingOf(report));
   for await (const lines of linesOf(report, format)) {
-    await print(lines);
+    if (!(await print(lines))) return;
     interruption.signal.throwIfAborted();
   }
   warn(...report.notes);

@@ -1,22 +1,33 @@
+import { addAbortSignal } from 'node:stream';
 import { type Command, Option } from 'commander';
 import type { SubmitResult } from '../../engine/operations/summary.ts';
+import { StoreError } from '../../errors.ts';
 import { counted, grouped } from '../../explain/words.ts';
 import type { Novate } from '../../library/novate.ts';
 import type { SubmitFileOptions, SubmitFileResult } from '../../library/submit-file.ts';
-import { type CommonOptions, command, EXIT, formatOption, interruption, printResult, withLog } from '../command.ts';
+import {
+  type CommonOptions,
+  command,
+  EXIT,
+  formatOption,
+  Interrupted,
+  interruption,
+  printResult,
+  withLog,
+} from '../command.ts';
 import { markingLines } from '../formats.ts';
 import { printable, warn, withProgress } from '../terminal.ts';
 
 interface Options
   extends CommonOptions,
-    Pick<SubmitFileOptions, 'as' | 'cusip' | 'date' | 'dateOrder' | 'decimalMark' | 'again'> {
+    Pick<SubmitFileOptions, 'as' | 'cusip' | 'date' | 'dateOrder' | 'decimalMark' | 'again' | 'strict'> {
   readonly dryRun?: boolean;
 }
 
 export function* refusalLines(source: string, { refused, refusals }: SubmitResult): Generator<string> {
-  for (const { line, type, id, code, message } of refusals) {
+  for (const { file = source, line, type, id, code, message } of refusals) {
     yield printable(
-      `${source}${line === undefined ? '' : `, line ${line}`}: ${type}${id === undefined ? '' : ` ${id}`} refused (${code}): ${message}`,
+      `${file}${line === undefined ? '' : `, line ${line}`}: ${type}${id === undefined ? '' : ` ${id}`} refused (${code}): ${message}`,
     );
   }
   if (refused > refusals.length) yield `...and ${grouped(refused - refusals.length)} more; see novate report refusals.`;
@@ -36,22 +47,33 @@ function* words(result: SubmitFileResult, dryRun: boolean | undefined): Generato
   yield* refusalLines(result.file, result);
 }
 
-function submitOne(novate: Novate, path: string, options: Options): Promise<SubmitFileResult> {
-  const { as, cusip, date, dateOrder, decimalMark, again } = options;
-  const input = path === '-' ? { name: 'standard input', content: process.stdin } : path;
-  return withProgress((progress) =>
-    novate.submitFile(input, {
-      as,
-      date,
-      cusip,
-      dateOrder,
-      decimalMark,
-      again,
-      anonymous: path === '-',
-      signal: interruption.signal,
-      onProgress: progress,
-    }),
-  );
+/** Standard input has no name or hash by which a second run could know it. */
+const whereInputStopped = (rows: number): string =>
+  rows === 0
+    ? 'Nothing of standard input was recorded.'
+    : `The first ${counted(rows, 'row')} of standard input ${rows === 1 ? 'was' : 'were'} recorded. It cannot be resumed: hand in only the rows after those, or they will count twice.`;
+
+async function submitOne(novate: Novate, path: string, options: Options): Promise<SubmitFileResult> {
+  const { as, cusip, date, dateOrder, decimalMark, again, strict, dryRun } = options;
+  const { signal } = interruption;
+  const anonymous = path === '-';
+  const input = anonymous ? { name: 'standard input', content: addAbortSignal(signal, process.stdin) } : path;
+  let recorded = 0;
+  try {
+    return await withProgress((progress) =>
+      novate.submitFile(input, {
+        ...{ as, date, cusip, dateOrder, decimalMark, again, strict, anonymous, signal },
+        onProgress(stage, done, total) {
+          if (stage === 'recording' && !dryRun) recorded = done;
+          progress(stage, done, total);
+        },
+      }),
+    );
+  } catch (error) {
+    throw anonymous && signal.aborted && !(error instanceof StoreError)
+      ? new Interrupted(whereInputStopped(recorded))
+      : error;
+  }
 }
 
 async function submit(paths: string[], options: Options): Promise<void> {
@@ -87,18 +109,30 @@ async function printResults(results: readonly SubmitFileResult[], { format, dryR
         refused: 'integer',
         alreadyRecorded: 'integer',
       },
-      rows: results.map(({ refusals: _, notes: __, warnings: ___, ...counts }) => counts),
+      rows: results.map(({ file, rows, accepted, repeated, refused, alreadyRecorded }) => ({
+        file,
+        rows,
+        accepted,
+        repeated,
+        refused,
+        alreadyRecorded,
+      })),
     },
     words: () => results.flatMap((result) => [...words(result, dryRun)]),
   });
 }
 
 export function addSubmit(program: Command): void {
-  command(program, 'submit <file...>', 'Record submissions from tables or JSON. "-" is standard input.', [
-    'submit members.csv securities.csv trades.csv',
-    'submit deposits.csv --as DepositoryMovement --dry-run',
-    'submit GME.csv --cusip 36467W109',
-  ])
+  command(
+    program,
+    'submit <file...>',
+    'Record submissions from tables, JSON or a folder of them. "-" is standard input.',
+    [
+      'submit members.csv securities.csv trades.csv',
+      'submit deposits.csv --as DepositoryMovement --dry-run',
+      'submit GME.csv --cusip 36467W109',
+    ],
+  )
     .option('--as <type>', "the type of a table's rows, where its header does not tell")
     .option('--cusip <cusip>', 'the security of a price download that has no such column')
     .option('--date <date>', 'the date of a table of shares outstanding that has no such column')
@@ -112,6 +146,7 @@ export function addSubmit(program: Command): void {
       ]),
     )
     .option('--again', 'record a file that has been recorded before')
+    .option('--strict', 'refuse a file that would draw a warning, and record nothing of it')
     .option('--dry-run', 'show what would happen, and record nothing')
     .addOption(formatOption())
     .action(submit);

@@ -1,14 +1,17 @@
 import { hash } from 'node:crypto';
 import { basename } from 'node:path';
-import { rowCount, submissionsOf } from '../../../events/batching.ts';
 import type { Origin } from '../../../events/published.ts';
-import { packAll } from '../../files/columns/pack-all.ts';
+import { StoreError } from '../../errors.ts';
+import { hasRoom, NO_ROOM } from '../../files/limits.ts';
 import type { Spool, SpooledEvent } from '../../files/spool.ts';
 import type { Log } from '../../log/log.ts';
 import type { Acknowledgement } from '../deciding/processor.ts';
+import type { WriteSession } from '../writing/session.ts';
 import { pause, type Writer } from '../writing/writer.ts';
 import { recordedOf } from './resend.ts';
 import { type SubmitResult, Summary } from './summary.ts';
+import type { FileIdentity } from './unrecorded-rows.ts';
+import { rowsBetween, unrecordedRows } from './unrecorded-rows.ts';
 
 export interface ImportOptions {
   /** Record the file even though it has been recorded before. */
@@ -16,31 +19,14 @@ export interface ImportOptions {
   readonly signal?: AbortSignal;
   readonly onProgress?: (rowsDone: number, rows: number) => void;
   readonly origin?: Origin;
+  /** Leaves the spool whole, to be recorded once more. */
+  readonly keepsRows?: boolean;
 }
 
 export interface ImportResult extends SubmitResult {
   readonly rows: number;
   /** The rows that an earlier run had recorded: all of them if the file is a repeat. */
   readonly alreadyRecorded: number;
-}
-
-/** Left out for standard input, which is never taken for a repeat. */
-export type FileIdentity = { hash: string; name: string; cusip?: string };
-
-/** A release that batches rows differently may have stopped in the middle of one of our events. */
-function* fromRow(spool: Spool, row: number): Generator<SpooledEvent, undefined> {
-  for (const spooled of spool.from(row)) {
-    if (spooled.first >= row) {
-      yield spooled;
-      continue;
-    }
-    let first = row;
-    for (const packed of packAll(submissionsOf(spooled.event).slice(row - spooled.first))) {
-      const offset = first - spooled.first;
-      yield { ...packed, first, lineOf: (index) => spooled.lineOf(offset + index) };
-      first += rowCount(packed.event);
-    }
-  }
 }
 
 /** The body of an upload is its file, and how it is to be read. */
@@ -52,23 +38,31 @@ function withFileAsBody(origin: Origin | undefined, file: FileIdentity | undefin
   return requests ? { ...origin, requests } : origin;
 }
 
-/** Records a checked file. Each event carries the file's hash and its rows, so a second run resumes where this stops. */
+/**
+ * Records checked files. Each event carries its file's hash and its rows, so a second run resumes where this stops.
+ * There is an identity for each file of the spool, but for standard input, which is never taken for a repeat.
+ */
 export async function importSpool(
   writer: Writer,
   log: Log,
   spool: Spool,
-  file: FileIdentity | undefined,
+  identities: readonly FileIdentity[],
   options: ImportOptions,
 ): Promise<ImportResult> {
   const summary = new Summary();
   const total = spool.rows;
-  const sent = withFileAsBody(options.origin, file);
+  const sent = withFileAsBody(options.origin, identities.at(0));
+  const hasParts = total > 0 && spool.originOf(0).file !== spool.originOf(total - 1).file;
   let reached = 0;
 
-  function count(done: Acknowledgement, { first, lineOf }: SpooledEvent): void {
-    summary.add(done, first, lineOf);
-    reached = first + rowCount(done.receipt.event);
-    spool.release(reached);
+  function count(done: Acknowledgement, { end, placeOf }: SpooledEvent): void {
+    summary.add(done, (row) => {
+      const { file, ...place } = placeOf(row);
+      return hasParts ? { ...place, file } : place;
+    });
+    reached = end;
+    // Closes and counts are matched from the start of their file whenever the work runs again.
+    if (!options.keepsRows && done.receipt.event.type === 'TradeBatch') spool.release(reached);
     options.onProgress?.(reached, total);
   }
 
@@ -79,28 +73,49 @@ export async function importSpool(
       const from = receipt.origin?.file?.from ?? reached;
       let spooled = events?.next().value;
       if (spooled?.first !== from) {
-        events = fromRow(spool, from);
+        events = rowsBetween(spool, from, total);
         spooled = events.next().value;
       }
-      if (spooled) count({ receipt }, spooled);
+      if (spooled) count({ receipt }, { ...spooled, end: receipt.origin?.file?.to ?? spooled.end });
     }
   }
 
-  async function rowsInLog(position: number): Promise<number> {
-    await recall(position);
-    if (!file || position === 0 || options.again) return reached;
-    const typeAt = (row: number) => spool.typeAt(row);
-    return Math.max(reached, await log.ask(position, (catalog) => catalog.rowsRecorded(file, sent, position, typeAt)));
+  async function record(session: WriteSession, spooled: SpooledEvent, origin: Origin | undefined): Promise<void> {
+    const { event, body, first, end } = spooled;
+    await session.submit({ event, body, origin }, (done) => count(done, spooled));
+    if (end - first > 1 || end % 1024 === 0 || event.type === 'CloseDay') {
+      await pause(session, options.signal);
+      if (!hasRoom()) throw new StoreError(`${spooled.placeOf(0).file} was stopped part of the way: ${NO_ROOM}`);
+    }
+    await writer.yieldToOthers();
   }
 
   await writer.work(async (session) => {
-    for (const spooled of fromRow(spool, await rowsInLog(session.books.position))) {
-      const { event, body, first } = spooled;
-      const to = first + rowCount(event);
-      const origin = file ? { ...sent, file: { ...file, name: basename(file.name), from: first, to, total } } : sent;
-      await session.submit({ event, body, origin }, (done) => count(done, spooled));
-      if (to - first > 1 || to % 1024 === 0 || event.type === 'CloseDay') await pause(session, options.signal);
-      await writer.yieldToOthers();
+    const { position } = session.books;
+    const isNew = position === 0 || options.again;
+    await recall(position);
+    for (const [index, { from, to }] of spool.files.entries()) {
+      const identity = identities.at(index);
+      if (to <= Math.max(from, reached)) continue;
+
+      const events =
+        identity && !isNew
+          ? unrecordedRows(
+              log,
+              { position, reference: session.books.reference },
+              spool,
+              { identity, origin: sent, from, to },
+              reached,
+            )
+          : rowsBetween(spool, Math.max(from, reached), to);
+      for await (const spooled of events) {
+        const rows = { from: spooled.first - from, to: spooled.end - from, total: to - from };
+        await record(
+          session,
+          spooled,
+          identity ? { ...sent, file: { ...identity, name: basename(identity.name), ...rows } } : sent,
+        );
+      }
     }
     session.books.trades.post(); // netting is the import's work, not the next request's
     await session.saveIntradaySnapshot();

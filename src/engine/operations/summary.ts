@@ -21,6 +21,8 @@ export interface RefusedSubmission {
   readonly index: number;
   /** Its line, if it came from a file. */
   readonly line?: number;
+  /** Its file, if it came from a folder, an archive or a workbook with several. */
+  readonly file?: string;
   readonly type: string;
   /** Its tradeId or id, if it has one. */
   readonly id?: string;
@@ -72,16 +74,19 @@ export class Summary {
   private readonly refusals: RefusedSubmission[] = [];
   private readonly warnings = new Set<string>();
 
-  /** `first` is the place of the event's first row among what was handed in. */
-  add({ receipt, warnings }: Acknowledgement, first = this.handled, lineOf?: (row: number) => number): void {
-    const { counts } = this;
+  /** `placeOf` tells where a row of the event stood in what was handed in. */
+  add(
+    { receipt, warnings }: Acknowledgement,
+    placeOf?: (row: number) => Pick<RefusedSubmission, 'index' | 'line' | 'file'>,
+  ): void {
+    const { counts, handled } = this;
     counts.accepted += receipt.accepted;
     counts.repeated += receipt.repeated;
     counts.refused += rowCount(receipt.event) - receipt.accepted - receipt.repeated;
     this.noteEnd(receipt, warnings);
     const room = REFUSALS_LISTED - this.refusals.length;
     for (const refused of room > 0 ? refusedRows(receipt).slice(0, room) : []) {
-      this.refusals.push({ ...refused, index: first + refused.index, ...(lineOf && { line: lineOf(refused.index) }) });
+      this.refusals.push({ ...refused, index: handled + refused.index, ...placeOf?.(refused.index) });
     }
   }
 

@@ -11,12 +11,13 @@ import { REVISION } from '../../rules/rulebook/edition.ts';
 import { revisionOf } from '../../rules/superseded/revised.ts';
 import { isOn } from '../../rules/superseded/switches.ts';
 
+const RUNS_UNDER = 'This log runs under revision';
+export const isAboutRevision = (warning: string): boolean => warning.startsWith(RUNS_UNDER);
+
 export function revisionWarnings(books: Books): string[] {
   const revision = revisionOf(books);
   return revision < REVISION
-    ? [
-        `This log runs under revision ${revision} of the rules. \`novate upgrade\` adopts revision ${REVISION} from its next day.`,
-      ]
+    ? [`${RUNS_UNDER} ${revision} of the rules. \`novate upgrade\` adopts revision ${REVISION} from its next day.`]
     : [];
 }
 

@@ -8,7 +8,8 @@ const PIECE_BYTES = MAX_APPEND_BYTES - 64 * 1024;
 /** The event as JSON: whole if it fits one append, and else as several with the same position and some rows each. */
 export function piecesOf(event: PublishedEvent): string[] {
   const json = JSON.stringify(event);
-  const bytes = Buffer.byteLength(json);
+  // A release that gave no check must have cut the same pieces.
+  const bytes = Buffer.byteLength(json) - (event.check ? `,"check":"${event.check}"`.length : 0);
   if (bytes <= PIECE_BYTES) return [json];
   const { rows } = event.data;
   if (!Array.isArray(rows) || rows.length < 2)

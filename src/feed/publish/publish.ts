@@ -6,6 +6,7 @@ import { type Address, isUrl, parseAddress, warningsAbout } from '../../log/stor
 import { Connection } from '../../log/stores/esdb/connection.ts';
 import { Stream } from '../../log/stores/esdb/stream.ts';
 import { Outage } from '../../log/stores/store.ts';
+import { holdToCheck } from '../check.ts';
 import { checkTypes, type FeedOptions, feedItems } from '../feed.ts';
 import type { HeadWatcher } from '../head-watcher.ts';
 import { piecesOf } from './pieces.ts';
@@ -52,6 +53,7 @@ async function publishOn(log: Log, watcher: HeadWatcher, target: Target, options
   for await (const item of feedItems(log, watcher, {
     ...options,
     after,
+    check: undefined,
     onMarking: (each) => markings.push(each),
   })) {
     if (!item) {
@@ -81,6 +83,7 @@ export async function publish(
   options: PublishOptions,
 ): Promise<PublishResult> {
   checkTypes(options.types);
+  await holdToCheck(log, options.after ?? 0, options.check);
   const address = addressOf(url, log);
   for (const warning of warningsAbout(address)) log.notices.say(`warning: ${warning}`);
   const connection = new Connection(address);

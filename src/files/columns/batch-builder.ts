@@ -1,5 +1,6 @@
 import { sum, toCents, toMicros } from '../../../events/amounts.ts';
 import { BATCH_ROWS } from '../../../events/batching.ts';
+import type { NameColumn } from '../../../events/codec/columns.ts';
 import { textAt } from '../../../events/codec/columns.ts';
 import { encodeEvent, encodeRows, MAX_BODY_BYTES, rowColumns } from '../../../events/codec/event.ts';
 import { asNumbered, idColumn, unnumberedBytesAtLeast } from '../../../events/codec/ids.ts';
@@ -12,22 +13,29 @@ import type { Rows } from './rows.ts';
 /** Every trade has a quantity and a price, of a byte or more. */
 const LEAST_TRADE_BYTES = 2;
 
+/** A batch's columns by field. Amounts are in cents or micros. */
+export interface BatchColumns {
+  names(field: string): NameColumn;
+  numbers(field: string): Float64Array;
+}
+
 /**
  * Gathers submissions of one bulk type into batches, from a file's columns or one by one. Every batch is made here, so
  * the same submissions give the same bytes however they came in.
  */
 export class BatchBuilder {
-  private rows = 0;
+  /** Those of the batch that has not ended yet. */
+  rows = 0;
   private readonly lines: Uint32Array;
   private readonly names: Record<string, Names> = {};
   private readonly numbers: Record<string, Numbers> = {};
   private readonly texts: Record<string, Texts> = {};
   private readonly byField: ReadonlyMap<string, Names | Numbers | Texts>;
 
-  /** The lines are good only during the call. */
+  /** The lines and the columns are good only during the call. */
   constructor(
     private readonly type: string,
-    private readonly keep: (lines: Uint32Array, body: Uint8Array) => void,
+    private readonly keep: (lines: Uint32Array, body: Uint8Array, columns: BatchColumns) => void,
     /** A batch ends at this many rows. */
     private readonly capacity = BATCH_ROWS,
   ) {
@@ -71,7 +79,10 @@ export class BatchBuilder {
   private pack(from: number, to: number): void {
     const body = this.type === 'Trade' ? this.bodyOfTrades(from, to) : this.bodyOfRows(from, to);
     if (body && body.length <= MAX_BODY_BYTES) {
-      this.keep(this.lines.subarray(from, to), body);
+      this.keep(this.lines.subarray(from, to), body, {
+        names: (field) => this.names[field].column(from, to),
+        numbers: (field) => this.numbers[field].slice(from, to),
+      });
       return;
     }
     const middle = from + ((to - from) >>> 1);

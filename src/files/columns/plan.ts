@@ -66,3 +66,8 @@ export function columnarOf(type: string, context: TableContext, sources: Sources
   const columns = readers.map(({ read: _, field: __, ...plan }) => ({ ...plan, rounds: sources.rounds }));
   return { readers, plan: { type, columns, keys: sources.keys ?? [], decimalMark, longestId: MAX_ID_LENGTH } };
 }
+
+export function withGuards({ plan, readers }: Columnar, guards: readonly ColumnReader[]): Columnar {
+  const columns = guards.map(({ read: _, ...column }) => column);
+  return { readers: [...readers, ...guards], plan: { ...plan, columns: [...plan.columns, ...columns] } };
+}

@@ -1,6 +1,7 @@
 import { formatCents, formatMicros } from '../../../events/amounts.ts';
 import { textAt } from '../../../events/codec/columns.ts';
 import { type Submission, submissionSchema } from '../../../events/vocabulary.ts';
+import type { SourceFile } from '../source.ts';
 import { type Cells, PARSED } from '../tokenizer/protocol.ts';
 
 export interface ValueColumn extends Cells {
@@ -25,6 +26,11 @@ export interface Sink {
   add(submission: Submission, line: number): void;
   /** Without this, it gets them one by one. */
   addRows?(rows: Rows): void;
+  /** Told before the rows of each file, and of each part or sheet of it. */
+  beginFile?(file: SourceFile): void;
+  beginPart?(name: string): void;
+  /** Told of a trade that was left out because its status cancels it. */
+  addCancelled?(trade: { tradeId: string; tradeDate: string }, line: number): void;
 }
 
 function valueAt({ codes, values, ids, numbers, decimals }: ValueColumn, row: number): unknown {

@@ -1,6 +1,11 @@
 // Which column is which field, and so which type a header means.
+
+import type { Doubt } from '../doubt.ts';
 import { FIELDS, fieldsOf, headersOf, squeezed } from '../fields.ts';
-import { BadValue } from '../unreadable.ts';
+import { DATE_HEADERS } from '../tables/header.ts';
+import type { Table, TableRow } from '../tables/table.ts';
+import { BadValue, quoted } from '../unreadable.ts';
+import type { Meaning } from './layout.ts';
 
 /** With these columns a common type could be mistaken for a rare one, so the rare one has to be named. */
 const NEVER_INFERRED =
@@ -9,6 +14,10 @@ const NEVER_INFERRED =
 const ONLY_WHEN_NAMED = ['IndexReceiptDesignation', 'OpenDay', 'ClosingPrice', 'SharesOutstanding'];
 /** Any table of trades has these columns, so there must be no other. */
 const ONLY_WHEN_ALONE = ['TradeReversal'];
+
+const OF_HOLDINGS_AND_ACTIONS =
+  /^(quantity|qty|shares|position|member|side|ratio|splitratio|splitfactor|(ex|exdividend|record|pay|payable|payment)date)$/;
+const FIGURES = /close|price|prc|amount|volume|dividend|split|ratio|rate|return|^(ret|vol|bid|ask|value)$/;
 
 /** The columns of a type's fields. A field's own name wins, so an ISIN beside a CUSIP is just an extra column. */
 export function columnsOf(type: string, keys: readonly string[]): Map<string, number> {
@@ -30,11 +39,15 @@ function fitOf(type: string, keys: readonly string[]) {
   const isAlone = columns.size === keys.filter(Boolean).length;
   // An amendment has the very columns of what it amends, and one more.
   const isAmendment = fieldsOf(type).some(({ name }) => name === 'clear');
-  // A list of holdings describes its securities too, but must not list them anew.
-  const isOfHoldings =
-    type === 'Security' && [...headersOf('quantity'), 'shares', 'member'].some((key) => keys.includes(key));
+  // Other tables describe their securities or members too, but must not list them anew.
+  const isAboutMore =
+    (type === 'Security' || type === 'Member') &&
+    (keys.some((key) =>
+      (type === 'Security' ? OF_HOLDINGS_AND_ACTIONS : /^(amount|balance|quantity|qty|cusip)$/).test(key),
+    ) ||
+      (keys.some((key) => DATE_HEADERS.includes(key)) && keys.some((key) => FIGURES.test(key))));
   const isPlausible =
-    !isOfHoldings &&
+    !isAboutMore &&
     !NEVER_INFERRED.test(type) &&
     (!isAmendment || columns.has('clear')) &&
     (isAlone || !ONLY_WHEN_ALONE.includes(type)) &&
@@ -50,8 +63,26 @@ export function likeliestTypes(keys: readonly string[]): { type: string; explain
   return fits.filter((fit) => fit.explained === fits[0].explained && fit.missing.length === fits[0].missing.length);
 }
 
+/** Tables that are often tried as they were downloaded, by a column that gives them away. */
+const LOOKS: readonly [RegExp, string][] = [
+  [/^(side|buysell|bs|contra|counterparty)$/, 'Trade'],
+  [/^(exdate|exdividenddate|dividends?|dividendamount|cashamount|paydate|paymentdate)$/, 'CashDividend'],
+  [/^(ratio|splitratio|splitfactor|splitfrom|stocksplits?)$/, 'StockSplit'],
+];
+
+export const seemingType = (keys: readonly string[]): string | undefined =>
+  LOOKS.find(([giveaway]) => keys.some((key) => giveaway.test(key)))?.[1];
+
 export function inferType(keys: readonly string[]): string {
   const best = likeliestTypes(keys);
+  const seems = seemingType(keys);
+  const lacks = seems ? missingOf(seems, columnsOf(seems, keys)) : [];
+  // With a side and a price, the rows are trades whatever else their columns would fit.
+  const fits = best.length === 1 && best[0].missing.length === 0 && !ONLY_WHEN_NAMED.includes(best[0].type);
+  if (lacks.length > 0 && (!fits || (seems === 'Trade' && keys.includes('price'))))
+    throw new BadValue(
+      `it seems to be a table of ${seems}, but lacks the columns ${lacks.join(', ')}; add them, or pass --as <type>`,
+    );
   if (best.length === 1 && !ONLY_WHEN_NAMED.includes(best[0].type)) return best[0].type;
   const guesses = best
     .slice(0, 4)
@@ -74,5 +105,29 @@ function resembles(key: string, header: string): boolean {
 }
 
 /** The one of these fields that an ignored column may have been meant for. */
-export const lookalikeOf = (key: string, fields: readonly string[]): string | undefined =>
+const lookalikeOf = (key: string, fields: readonly string[]): string | undefined =>
   fields.find((field) => headersOf(field).some((header) => key === header || resembles(key, header)));
+
+/** These would turn a row round, or scale it. A trade that names both parties has no need of its side. */
+const TURNING = /^(side|buysell|direction|sign|inout|debitcredit|drcr|longshort|multiplier|scale|factor|pricefactor)$/;
+
+/** Names the columns that were not read, and doubts those that may have been meant to be. */
+export function ignoredColumns(
+  { name: file, header, headerLine }: Table,
+  used: readonly number[],
+  { type, unfilled }: Meaning<TableRow>,
+) {
+  const ignored = header.filter((name, column) => name !== '' && !used.includes(column));
+  const doubts = ignored.flatMap((name): Doubt | [] => {
+    const key = squeezed(name);
+    const field = lookalikeOf(key, unfilled?.() ?? []);
+    const turns = TURNING.test(key) && type !== 'Security' && !(type === 'Trade' && /side|buysell|direction/.test(key));
+    if (!field && !turns) return [];
+    return {
+      ...{ code: 'ignored-column', file, lines: headerLine > 0 ? [headerLine] : [] },
+      message: `the column ${quoted(name)} was ignored, but ${field ? `looks like ${field}` : 'may change what a row means'}`,
+      remedy: field ? 'Rename it to have it read' : 'Work it into the quantities and amounts, and take it out',
+    };
+  });
+  return { notes: ignored.length > 0 ? [`ignored the columns ${ignored.map(quoted).join(', ')}`] : [], doubts };
+}

@@ -2,12 +2,13 @@ import type { Submission } from '../../../events/vocabulary.ts';
 import { columnarOf, type TableContext, typeGuard } from '../columns/plan.ts';
 import type { FilePart } from '../containers/archives.ts';
 import { startOfText } from '../containers/encoding.ts';
-import { fieldsOf } from '../fields.ts';
+import { fieldsOf, headerKey, squeezed } from '../fields.ts';
 import { readJsonSubmission } from '../read-submission.ts';
+import type { Partition } from '../tables/partitions.ts';
 import type { Block, Blocks } from '../tables/table.ts';
 import { isBetweenObjects, JsonObjects } from '../tokenizer/json-object.ts';
 import { lineEndsIn } from '../tokenizer/line-ends.ts';
-import { atLine, BadValue } from '../unreadable.ts';
+import { atLine, BadValue, quoted } from '../unreadable.ts';
 import { type Layout, type LayoutOptions, perType } from './layout.ts';
 
 interface JsonRow {
@@ -43,10 +44,16 @@ function* objectByObject(text: Buffer, objects: JsonObjects): Generator<Block<Js
 /** Objects of any types. They are tokenized for the bulk type that came last. */
 export function jsonLayout(
   part: FilePart,
-  options: LayoutOptions,
+  options: LayoutOptions & { readonly partition: Partition },
   context: TableContext,
 ): { layout: Layout<JsonRow>; blocks: Blocks<JsonRow> } {
   const objects = new JsonObjects(part.name);
+  const ofFolders = new Map([...options.partition].map(([name, value]) => [headerKey(name), value]));
+  const taken = new Set<string>();
+  function defaultOf(type: string, field: string): string | undefined {
+    taken.add(squeezed(field));
+    return ofFolders.get(squeezed(field)) ?? (type === 'ClosingPrice' && field === 'cusip' ? options.cusip : undefined);
+  }
   const columnarFor = perType((type) => {
     const keys = ['type', ...fieldsOf(type).map(({ name }) => name)];
     return columnarOf(type, context, {
@@ -55,7 +62,7 @@ export function jsonLayout(
       columnOf: (field) => keys.indexOf(field),
       given({ name }, cell) {
         if (typeof cell === 'object') throw new BadValue(cell.flaw);
-        return cell ?? (type === 'ClosingPrice' && name === 'cusip' ? options.cusip : undefined);
+        return cell ?? defaultOf(type, name);
       },
     });
   });
@@ -65,7 +72,9 @@ export function jsonLayout(
   function read({ line, value }: JsonRow): Submission[] {
     lastLine = line;
     if (value === undefined) return [];
-    const submission = atLine(part.name, line, () => readJsonSubmission(value, { line, ...context }, options));
+    const submission = atLine(part.name, line, () =>
+      readJsonSubmission(value, { line, ...context }, { as: options.as ?? options.partition.get('type'), defaultOf }),
+    );
     columnar = columnarFor(submission.type) ?? columnar;
     return [submission];
   }
@@ -87,7 +96,8 @@ export function jsonLayout(
       },
       end() {
         objects.end(lastLine);
-        return [];
+        const ignored = [...options.partition.keys()].filter((name) => name !== 'type' && !taken.has(headerKey(name)));
+        return ignored.length > 0 ? [`ignored the columns ${ignored.map(quoted).join(', ')}`] : [];
       },
     },
   };

@@ -1,5 +1,7 @@
 import type { Submission } from '../../../events/vocabulary.ts';
-import type { Columnar } from '../columns/plan.ts';
+import type { Columnar, TableContext } from '../columns/plan.ts';
+import type { Symbols } from '../symbols.ts';
+import type { BadValue } from '../unreadable.ts';
 
 /** What a file's rows mean. */
 export interface Layout<Row> {
@@ -13,14 +15,52 @@ export interface Layout<Row> {
   end(): string[];
 }
 
-/** The CUSIPs of the listed securities, by symbol in capitals. Those that have none are under the empty one. */
-export type Listed = ReadonlyMap<string, readonly string[]>;
-
 export interface LayoutOptions {
   readonly as?: string;
   readonly cusip?: string;
   readonly date?: string;
-  readonly listed?: () => Promise<Listed>;
+  readonly symbols?: () => Promise<Symbols>;
+  /** Takes a download that names no security for the one that its file is named after, as in a folder. */
+  readonly namedByFile?: boolean;
+  /** Leaves out a close whose symbol stands for several securities, which is otherwise an error. */
+  readonly skipsShared?: boolean;
+}
+
+/** Each in the singular and the plural. */
+const REASONS = {
+  unlisted: ['row for a security that the log does not list', 'rows for securities that the log does not list'],
+  shared: ['row whose symbol stands for several securities', 'rows whose symbol stands for several securities'],
+  cancelled: ['row whose status says that it does not count', 'rows whose status says that they do not count'],
+  noClose: ['close that is marked as missing', 'closes that are marked as missing'],
+  noCount: ['row that gives no count', 'rows that give no count'],
+  restated: ['count that a later filing gives again', 'counts that a later filing gives again'],
+};
+
+/** The rows of a whole source that were left out, counted by the reason. */
+export class LeftOut {
+  private readonly counts = new Map<string, { rows: number; examples: Set<string> }>();
+  /** Why the first close found no security. It is the error if no row finds one. */
+  unlisted: BadValue | undefined;
+
+  add(reason: keyof typeof REASONS, example?: string): void {
+    const count = this.counts.get(reason) ?? { rows: 0, examples: new Set() };
+    this.counts.set(reason, count);
+    count.rows++;
+    if (example !== undefined && count.examples.size < 3) count.examples.add(example);
+  }
+
+  notes(): string[] {
+    return Object.entries(REASONS).flatMap(([reason, [one, many]]) => {
+      const { rows, examples = [] } = this.counts.get(reason) ?? {};
+      const named = [...examples].join(', ');
+      const listed = named && `${rows === [...examples].length ? ':' : ', such as'} ${named}`;
+      return rows === undefined ? [] : `left out ${rows} ${rows === 1 ? one : many}${listed}`;
+    });
+  }
+}
+
+export interface LayoutContext extends TableContext {
+  readonly leftOut: LeftOut;
 }
 
 /** What a table's columns mean. */
@@ -33,6 +73,10 @@ export interface Meaning<Row> extends Layout<Row> {
   readonly symbols?: number;
   /** The columns that are read, and hold no free text. */
   readonly exact: readonly number[];
+  /** All the columns that are read. With a column of types, that is known only after the last row. */
+  used(): readonly number[];
+  /** The optional fields that have no column. */
+  unfilled?(): readonly string[];
 }
 
 /** Makes each once, since a plan is known by its identity. */

@@ -1,16 +1,20 @@
 // Closes as they are downloaded: one security's bars, a long table of many, or one column for each symbol.
+
 import { Decimal } from '../../../events/amounts.ts';
 import type { Submission } from '../../../events/vocabulary.ts';
-import { columnarOf, type TableContext } from '../columns/plan.ts';
-import { FIELDS, type Field, fieldsOf, headersOf } from '../fields.ts';
-import { readSubmission, readValue } from '../read-submission.ts';
+import { columnarOf } from '../columns/plan.ts';
+import { FIELDS, type Field, fieldNamed, fieldsOf, headersOf } from '../fields.ts';
+import { readCell, readSubmission, readValue } from '../read-submission.ts';
+import { Symbols } from '../symbols.ts';
 import { DATE_HEADERS, isLettered, isUnnamed, keyOf, looksLikeDate } from '../tables/header.ts';
-import type { TableHead, TableRow } from '../tables/table.ts';
+import type { Table, TableHead, TableRow } from '../tables/table.ts';
 import { BadValue, quoted } from '../unreadable.ts';
 import { type Cell, marksMissing, textOf, valueOfCell } from '../values/cell.ts';
-import { readDate, withoutTime } from '../values/read-date.ts';
-import type { LayoutOptions, Meaning } from './layout.ts';
-import { closeColumnOf, Naming, type Series, seriesOf, symbolRowOf } from './price-series.ts';
+import { withoutTime } from '../values/read-date.ts';
+import { seemingType } from './columns.ts';
+import type { LayoutContext, LayoutOptions, Meaning } from './layout.ts';
+import { isCrsp, Naming } from './naming.ts';
+import { closeColumnOf, type Series, seriesOf, symbolRowOf } from './price-series.ts';
 import { spareGuards } from './spare-columns.ts';
 import { typeColumnOf } from './submissions.ts';
 
@@ -22,6 +26,7 @@ const OF_LISTS = [...headersOfAll(fieldsOf(TYPE)), ...['symbol', 'description', 
 const OF_MASTERS = headersOfAll(fieldsOf('Security')).filter((key) => !OF_LISTS.includes(key));
 const OF_OTHERS = new Set(headersOfAll([...FIELDS.values()].flat()));
 for (const key of [...OF_LISTS, ...OF_MASTERS]) OF_OTHERS.delete(key);
+
 /** Beside one of these, a bare `Price` is that of a trade. */
 const OF_BLOTTERS = ['tradedate', 'side', 'buysell', 'shares', 'size', 'account', 'broker', 'counterparty'];
 
@@ -40,7 +45,7 @@ function isPriceList(head: TableHead, keys: readonly string[], dateColumn: numbe
   if (isWide && !namesSecurities && keys.filter((key) => OF_OTHERS.has(key)).length < keys.length / 4) return true;
   if (keys.some((key) => OF_OTHERS.has(key))) return false;
   const close = closeColumnOf(keys);
-  if (close < 0) return dateColumn >= 0 && keys.length > 1 && !namesSecurities;
+  if (close < 0) return dateColumn >= 0 && keys.length > 1 && !namesSecurities && !seemingType(keys);
   if (keys[close] === 'price' && OF_BLOTTERS.some((key) => keys.includes(key))) return false;
   const isMaster = OF_MASTERS.some((key) => keys.includes(key));
   if (!isMaster || !namesSecurities) return true;
@@ -63,11 +68,16 @@ function checkDaily({ header, below }: TableHead, dateColumn: number, { namedIn 
 const isMissing = (cell: Cell): boolean =>
   cell === undefined || (typeof cell === 'string' && (marksMissing(cell) || /^(\.|--?|#N\/?A)$/i.test(cell)));
 
+export function hasDatedCloses(head: TableHead): boolean {
+  const keys = head.header.map(keyOf);
+  return closeColumnOf(keys) >= 0 && dateColumnOf(head, keys) >= 0;
+}
+
 /** Undefined unless the table is one of closes. */
 export async function priceLayout(
-  head: TableHead,
+  head: Table,
   options: LayoutOptions,
-  context: TableContext,
+  context: LayoutContext,
 ): Promise<Meaning<TableRow> | undefined> {
   const { header } = head;
   const keys = header.map(keyOf);
@@ -78,8 +88,10 @@ export async function priceLayout(
     throw new BadValue(`the header has no such column, which a ${TYPE} needs${remedy}`, 'date');
   }
   const isByCusip = headersOf('cusip').some((key) => keys.includes(key));
-  const naming = new Naming((!isByCusip && (await options.listed?.())) || new Map(), options.cusip);
-  const series = seriesOf(head, dateColumn, naming);
+  const isOfCrsp = isCrsp(keys);
+  const symbols = (!isByCusip || isOfCrsp) && (await options.symbols?.());
+  const naming = new Naming(symbols || new Symbols(), options.cusip, context.leftOut, options.skipsShared);
+  const series = seriesOf(head, dateColumn, naming, options.namedByFile ? head.name : undefined);
   if (series.length === 0) throw new BadValue('the header has no column for the close; head one Close');
   const [first] = series;
   checkDaily(head, dateColumn, first);
@@ -88,57 +100,60 @@ export async function priceLayout(
   const idColumn = series.length === 1 && first.column !== keys.indexOf('id') ? keys.indexOf('id') : -1;
   const columnOf = (field: string, { namedIn, column }: Series): number =>
     ({ id: idColumn, cusip: namedIn, date: dateColumn, price: column })[field] ?? -1;
-  function given(field: Field, cell: Cell, { cusipOf }: Series): Cell {
+  function given(field: Field, cell: Cell): Cell {
     const value = valueOfCell(field, cell);
-    return field.name === 'cusip' ? cusipOf(value) : value;
+    // Where nothing traded, CRSP gives the middle of the bid and the ask, with a minus sign.
+    return isOfCrsp && field.name === 'price' ? textOf(value).replace(/^-/, '') : value;
   }
-  let missing = 0;
-  let hasRounded = false;
 
-  function readClose({ line, cells }: TableRow, each: Series): Submission {
-    const values: Record<string, unknown> = {};
-    let price: unknown;
-    for (const field of fieldsOf(TYPE)) {
-      const value = given(field, cells[columnOf(field.name, each)], each);
-      if (field.name === 'price') price = readValue(field, value, { line, field: header[each.column], ...context });
-      else values[field.name] = value;
-    }
-    const close = new Decimal(String(price));
+  let hasRounded = false;
+  function readClose({ line, cells }: TableRow, each: Series, date: string): Submission[] {
+    const cellOf = (name: string): Cell => given(fieldNamed(TYPE, name), cells[columnOf(name, each)]);
+    const cusip = each.cusipOf(cellOf('cusip'), date);
+    if (cusip === null) return [];
+    const at = { line, ...context };
+    const close = new Decimal(
+      String(readValue(fieldNamed(TYPE, 'price'), cellOf('price'), { field: header[each.column], ...at })),
+    );
     hasRounded ||= close.decimalPlaces() > 6;
-    return readSubmission(TYPE, values, { line, ...context }, { price: close.toDecimalPlaces(6).toFixed() });
+    return [readSubmission(TYPE, { id: cellOf('id'), cusip }, at, { date, price: close.toDecimalPlaces(6).toFixed() })];
   }
 
   function read(row: TableRow): Submission[] {
     const { line, cells } = row;
     if (symbolRow && (line === symbolRow.line || DATE_HEADERS.includes(keyOf(textOf(cells[0]))))) return [];
-    const closes = series.flatMap((each) => {
+    const date = String(readCell(fieldNamed(TYPE, 'date'), cells[dateColumn], { line, ...context }));
+    return series.flatMap((each) => {
+      const close = cells[each.column];
+      if (isMissing(close) || (isOfCrsp && Number(close) === 0)) {
+        context.leftOut.add('noClose');
+        return [];
+      }
       try {
-        return isMissing(cells[each.column]) ? [] : readClose(row, each);
+        return readClose(row, each, date);
       } catch (error) {
         if (!(error instanceof BadValue) || (error.field ?? 'price') !== 'price') throw error;
         throw new BadValue(error.message, header[each.column]);
       }
     });
-    // A note below the table has no close either, but nor has it a date.
-    if (closes.length === 0) readDate(textOf(cells[dateColumn]), { line, field: 'date', ...context });
-    missing += series.length - closes.length;
-    return closes;
   }
 
   const sources = {
     guards: spareGuards(header),
     rounds: true,
     columnOf: (field: string) => columnOf(field, first),
-    given: (field: Field, cell: Cell) => given(field, cell, first),
+    given: (field: Field, cell: Cell) =>
+      field.name === 'cusip' ? first.cusipOf(given(field, cell)) : given(field, cell),
   };
   const columnar = series.length === 1 ? columnarOf(TYPE, context, sources) : undefined;
   const used = [dateColumn, idColumn, first.namedIn, ...series.map(({ column }) => column)];
-  const ignored = header.filter((name, column) => name !== '' && !used.includes(column));
+
   return {
     type: TYPE,
     naming: [dateColumn, first.namedIn],
     symbols: isByCusip ? undefined : first.namedIn,
     exact: used,
+    used: () => used,
     columnar: () => columnar,
     read,
     end: () => [
@@ -148,8 +163,9 @@ export async function priceLayout(
       ...(series.length === 1 && (keys[first.column] !== 'price' || !isByCusip)
         ? [`took the column ${quoted(header[first.column])} as the close`]
         : []),
-      ...(isByCusip && ignored.length > 0 ? [`ignored the columns ${ignored.map(quoted).join(', ')}`] : []),
-      ...(missing > 0 ? [`left out ${missing} closes that are marked as missing`] : []),
+      ...(isOfCrsp
+        ? ["took CRSP's negative prices, which are the middle of the bid and the ask, without their sign"]
+        : []),
       ...(hasRounded ? ['rounded closes to six decimals'] : []),
     ],
   };

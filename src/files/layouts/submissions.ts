@@ -5,7 +5,7 @@ import { readSubmission, readType } from '../read-submission.ts';
 import type { TableHead, TableRow } from '../tables/table.ts';
 import { BadValue, quoted } from '../unreadable.ts';
 import { textOf, valueOfCell } from '../values/cell.ts';
-import { columnsOf, inferType, likeliestTypes, lookalikeOf, missingOf } from './columns.ts';
+import { columnsOf, inferType, likeliestTypes, missingOf } from './columns.ts';
 import { type LayoutOptions, type Meaning, perType } from './layout.ts';
 import { spareGuards } from './spare-columns.ts';
 
@@ -57,21 +57,6 @@ export function submissionLayout(head: TableHead, { as }: LayoutOptions, context
     throw new BadValue(`${quoted(cell)} is no type of submission; ${remedy}`, 'type');
   }
 
-  function notes(): string[] {
-    const fields = placed(seen);
-    const unfilled = fields.flatMap(({ field, column }) => (column === undefined ? field.name : []));
-    const ignored = header.filter(
-      (name, index) => name !== '' && index !== typeColumn && !fields.some(({ column }) => column === index),
-    );
-    const warnings = ignored.flatMap((name) => {
-      const field = lookalikeOf(squeezed(name), unfilled);
-      return field
-        ? `warning: the column ${quoted(name)} was ignored, but looks like ${field}; rename it to have it read`
-        : [];
-    });
-    return [...(ignored.length > 0 ? [`ignored the columns ${ignored.map(quoted).join(', ')}`] : []), ...warnings];
-  }
-
   return {
     type,
     naming: columnsWhere((kind) => kind !== 'integer' && kind !== 'decimal'),
@@ -87,6 +72,8 @@ export function submissionLayout(head: TableHead, { as }: LayoutOptions, context
       columnar = columnarFor(rowType) ?? columnar;
       return [readSubmission(rowType, given, { line, ...context })];
     },
-    end: notes,
+    used: () => [typeColumn, ...placed(seen).flatMap(({ column }) => column ?? [])],
+    unfilled: () => placed(seen).flatMap(({ field, column }) => (column === undefined ? field.name : [])),
+    end: () => [],
   };
 }

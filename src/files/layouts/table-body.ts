@@ -1,10 +1,15 @@
 // Which lines of a table are its rows. Any other is left out with a word, or is an error.
+
 import type { Submission } from '../../../events/vocabulary.ts';
+import type { Columnar } from '../columns/plan.ts';
+import { guard, withGuards } from '../columns/plan.ts';
 import { LIMITS } from '../limits.ts';
 import { isBlank, type Table, type TableRow } from '../tables/table.ts';
 import { atLine, BadValue, quoted, UnreadableError } from '../unreadable.ts';
 import { textOf } from '../values/cell.ts';
 import type { Layout, Meaning } from './layout.ts';
+import type { Qualifier } from './qualifiers.ts';
+import { qualifiersOf } from './qualifiers.ts';
 import { namedWidth } from './spare-columns.ts';
 
 const TOTAL = /^(grand ?|sub-? ?)?(totals?|sum):?$/i;
@@ -21,16 +26,35 @@ export class TableBody implements Layout<TableRow> {
   private readonly leftOut: TableRow[] = [];
   private lastLine: number;
   private spareCells = 0;
+  private readonly qualifiers: readonly Qualifier[];
+  private readonly guarded = new WeakMap<Columnar, Columnar>();
 
   constructor(
     private readonly table: Table,
     private readonly meaning: Meaning<TableRow>,
+    /** Told of each row whose status says that it does not count. */
+    private readonly onVoid: (row: TableRow) => void,
   ) {
     this.lastLine = table.headerLine;
+    this.qualifiers = qualifiersOf(table, meaning);
   }
 
-  columnar() {
-    return this.meaning.columnar();
+  /** The columns that are read. */
+  used(): number[] {
+    return [...this.meaning.used(), ...this.qualifiers.map(({ column }) => column)];
+  }
+
+  columnar(): Columnar | undefined {
+    const plain = this.meaning.columnar();
+    if (!plain || this.qualifiers.length === 0) return plain;
+    const guarded =
+      this.guarded.get(plain) ??
+      withGuards(
+        plain,
+        this.qualifiers.map(({ column, counts }) => guard(column, counts)),
+      );
+    this.guarded.set(plain, guarded);
+    return guarded;
   }
 
   read(row: TableRow): Submission[] {
@@ -44,7 +68,9 @@ export class TableBody implements Layout<TableRow> {
     try {
       submissions = atLine(this.table.name, row.line, () => {
         this.checkWidth(row);
-        return this.meaning.read(row);
+        if (this.qualifiers.every(({ column, counts }) => counts(row.cells[column]))) return this.meaning.read(row);
+        this.onVoid(row);
+        return [];
       });
     } catch (error) {
       if (error instanceof UnreadableError && this.isNote(row)) return this.leaveOut(row);

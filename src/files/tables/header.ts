@@ -5,12 +5,13 @@ import type { TableRow } from './table.ts';
 /** In order of preference. A mark is the price as it traded, so an adjusted close comes last. */
 export const CLOSE_HEADERS = [
   ...['close', 'closelast', 'closeprice', 'closingprice', 'officialclose', 'pxlast', 'last', 'lastprice', 'price'],
+  ...['prc', 'dlyprc', 'dlyclose', 'prccd'],
   ...['adjclose', 'adjustedclose'],
 ];
 
 export const DATE_HEADERS = [
   ...['date', 'dates', 'observationdate', 'asofdate', 'asof', 'pricedate', 'closedate', 'businessdate', 'tradedate'],
-  ...['timestamp', 'datetime', 'windowstart', 'time'],
+  ...['timestamp', 'datetime', 'windowstart', 'tsevent', 'dlycaldt', 'datadate', 'time'],
 ];
 
 /** A header, squeezed, without the number that Alpha Vantage puts before it. */

@@ -1,18 +1,20 @@
 import { type CellObject, read, SSF, utils, type WorkBook, type WorkSheet } from '@e965/xlsx';
 import { Decimal } from '../../../events/amounts.ts';
-import { messageOf } from '../../errors.ts';
+import { messageOf, NovateError } from '../../errors.ts';
 import type { FilePart } from '../containers/archives.ts';
-import { LIMITS } from '../limits.ts';
-import { quoted, UnreadableError } from '../unreadable.ts';
+import { hasRoom, LIMITS, mostCells, NO_ROOM } from '../limits.ts';
+import { atLine, BadValue, quoted, UnreadableError } from '../unreadable.ts';
 import { type Cell, textOf, tidy } from '../values/cell.ts';
 import { dateOfSerial } from '../values/read-date.ts';
 import { blocksOfGrids } from './grid-blocks.ts';
 import { findHeader, looksLikeDate, NO_HEADER, score } from './header.ts';
 import { cellsOfColumn } from './sheet-columns.ts';
-import { isBlank, type Table, type TableRow } from './table.ts';
+import type { Table, TableRow } from './table.ts';
+import { plainWorkbook } from './workbook-parts.ts';
 
 /** A spreadsheet keeps 15 digits of a number, and makes zeros of the rest. */
 const ROUNDED_FROM = 1e15;
+const [MOST_ROWS, MOST_COLUMNS] = [2 ** 20, 2 ** 14];
 
 function cellOf({ t, v, f, F, z, w }: CellObject, place: () => string, dayZero: string | undefined): Cell {
   const flaw = (what: string): Cell => ({ flaw: `the cell ${place()} ${what}` });
@@ -31,21 +33,28 @@ function cellOf({ t, v, f, F, z, w }: CellObject, place: () => string, dayZero: 
 function rowsOf(sheet: WorkSheet, dayZero: string | undefined): TableRow[] {
   const rows: { line: number; cells: Cell[] }[] = [];
   const data: (CellObject[] | undefined)[] = sheet['!data'] ?? [];
-  data.forEach((objects, r) => {
+  if (data.length > MOST_ROWS) throw new BadValue(`a sheet has at most ${MOST_ROWS} rows`);
+  data.forEach((objects = [], r) => {
     const cells: Cell[] = [];
-    objects?.forEach((object, c) => {
-      const cell = cellOf(object, () => utils.encode_cell({ r, c }), dayZero);
+    // Only the places that are filled are visited, however far apart they lie.
+    for (const c of Object.keys(objects).map(Number)) {
+      const cell = cellOf(objects[c], () => utils.encode_cell({ r, c }), dayZero);
       if (cell !== undefined) cells[c] = cell;
-    });
-    rows[r] = { line: r + 1, cells };
+    }
+    if (cells.length > MOST_COLUMNS) throw new BadValue(`a sheet has at most ${MOST_COLUMNS} columns`);
+    if (cells.length > 0) rows[r] = { line: r + 1, cells };
   });
+  let merged = 0;
   // A cell merged down over several rows is stored only in the first, but is shown for all.
   for (const { s, e } of sheet['!merges'] ?? []) {
     const cell = rows[s.r]?.cells[s.c];
     if (cell === undefined) continue;
-    for (const row of rows.slice(s.r + 1, e.r + 1)) if (row && !isBlank(row)) row.cells[s.c] = cell;
+    for (let r = s.r + 1; r <= Math.min(e.r, rows.length - 1); r++) {
+      if (++merged > MOST_ROWS * 16) throw new BadValue('its merged cells overlap');
+      if (rows[r]) rows[r].cells[s.c] = cell;
+    }
   }
-  return rows.filter((row) => !isBlank(row));
+  return rows.filter(Boolean);
 }
 
 function tableOf(
@@ -53,14 +62,19 @@ function tableOf(
   sheet: WorkSheet,
   all: readonly TableRow[],
   dayZero: string | undefined,
+  most: number,
 ): Table | undefined {
   const found = findHeader([all.slice(0, LIMITS.linesAboveHeader + 1)]);
   if (!found) return undefined;
   const rows = all.filter(({ line }) => line > found.line);
   const width = rows.reduce((most, { cells }) => Math.max(most, cells.length), found.cells.length);
   const header = Array.from({ length: width }, (_, column) => textOf(found.cells[column]));
-  if (width * rows.length > LIMITS.cellsInMemory)
-    throw new UnreadableError(name, `its table spans over ${LIMITS.cellsInMemory} cells`);
+  if (width * rows.length > most)
+    throw new UnreadableError(
+      name,
+      `its table spans over ${most} cells, the limit for its size; clear the cells far to its right`,
+    );
+  if (!hasRoom(8 * width * rows.length)) throw new UnreadableError(name, NO_ROOM);
   const grid = {
     lines: Int32Array.from(rows, ({ line }) => line),
     columns: header.map((heading, c) => ({
@@ -84,19 +98,21 @@ function tableOf(
   };
 }
 
-function open({ name, file }: FilePart): WorkBook {
+async function open(part: FilePart): Promise<WorkBook> {
   try {
-    return read(file.read(0, file.size), { dense: true, cellNF: true, cellHTML: false, sheetStubs: true });
+    return read(await plainWorkbook(part), { dense: true, cellNF: true, cellHTML: false, sheetStubs: true });
   } catch (error) {
-    throw new UnreadableError(name, `the workbook cannot be read: ${messageOf(error)}`);
+    if (error instanceof NovateError) throw error;
+    throw new UnreadableError(part.name, `the workbook is damaged: ${messageOf(error)}`);
   }
 }
 
 /** The table of each sheet that is in sight and has one, in order. Any other sheet with something in it is noted. */
-export function workbookTables(part: FilePart, note: (text: string) => void): Table[] {
-  const { SheetNames: names, Sheets: sheets, Workbook: book } = open(part);
+export async function workbookTables(part: FilePart, note: (text: string) => void): Promise<Table[]> {
+  const { SheetNames: names, Sheets: sheets, Workbook: book } = await open(part);
   const dayZero = book?.WBProps?.date1904 ? '1904-01-01' : undefined;
   const leftOut: string[] = [];
+  const most = Math.min(LIMITS.cellsInMemory, mostCells(part.packedBytes));
   const tables = names.flatMap((sheetName, index) => {
     const sheet: WorkSheet | undefined = sheets[sheetName];
     const leaveOut = (why: string): [] => {
@@ -106,9 +122,9 @@ export function workbookTables(part: FilePart, note: (text: string) => void): Ta
     if (book?.Sheets?.[index]?.Hidden) return leaveOut('is hidden');
     if (!sheet) throw new UnreadableError(part.name, `the sheet ${quoted(sheetName)} is damaged`);
     if (sheet['!type'] === 'chart') return leaveOut('is a chart');
-    const rows = rowsOf(sheet, dayZero);
+    const rows = atLine(part.name, undefined, () => rowsOf(sheet, dayZero));
     if (rows.length === 0) return [];
-    const table = tableOf(names.length > 1 ? `${part.name}:${sheetName}` : part.name, sheet, rows, dayZero);
+    const table = tableOf(names.length > 1 ? `${part.name}:${sheetName}` : part.name, sheet, rows, dayZero, most);
     return table ?? leaveOut('has no header that names a field');
   });
   if (tables.length === 0 && leftOut.length > 0)

@@ -1,29 +1,25 @@
-import { addDays, dateOfDay } from '../../../events/dates.ts';
+import { addDays } from '../../../events/dates.ts';
 import type { Reading } from '../conventions.ts';
 import { BadValue, quoted } from '../unreadable.ts';
+import { dateOfMoment, offsetOf } from './moments.ts';
 
 // biome-ignore format: a year reads better across
 const MONTHS = [
   'january', 'february', 'march', 'april', 'may', 'june', 'july', 'august', 'september', 'october', 'november', 'december',
 ];
 
-const TIME_OF_DAY =
-  /(?:T|,? +)(?:[01]?\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:[.,]\d+)?)?(?:\s?[AP]M)?(?: ?(?:Z|UTC|GMT|[ECMP][SD]?T|[+-]\d\d(?::?\d\d)?))?$/i;
+const CLOCK =
+  /(?:T|,? +|(?<=^\d{8})-)(?<hour>[01]?\d|2[0-3])(?::|(?<=T\d\d))(?<minute>[0-5]\d)(?::?(?<second>[0-5]\d(?:[.,]\d+)?))?(?:\s?(?<half>[AP])M)?/;
+/** Java, Go and JavaScript name the zone once more after its offset. */
+const ZONE =
+  / ?(?<zone>(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?|[A-Z]+\/[\w/+-]+|[A-Z]{1,4})(?:\[[\w/+-]+\]| [A-Z]{3,4}| \([A-Z ]+\))?/;
+const TIME_OF_DAY = new RegExp(`${CLOCK.source}(?:${ZONE.source})?$`, 'i');
 
 export const withoutTime = (text: string): string => text.replace(TIME_OF_DAY, '');
 
 /** A spreadsheet counts days from the end of 1899, and gives the time as a fraction that may fall just short. */
 export const dateOfSerial = (serial: number, dayZero = '1899-12-30'): string =>
   addDays(dayZero, Math.floor(serial + 1e-9));
-
-let newYork: Intl.DateTimeFormat | undefined;
-
-/** Midnight in UTC is how programs write a bare date. Any other moment falls on the market's day. */
-export function dateOfUnixTime(seconds: number): string {
-  if (seconds % 86_400 === 0) return dateOfDay(seconds / 86_400);
-  newYork ??= new Intl.DateTimeFormat('sv', { timeZone: 'America/New_York' });
-  return newYork.format(1000 * seconds);
-}
 
 function dateOf(text: string, yearText: string, month: number, day: number): string {
   if (yearText.length === 2 && Number(yearText) >= 70)
@@ -48,8 +44,7 @@ function dayOrMonthFirst(text: string, year: string, first: number, second: numb
   return dates[dateOrder.resolve('mdy', dateOrder.notShownBy(text, reading, '--date-order mdy or --date-order dmy'))];
 }
 
-/** A date, as people and spreadsheets write it, as YYYY-MM-DD. */
-export function readDate(text: string, reading: Reading): string {
+function dateShown(text: string, reading: Reading): string {
   const bare = withoutTime(text);
   const yearFirst = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$/.exec(bare) ?? /^(\d{4})(\d\d)(\d\d)(?:\.0)?$/.exec(bare);
   if (yearFirst) return dateOf(text, yearFirst[1], Number(yearFirst[2]), Number(yearFirst[3]));
@@ -58,12 +53,27 @@ export function readDate(text: string, reading: Reading): string {
   if (numeric) return dayOrMonthFirst(text, numeric[3], Number(numeric[1]), Number(numeric[2]), reading);
 
   const named =
-    /^(?<day>\d\d?)[-/ ]?(?<month>[a-z]{3,9})\.?[-/, ]*(?<year>\d{4}|\d\d)$/i.exec(bare)?.groups ??
-    /^(?:[a-z]+day, )?(?<month>[a-z]{3,9})\.?[- ](?<day>\d\d?),?[- ](?<year>\d{4})$/i.exec(bare)?.groups;
+    /^(?:[a-z]{3,9}, )?(?<day>\d\d?)[-/ ]?(?<month>[a-z]{3,9})\.?[-/, ]*(?<year>\d{4}|\d\d)$/i.exec(bare)?.groups ??
+    /^(?:[a-z]+day, |[a-z]{3},? )?(?<month>[a-z]{3,9})\.?[- ](?<day>\d\d?),?[- ](?<year>\d{4})$/i.exec(bare)?.groups;
   if (named) return dateOf(text, named.year, monthNamed(named.month), Number(named.day));
 
   // A spreadsheet's days from 1954 to 2119; and Unix time from 2001 to 2033, in seconds down to nanoseconds.
   if (/^[2-7]\d{4}([.,]\d+)?$/.test(bare)) return dateOfSerial(Number(bare.replace(',', '.')), reading.dayZero);
-  if (/^1\d{9}(\d{3}){0,3}$/.test(bare)) return dateOfUnixTime(Number(bare.slice(0, 10)));
+  if (/^1\d{9}((\d{3}){0,3}|(\d{3})?\.\d+)$/.test(bare))
+    return dateOfMoment(Number(bare.slice(0, 10)) + (/[1-9]/.test(bare.slice(10)) ? 0.5 : 0));
   throw new BadValue(`expected a date such as 2021-01-25, but found ${quoted(text)}`);
+}
+
+/** A date, as people and spreadsheets write it, as YYYY-MM-DD. A time with no zone is on the date that it shows. */
+export function readDate(text: string, reading: Reading): string {
+  const date = dateShown(text, reading);
+  const { hour, minute, second = '0', half, zone } = TIME_OF_DAY.exec(text)?.groups ?? {};
+  if (!zone) return date;
+  const hours = half ? (Number(hour) % 12) + (half.toUpperCase() === 'P' ? 12 : 0) : Number(hour);
+  const time = 3600 * hours + 60 * Number(minute) + Number(/[1-9]/.test(second));
+  const clock = Date.parse(date) / 1000 + time;
+  const offset = offsetOf(zone, clock);
+  if (offset === undefined)
+    throw new BadValue(`${quoted(text)} has a time zone that is not known; give its offset from UTC`);
+  return time === 0 ? date : dateOfMoment(clock - offset, []);
 }

@@ -2,7 +2,8 @@ import { rmSync } from 'node:fs';
 import { deflateSync, inflateSync } from 'node:zlib';
 import { codeOf } from '../../errors.ts';
 import { digestOf } from '../chain/chain.ts';
-import { Database, type Statement } from '../stores/sqlite/binding.ts';
+import { openDatabase } from '../stores/sqlite/binding.ts';
+import type { Database, Statement } from '../stores/sqlite/database.ts';
 
 /** A cache of any other version is thrown away, so a fault in how it was built is mended by raising this. */
 const CACHE_VERSION = 6;
@@ -20,9 +21,11 @@ const SCHEMA = `
   CREATE TABLE IF NOT EXISTS buckets (bucket INTEGER, position INTEGER, lines TEXT, PRIMARY KEY (bucket, position)) WITHOUT ROWID;
   PRAGMA user_version = ${CACHE_VERSION};`;
 
+const sqliteError = (message: string, code: string): Error => Object.assign(new Error(message), { code });
+
 export const isCacheFailure = (error: unknown): boolean => codeOf(error)?.startsWith('SQLITE_') ?? false;
 
-export const damagedCache = (): Error => new Database.SqliteError('the cache fails its checksum', 'SQLITE_CORRUPT');
+export const damagedCache = (): Error => sqliteError('the cache fails its checksum', 'SQLITE_CORRUPT');
 
 /**
  * A SQLite file with everything that can be rebuilt from the log: snapshots of the books, and the `Catalog`'s index. It
@@ -54,15 +57,17 @@ export class Cache {
   }
 
   run(sql: string, ...parameters: unknown[]): void {
-    this.statement(sql).run(parameters);
+    this.statement(sql).run(...parameters);
   }
 
   rows(sql: string, ...parameters: unknown[]): unknown[] {
-    return this.statement(sql).all(parameters);
+    return this.statement(sql).all(...parameters);
   }
 
   column(sql: string, ...parameters: unknown[]): unknown[] {
-    return this.statement(sql).pluck().all(parameters);
+    return this.statement(sql)
+      .pluck()
+      .all(...parameters);
   }
 
   /** One transaction. It is left undone if another process holds the cache for long, since nothing needs it. */
@@ -134,10 +139,10 @@ export class Cache {
 }
 
 function open(path: string | undefined): Database {
-  const db = new Database(path ?? ':memory:', { timeout: BUSY_MILLISECONDS });
+  const db = openDatabase(path ?? ':memory:', { timeout: BUSY_MILLISECONDS });
   try {
     const version = db.pragma('user_version', { simple: true });
-    if (version !== 0 && version !== CACHE_VERSION) throw new Database.SqliteError('another version', 'SQLITE_NOTADB');
+    if (version !== 0 && version !== CACHE_VERSION) throw sqliteError('another version', 'SQLITE_NOTADB');
     db.pragma('page_size = 16384');
     db.pragma('journal_mode = WAL');
     db.pragma('synchronous = NORMAL');

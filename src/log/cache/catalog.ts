@@ -80,11 +80,11 @@ export interface KeyedCommit {
   readonly through: number;
 }
 
-type FileName = Pick<NonNullable<Origin['file']>, 'hash' | 'cusip'>;
+type FileName = Pick<NonNullable<Origin['file']>, 'hash' | 'cusip' | 'partition'>;
 
-/** A file is another file for each member that sends it, and a price download for each security. */
-const fileKey = ({ hash, cusip = '' }: FileName, origin: Origin | undefined): string =>
-  `file ${sendersId(hash + cusip, origin)}`;
+/** A file is another file for each member that sends it, in each partition, and a price download for each security. */
+const fileKey = ({ hash, cusip = '', partition = '' }: FileName, origin: Origin | undefined): string =>
+  `file ${sendersId(hash + cusip + partition, origin)}`;
 
 /** The cache holds no secret that the snapshots do not. */
 const seedKey = (seed: string): string => `seed ${hash('sha256', seed)}`;
@@ -163,20 +163,16 @@ export class Catalog {
     return this.all(seedKey(seed), upTo).map(({ value }) => value);
   }
 
-  /** How far the latest run through a file got, of those that read it the same way: with that type at their last row. */
-  rowsRecorded(
+  /** The submissions that came from a file, newest first, each with its type and the place after its last row. */
+  *eventsOfFile(
     file: FileName,
     origin: Origin | undefined,
     upTo: number,
-    typeAt: (row: number) => string | undefined,
-  ): number {
-    const otherReadings = new Set<string>();
-    for (const { value } of this.newestFirst(fileKey(file, origin), upTo)) {
-      const [rows, type] = value.split(' ');
-      if (!otherReadings.has(type) && typeAt(Number(rows) - 1) === type) return Number(rows);
-      otherReadings.add(type);
+  ): Generator<{ position: number; to: number; type: string }> {
+    for (const { position, value } of this.newestFirst(fileKey(file, origin), upTo)) {
+      const [to, type] = value.split(' ');
+      yield { position, to: Number(to), type };
     }
-    return 0;
   }
 
   placeOfId(id: string, upTo: number): RowPlace | undefined {

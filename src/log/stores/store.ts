@@ -74,6 +74,8 @@ export interface Store {
   /** Rejects if what was written is not left as it should be at rest. */
   close(): Promise<void>;
 
+  /** For a store that can tell beforehand that an append would fail. It throws the cause. */
+  checkWritable?(): void;
   /** For a store that can give a record's hash without reading its body. */
   hashAt?(position: number): string | undefined;
   /** For a store that can give the sizes of records without reading them. It may leave out small ones, but no close. */

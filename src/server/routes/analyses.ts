@@ -3,7 +3,7 @@ import * as v from '../../../events/values.ts';
 import { shocksSchema } from '../../risk/stress.ts';
 import { scenarioSchema } from '../../what-if/scenario.ts';
 import { sweepSchema } from '../../what-if/sweep.ts';
-import { type App, answers, type Context } from '../context.ts';
+import { type App, answers, answersWith, type Context } from '../context.ts';
 import { reportName } from './reading.ts';
 import { sendFile, sendJson } from './send.ts';
 import { asPrinted, point, replayResult, security } from './shapes.ts';
@@ -30,7 +30,11 @@ export function addAnalysisRoutes(app: App, { jobs }: Context): void {
     '/v1/exports/:date',
     {
       config: { access: 'audit' },
-      schema: { summary: 'One day as a single file.', params: z.object({ date: v.date }) },
+      schema: {
+        summary: 'One day as a single file.',
+        params: z.object({ date: v.date }),
+        response: answersWith('application/vnd.sqlite3'),
+      },
     },
     ({ params: { date } }, reply) =>
       sendFile(reply, `${date}.db`, 'application/vnd.sqlite3', (path) => jobs.run({ kind: 'export', date, path })),

@@ -1,6 +1,7 @@
 import type { FastifyRequest } from 'fastify';
 import * as z from 'zod';
 import * as v from '../../../events/values.ts';
+import { checkAt, holdToCheck } from '../../feed/check.ts';
 import { checkTypes, type FeedOptions } from '../../feed/feed.ts';
 import { cusipAt } from '../../reports/symbols.ts';
 import { memberFor } from '../access.ts';
@@ -13,21 +14,26 @@ const PAGE_CHARACTERS = 8 * 2 ** 20;
 
 export const selection = z.strictObject({
   after: whole.default(0),
+  check: z
+    .string()
+    .optional()
+    .describe('The `check` of the event at `after`. If the log has another there, the answer is 409.'),
   type: z.string().optional().describe('Event types, parted by commas.'),
   member: v.member.optional(),
   ...security,
   rows: switchedOn.describe('Unfold batches into one event a row.'),
 });
 
-/** A symbol is resolved here, so that a wrong one is told before a stream has begun. */
+/** The symbol and the check are looked at here, so that a wrong one is told before a stream has begun. */
 export async function feedOptions(
   { log }: Context['novate'],
   request: FastifyRequest,
-  { after, type, member, rows, ...name }: z.infer<typeof selection>,
+  { after, check, type, member, rows, ...name }: z.infer<typeof selection>,
 ): Promise<FeedOptions> {
   const types = type?.split(',');
   checkTypes(types);
   if (member !== undefined) memberFor(request, member);
+  await holdToCheck(log, after, check);
   const cusip = await cusipAt(log, name);
   return { after, types, member, cusip, rows, viewer: request.holder?.member };
 }
@@ -56,7 +62,11 @@ export function addEventRoutes(app: App, { novate }: Context): void {
         last = event.position;
       }
       const [next, markings] = [isFull ? last : Math.max(last, end), await novate.markings()];
-      await sendJson(reply, `{"events":[${lines}],"next":${next},"markings":${JSON.stringify(markings)}}`);
+      const check = await checkAt(novate.log, next);
+      await sendJson(
+        reply,
+        `{"events":[${lines}],"next":${next},"check":"${check}","markings":${JSON.stringify(markings)}}`,
+      );
     },
   );
 }

@@ -1,10 +1,14 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Marking } from '../../../projections/settlement-day.ts';
+import { messageOf } from '../../errors.ts';
+import { Outage } from '../../log/stores/store.ts';
 import type { App, Context } from '../context.ts';
+import { answersWith } from '../context.ts';
 import { Problem } from '../problems.ts';
 import type { Holder } from '../tokens.ts';
 
 const PROBE_MILLISECONDS = 1000;
+const UNREADABLE = 'the log cannot be read';
 
 export interface Session extends Holder {
   readonly readOnly: boolean;
@@ -15,27 +19,33 @@ export interface Session extends Holder {
 export function addOperationRoutes(app: App, { novate, metrics, jobs, readOnly, stopping }: Context): void {
   const open = { access: 'public' } as const;
 
-  let probe: Promise<number | undefined> | undefined;
-  /** Undefined if the store does not answer soon. Callers share one read, which may go on trying for long. */
-  function positionSoon(): Promise<number | undefined> {
+  let probe: Promise<number | Error> | undefined;
+  /** An error if the store does not answer soon. Callers share one read, which may go on trying for long. */
+  function positionSoon(): Promise<number | Error> {
     probe ??= novate
       .position()
-      .catch(() => undefined)
+      .catch((error: unknown) => new Error(error instanceof Outage ? UNREADABLE : `${UNREADABLE}: ${messageOf(error)}`))
       .finally(() => {
         probe = undefined;
       });
-    return Promise.race([probe, setTimeout(PROBE_MILLISECONDS, undefined, { ref: false })]);
+    return Promise.race([probe, setTimeout(PROBE_MILLISECONDS, new Error(UNREADABLE), { ref: false })]);
   }
 
   app.get('/health', { config: open, schema: { summary: 'The process is alive.' } }, async () => ({ status: 'ok' }));
 
   app.get(
     '/ready',
-    { config: open, schema: { summary: 'The log can be read, and the server is not stopping.' } },
+    {
+      config: open,
+      schema: {
+        summary: 'The log can be read and, unless the server is read-only, written; and the server is not stopping.',
+      },
+    },
     async () => {
-      const isReadable = (await positionSoon()) !== undefined;
-      if (!isReadable || stopping.aborted)
-        throw new Problem(503, isReadable ? 'the server is stopping' : 'the log cannot be read');
+      const position = await positionSoon();
+      if (position instanceof Error) throw new Problem(503, position.message);
+      if (stopping.aborted) throw new Problem(503, 'the server is stopping');
+      if (!readOnly) novate.log.store.checkWritable?.();
       return { status: 'ready' };
     },
   );
@@ -44,11 +54,11 @@ export function addOperationRoutes(app: App, { novate, metrics, jobs, readOnly, 
 
   app.get(
     '/metrics',
-    { config: { access: 'audit' }, schema: { summary: 'Prometheus metrics.' } },
+    { config: { access: 'audit' }, schema: { summary: 'Prometheus metrics.', response: answersWith('text/plain') } },
     async (_request, reply) => {
       const position = await positionSoon();
-      if (position !== undefined) metrics.position.set(position);
-      metrics.logUp.set(position === undefined ? 0 : 1);
+      if (!(position instanceof Error)) metrics.position.set(position);
+      metrics.logUp.set(position instanceof Error ? 0 : 1);
       metrics.jobs.set(jobs.load);
       return reply.type(metrics.registry.contentType).send(await metrics.registry.metrics());
     },

@@ -4,7 +4,7 @@ import * as v from '../../../events/values.ts';
 import type { Report } from '../../reports/report.ts';
 import { isReportName, REPORTS, type ReportName } from '../../reports/reports.ts';
 import { memberFor } from '../access.ts';
-import { type App, answers, type Context } from '../context.ts';
+import { type App, answers, answersWith, type Context } from '../context.ts';
 import type { ReportRequest } from '../jobs/report-pages.ts';
 import { PAGE_ROWS } from '../limits.ts';
 import { forbidden, Problem } from '../problems.ts';
@@ -73,7 +73,10 @@ export function addReadingRoutes(app: App, { queries }: Context): void {
           limit: whole.max(PAGE_ROWS.most).default(PAGE_ROWS.usual),
           format: z.enum(['json', 'csv', 'parquet']).default('json'),
         }),
-        response: answers(reportPage),
+        response: answersWith(
+          Object.values(FILE_TYPES).map((type) => type.split(';')[0]),
+          reportPage,
+        ),
       },
     },
     async (asked, reply) => {

@@ -30,10 +30,28 @@ export const submitResult = z.object({
         position: z.int(),
         index: z.int(),
         line: z.int().optional(),
+        file: z.string().optional(),
         type: z.string(),
         id: z.string().optional(),
         code: z.string(),
         message: z.string(),
+      }),
+    )
+    .readonly(),
+});
+
+export const fileResult = submitResult.extend({
+  rows: z.int(),
+  alreadyRecorded: z.int(),
+  notes: z.array(z.string()).readonly(),
+  doubts: z
+    .array(
+      z.object({
+        code: z.string(),
+        file: z.string(),
+        lines: z.array(z.int()).readonly(),
+        message: z.string(),
+        remedy: z.string(),
       }),
     )
     .readonly(),
@@ -62,12 +80,14 @@ export const eventsPage = z.object({
   events: z.array(
     z.looseObject({
       position: z.int(),
+      check: z.string(),
       row: z.int().optional(),
       type: z.string(),
       data: z.record(z.string(), z.unknown()),
     }),
   ),
   next: z.int().describe('Pass this as `after` to go on.'),
+  check: z.string().describe('That of the event at `next`. Pass it as `check`.'),
   markings,
 });
 

@@ -2,7 +2,9 @@ import { once } from 'node:events';
 import type { ServerResponse } from 'node:http';
 import type { PublishedEvent } from '../../../events/published.ts';
 import { messageOf, NotFoundError } from '../../errors.ts';
+import { holdToCheck } from '../../feed/check.ts';
 import type { App, Context } from '../context.ts';
+import { answersWith } from '../context.ts';
 import { Problem, statusOf } from '../problems.ts';
 import { Permit } from '../revocation.ts';
 import { feedOptions, selection } from './events.ts';
@@ -14,12 +16,19 @@ const HEARTBEAT_MILLISECONDS = 15_000;
 const idOf = ({ position, row }: PublishedEvent): string =>
   row === undefined ? String(position) : `${position}:${row}`;
 
-function resumption(lastEventId: unknown): { position: number; row?: number } | undefined {
+function resumption(lastEventId: unknown): { position: number; row?: number; check?: string } | undefined {
   if (lastEventId === undefined || lastEventId === '') return undefined;
-  const id = /^(\d{1,15})(?::(\d{1,5}))?$/.exec(String(lastEventId));
+  const id = /^(\d{1,15})(?::(\d{1,5}))?(?:@([0-9a-f]{16}))?$/.exec(String(lastEventId));
   if (!id) throw new Problem(400, 'Last-Event-ID is not an id that this stream gave');
-  return { position: Number(id[1]), row: id[2] === undefined ? undefined : Number(id[2]) };
+  return { position: Number(id[1]), row: id[2] === undefined ? undefined : Number(id[2]), check: id[3] };
 }
+
+/**
+ * A message's id is its position, which programs may read. The id with the check follows by itself: that is no message,
+ * but it is what an EventSource sends back when it reconnects.
+ */
+const messageFor = (event: PublishedEvent): string =>
+  `id: ${idOf(event)}\ndata: ${JSON.stringify(event)}\n\nid: ${idOf(event)}@${event.check}\n\n`;
 
 /** The next event is read only when the socket has taken the last, so a stalled subscriber holds one page and no more. */
 async function pump(
@@ -34,8 +43,7 @@ async function pump(
     if (position !== checked && !permit.isValid()) return;
     checked = position;
     if (position === resumed?.position && row <= (resumed.row ?? 0)) continue;
-    if (!response.write(`id: ${idOf(event)}\ndata: ${JSON.stringify(event)}\n\n`))
-      await once(response, 'drain', { signal: permit.signal });
+    if (!response.write(messageFor(event))) await once(response, 'drain', { signal: permit.signal });
   }
 }
 
@@ -58,12 +66,18 @@ export function addStreamRoute(app: App, context: Context): void {
         summary:
           'Server-Sent Events from `after`, or from the header Last-Event-ID, and then live. A failure ends it with a message named `problem`.',
         querystring: selection,
+        response: answersWith('text/event-stream'),
       },
     },
     async (request, reply) => {
       const resumed = resumption(request.headers['last-event-id']);
       const after = resumed ? Math.max(0, resumed.position - (resumed.row === undefined ? 0 : 1)) : request.query.after;
-      const options = await feedOptions(novate, request, { ...request.query, after });
+      if (resumed) await holdToCheck(novate.log, resumed.position, resumed.check);
+      const options = await feedOptions(novate, request, {
+        ...request.query,
+        after,
+        ...(resumed && { check: undefined }),
+      });
       const end = await novate.position();
       if (after > end) throw new NotFoundError(`position ${after} lies past the end of the log, ${end}`);
       const marks = markingHeader(await novate.markings());

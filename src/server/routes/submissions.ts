@@ -13,11 +13,15 @@ import { guardFor } from '../access.ts';
 import { type App, answers, type Context, readByNovate } from '../context.ts';
 import { Problem } from '../problems.ts';
 import { Permit } from '../revocation.ts';
-import { submitResult, switchedOn } from './shapes.ts';
+import { fileResult, submitResult, switchedOn } from './shapes.ts';
+
+/** The IETF's draft puts the key in quotation marks, and most clients do not. */
+const unquoted = (key: string): string => key.replace(/^"(.*)"$/, '$1');
 
 const keyHeader = z.object({
   'idempotency-key': z
     .string()
+
     .optional()
     .describe('A resend under the same key gets the first answer, and records nothing twice. Another body gets 422.'),
 });
@@ -26,10 +30,17 @@ const digest = (text: string): string => hash('sha256', text).slice(0, 32);
 
 /** Keys are per token, so callers cannot collide. `content` gives what a resend must repeat. */
 function attribution({ holder, headers }: FastifyRequest, content?: () => object): Attribution {
-  const key = headers['idempotency-key'];
+  const sent = headers['idempotency-key'];
+  const key = sent === undefined ? undefined : unquoted(String(sent));
+  if (key === '') throw new Problem(400, 'the Idempotency-Key is empty; give a key, or leave the header out');
   const requests =
     key && content
-      ? [{ key: digest(`${holder?.name}\n${holder?.member ?? ''}\n${key}`), body: digest(canonicalJson(content())) }]
+      ? [
+          {
+            key: digest(`${holder?.name}\n${holder?.member ?? ''}\n${key}`),
+            body: digest(canonicalJson(content())),
+          },
+        ]
       : undefined;
   return { by: holder?.name, sender: holder?.member, received: new Date().toISOString(), requests };
 }
@@ -114,9 +125,10 @@ export function addSubmissionRoutes(app: App, context: Context): void {
             dateOrder: z.enum(['mdy', 'dmy']).optional(),
             decimalMark: z.enum(['point', 'comma']).optional(),
             again: switchedOn,
+            strict: switchedOn,
             dryRun: switchedOn,
           }),
-          response: answers(submitResult),
+          response: answers(fileResult),
         },
       },
       async (request) => {

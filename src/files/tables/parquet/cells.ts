@@ -4,10 +4,11 @@ import type { SchemaElement } from 'hyparquet';
 import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import { Decimal } from '../../../../events/amounts.ts';
 import { dateOfDay } from '../../../../events/dates.ts';
+import { messageOf } from '../../../errors.ts';
 import { quoted } from '../../unreadable.ts';
 import type { Cell } from '../../values/cell.ts';
 import { tidy } from '../../values/cell.ts';
-import { dateOfUnixTime } from '../../values/read-date.ts';
+import { dateOfClock, dateOfMoment } from '../../values/moments.ts';
 
 const POWERS = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
 
@@ -33,18 +34,40 @@ function shortest(float: number): Cell {
 const textCell = (text: string): Cell =>
   text.includes('\ufffd') ? { flaw: `${quoted(text)} is not text in UTF-8`, text } : tidy(text);
 
-/** A moment falls on New York's date, as Unix time does. A time with no zone is on the date that it shows. */
-function dateReader(isMoment: boolean): (value: unknown) => Cell {
+/** Stands for each value of a column whose pages could not be decoded. */
+export class Undecoded {
+  readonly flaw: string;
+
+  constructor(error: unknown) {
+    const isOfBytes = error instanceof RangeError || error instanceof TypeError;
+    this.flaw = `the column cannot be read: ${isOfBytes ? 'it is cut off or damaged' : messageOf(error)}`;
+  }
+}
+
+const NO_DAY = { flaw: 'the value is no day of the calendar' };
+
+/** A time with no zone is on the date that it shows. */
+function dateReader(zones: readonly string[] | undefined): (value: unknown) => Cell {
   return (seconds) => {
     if (typeof seconds !== 'number') return undefined;
-    if (!(Math.abs(seconds) < 2 ** 37)) return { flaw: 'the timestamp is no day of the calendar' };
-    return isMoment ? dateOfUnixTime(seconds) : dateOfDay(Math.floor(seconds / 86_400));
+    if (!(Math.abs(seconds) < 2 ** 37)) return NO_DAY;
+    return zones ? dateOfMoment(seconds, zones) : dateOfClock(seconds);
   };
 }
 
-export function cellReader({ type, converted_type, logical_type, scale }: SchemaElement): (value: unknown) => Cell {
-  if (logical_type?.type === 'TIMESTAMP') return dateReader(logical_type.isAdjustedToUTC);
-  if (type === 'INT96' || converted_type?.startsWith('TIMESTAMP_')) return dateReader(false);
+/** `zones` are those in which the file's moments may have been written. */
+export function cellReader(element: SchemaElement, zones: readonly string[]): (value: unknown) => Cell {
+  const read = valueReader(element, zones);
+  return (value) => (value instanceof Undecoded ? value : value === NO_DAY ? NO_DAY : read(value));
+}
+
+function valueReader(
+  { type, converted_type, logical_type, scale }: SchemaElement,
+  zones: readonly string[],
+): (value: unknown) => Cell {
+  if (logical_type?.type === 'TIMESTAMP') return dateReader(logical_type.isAdjustedToUTC ? zones : undefined);
+  // The format defines its older timestamps as moments.
+  if (type === 'INT96' || converted_type?.startsWith('TIMESTAMP_')) return dateReader(zones);
   if (logical_type?.type === 'TIME' || converted_type?.startsWith('TIME_') || converted_type === 'INTERVAL')
     return (value) =>
       value === null || value === undefined ? undefined : { flaw: 'the column holds times, not values' };
@@ -71,7 +94,8 @@ export function cellReader({ type, converted_type, logical_type, scale }: Schema
 /** A file has few dates, and spelling one out takes long. */
 export function parsers() {
   const known = new Map<number, string>();
-  const dateFromDays = (days: number): string => known.get(days) ?? known.set(days, dateOfDay(days)).get(days) ?? '';
+  const dateFromDays = (days: number) =>
+    Math.abs(days) > 2 ** 22 ? NO_DAY : (known.get(days) ?? known.set(days, dateOfDay(days)).get(days));
   // To the quarter of an hour, which keeps the date in any zone, and leaves few distinct cells. Midnight stays apart.
   const per = (second: bigint) => (time: bigint) => {
     const [quarters, rest] = [Number(time / (900n * second)), time % (900n * second)];

@@ -1,16 +1,16 @@
-import type { FileMetaData, SchemaTree } from 'hyparquet';
+import type { ColumnMetaData, FileMetaData, SchemaTree } from 'hyparquet';
 import { type AsyncBuffer, type ColumnData, parquetMetadataAsync, parquetRead, parquetSchema } from 'hyparquet';
-import { compressors } from 'hyparquet-compressors';
 import { sum } from '../../../../events/amounts.ts';
-import { messageOf } from '../../../errors.ts';
+import { messageOf, NovateError } from '../../../errors.ts';
 import type { FilePart } from '../../containers/archives.ts';
-import { LIMITS } from '../../limits.ts';
-import { UnreadableError } from '../../unreadable.ts';
+import { hasRoom, LIMITS, mostCells, mostUnpacked, NO_ROOM } from '../../limits.ts';
+import { quoted, UnreadableError } from '../../unreadable.ts';
 import type { Grid, Values } from '../grid.ts';
 import { lengthOf, rowOfGrid, sliceOf } from '../grid.ts';
 import { blocksOfGrids } from '../grid-blocks.ts';
 import type { Table, TableRow } from '../table.ts';
-import { cellReader, parsers } from './cells.ts';
+import { cellReader, parsers, Undecoded } from './cells.ts';
+import { compressors, measure } from './checks.ts';
 import { pagesOf } from './pages.ts';
 
 type RowGroup = FileMetaData['row_groups'][number];
@@ -36,18 +36,37 @@ function* gridsOf(pages: Values[][], firstLine: number, rows: number): Generator
   }
 }
 
-export async function parquetTable({ name, file }: FilePart): Promise<Table> {
+/** Arrow's writers keep a timestamp's own zone only in their schema, which is searched for its name. */
+function zonesIn({ key_value_metadata: entries = [] }: FileMetaData): string[] {
+  const schema = Buffer.from(entries.find(({ key }) => key === 'ARROW:schema')?.value ?? '', 'base64').toString(
+    'latin1',
+  );
+  return ['UTC', ...new Set(schema.match(/\b[A-Z][a-z]+\/[A-Z][\w/]+|[+-]\d\d:\d\d/g))].slice(0, 4);
+}
+
+/** A value and its cell take about so many bytes. */
+const BYTES_A_VALUE = 24;
+
+export async function parquetTable(
+  { name, file, packedBytes }: FilePart,
+  note: (text: string) => void,
+): Promise<Table> {
   const damaged = (error: unknown): never => {
-    throw new UnreadableError(name, `the Parquet file cannot be read: ${messageOf(error)}`);
+    if (error instanceof NovateError) throw error;
+    const cause =
+      error instanceof RangeError || error instanceof TypeError ? 'it is cut off or damaged' : messageOf(error);
+    throw new UnreadableError(name, `the Parquet file cannot be read: ${cause}`);
   };
   const buffer: AsyncBuffer = {
     byteLength: file.size,
     slice: (start, end = file.size) => new Uint8Array(file.read(start, end - start)).buffer,
   };
   const metadata = await parquetMetadataAsync(buffer).catch(damaged);
-  const root = parquetSchema(metadata);
+  const root = await Promise.resolve(metadata).then(parquetSchema).catch(damaged);
   const header = root.children.map(({ element }) => element.name);
-  const readers = root.children.map(({ element }) => cellReader(element));
+  const readers = root.children.map(({ element }) => cellReader(element, zonesIn(metadata)));
+  for (const { element } of root.children.filter(({ element }) => element.type === 'INT96'))
+    note(`took the times of ${quoted(element.name)}, which state no zone, as UTC, as Spark and Hive write them`);
   // The library would make doubles of decimals, so it is told that they are plain.
   for (const { element } of root.children) {
     if (element.converted_type !== 'DECIMAL') continue;
@@ -56,14 +75,48 @@ export async function parquetTable({ name, file }: FilePart): Promise<Table> {
   }
   const options = { file: buffer, metadata, compressors, utf8: false, parsers: parsers() };
 
-  async function columnOf(field: SchemaTree, group: RowGroup, rowStart: number): Promise<Values[]> {
+  const bytesOf = (chunk: ColumnMetaData): Buffer =>
+    file.read(Number(chunk.dictionary_page_offset || chunk.data_page_offset), Number(chunk.total_compressed_size));
+
+  /** The bytes of each column's chunks, once they have passed their checksums and the limits. */
+  function checkedChunks(group: RowGroup, spent: { bytes: number; values: number }): Map<ColumnMetaData, Buffer> {
+    const chunks = new Map<ColumnMetaData, Buffer>();
+    let [values, room] = [0, 0];
+    for (const chunk of group.columns.flatMap(({ meta_data }) => meta_data ?? [])) {
+      const bytes = bytesOf(chunk);
+      const size = measure(bytes, quoted(chunk.path_in_schema[0]));
+      chunks.set(chunk, bytes);
+      values += size.values;
+      room += size.bytes;
+      spent.bytes += Math.max(size.bytes, bytes.length);
+      if (spent.bytes > mostUnpacked(packedBytes))
+        throw new UnreadableError(
+          name,
+          `it unpacks to more than ${mostUnpacked(packedBytes)} bytes, the limit for its size`,
+        );
+    }
+    values = Math.max(values, Number(group.num_rows) * header.length);
+    spent.values += values;
+    if (spent.values > mostCells(packedBytes))
+      throw new UnreadableError(name, `it has over ${mostCells(packedBytes)} cells, the limit for its size`);
+    if (values > LIMITS.cellsInMemory)
+      throw new UnreadableError(name, `a row group has over ${LIMITS.cellsInMemory} cells, which is the limit`);
+    if (!hasRoom(room + BYTES_A_VALUE * values)) throw new UnreadableError(name, NO_ROOM);
+    return chunks;
+  }
+
+  async function columnOf(
+    field: SchemaTree,
+    group: RowGroup,
+    chunks: Map<ColumnMetaData, Buffer>,
+    rowStart: number,
+  ): Promise<Values[]> {
     const { element, path } = field;
     const rows = Number(group.num_rows);
-    const chunk = group.columns.find(({ meta_data }) => meta_data?.path_in_schema[0] === element.name)?.meta_data;
-    if (chunk && field.children.length === 0 && element.repetition_type !== 'REPEATED') {
-      const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
+    const [chunk, bytes] = [...chunks].find(([{ path_in_schema }]) => path_in_schema[0] === element.name) ?? [];
+    if (chunk && bytes && field.children.length === 0 && element.repetition_type !== 'REPEATED') {
       const decoder = { ...options, ...chunk, element, pathInSchema: path, schemaPath: [root, field] };
-      return pagesOf(file.read(start, Number(chunk.total_compressed_size)), rows, decoder);
+      return pagesOf(bytes, rows, decoder);
     }
     const pages: Values[] = [];
     const onChunk = ({ columnData }: ColumnData) => void pages.push({ values: columnData });
@@ -72,12 +125,25 @@ export async function parquetTable({ name, file }: FilePart): Promise<Table> {
     return pages;
   }
 
+  /** A column that cannot be decoded is an error only if it is read. */
+  async function groupOf(
+    group: RowGroup,
+    spent: { bytes: number; values: number },
+    rowStart: number,
+  ): Promise<Values[][]> {
+    const chunks = checkedChunks(group, spent);
+    const undecoded = (error: unknown): Values[] => [
+      { entries: { values: [new Undecoded(error)] }, indexes: new Int32Array(Number(group.num_rows)) },
+    ];
+    return Promise.all(root.children.map((field) => columnOf(field, group, chunks, rowStart).catch(undecoded)));
+  }
+
   async function* grids(): AsyncGenerator<Grid> {
+    const spent = { bytes: 0, values: 0 };
     let rowStart = 0;
     for (const group of metadata.row_groups.filter(({ num_rows }) => num_rows > 0)) {
       const rows = Number(group.num_rows);
-      if (rows * header.length > LIMITS.cellsInMemory) damaged(`a row group has over ${LIMITS.cellsInMemory} cells`);
-      const pages = await Promise.all(root.children.map((field) => columnOf(field, group, rowStart))).catch(damaged);
+      const pages = await groupOf(group, spent, rowStart).catch(damaged);
       yield* gridsOf(pages, rowStart + 1, rows);
       rowStart += rows;
     }

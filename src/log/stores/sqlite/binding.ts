@@ -1,10 +1,16 @@
-// Version 12 of the binding aborts at random when compiled for Node 24.19 or later, and 13 needs Node-API 10, which
-// Node 20 lacks. Everything takes it from here: two copies of SQLite in one process would drop each other's locks.
-import { createRequire } from 'node:module';
-import type Sqlite from 'better-sqlite3';
+// SQLite is Node's own where that has all that is needed, and else the package better-sqlite3. Everything takes it from
+// here: two copies of SQLite in one process would drop each other's locks.
 
-export const Database: typeof Sqlite = createRequire(import.meta.url)(
-  Number(process.versions.napi) >= 10 ? 'better-sqlite3-napi' : 'better-sqlite3',
-);
-export type Database = Sqlite.Database;
-export type Statement = Sqlite.Statement;
+import { createRequire } from 'node:module';
+import { builtInBinding } from './built-in.ts';
+import type { Binding, Database, DatabaseOptions } from './database.ts';
+
+let loaded: Binding | undefined;
+
+/** It loads on first use, so that a command that needs no log works whatever is installed. */
+export function openDatabase(path: string, options?: DatabaseOptions): Database {
+  const load = createRequire(import.meta.url);
+  const binding: Binding = loaded ?? builtInBinding(load) ?? load('better-sqlite3');
+  loaded = binding;
+  return new binding(path, options);
+}

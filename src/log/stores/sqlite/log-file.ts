@@ -1,7 +1,8 @@
 import { statSync } from 'node:fs';
 import { codeOf, InputError, messageOf, StoreError } from '../../../errors.ts';
 import { checkFormat, FORMAT_VERSION, type LogRecord, type Range } from '../store.ts';
-import { Database } from './binding.ts';
+import { openDatabase } from './binding.ts';
+import type { Database } from './database.ts';
 
 /** "NOVT". */
 const APPLICATION_ID = 0x4e4f5654;
@@ -29,7 +30,7 @@ export function holdsLog(path: string): boolean {
   let stamp: unknown[];
   try {
     if (!statSync(path, { throwIfNoEntry: false })?.size) return false;
-    db = new Database(path, { readonly: true, timeout: BUSY_MILLISECONDS });
+    db = openDatabase(path, { readonly: true, timeout: BUSY_MILLISECONDS });
     stamp = [db.pragma('application_id', { simple: true }), db.pragma('user_version', { simple: true })];
   } catch (error) {
     // A crash left a journal to roll back, which only a connection that may write can do.
@@ -47,7 +48,7 @@ export function holdsLog(path: string): boolean {
 }
 
 /** Not read-only, so that SQLite can roll back what a crash left. It falls back to that where it must. */
-export const connect = (path: string): Database => new Database(path, { timeout: BUSY_MILLISECONDS });
+export const connect = (path: string): Database => openDatabase(path, { timeout: BUSY_MILLISECONDS });
 
 /** It also stamps the format, so that an older release says "upgrade" of what is written next, and not "damaged". */
 export function createIfNew(db: Database): void {
@@ -85,7 +86,7 @@ const PAGE_BYTES = 2 * 1024 * 1024;
 
 export function pager(db: Database): (range: Range) => LogRecord[] {
   const rows = db
-    .prepare<Range, Row>(`
+    .prepare<Row>(`
     SELECT position, type, origin, ends_commit, lower(hex(hash)), body FROM events
     WHERE position > :after AND position <= :through ORDER BY position`)
     .raw();
@@ -112,7 +113,7 @@ export function inserter(db: Database): Insert {
 
 /** One transaction for each call. It answers false, and writes nothing, unless the records follow the last one written. */
 export function appender(db: Database): (records: readonly LogRecord[]) => boolean {
-  const written = db.prepare<[], number>('SELECT coalesce(max(position), 0) FROM events').pluck();
+  const written = db.prepare<number>('SELECT coalesce(max(position), 0) FROM events').pluck();
   const insert = inserter(db);
   return db.transaction((records: readonly LogRecord[]) => {
     if (written.get() !== records[0].position - 1) return false;

@@ -1,9 +1,11 @@
-import { existsSync, rmSync } from 'node:fs';
+import { accessSync, constants, existsSync, rmSync, statfsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { InputError, messageOf, NovateError, StoreError } from '../../../errors.ts';
 import { decodeOpening, type StoredOpening } from '../../day-export.ts';
+import type { Tip } from '../store.ts';
 import {
   checkAppend,
+  FORMAT_VERSION,
   type Head,
   type LogRecord,
   PositionConflict,
@@ -11,7 +13,7 @@ import {
   type RecordSize,
   type Store,
 } from '../store.ts';
-import type { Database } from './binding.ts';
+import type { Database } from './database.ts';
 import { appender, beginWriting, connect, holdsLog, inserter, leave, pager } from './log-file.ts';
 import { readableCopy } from './readable-copy.ts';
 import { FileWriterQueue } from './writer-queue.ts';
@@ -20,11 +22,11 @@ function prepare(db: Database) {
   return {
     insert: inserter(db),
     append: appender(db),
-    head: db.prepare<[], Head>(`SELECT
+    head: db.prepare<Head>(`SELECT
       (SELECT coalesce(max(position), 0) FROM events) AS written,
       coalesce((SELECT position FROM events WHERE ends_commit ORDER BY position DESC LIMIT 1), 0) AS committed`),
-    hash: db.prepare<[number], string>('SELECT lower(hex(hash)) FROM events WHERE position = ?').pluck(),
-    sizes: db.prepare<Range, RecordSize>(`
+    hash: db.prepare<string>('SELECT lower(hex(hash)) FROM events WHERE position = ?').pluck(),
+    sizes: db.prepare<RecordSize>(`
       SELECT position, type, length(body) AS bytes FROM events
       WHERE position > :after AND position <= :through AND (length(body) > 1000 OR type = 'DaySealed')
       ORDER BY position LIMIT 10000`),
@@ -49,6 +51,10 @@ export class SqliteStore implements Store {
   private statements: ReturnType<typeof prepare> | undefined;
   private writing = false;
   private isExport = false;
+  /** The file as it was last seen, and its last record. */
+  private seen: { inode: bigint; size: bigint; tip?: Tip } | undefined;
+  private isReplaced = false;
+  private hasFailedToWrite = false;
   private readonly copy: string | undefined;
   readonly queue: FileWriterQueue;
 
@@ -62,7 +68,14 @@ export class SqliteStore implements Store {
   }
 
   async head(): Promise<Head> {
-    return this.guarded('read', () => this.opened()?.head.get() ?? { written: 0, committed: 0 });
+    return this.guarded('read', () => {
+      const statements = this.opened();
+      this.checkSameFile();
+      const head = statements?.head.get() ?? { written: 0, committed: 0 };
+      const hash = this.seen?.tip?.position === head.written ? undefined : statements?.hash.get(head.written);
+      if (this.seen && hash) this.seen.tip = { position: head.written, hash };
+      return head;
+    });
   }
 
   hashAt(position: number): string | undefined {
@@ -91,7 +104,27 @@ export class SqliteStore implements Store {
   async append(records: readonly LogRecord[]): Promise<void> {
     if (records.length === 0) return;
     checkAppend(records);
-    if (!this.guarded('write', () => this.forWriting().append(records))) throw new PositionConflict();
+    this.hasFailedToWrite = true;
+    const isWritten = this.guarded('write', () => {
+      this.checkSameFile();
+      const isWritten = this.forWriting().append(records);
+      this.checkSameFile();
+      return isWritten;
+    });
+    this.hasFailedToWrite = false;
+    if (!isWritten) throw new PositionConflict();
+  }
+
+  /** After a failure it tries a write that changes nothing, so that it also finds out when the cause has gone. */
+  checkWritable(): void {
+    this.guarded('write', () => {
+      for (const path of [dirname(this.path), this.path].filter(existsSync)) accessSync(path, constants.W_OK);
+      if (!this.hasFailedToWrite) return;
+      if (statfsSync(dirname(this.path)).bavail === 0) throw new Error('the disk is full');
+      this.forWriting();
+      this.db?.pragma(`user_version = ${FORMAT_VERSION}`);
+      this.hasFailedToWrite = false;
+    });
   }
 
   /** The opening books, if the file is a day's export. */
@@ -101,7 +134,7 @@ export class SqliteStore implements Store {
         return undefined;
       this.isExport = true;
       const row = this.db
-        .prepare<[], { books: Buffer; first: number; digest?: string }>(
+        .prepare<{ books: Buffer; first: number; digest?: string }>(
           'SELECT *, (SELECT min(position) FROM events) AS first FROM opening',
         )
         .get();
@@ -127,16 +160,40 @@ export class SqliteStore implements Store {
 
   async close(): Promise<void> {
     try {
-      if (this.db) leave(this.db, this.writing);
+      if (this.db && !this.wasReplaced()) leave(this.db, this.writing);
     } catch (error) {
       // A file that has been removed meanwhile is not wanted any more.
       if (existsSync(this.path)) throw new UnfinishedFile(this.name, error);
     } finally {
       this.db?.close();
-      this.db = this.statements = undefined;
+      this.db = this.statements = this.seen = undefined;
+      this.isReplaced = false;
       this.writing = false;
       if (this.copy) rmSync(dirname(this.copy), { recursive: true, force: true });
     }
+  }
+
+  /** Another file may have been moved into its place, or copied over it. A log never shrinks, and never changes its past. */
+  private wasReplaced(): boolean {
+    if (this.isReplaced || !this.statements || this.copy) return this.isReplaced;
+    const { seen } = this;
+    const now = statSync(this.path, { bigint: true, throwIfNoEntry: false });
+    const isMoved = !now || (seen && now.ino !== seen.inode);
+    this.isReplaced =
+      isMoved ||
+      (seen !== undefined && now.size < seen.size) ||
+      (seen?.tip !== undefined && this.statements.hash.get(seen.tip.position) !== seen.tip.hash);
+    if (now) this.seen = { ...seen, inode: now.ino, size: now.size };
+    // What is still in the -wal file belongs to the old log, and would be taken for a part of the new one.
+    if (isMoved) this.db?.pragma('wal_checkpoint(TRUNCATE)');
+    return this.isReplaced;
+  }
+
+  private checkSameFile(): void {
+    if (this.wasReplaced())
+      throw new StoreError(
+        `the log ${this.name} was replaced or removed while it was open; start again to open what is there now`,
+      );
   }
 
   private forWriting(): ReturnType<typeof prepare> {
