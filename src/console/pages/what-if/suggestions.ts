@@ -14,7 +14,7 @@ export interface Suggestion extends Trial {
 }
 
 /** The rules are not bundled, so the type holds this copy to theirs. */
-const LATEST_REVISION: typeof REVISION = 2;
+const LATEST_REVISION: typeof REVISION = 3;
 
 /** Enough for a close-out to meet recorded prices, and few enough to run at once. */
 const DAYS = 5;
