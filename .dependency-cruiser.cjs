@@ -11,7 +11,7 @@ const LAYERS = [
   '^src/(audit|defaults|doubts|regulation-sho|reports|feed|simulation)/',
   '^src/(explain|risk)/',
   '^src/what-if/',
-  '^src/(library/|(?!errors|package-files)[^/]+\\.ts$)',
+  '^src/(library/|firm/|(?!errors|package-files)[^/]+\\.ts$)',
   '^src/client/',
   '^src/server/',
   '^src/console/',

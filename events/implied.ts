@@ -4,7 +4,7 @@
 
 import { divideRounded, exact, MICROS_PER_CENT } from './amounts.ts';
 import type { SubAccount } from './values.ts';
-import type { EventOf, RowOf } from './vocabulary.ts';
+import type { EventOf } from './vocabulary.ts';
 
 type Accepted = EventOf<'TradesAccepted'>;
 
@@ -33,7 +33,10 @@ export const joinsAtOpen = (
 ): boolean => due <= date && !held?.includes(cusip);
 
 /** An item that is sent to CNS stands in for a last trade, at this price, where its security has none. */
-export function impliedPriceMicros({ moneyCents, quantity }: RowOf<'ObligationsSentToCns'>, pricedPer: number): number {
+export function impliedPriceMicros(
+  { moneyCents, quantity }: { moneyCents: number; quantity: number },
+  pricedPer: number,
+): number {
   return exact(Number(divideRounded(BigInt(moneyCents) * BigInt(MICROS_PER_CENT * pricedPer), BigInt(quantity))));
 }
 

@@ -16,6 +16,8 @@ export const originSchema = z.strictObject({
       cusip: z.string().optional(),
       /** The columns that the names of its folders gave, such as `trade_date=2024-06-03`. */
       partition: z.string().optional(),
+      /** For one of NSCC's trade files: the members whose sides it reports, or `*` for a market's. */
+      members: z.array(z.string()).optional(),
       from: z.int(),
       to: z.int(),
       total: z.int(),

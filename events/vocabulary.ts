@@ -17,6 +17,7 @@ import * as cns from './submissions/cns.ts';
 import * as actions from './submissions/corporate-actions.ts';
 import * as corrections from './submissions/corrections.ts';
 import * as day from './submissions/day.ts';
+import * as opening from './submissions/opening.ts';
 import * as reference from './submissions/reference.ts';
 import * as rulebook from './submissions/rulebook.ts';
 import * as borrow from './submissions/stock-borrow.ts';
@@ -36,6 +37,9 @@ const documents = [
   reference.MemberRetirement,
   reference.CeaseToAct,
   reference.SharesOutstanding,
+  opening.StreetAccount,
+  opening.OpeningPosition,
+  opening.OpeningItem,
   day.OpenDay,
   day.RunCycle,
   day.CloseDay,
@@ -101,6 +105,8 @@ export const outcomeSchemas = [
   referenceOutcomes.ClosingPriceWithdrawn,
   referenceOutcomes.MemberRetired,
   referenceOutcomes.SharesCounted,
+  referenceOutcomes.StreetAccountOpened,
+  referenceOutcomes.PositionsOpened,
   defaultOutcomes.CeasedToAct,
   defaultOutcomes.CloseOutAccountOpened,
   defaultOutcomes.TradesBooked,

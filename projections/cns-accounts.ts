@@ -152,6 +152,10 @@ export class CnsAccounts implements Projection {
           this.post(row, row.subAccount, row.quantity, since);
         }
         break;
+      case 'PositionsOpened':
+        for (const { member, subAccount, quantity, age } of outcome.rows)
+          this.post({ cusip: outcome.cusip, member }, subAccount, quantity, 1 - age);
+        break;
       case 'AcatsReceivesChanged':
         for (const row of outcome.rows) this.postAcatsReceive(row, row.quantity);
     }

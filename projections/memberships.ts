@@ -16,9 +16,12 @@ export interface CloseOut {
   readonly contractsDate: string;
 }
 
-/** Which members no longer do business. */
+/** The account that stands for everyone else in one firm's own log. */
+export const STREET = 'STREET';
+
+/** Which members no longer do business, and which accounts are no members. */
 export class Memberships implements Projection {
-  private readonly byMember: Records<{ ended?: Ending; closeOut?: CloseOut }>;
+  private readonly byMember: Records<{ ended?: Ending; closeOut?: CloseOut; street?: { settlesOnTime: boolean } }>;
 
   constructor(
     sections: SnapshotSections,
@@ -32,8 +35,25 @@ export class Memberships implements Projection {
     return this.byMember.get(this.reference.members.indexOf(member)).ended;
   }
 
+  /** Whether it is a member that still does business, and so bears margin. */
+  isActive(member: string): boolean {
+    const { ended, street } = this.byMember.get(this.reference.members.indexOf(member));
+    return !ended && !street;
+  }
+
   active(): string[] {
-    return this.reference.members.names.filter((member) => !this.endOf(member));
+    return this.reference.members.names.filter((member) => this.isActive(member));
+  }
+
+  /** Set if the log is one firm's own. */
+  get street(): { settlesOnTime: boolean } | undefined {
+    const { members } = this.reference;
+    return members.has(STREET) ? this.byMember.get(members.indexOf(STREET)).street : undefined;
+  }
+
+  /** Whether it stands for the market or for the street, and is no firm. */
+  isStandIn(member: string): boolean {
+    return this.endOf(member) === 'market' || (member === STREET && this.street !== undefined);
   }
 
   closeOuts(): CloseOut[] {
@@ -49,6 +69,10 @@ export class Memberships implements Projection {
     else if (outcome.type === 'MemberRegistered' && this.endOf(outcome.member) === 'retired')
       this.set(outcome.member, undefined);
     else if (outcome.type === 'CloseOutAccountOpened') this.set(outcome.member, 'market');
+    else if (outcome.type === 'StreetAccountOpened')
+      this.byMember.set(this.reference.members.indexOf(outcome.member), {
+        street: { settlesOnTime: outcome.settlesOnTime },
+      });
     else if (outcome.type === 'CeasedToAct') {
       const { member, date } = outcome;
       this.set(member, 'defaulted', { member, date, tranches: 0, contracts: [], contractsDate: date });

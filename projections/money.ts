@@ -1,8 +1,9 @@
-import { exact, sum, toCents } from '../events/amounts.ts';
+import { exact, sum, toCents, toMicros, valueCents, valueResidue } from '../events/amounts.ts';
 import type { MoneyLine } from '../events/outcomes/day.ts';
 import type { EventOf, Outcome, RowOf } from '../events/vocabulary.ts';
 import type { Projection } from './projection.ts';
 import type { Reference } from './reference.ts';
+import { pricedPer } from './reference.ts';
 import type { Records } from './storage/records.ts';
 import type { SnapshotSections } from './storage/sections.ts';
 
@@ -25,7 +26,14 @@ interface MemberAccount extends Account {
 
 interface HouseAccount extends Account {
   readonly positionRoundingCents?: number;
+  /** The same for the opening positions, in millionths of a cent. It comes to whole cents once they balance. */
+  readonly openingResidue?: number;
 }
+
+const NOTHING_SETTLED = {
+  ...{ openingValueCents: 0, contractsCents: 0, dividendsCents: 0, miscellaneousCents: 0, closingValueCents: 0 },
+  ...{ cnsCents: 0, warehouseCents: 0, feesCents: 0, totalCents: 0, segregatedCents: 0 },
+};
 
 function withPosting<T extends Account>(account: T, posting: Posting): T {
   const same = ({ line, payable }: Posting): boolean => line === posting.line && payable === posting.payable;
@@ -42,6 +50,7 @@ const notYetDue = ({ postings }: Account, date: string): Posting[] => postings.f
 export class Money implements Projection {
   private readonly members: Records<MemberAccount>;
   private readonly house: Records<HouseAccount>;
+  private readonly openingMarks: Records<{ mark?: string }>;
 
   constructor(
     sections: SnapshotSections,
@@ -50,6 +59,7 @@ export class Money implements Projection {
   ) {
     this.members = sections.records('money', { postings: [] }, parent?.members);
     this.house = sections.records('house-money', { postings: [] }, parent?.house);
+    this.openingMarks = sections.records('opening-marks', {}, parent?.openingMarks);
   }
 
   /** Undefined for a member that has not yet been through a close. */
@@ -84,12 +94,35 @@ export class Money implements Projection {
 
   /** What rounding had added to the value of all positions at the last close. */
   get positionRoundingCents(): number {
-    return this.house.get().positionRoundingCents ?? 0;
+    const { positionRoundingCents, openingResidue = 0 } = this.house.get();
+    return positionRoundingCents ?? Math.round(openingResidue / 1e6);
+  }
+
+  /** Until the first close: the mark at which a security's opening positions were paid for. */
+  openingMark(cusip: string): string | undefined {
+    return this.openingMarks.get(this.reference.cusips.indexOf(cusip)).mark;
   }
 
   evolve(outcome: Outcome): void {
     if (outcome.type === 'MoneyPosted') this.post(outcome);
     else if (outcome.type === 'MoneySettled') this.settle(outcome);
+    else if (outcome.type === 'PositionsOpened') this.open(outcome);
+  }
+
+  private open({ cusip, mark, rows }: EventOf<'PositionsOpened'>): void {
+    const { cusips, members } = this.reference;
+    const [priceMicros, per] = [toMicros(mark), pricedPer(this.reference.security(cusip))];
+    this.openingMarks.set(cusips.indexOf(cusip), { mark });
+    for (const { member, subAccount, quantity } of rows) {
+      const account = this.members.get(members.indexOf(member));
+      const settled = account.settled ?? { member, ...NOTHING_SETTLED };
+      const line = subAccount === 'E' ? 'segregatedCents' : 'closingValueCents';
+      const cents = exact(settled[line] + valueCents(quantity, priceMicros, per));
+      this.members.set(members.indexOf(member), { ...account, settled: { ...settled, [line]: cents } });
+      const house = this.house.get();
+      const residue = (valueResidue(quantity, priceMicros, per) * 100) / per;
+      this.house.set(0, { ...house, openingResidue: (house.openingResidue ?? 0) + residue });
+    }
   }
 
   private post({ line, payable = '', rounding, rows }: EventOf<'MoneyPosted'>): void {
@@ -102,6 +135,7 @@ export class Money implements Projection {
   }
 
   private settle({ date, positionRounding, rows }: EventOf<'MoneySettled'>): void {
+    for (const index of this.openingMarks.partitions.where(() => true)) this.openingMarks.set(index, {});
     for (const settled of rows) {
       const index = this.reference.members.indexOf(settled.member);
       this.members.set(index, { postings: notYetDue(this.members.get(index), date), settled });

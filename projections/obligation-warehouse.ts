@@ -112,6 +112,8 @@ export class ObligationWarehouse implements Projection {
     const security = this.bySecurity.edit(index);
     security.put(item);
     if (cause === 'ObligationsEntered' && item.source !== 'ex-clearing') security.issued++;
+    if (cause === 'ObligationsBroughtForward')
+      security.issued = Math.max(security.issued, Number(/^OW-.{9}-(\d{1,9})$/.exec(item.id)?.[1] ?? 0));
     if (item.status === 'uncompared' || before) this.lastSeenIn.set(item.id, index);
   }
 

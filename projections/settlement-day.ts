@@ -10,7 +10,7 @@ export interface Day {
   readonly date: string;
   readonly seed: string;
   readonly phase: Phase;
-  /** 1 for the log's first day. */
+  /** 1 for the log's first day, and 0 for the close at which its opening positions stood. */
   readonly ordinal: number;
   /** The when-issued securities whose trades did not join it. */
   readonly held?: string[];
@@ -74,6 +74,11 @@ export class SettlementDay implements Projection {
             held: outcome.held,
           };
           state.firstDate ??= outcome.date;
+        });
+        break;
+      case 'PositionsOpened':
+        this.state.update(0, (state) => {
+          state.day ??= { date: outcome.date, seed: '', phase: 'closed', ordinal: 0 };
         });
         break;
       case 'CycleCompleted':

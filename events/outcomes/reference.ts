@@ -1,4 +1,4 @@
-import { outcome } from '../define.ts';
+import { count, name, outcome, rowsOf } from '../define.ts';
 import { memberFields, provenanceFields, securityFields, shareCountFields } from '../submissions/reference.ts';
 import { amendmentFields, editionFields } from '../submissions/rulebook.ts';
 import * as v from '../values.ts';
@@ -43,4 +43,21 @@ export const SharesCounted = outcome(
   'SharesCounted',
   'The shares outstanding. They decide nothing in the books.',
   shareCountFields,
+);
+
+export const StreetAccountOpened = outcome(
+  'StreetAccountOpened',
+  'This account stands for everyone but the firm. With `settlesOnTime`, every short has its shares when they are due.',
+  { member: v.member, settlesOnTime: v.flag },
+);
+
+export const PositionsOpened = outcome(
+  'PositionsOpened',
+  'Positions stood at the close of a date, and had been paid for at the mark.',
+  {
+    date: v.date,
+    cusip: v.cusip,
+    mark: v.price,
+    rows: rowsOf({ member: name, subAccount: v.subAccount, quantity: count, age: count }),
+  },
 );

@@ -46,6 +46,7 @@ const rows = rowsOf(item);
 
 export const itemOutcomes = [
   outcome('ObligationsEntered', 'Items entered the warehouse.', { rows }),
+  outcome('ObligationsBroughtForward', 'Items that were live before the first day entered the warehouse.', { rows }),
   outcome('ObligationCompared', 'The other party affirmed the item, or submitted the same terms.', { rows }),
   outcome('ObligationDenied', 'The other party does not know the item (DK).', { rows }),
   outcome('ObligationInstructed', 'A party marked, designated, closed or cancelled the item.', { rows }),

@@ -36,14 +36,31 @@ export const formatOption = (formats: readonly string[] = FORMATS): Option =>
 export const symbolOption = (): Option =>
   new Option('--symbol <symbol>', 'the security by its symbol, instead of --cusip').conflicts('cusip');
 
-/** Every command takes `--log`, and its help ends with examples. */
-export function command(parent: Command, usage: string, description: string, examples: readonly string[]): Command {
-  return parent
+/** A command's help ends with examples. */
+export const commandWithoutLog = (
+  parent: Command,
+  usage: string,
+  description: string,
+  examples: readonly string[],
+): Command =>
+  parent
     .command(usage)
     .description(description)
-    .addOption(new Option('--log <location>', 'the log: a file, or esdb://...').env('NOVATE_LOG').default('novate.db'))
     .addHelpText('after', `\nExamples:\n${examples.map((example) => `  novate ${example}`).join('\n')}`);
-}
+
+export const command: typeof commandWithoutLog = (...about) =>
+  commandWithoutLog(...about).addOption(
+    new Option('--log <location>', 'the log: a file, or esdb://...').env('NOVATE_LOG').default('novate.db'),
+  );
+
+export const dateOrderOption = (): Option =>
+  new Option('--date-order <order>', 'how to read 1/2/2021, where the file does not show').choices(['mdy', 'dmy']);
+
+export const decimalMarkOption = (): Option =>
+  new Option('--decimal-mark <mark>', 'how to read 1,234, where the file does not show').choices(['point', 'comma']);
+
+/** For a flag that may be given several times, with one value each. */
+export const collected = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
 
 export async function withLog<T>(
   location: string,

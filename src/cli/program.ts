@@ -7,7 +7,7 @@ Examples:
   novate replay 2014-02-05
   novate report money --date 2014-02-05
 
-Exit codes: 0 done; 1 an audit or the store failed; 2 wrong usage or unreadable input; 3 recorded, with refusals.`;
+Exit codes: 0 done; 1 an audit, a reconciliation or the store failed; 2 wrong usage or unreadable input; 3 recorded, with refusals.`;
 
 async function explain() {
   const subjects = [
@@ -27,6 +27,8 @@ async function explain() {
 
 /** In the order of the help. Loading only the command that is asked for shortens every start. */
 const COMMANDS = new Map<string, () => Promise<(program: Command) => void>>([
+  ['margin', async () => (await import('./commands/margin.ts')).addMargin],
+  ['reconcile', async () => (await import('./commands/reconcile.ts')).addReconcile],
   ['submit', async () => (await import('./commands/submit.ts')).addSubmit],
   ['settle', async () => (await import('./commands/settle.ts')).addSettle],
   ['report', async () => (await import('./commands/report.ts')).addReport],

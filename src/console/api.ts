@@ -31,9 +31,9 @@ async function request(path: string, query: Query, body?: unknown): Promise<Resp
     method: body === undefined ? 'GET' : 'POST',
     headers: {
       ...(bearer && { authorization: `Bearer ${bearer}` }),
-      ...(body !== undefined && { 'content-type': 'application/json' }),
+      ...(body !== undefined && !(body instanceof FormData) && { 'content-type': 'application/json' }),
     },
-    body: body === undefined ? undefined : JSON.stringify(body),
+    body: body === undefined || body instanceof FormData ? body : JSON.stringify(body),
   }).catch(() => {
     throw new ApiError(0, 'The server cannot be reached.');
   });

@@ -6,6 +6,7 @@ import { Day } from './pages/day.tsx';
 import { Days } from './pages/days.tsx';
 import { Events } from './pages/events.tsx';
 import { Fails } from './pages/fails.tsx';
+import { Firm } from './pages/firm/firm.tsx';
 import { Member } from './pages/member.tsx';
 import { Risk } from './pages/risk/risk.tsx';
 import { Search, SearchBox } from './pages/search.tsx';
@@ -31,6 +32,7 @@ const PAGES = new Map<
   ['warehouse', { title: 'Warehouse', View: Warehouse }],
   ['risk', { title: 'Risk', View: Risk }],
   ['what-if', { title: 'What-if', View: WhatIf, needs: 'analyse' }],
+  ['firm', { title: 'Your files', View: Firm }],
   ['events', { title: 'Events', View: Events }],
   ['search', { title: 'Search', View: Search, under: 'search' }],
 ]);

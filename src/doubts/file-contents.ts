@@ -27,17 +27,24 @@ export class FileContents implements RowWatcher {
   /** A price for each security and trade date that was sampled. */
   readonly trades = new Map<string, Placed<{ cusip: string; date: string; priceMicros: number }>>();
   readonly documents: Placed<Document>[] = [];
+  /** Each with the place of its first trade. */
+  readonly tradeDates = new Map<string, number>();
+  /** The sum of each security's opening positions, at the first of their rows. */
+  readonly openings = new Map<string, Placed<number>>();
   /** The places of the steps of a day, and of withdrawals. A row after one may well correct a row before it. */
   readonly steps: number[] = [];
 
   document(value: Document, row: number): void {
     if (/^(OpenDay|RunCycle|CloseDay)$|Withdrawal$/.test(value.type)) this.steps.push(row);
-    else if (value.type in KEYS) this.documents.push({ value, row });
+    else if (value.type === 'OpeningPosition') {
+      const before = this.openings.get(value.cusip) ?? { value: 0, row };
+      this.openings.set(value.cusip, { ...before, value: before.value + value.quantity });
+    } else if (value.type in KEYS) this.documents.push({ value, row });
   }
 
   batch(type: string, columns: BatchColumns, first: number): void {
     if (type === 'ClosingPrice') this.addCloses(columns, first);
-    else if (type === 'Trade' && this.trades.size < MOST_TRADES_KEPT) this.sampleTrades(columns, first);
+    else if (type === 'Trade') this.sampleTrades(columns, first);
   }
 
   /** Whether nothing between two rows makes the later a correction. */
@@ -66,6 +73,9 @@ export class FileContents implements RowWatcher {
 
   private sampleTrades(columns: BatchColumns, first: number): void {
     const { names: dates, codes: dateCodes } = columns.names('tradeDate');
+    for (const [code, date] of dates.entries())
+      if (!this.tradeDates.has(date)) this.tradeDates.set(date, first + dateCodes.indexOf(code));
+    if (this.trades.size >= MOST_TRADES_KEPT) return;
     const { names: cusips, codes } = columns.names('cusip');
     const prices = columns.numbers('price');
     const stride =

@@ -2,13 +2,18 @@ import { InputError } from '../errors.ts';
 
 export type DoubtCode =
   | 'ignored-column'
+  | 'ignored-title'
   | 'conflicting-rows'
   | 'close-without-trading'
   | 'close-far-from-trades'
   | 'close-far-from-last'
   | 'repeated-split'
   | 'unlikely-count'
-  | 'stale-count';
+  | 'stale-count'
+  | 'unbalanced-opening'
+  | 'overlapping-blotter'
+  | 'unmatched-trade'
+  | 'wrong-trailer';
 
 /** Something in a file that can be read and recorded, but is probably not what was meant. */
 export interface Doubt {

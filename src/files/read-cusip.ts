@@ -1,13 +1,14 @@
+import { sum } from '../../events/amounts.ts';
 import { cusipCheckDigit, hasValidCheckDigit } from '../../events/cusip.ts';
 import type { Reading } from './conventions.ts';
 import { BadValue, quoted } from './unreadable.ts';
 import { withoutZeroFraction } from './values/read-number.ts';
 
-/** ISO 6166: letters count from 10, and the digits that result pass Luhn's test. */
-function isValidIsin(isin: string): boolean {
-  const digits = [...isin].map((character) => Number.parseInt(character, 36)).join('');
-  const weighted = [...digits].reverse().map((digit, place) => Number(digit) * (place % 2 === 1 ? 2 : 1));
-  return weighted.reduce((total, value) => total + (value > 9 ? value - 9 : value), 0) % 10 === 0;
+/** ISO 6166: letters count from 10, and the digits that result, with this one after them, pass Luhn's test. */
+export function isinCheckDigit(base: string): string {
+  const digits = [...base].map((character) => Number.parseInt(character, 36) || 0).join('');
+  const weighted = [...digits].reverse().map((digit, place) => Number(digit) * (place % 2 === 0 ? 2 : 1));
+  return String((10 - (sum(weighted, (value) => (value > 9 ? value - 9 : value)) % 10)) % 10);
 }
 
 /** A spreadsheet drops leading zeros, but only from what it takes for a number. Vendors drop the check digit. */
@@ -39,7 +40,8 @@ export function readCusip(text: string, reading?: Reading): string {
     );
   }
   if (/^[A-Z]{2}[0-9A-Z]{9}\d$/.test(upper)) {
-    if (!isValidIsin(upper)) throw new BadValue(`the ISIN ${quoted(text)} fails its check digit`);
+    if (isinCheckDigit(upper.slice(0, 11)) !== upper[11])
+      throw new BadValue(`the ISIN ${quoted(text)} fails its check digit`);
     if (/^(US|CA)/.test(upper)) return upper.slice(2, 11);
     throw new BadValue(`the ISIN ${quoted(text)} is neither American nor Canadian; give the CUSIP itself`);
   }

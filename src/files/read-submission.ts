@@ -32,7 +32,12 @@ function readInteger(plain: string): number {
   throw new BadValue(`expected a whole number, but found ${quoted(plain)}`);
 }
 
+/** Some patterns take a time that grows with the square of the length. */
+const LONGEST_DATE_OR_NUMBER = 200;
+
 function readText(field: Field, text: string, reading: Reading): unknown {
+  if (text.length > LONGEST_DATE_OR_NUMBER && ['date', 'decimal', 'integer', 'cusip'].includes(field.kind))
+    throw new BadValue(`${quoted(text)} is too long`);
   switch (field.kind) {
     case 'cusip':
       return readCusip(text, reading);

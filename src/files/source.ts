@@ -1,6 +1,7 @@
 import { createReadStream, fstatSync, openSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { compareText } from '../../events/dates.ts';
+import { firstFew } from '../engine/first-few.ts';
 import { codeOf, messageOf, NovateError } from '../errors.ts';
 import type { Tuning } from '../threads/tuning.ts';
 import { defaultTuning } from '../threads/tuning.ts';
@@ -141,6 +142,22 @@ export async function withSource<T>(
   } finally {
     file.close();
   }
+}
+
+/** Several inputs as one source, for work that reads them together, and more than once. */
+export function withSources<T>(inputs: readonly FileInput[], work: (source: Source) => Promise<T>): Promise<T> {
+  const opened: Source[] = [];
+  async function* files(): AsyncGenerator<SourceFile> {
+    for (const source of opened) yield* source.files();
+  }
+  const next = (): Promise<T> =>
+    opened.length === inputs.length
+      ? work({ name: firstFew(opened.map(({ name }) => name)), tuning: defaultTuning(), isFolder: true, files })
+      : withSource(inputs[opened.length], (source) => {
+          opened.push(source);
+          return next();
+        });
+  return next();
 }
 
 /** Every part of every file. */

@@ -34,6 +34,9 @@ function spellingsOf(name: string): { own: string; joined?: string } {
   return { own, joined: SUFFIXED.test(own) ? own.replace('.', '') : undefined };
 }
 
+/** The one spelling of a symbol under which it is listed for a firm's own file. */
+export const plainSymbol = (name: string): string => spellingsOf(name).own;
+
 const MOST_REMEMBERED = 100_000;
 
 /** The listed securities, and the symbols that they have had. */
@@ -44,10 +47,16 @@ export class Symbols {
   private readonly found = new Map<string, readonly Listing[]>();
 
   /** A security that has no symbol is listed with the empty one. */
-  constructor(listings: readonly Listing[] = []) {
+  constructor(private readonly listings: readonly Listing[] = []) {
     this.byOwn = groupBy(listings, ({ symbol }) => spellingsOf(symbol).own);
     this.byJoined = groupBy(listings, ({ symbol }) => spellingsOf(symbol).joined ?? '');
     this.byCusip = groupBy(listings, ({ cusip }) => cusip);
+  }
+
+  /** With those of some further securities that it does not list yet. */
+  and(more: Iterable<Listing>): Symbols {
+    const added = [...more].filter(({ cusip }) => !this.lists(cusip));
+    return added.length === 0 ? this : new Symbols([...this.listings, ...added]);
   }
 
   lists(cusip: string): boolean {

@@ -1,12 +1,17 @@
 // Checks what callers pass in, with the same leniency for members and CUSIPs as files get.
+
 import * as z from 'zod';
 import * as v from '../../events/values.ts';
-import type { Submission } from '../../events/vocabulary.ts';
+import type { Submission, SubmissionOf } from '../../events/vocabulary.ts';
 import { InputError } from '../errors.ts';
 import { Conventions } from '../files/conventions.ts';
 import { readCusip } from '../files/read-cusip.ts';
 import { readJsonSubmission } from '../files/read-submission.ts';
 import { BadValue, quoted } from '../files/unreadable.ts';
+import { invalidSetting } from '../rules/rulebook/amendments.ts';
+
+/** Values of the rulebook's parameters, by name. */
+export type Settings = Readonly<SubmissionOf<'RulebookAmendment'>['set']>;
 
 export function checked<T>(name: string, schema: z.ZodType<T>, value: unknown): T {
   const parsed = schema.safeParse(value);
@@ -75,4 +80,20 @@ export function checkedSubmissions(inputs: readonly unknown[]): Submission[] {
       throw error instanceof BadValue ? new InputError(`${where(error.field)}: ${error.message}`) : error;
     }
   });
+}
+
+/** Parameters of the rulebook, each written as `name=value`. A value is text, unless the parameter takes only JSON. */
+export function settingsOf(texts: readonly string[]): Settings {
+  return Object.fromEntries(
+    texts.map((text) => {
+      const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+      if (value === undefined)
+        throw new InputError(`expected a setting such as settlementCycle=1, but found ${quoted(text)}`);
+      try {
+        return [name, invalidSetting({ [name]: value }) ? JSON.parse(value) : value];
+      } catch {
+        return [name, value];
+      }
+    }),
+  );
 }

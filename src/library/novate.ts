@@ -167,6 +167,17 @@ export class Novate {
     return writeParquet(await this.reportInParts(name, options), file, signal);
   }
 
+  /** The records of a member's `accounting-summary`, `activity` or `trades` in NSCC's layouts, without line ends. */
+  async *dtccRecords(name: ReportName, options: ReportOptions & { readonly member: string }): AsyncGenerator<string> {
+    for await (const records of await this.dtccParts(name, options)) yield* records;
+  }
+
+  /** @internal */
+  async dtccParts(name: ReportName, options: ReportOptions): Promise<AsyncIterable<string[]>> {
+    const { dtccRecords } = await import('../reports/dtcc/records.ts');
+    return dtccRecords(this.log, name, checkedReportOptions(options));
+  }
+
   /** @internal */
   async reportInParts(name: ReportName, options: ReportOptions): Promise<ReportResult<Parts>> {
     const { reportNamed, reportInParts } = await import('../reports/reports.ts');

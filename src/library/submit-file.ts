@@ -2,6 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { submissionsOf } from '../../events/batching.ts';
 import type { Origin } from '../../events/published.ts';
 import type { Submission } from '../../events/vocabulary.ts';
+import { STREET } from '../../projections/memberships.ts';
 import { doubtsOf } from '../doubts/doubts.ts';
 import { FileContents } from '../doubts/file-contents.ts';
 import { type ImportResult, importSpool } from '../engine/operations/import-file.ts';
@@ -9,10 +10,13 @@ import type { FileIdentity } from '../engine/operations/unrecorded-rows.ts';
 import { isAboutRevision } from '../engine/writing/warnings.ts';
 import { Writer } from '../engine/writing/writer.ts';
 import { InputError } from '../errors.ts';
+import { packAll } from '../files/columns/pack-all.ts';
 import type { DateOrder, DecimalMark } from '../files/conventions.ts';
 import type { Doubt } from '../files/doubt.ts';
 import { DoubtfulFileError, doubtText } from '../files/doubt.ts';
 import { FIELDS, typeNamed } from '../files/fields.ts';
+import type { Implied } from '../files/implied.ts';
+import type { LogFacts, ReportedTrade } from '../files/layouts/layout.ts';
 import { LIMITS } from '../files/limits.ts';
 import type { ReadOptions } from '../files/reader.ts';
 import { spoolFile } from '../files/reader.ts';
@@ -22,14 +26,19 @@ import type { Spool } from '../files/spool.ts';
 import type { Symbols } from '../files/symbols.ts';
 import { partitionOf } from '../files/tables/partitions.ts';
 import type { Log } from '../log/log.ts';
+import { counted } from '../reports/cells.ts';
 import { symbolsIn } from '../reports/symbols.ts';
+import { streetAccount } from '../rules/membership/street.ts';
+import { withRulebook } from '../rules/rulebook/editions.ts';
 
 export interface SubmitFileOptions {
   /** The type of a table's rows, where its header does not tell. */
   readonly as?: string;
   /** The security of a price download that has no such column. */
   readonly cusip?: string;
-  /** The date of a table of shares outstanding that has no such column. */
+  /** Whose one-sided blotter or positions the file holds. The account STREET takes the other side. */
+  readonly member?: string;
+  /** The date of positions, share counts or NSCC's exemptions that state none. */
   readonly date?: string;
   readonly dateOrder?: DateOrder;
   readonly decimalMark?: DecimalMark;
@@ -63,9 +72,72 @@ async function warningsOfTrial(log: Log, spool: Spool, record: (writer: Writer, 
   return (await record(new Writer(branch), branch)).warnings.filter((warning) => !isAboutRevision(warning));
 }
 
-async function identityOf({ name, hash }: SourceFile, cusip: string | undefined): Promise<FileIdentity> {
+async function* reportedTrades(log: Log, upTo: number, date: string): AsyncGenerator<ReportedTrade> {
+  for (const { position } of upTo === 0 ? [] : await log.ask(upTo, (catalog) => catalog.tradeBatches(date, upTo))) {
+    const { event, origin } = await log.eventAt(position);
+    if (event.type !== 'TradeBatch' || !origin?.file?.members) continue;
+    for (const trade of event.rows) if (trade.tradeDate === date) yield { ...trade, file: origin.file };
+  }
+}
+
+/** What a reader may ask of a log. Each is worked out at most once, and only if it is asked for. */
+export function lookupsIn(writer: Writer, log: Log, signal?: AbortSignal): Pick<ReadOptions, 'symbols' | 'facts'> {
+  let symbols: Promise<Symbols> | undefined;
+  let facts: Promise<LogFacts> | undefined;
+  return {
+    symbols() {
+      symbols ??= writer.work(({ books }) => symbolsIn(log, books), signal);
+      return symbols;
+    },
+    facts() {
+      facts ??= writer.work(async ({ books }) => {
+        const { position } = books;
+        return { books: withRulebook(books.fork()), reportedTrades: (date) => reportedTrades(log, position, date) };
+      }, signal);
+      return facts;
+    },
+  };
+}
+
+/** Lists the members and securities that a file takes for granted, and says so. */
+export async function recordImplied(writer: Writer, implied: Implied, origin: Origin | undefined): Promise<string[]> {
+  return writer.work(async (session) => {
+    const missing = implied.missingFrom(session.books);
+    const [first] = missing;
+    const refusal = first?.type === 'StreetAccount' && streetAccount.refusal(withRulebook(session.books), first);
+    if (refusal) throw new InputError(`a one-sided file needs a log of its own: ${refusal.message}`);
+    for (const packed of packAll(missing)) {
+      const [refused] = (await session.submit({ ...packed, origin: origin && { ...origin, requests: undefined } }))
+        .refusals;
+      if (refused) throw new InputError(`the file needs a ${refused.submissionType}, but ${refused.message}`);
+    }
+    const count = (type: string): number => missing.filter((each) => each.type === type).length;
+    return [
+      count('StreetAccount') > 0 &&
+        `opened the account ${STREET} for the other side, and both sides are taken to settle on time`,
+      count('Member') > 0 && `registered ${counted(count('Member'), 'member')}`,
+      count('Security') > 0 && `listed ${counted(count('Security'), 'security', 'securities')}`,
+      count('Security') > 0 &&
+        implied.invented.size > 0 &&
+        `made up CUSIPs for ${counted(implied.invented.size, 'symbol')}`,
+    ].filter((note) => note !== false);
+  });
+}
+
+async function identityOf(
+  file: SourceFile,
+  cusip: string | undefined,
+  members?: readonly string[],
+): Promise<FileIdentity> {
+  const { name, hash } = file;
   const partition = [...partitionOf(name)].map(([column, value = '']) => `${column}=${value}`).join('/');
-  return { hash: await hash(), name, cusip, ...(partition !== '' && { partition }) };
+  return {
+    hash: await hash(),
+    name,
+    cusip,
+    ...(partition !== '' && { partition }),
+    ...(members && { members: [...members] }),
+  };
 }
 
 /** Reads and checks a whole file or folder, and only then records it. */
@@ -84,15 +156,11 @@ export function submitFile(
     );
   }
   async function submit(source: Source): Promise<SubmitFileResult> {
-    let symbols: Promise<Symbols> | undefined;
     let contents = new FileContents();
     const reading: ReadOptions = {
       ...options,
+      ...lookupsIn(writer, log, signal),
       as,
-      symbols() {
-        symbols ??= writer.work(({ books }) => symbolsIn(log, books), signal);
-        return symbols;
-      },
       onFile({ parts, hash }) {
         // While other threads read a large file, this one opens the books and hashes it.
         if (parts.some(({ file }) => file.size >= log.tuning.threadsFromBytes)) writer.prepare();
@@ -100,7 +168,7 @@ export function submitFile(
       },
       onProgress: (done, total) => onProgress?.('reading', done, total),
     };
-    const { spool, notes, ...read } = await spoolFile(source, reading, () => {
+    const { spool, notes, implied, reporters, ...read } = await spoolFile(source, reading, () => {
       contents = new FileContents();
       return contents;
     });
@@ -111,18 +179,24 @@ export function submitFile(
       signal?.throwIfAborted();
       const doubts = [
         ...read.doubts,
-        ...(await writer.work(({ books }) => doubtsOf(log, books, spool, contents), signal)),
+        ...(await writer.work(({ books }) => doubtsOf(log, books, spool, contents, implied), signal)),
       ];
-      const identities = anonymous ? [] : await Promise.all(spool.files.map(({ file }) => identityOf(file, cusip)));
+      const identities = anonymous
+        ? []
+        : await Promise.all(spool.files.map(({ file }) => identityOf(file, cusip, reporters.get(file))));
       const warnings = doubts.map(doubtText);
       if (strict) {
         const trial = { again, signal, origin: origin && { sender: origin.sender }, keepsRows: true };
         if (warnings.length === 0)
           warnings.push(
-            ...(await warningsOfTrial(log, spool, (...copy) => importSpool(...copy, spool, identities, trial))),
+            ...(await warningsOfTrial(log, spool, async (other, branch) => {
+              await recordImplied(other, implied, undefined);
+              return importSpool(other, branch, spool, identities, trial);
+            })),
           );
         if (warnings.length > 0) throw new DoubtfulFileError(source.name, warnings, doubts);
       }
+      if (implied.firm ?? implied.securities.size > 0) notes.push(...(await recordImplied(writer, implied, origin)));
       const result = await importSpool(writer, log, spool, identities, {
         again,
         signal,

@@ -102,7 +102,7 @@ export class Log {
   /** A log in memory that shares this one's events up to the end of a commit. */
   branch(position: number, marking?: Marking): Log {
     const store = new MemoryStore({ read: (range) => this.store.read(range), position });
-    const branch = new Log(store, this.tuning, new Cache(undefined), { log: this, position });
+    const branch = new Log(store, this.tuning, new Cache(undefined, this.cache.mostSnapshots), { log: this, position });
     branch.outerMarkings = [...this.outerMarkings, ...(marking ? [marking] : [])];
     return branch;
   }

@@ -73,7 +73,7 @@ export const clearingFund = defineReport({
     }
     warnOfJumps(query, date);
     return requirements
-      .filter((row) => books.memberships.endOf(row.member) !== 'market')
+      .filter((row) => !books.memberships.isStandIn(row.member))
       .map((row) => ({
         member: row.member,
         valueAtRisk: row.valueAtRiskCents,

@@ -56,7 +56,7 @@ export const fundHistory = defineReport({
       if (event.type !== 'FundRequirementsSet' || event.date < (query.days.from ?? '')) continue;
       for (const recorded of query.ofMember(event.rows)) {
         const { member, requiredCents: required } = recorded;
-        if (books.memberships.endOf(member) === 'market') continue;
+        if (books.memberships.isStandIn(member)) continue;
         const deposit = deposits.get(member) ?? 0;
         const deficit = Math.max(0, required - deposit);
         rows.push({ date: event.date, member, required, deposit, deficit, ...componentsOf(recorded) });

@@ -59,6 +59,9 @@ export const obligations = defineReport({
     source: 'text',
     age: 'integer',
     unadjusted: 'flag',
+    submitter: 'text',
+    tradeDate: 'date',
+    excludeFromCns: 'flag',
   },
   filters: ['member', 'cusip', 'status', 'minAge', 'maxAge'],
   async rows(query) {
@@ -73,6 +76,9 @@ export const obligations = defineReport({
         ...item,
         reason: item.reason,
         unadjusted: item.unadjusted ?? false,
+        submitter: item.submitter,
+        tradeDate: item.tradeDate,
+        excludeFromCns: item.excludeFromCns ?? false,
         money: item.moneyCents,
         age: isLive(item) ? ageOf(item.settlementDate) : undefined,
       }))

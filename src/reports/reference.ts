@@ -1,4 +1,6 @@
 import { toCents } from '../../events/amounts.ts';
+import { dateOfDay } from '../../events/dates.ts';
+import { STREET } from '../../projections/memberships.ts';
 import { defineReport } from './report.ts';
 
 export const members = defineReport({
@@ -15,7 +17,11 @@ export const members = defineReport({
   rows(query) {
     const { reference, memberships } = query.view.books;
     return query
-      .ofMember(reference.members.names.map((member) => reference.member(member)))
+      .ofMember(
+        reference.members.names
+          .filter((member) => member !== STREET || !memberships.street)
+          .map((member) => reference.member(member)),
+      )
       .map(({ member, name, creditRating, netCapital, idNetAgency }) => ({
         member,
         name,
@@ -51,5 +57,18 @@ export const securities = defineReport({
         rating: undefined,
         ...reference.security(cusip),
       }));
+  },
+});
+
+export const closes = defineReport({
+  description: 'The closing prices that the books hold, as they were submitted.',
+  columns: { cusip: 'text', date: 'date', price: 'price' },
+  filters: ['cusip'],
+  *rows(query) {
+    const { reference, prices } = query.view.books;
+    for (const cusip of query.cusips(() => reference.cusips.names)) {
+      const { days = [], pricesMicros = [] } = prices.historyOf(cusip) ?? {};
+      for (const [index, day] of days.entries()) yield { cusip, date: dateOfDay(day), price: pricesMicros[index] };
+    }
   },
 });

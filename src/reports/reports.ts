@@ -16,7 +16,7 @@ import { cashReconciliation, money, postings } from './money.ts';
 import { obligations } from './obligations.ts';
 import { fails, inventory, positions, projection } from './positions.ts';
 import { type DayRange, dateColumn, daysIn, isRange } from './range.ts';
-import { members, securities } from './reference.ts';
+import { closes, members, securities } from './reference.ts';
 import { refusals } from './refusals.ts';
 import { agedFails, threshold, thresholdSpells } from './regulation-sho.ts';
 import { type Column, type Filter, presentPart, Query, type Report, type ReportRow } from './report.ts';
@@ -61,6 +61,7 @@ export const REPORTS = {
   steps,
   members,
   securities,
+  closes,
   'corporate-actions': corporateActions,
 } satisfies Record<string, Report>;
 

@@ -36,7 +36,7 @@ export class StressedBooks {
         net.set(member, exact((net.get(member) ?? 0) + quantity));
       }
       const holders = [...net].flatMap(([member, quantity]) =>
-        quantity === 0 || books.memberships.endOf(member) ? [] : { member, quantity },
+        quantity === 0 || !books.memberships.isActive(member) ? [] : { member, quantity },
       );
       const grossCents = sum(holders, ({ quantity }) => Math.abs(valueAt(mark, quantity)));
       if (holders.length > 0) held.push({ security, mark, holders, grossCents });

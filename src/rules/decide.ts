@@ -22,10 +22,12 @@ import { buyInWithdrawal, closingPriceWithdrawal, warehouseDayWithdrawal } from 
 import { corporateActionWithdrawal } from './corrections/withdrawn-actions.ts';
 import { closeDay } from './day/close.ts';
 import { openDay } from './day/open.ts';
+import { openingItem, openingPosition } from './day/opening-books.ts';
 import { labelFor, relabeled, resolveSenderIds } from './id-collisions.ts';
 import { beyondLimits } from './limits.ts';
 import { ceaseToAct } from './membership/ceasing-to-act.ts';
 import { memberRetirement } from './membership/retirement.ts';
+import { streetAccount } from './membership/street.ts';
 import {
   closingPrices,
   member,
@@ -64,6 +66,9 @@ const RULES: { [Type in keyof Documents]: Rule<Documents[Type]> } = {
   MemberRetirement: memberRetirement,
   CeaseToAct: ceaseToAct,
   SharesOutstanding: sharesOutstanding,
+  StreetAccount: streetAccount,
+  OpeningPosition: openingPosition,
+  OpeningItem: openingItem,
   OpenDay: openDay,
   RunCycle: runCycle,
   CloseDay: closeDay,

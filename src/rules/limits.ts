@@ -40,6 +40,9 @@ export function beyondLimits(books: Books, submission: Document): Refusal | unde
     case 'AcatsTransfer':
     case 'Obligation':
       return shares(submission.quantity);
+    case 'OpeningPosition':
+      return shares(Math.abs(submission.quantity)) ?? price(submission.mark);
+    case 'OpeningItem':
     case 'PositionAdjustment':
       return shares(submission.quantity) ?? money(submission.money);
     case 'CashDividend':

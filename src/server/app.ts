@@ -9,6 +9,7 @@ import { addAnalysisRoutes } from './routes/analyses.ts';
 import { addAttestationRoute } from './routes/attestations.ts';
 import { addConsoleRoutes } from './routes/console.ts';
 import { addEventRoutes } from './routes/events.ts';
+import { addFirmRoutes } from './routes/firm.ts';
 import { addOperationRoutes } from './routes/operations.ts';
 import { addReadingRoutes } from './routes/reading.ts';
 import { markingHeader } from './routes/send.ts';
@@ -96,6 +97,7 @@ export async function buildApp(context: Context, logger: FastifyServerOptions['l
     addSubmissionRoutes,
     addReadingRoutes,
     addAnalysisRoutes,
+    addFirmRoutes,
     addAttestationRoute,
     addEventRoutes,
     addStreamRoute,

@@ -10,6 +10,7 @@ declare module 'fastify' {
   interface FastifyContextConfig {
     /** The body is a file, which the route reads by itself. */
     takesFile?: boolean;
+    takesForm?: z.ZodType;
   }
 }
 
@@ -32,10 +33,11 @@ export function describeApi(app: App) {
     transform(document) {
       const described = { response: answers(z.unknown()), ...document.schema };
       const { schema, url } = jsonSchemaTransform({ ...document, schema: described });
-      const { access = 'public', takesFile } = document.route.config ?? {};
+      const { access = 'public', takesFile, takesForm } = document.route.config ?? {};
       const roles = ACCESS[access];
       const guarded = roles.length > 0 && { security: [{ token: [] }], description: `Roles: ${roles.join(', ')}.` };
-      return { url, schema: { ...schema, ...guarded, ...(takesFile && FILE_BODY) } };
+      const form = takesForm && { consumes: ['multipart/form-data'], body: z.toJSONSchema(takesForm, { io: 'input' }) };
+      return { url, schema: { ...schema, ...guarded, ...(takesFile && FILE_BODY), ...form } };
     },
     // A schema that contains itself is left as a reference to nothing, under a number. Only `z.json()` does that here.
     transformObject: (document) =>

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { MarginExplanation, MarginQuestion } from '../../explain/margin.ts';
 import { counted } from '../../explain/words.ts';
+import type { Section } from '../command.ts';
 import { type CommonOptions, command, formatOption, printResult, table, wholeNumber, withLog } from '../command.ts';
 import { printable } from '../terminal.ts';
 
@@ -23,10 +24,16 @@ const SECURITIES = {
 const rowsOf = ({ securities }: MarginExplanation) =>
   securities.map((line) => ({ ...line, flags: line.flags.join('; ') }));
 
-function* words(explanation: MarginExplanation, top: number): Generator<string> {
-  const { member, date, position, answer, components, warnings } = explanation;
+export const securitiesSection = (explanation: MarginExplanation): Section => ({
+  columns: { ...SECURITIES, flags: 'text' },
+  rows: rowsOf(explanation),
+});
+
+/** The components, and the securities that add most. */
+export function* marginTables(explanation: MarginExplanation, top: number): Generator<string> {
+  const { components } = explanation;
   const rows = rowsOf(explanation);
-  yield* [`Clearing Fund of ${member} on ${date} (position ${position})`, '', printable(answer), ''];
+
   yield* table({
     columns: { name: 'text', amount: 'amount', rule: 'text', why: 'text' },
     rows: components.map((each) => ({ ...each })),
@@ -36,10 +43,17 @@ function* words(explanation: MarginExplanation, top: number): Generator<string> 
   if (rows.length > top)
     yield `...and ${counted(rows.length - top, 'smaller contribution')}; pass --top, or --format csv for all.`;
   const flagged = rows.filter(({ flags }) => flags !== '');
-  if (flagged.length + warnings.length > 0) yield '';
-  for (const { cusip, flags } of flagged.slice(0, top)) yield `Note on ${cusip}: ${flags}.`;
+  if (flagged.length > 0) yield '';
+  for (const { cusip, symbol, flags } of flagged.slice(0, top))
+    yield printable(`Note on ${symbol ?? cusip}: ${flags}.`);
   if (flagged.length > top)
     yield `...and notes on ${counted(flagged.length - top, 'more security', 'more securities')}.`;
+}
+
+function* words(explanation: MarginExplanation, top: number): Generator<string> {
+  const { member, date, position, answer, warnings } = explanation;
+  yield* [`Clearing Fund of ${member} on ${date} (position ${position})`, '', printable(answer), ''];
+  yield* marginTables(explanation, top);
   for (const warning of warnings) yield `Warning: ${warning}.`;
 }
 
@@ -52,7 +66,7 @@ async function explain({
   const explanation = await withLog(log, 'existing', (novate) => novate.explainMargin(question));
   await printResult(format, {
     json: explanation,
-    csv: { columns: { ...SECURITIES, flags: 'text' }, rows: rowsOf(explanation) },
+    csv: securitiesSection(explanation),
     words: () => words(explanation, top),
     markings: explanation.markings,
   });

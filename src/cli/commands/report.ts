@@ -60,7 +60,7 @@ export async function printReport(report: ReportResult<Parts>, format: ReportFor
   warn(...report.notes);
 }
 
-type Options = ReportOptions & { log: string; format: ReportFormat | 'parquet'; out?: string };
+type Options = ReportOptions & { log: string; format: ReportFormat | 'parquet' | 'dtcc'; out?: string };
 
 async function report(name: string, { log, format, out, ...options }: Options) {
   const known = reportNamed(name);
@@ -68,6 +68,14 @@ async function report(name: string, { log, format, out, ...options }: Options) {
   if (format === 'exchange' && isRange(options))
     throw new InputError("the exchanges' layout has no date, so it cannot hold a range of days");
   await withLog(log, 'existing', async (novate) => {
+    if (format === 'dtcc') {
+      warn(...markingLines(await novate.markings()));
+      for await (const records of await novate.dtccParts(known, options)) {
+        if (!(await print(records))) return;
+        interruption.signal.throwIfAborted();
+      }
+      return;
+    }
     if (format !== 'parquet') return printReport(await novate.reportInParts(known, options), format);
     const written = await novate.writeParquet(known, out ?? '', { ...options, signal: interruption.signal });
     await print([...headingOf(written), printable(`Wrote ${counted(written.rows, 'row')} to ${written.file}.`)]);
@@ -86,6 +94,7 @@ export function addReport(program: Command): void {
     [
       'report positions --date 2014-02-05 --member 0101',
       'report fails --date 2021-01-26 --format sec',
+      'report accounting-summary --date 2014-02-05 --member 0101 --format dtcc',
       'report trades --symbol GME --from 2021-01-25 --through 2021-01-29 --format parquet --out gme.parquet',
     ],
   )
@@ -100,7 +109,7 @@ export function addReport(program: Command): void {
     .addOption(new Option('--status <status>', 'obligations: only items in this status').choices(OBLIGATION_STATUSES))
     .option('--min-age <days>', 'obligations: only live items at least this far past their date', wholeNumber)
     .option('--max-age <days>', 'obligations: only live items at most this far past their date', wholeNumber)
-    .addOption(formatOption([...FORMATS, 'sec', 'exchange', 'parquet']))
+    .addOption(formatOption([...FORMATS, 'sec', 'exchange', 'dtcc', 'parquet']))
     .option('--out <file>', 'the new file that --format parquet writes')
     .addHelpText('after', `\nReports:\n${list.join('\n')}`)
     .action(report);

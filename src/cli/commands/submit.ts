@@ -1,5 +1,5 @@
 import { addAbortSignal } from 'node:stream';
-import { type Command, Option } from 'commander';
+import type { Command } from 'commander';
 import type { SubmitResult } from '../../engine/operations/summary.ts';
 import { StoreError } from '../../errors.ts';
 import { counted, grouped } from '../../explain/words.ts';
@@ -8,6 +8,8 @@ import type { SubmitFileOptions, SubmitFileResult } from '../../library/submit-f
 import {
   type CommonOptions,
   command,
+  dateOrderOption,
+  decimalMarkOption,
   EXIT,
   formatOption,
   Interrupted,
@@ -20,7 +22,7 @@ import { printable, warn, withProgress } from '../terminal.ts';
 
 interface Options
   extends CommonOptions,
-    Pick<SubmitFileOptions, 'as' | 'cusip' | 'date' | 'dateOrder' | 'decimalMark' | 'again' | 'strict'> {
+    Pick<SubmitFileOptions, 'as' | 'member' | 'cusip' | 'date' | 'dateOrder' | 'decimalMark' | 'again' | 'strict'> {
   readonly dryRun?: boolean;
 }
 
@@ -54,7 +56,7 @@ const whereInputStopped = (rows: number): string =>
     : `The first ${counted(rows, 'row')} of standard input ${rows === 1 ? 'was' : 'were'} recorded. It cannot be resumed: hand in only the rows after those, or they will count twice.`;
 
 async function submitOne(novate: Novate, path: string, options: Options): Promise<SubmitFileResult> {
-  const { as, cusip, date, dateOrder, decimalMark, again, strict, dryRun } = options;
+  const { as, member, cusip, date, dateOrder, decimalMark, again, strict, dryRun } = options;
   const { signal } = interruption;
   const anonymous = path === '-';
   const input = anonymous ? { name: 'standard input', content: addAbortSignal(signal, process.stdin) } : path;
@@ -62,7 +64,7 @@ async function submitOne(novate: Novate, path: string, options: Options): Promis
   try {
     return await withProgress((progress) =>
       novate.submitFile(input, {
-        ...{ as, date, cusip, dateOrder, decimalMark, again, strict, anonymous, signal },
+        ...{ as, member, date, cusip, dateOrder, decimalMark, again, strict, anonymous, signal },
         onProgress(stage, done, total) {
           if (stage === 'recording' && !dryRun) recorded = done;
           progress(stage, done, total);
@@ -131,20 +133,15 @@ export function addSubmit(program: Command): void {
       'submit members.csv securities.csv trades.csv',
       'submit deposits.csv --as DepositoryMovement --dry-run',
       'submit GME.csv --cusip 36467W109',
+      'submit blotter.csv --member 0101',
     ],
   )
     .option('--as <type>', "the type of a table's rows, where its header does not tell")
     .option('--cusip <cusip>', 'the security of a price download that has no such column')
-    .option('--date <date>', 'the date of a table of shares outstanding that has no such column')
-    .addOption(
-      new Option('--date-order <order>', 'how to read 1/2/2021, where the file does not show').choices(['mdy', 'dmy']),
-    )
-    .addOption(
-      new Option('--decimal-mark <mark>', 'how to read 1,234, where the file does not show').choices([
-        'point',
-        'comma',
-      ]),
-    )
+    .option('--member <number>', 'whose one-sided blotter or positions a file holds; STREET takes the other side')
+    .option('--date <date>', "the date of positions, share counts or NSCC's exemptions that state none")
+    .addOption(dateOrderOption())
+    .addOption(decimalMarkOption())
     .option('--again', 'record a file that has been recorded before')
     .option('--strict', 'refuse a file that would draw a warning, and record nothing of it')
     .option('--dry-run', 'show what would happen, and record nothing')

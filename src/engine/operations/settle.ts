@@ -29,8 +29,11 @@ export interface SettleResult extends SubmitResult {
 
 function earliestDue(books: Books): string {
   const lots = books.trades.cusips().flatMap((cusip) => books.trades.lotsIn(cusip));
-  const [first] = [...new Set(lots.map(({ settlementDate }) => settlementDate))].sort();
-  if (first) return first;
+  // A firm's own log is kept for its margin, which is called from the day of the trade.
+  const [first] = [
+    ...new Set(lots.map((lot) => (books.memberships.street ? lot.tradeDate : lot.settlementDate))),
+  ].sort();
+  if (first) return calendarOf(books).settlementDay(first, 0) ?? first;
   throw new InputError('the log has no day and no trade to start from. Submit trades, or an OpenDay, first.');
 }
 

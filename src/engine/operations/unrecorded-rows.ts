@@ -10,7 +10,7 @@ import type { Spool, SpooledEvent } from '../../files/spool.ts';
 import { receiptOf } from '../../log/chain/receipt.ts';
 import type { Log } from '../../log/log.ts';
 
-export type FileIdentity = Pick<NonNullable<Origin['file']>, 'hash' | 'name' | 'cusip' | 'partition'>;
+export type FileIdentity = Pick<NonNullable<Origin['file']>, 'hash' | 'name' | 'cusip' | 'partition' | 'members'>;
 
 /** A file's rows in a spool, and who sent it. */
 export interface SentFile {

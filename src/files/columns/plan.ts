@@ -7,6 +7,7 @@ import { readValue } from '../read-submission.ts';
 import type { ColumnPlan, TablePlan } from '../tokenizer/protocol.ts';
 import { BadValue } from '../unreadable.ts';
 import type { Cell } from '../values/cell.ts';
+import type { Rows, ValueColumn } from './rows.ts';
 
 /** What a whole table is read with. */
 export type TableContext = Omit<Reading, 'line' | 'field'>;
@@ -22,6 +23,10 @@ export interface ColumnReader extends ColumnPlan {
 export interface Columnar {
   readonly plan: TablePlan;
   readonly readers: readonly ColumnReader[];
+  /** For a layout that must see a row's cells together. A row that it does not pass is read as a whole. */
+  isOrdinary?(columns: readonly ValueColumn[], row: number): boolean;
+  /** For a layout whose columns are not the fields of its type. */
+  converted?(rows: Rows): Rows;
 }
 
 export function guard(column: number, passes: (cell: Cell) => boolean): ColumnReader {
@@ -67,7 +72,7 @@ export function columnarOf(type: string, context: TableContext, sources: Sources
   return { readers, plan: { type, columns, keys: sources.keys ?? [], decimalMark, longestId: MAX_ID_LENGTH } };
 }
 
-export function withGuards({ plan, readers }: Columnar, guards: readonly ColumnReader[]): Columnar {
+export function withGuards({ plan, readers, ...rest }: Columnar, guards: readonly ColumnReader[]): Columnar {
   const columns = guards.map(({ read: _, ...column }) => column);
-  return { readers: [...readers, ...guards], plan: { ...plan, columns: [...plan.columns, ...columns] } };
+  return { ...rest, readers: [...readers, ...guards], plan: { ...plan, columns: [...plan.columns, ...columns] } };
 }

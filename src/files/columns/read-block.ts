@@ -77,15 +77,17 @@ export function* readBlock(block: Block<unknown>, columnar: Columnar | undefined
   const columns = columnar.readers.flatMap(({ field, decimals }, index) =>
     field === undefined ? [] : { ...block.columns[index], field, decimals, values: verdicts[index].values },
   );
-  const run = (from: number, to: number): Rows => ({ type: columnar.plan.type, columns, firstLine, lines, from, to });
+  const { isOrdinary: passes, converted = (run) => run } = columnar;
+  const run = (from: number, to: number): Rows =>
+    converted({ type: columnar.plan.type, columns, firstLine, lines, from, to });
   let from = 0;
-  for (let row = 0; hasMarks && row < rows; row++) {
-    if (marks[row] === 0) continue;
+  for (let row = 0; (hasMarks || passes) && row < rows; row++) {
+    if (marks[row] === 0 && !passes) continue;
     let isOrdinary = true;
     // Every cell is looked at, since a number may stand for others of its sort that the kernel parsed.
-    for (let index = 0; index < verdicts.length; index++)
+    for (let index = 0; marks[row] !== 0 && index < verdicts.length; index++)
       if (!verdicts[index].isGood(block.columns[index], row, firstLine + lines[row])) isOrdinary = false;
-    if (isOrdinary) continue;
+    if (isOrdinary && (passes?.(columns, row) ?? true)) continue;
     if (from < row) yield run(from, row);
     yield row;
     from = row + 1;

@@ -5,11 +5,12 @@ import { FIELDS, fieldsOf, headersOf, squeezed } from '../fields.ts';
 import { DATE_HEADERS } from '../tables/header.ts';
 import type { Table, TableRow } from '../tables/table.ts';
 import { BadValue, quoted } from '../unreadable.ts';
+import { textOf } from '../values/cell.ts';
 import type { Meaning } from './layout.ts';
 
 /** With these columns a common type could be mistaken for a rare one, so the rare one has to be named. */
 const NEVER_INFERRED =
-  /^(ReorganizationElection|ExchangeClosure|CloseDay|Rulebook(Edition|Revision)|RecapsDay|PairOffSuspension|CeaseToAct|PositionAdjustment|StockDividend)$|(Withdrawal|Retirement)$/;
+  /^(ReorganizationElection|ExchangeClosure|CloseDay|Rulebook(Edition|Revision)|RecapsDay|PairOffSuspension|CeaseToAct|PositionAdjustment|StockDividend|StreetAccount)$|(Withdrawal|Retirement)$/;
 /** A true price list never comes this far. */
 const ONLY_WHEN_NAMED = ['IndexReceiptDesignation', 'OpenDay', 'ClosingPrice', 'SharesOutstanding'];
 /** Any table of trades has these columns, so there must be no other. */
@@ -17,7 +18,8 @@ const ONLY_WHEN_ALONE = ['TradeReversal'];
 
 const OF_HOLDINGS_AND_ACTIONS =
   /^(quantity|qty|shares|position|member|side|ratio|splitratio|splitfactor|(ex|exdividend|record|pay|payable|payment)date)$/;
-const FIGURES = /close|price|prc|amount|volume|dividend|split|ratio|rate|return|^(ret|vol|bid|ask|value)$/;
+const FIGURES =
+  /close|price|prc|amount|volume|dividend|split|ratio|rate|return|fails|interest|^(ret|vol|bid|ask|value)$/;
 
 /** The columns of a type's fields. A field's own name wins, so an ISIN beside a CUSIP is just an extra column. */
 export function columnsOf(type: string, keys: readonly string[]): Map<string, number> {
@@ -45,8 +47,11 @@ function fitOf(type: string, keys: readonly string[]) {
     (keys.some((key) =>
       (type === 'Security' ? OF_HOLDINGS_AND_ACTIONS : /^(amount|balance|quantity|qty|cusip)$/).test(key),
     ) ||
-      (keys.some((key) => DATE_HEADERS.includes(key)) && keys.some((key) => FIGURES.test(key))));
+      (keys.some((key) => DATE_HEADERS.includes(key) || key === 'settlementdate') &&
+        keys.some((key) => FIGURES.test(key))));
+  // An opening has the columns of ordinary business, and a few of its own.
   const isPlausible =
+    !(type.startsWith('Opening') && !columns.has('mark') && !columns.has('source')) &&
     !isAboutMore &&
     !NEVER_INFERRED.test(type) &&
     (!isAmendment || columns.has('clear')) &&
@@ -81,7 +86,7 @@ export function inferType(keys: readonly string[]): string {
   const fits = best.length === 1 && best[0].missing.length === 0 && !ONLY_WHEN_NAMED.includes(best[0].type);
   if (lacks.length > 0 && (!fits || (seems === 'Trade' && keys.includes('price'))))
     throw new BadValue(
-      `it seems to be a table of ${seems}, but lacks the columns ${lacks.join(', ')}; add them, or pass --as <type>`,
+      `it seems to be a table of ${seems}, but lacks the columns ${lacks.join(', ')}; add them, or pass --as <type>${seems === 'Trade' ? ". If it is one firm's blotter, pass --member <number>, or use novate margin" : ''}`,
     );
   if (best.length === 1 && !ONLY_WHEN_NAMED.includes(best[0].type)) return best[0].type;
   const guesses = best
@@ -108,12 +113,15 @@ function resembles(key: string, header: string): boolean {
 const lookalikeOf = (key: string, fields: readonly string[]): string | undefined =>
   fields.find((field) => headersOf(field).some((header) => key === header || resembles(key, header)));
 
-/** These would turn a row round, or scale it. A trade that names both parties has no need of its side. */
-const TURNING = /^(side|buysell|direction|sign|inout|debitcredit|drcr|longshort|multiplier|scale|factor|pricefactor)$/;
+/** These would turn a row round, scale it, void it or move it to another day. A trade that names both parties has no need of its side. */
+const TURNING =
+  /^(side|buysell|direction|sign|inout|debitcredit|drcr|longshort|multiplier|scale|factor|pricefactor|units?|active|isactive|timezone|tz)$/;
+
+const SCALE = /\b(in )?(thousands|millions|billions|'?000s)\b|\bin (cents|lots)\b/i;
 
 /** Names the columns that were not read, and doubts those that may have been meant to be. */
 export function ignoredColumns(
-  { name: file, header, headerLine }: Table,
+  { name: file, header, headerLine, above }: Table,
   used: readonly number[],
   { type, unfilled }: Meaning<TableRow>,
 ) {
@@ -121,7 +129,11 @@ export function ignoredColumns(
   const doubts = ignored.flatMap((name): Doubt | [] => {
     const key = squeezed(name);
     const field = lookalikeOf(key, unfilled?.() ?? []);
-    const turns = TURNING.test(key) && type !== 'Security' && !(type === 'Trade' && /side|buysell|direction/.test(key));
+    const turns =
+      TURNING.test(key) &&
+      type !== 'Security' &&
+      type !== 'Member' &&
+      !(type === 'Trade' && /side|buysell|direction/.test(key));
     if (!field && !turns) return [];
     return {
       ...{ code: 'ignored-column', file, lines: headerLine > 0 ? [headerLine] : [] },
@@ -129,5 +141,14 @@ export function ignoredColumns(
       remedy: field ? 'Rename it to have it read' : 'Work it into the quantities and amounts, and take it out',
     };
   });
+  for (const { line, cells } of header.some((name) => SCALE.test(name) || squeezed(name) === 'shrout') ? [] : above) {
+    const [scale] = SCALE.exec(cells.map(textOf).join(' ')) ?? [];
+    if (scale)
+      doubts.push({
+        ...{ code: 'ignored-title', file, lines: [line] },
+        message: `the title says ${quoted(scale)}, but the figures were taken as they stand`,
+        remedy: 'Write them out in full',
+      });
+  }
   return { notes: ignored.length > 0 ? [`ignored the columns ${ignored.map(quoted).join(', ')}`] : [], doubts };
 }

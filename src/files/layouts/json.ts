@@ -52,6 +52,7 @@ export function jsonLayout(
   const taken = new Set<string>();
   function defaultOf(type: string, field: string): string | undefined {
     taken.add(squeezed(field));
+    if (type === 'OpeningPosition' && field === 'date' && options.date) return options.date;
     return ofFolders.get(squeezed(field)) ?? (type === 'ClosingPrice' && field === 'cusip' ? options.cusip : undefined);
   }
   const columnarFor = perType((type) => {

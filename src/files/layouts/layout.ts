@@ -1,5 +1,9 @@
+import type { TradeRow } from '../../../events/trade-columns.ts';
 import type { Submission } from '../../../events/vocabulary.ts';
+import { Books } from '../../../projections/books.ts';
+import { withRulebook } from '../../rules/rulebook/editions.ts';
 import type { Columnar, TableContext } from '../columns/plan.ts';
+import type { Implied } from '../implied.ts';
 import type { Symbols } from '../symbols.ts';
 import type { BadValue } from '../unreadable.ts';
 
@@ -15,11 +19,35 @@ export interface Layout<Row> {
   end(): string[];
 }
 
+/** What a reader may ask of the log, beside its symbols. */
+export interface LogFacts {
+  /** It has a rulebook, even if the log is empty. */
+  readonly books: Books;
+  /** The trades of a date that came from NSCC's files, and whose files those were. */
+  reportedTrades(tradeDate: string): AsyncIterable<ReportedTrade> | Iterable<ReportedTrade>;
+}
+
+export interface ReportedTrade extends Pick<TradeRow, 'tradeId' | 'cusip' | 'buyer' | 'seller' | 'quantity'> {
+  readonly file: { readonly hash: string; readonly name: string; readonly members?: readonly string[] };
+}
+
+export const factsOf = async ({ facts }: LayoutOptions): Promise<LogFacts> =>
+  (await facts?.()) ?? { books: withRulebook(Books.empty()), reportedTrades: () => [] };
+
 export interface LayoutOptions {
   readonly as?: string;
   readonly cusip?: string;
   readonly date?: string;
   readonly symbols?: () => Promise<Symbols>;
+  readonly facts?: () => Promise<LogFacts>;
+  /** Whose one-sided files these are. */
+  readonly member?: string;
+  /** For a calculation that has no log: takes files as one-sided though no member is named, and keeps their holdings apart. */
+  readonly isOneSided?: boolean;
+  /** For a reconciliation: passes over NSCC's statements, and its trades that do not settle in CNS on a known date. */
+  readonly isOfCns?: boolean;
+  /** Goes by a price table's symbols, though it has CUSIPs too. */
+  readonly prefersSymbols?: boolean;
   /** Takes a download that names no security for the one that its file is named after, as in a folder. */
   readonly namedByFile?: boolean;
   /** Leaves out a close whose symbol stands for several securities, which is otherwise an error. */
@@ -33,6 +61,13 @@ const REASONS = {
   cancelled: ['row whose status says that it does not count', 'rows whose status says that they do not count'],
   noClose: ['close that is marked as missing', 'closes that are marked as missing'],
   noCount: ['row that gives no count', 'rows that give no count'],
+  settled: ['trade that is in the opening positions', 'trades that are in the opening positions'],
+  noTrade: ['row that is no trade in a share or a bond', 'rows that are no trades in shares or bonds'],
+  notCleared: ['record that NSCC did not accept for clearing', 'records that NSCC did not accept for clearing'],
+  outsideCns: ['trade that does not settle in CNS', 'trades that do not settle in CNS'],
+  resent: ['message that was sent before', 'messages that were sent before'],
+  session: ['message that reports no trade', 'messages that report no trade'],
+  ofAcats: ['exemption in the ACATS sub-account', 'exemptions in the ACATS sub-account'],
   restated: ['count that a later filing gives again', 'counts that a later filing gives again'],
 };
 
@@ -61,12 +96,17 @@ export class LeftOut {
 
 export interface LayoutContext extends TableContext {
   readonly leftOut: LeftOut;
+  readonly implied: Implied;
+  /** The hash of the file that is being read. */
+  hash(): Promise<string>;
 }
 
 /** What a table's columns mean. */
 export interface Meaning<Row> extends Layout<Row> {
   /** The one type of all its rows, unless a column gives each row's. */
   readonly type: string | undefined;
+  /** What the user is told that it was read as, if not its type. */
+  readonly title?: string;
   /** The columns that say who or what a row is about, which a total leaves empty. */
   readonly naming: readonly number[];
   /** The column of securities' symbols, where those are all that names them. */

@@ -39,7 +39,8 @@ function nameAbove({ above }: TableHead): string | undefined {
       .map(textOf)
       .filter(Boolean)
       .join(',')
-      .split(/\s*[,:]\s*/);
+      .split(/[,:]/)
+      .map((part) => part.trim());
     if (BLOOMBERG_NAME.test(label ?? '')) return label;
     if (others.length > 0 && [...SYMBOL_HEADERS, ...headersOf('cusip')].includes(keyOf(label))) return others[0];
   }
@@ -78,7 +79,12 @@ function seriesBySymbol({ header }: TableHead, dateColumn: number, naming: Namin
 }
 
 /** `fileName` is given where it may name the security. */
-export function seriesOf(head: TableHead, dateColumn: number, naming: Naming, fileName?: string): Series[] {
+export function seriesOf(
+  head: TableHead,
+  dateColumn: number,
+  naming: Naming,
+  { fileName, prefersSymbols }: { fileName?: string; prefersSymbols?: boolean },
+): Series[] {
   const { header } = head;
   const keys = header.map((name, column) => (column === dateColumn ? '' : keyOf(name)));
   const close = closeColumnOf(keys);
@@ -90,7 +96,7 @@ export function seriesOf(head: TableHead, dateColumn: number, naming: Naming, fi
   const symbols = symbolRowOf(head)?.cells;
   if (symbols) return closes.map((column) => named(column, naming, textOf(symbols[column]), header[column]));
   if (closes.length > 1) throw new BadValue(`the column ${quoted(header[closes[1]])} repeats ${quoted(header[close])}`);
-  if (ofCusips >= 0) {
+  if (ofCusips >= 0 && !(prefersSymbols && ofSymbols >= 0)) {
     const cusipOf: Series['cusipOf'] = (cell, date) =>
       isCrsp(keys) && cell !== undefined ? crspCusip(naming, cell, date !== undefined) : (cell ?? naming.cusip);
     return [{ column: close, namedIn: ofCusips, cusipOf }];

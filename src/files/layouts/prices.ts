@@ -14,7 +14,7 @@ import { withoutTime } from '../values/read-date.ts';
 import { seemingType } from './columns.ts';
 import type { LayoutContext, LayoutOptions, Meaning } from './layout.ts';
 import { isCrsp, Naming } from './naming.ts';
-import { closeColumnOf, type Series, seriesOf, symbolRowOf } from './price-series.ts';
+import { closeColumnOf, columnAmong, type Series, SYMBOL_HEADERS, seriesOf, symbolRowOf } from './price-series.ts';
 import { spareGuards } from './spare-columns.ts';
 import { typeColumnOf } from './submissions.ts';
 
@@ -57,7 +57,7 @@ function isPriceList(head: TableHead, keys: readonly string[], dateColumn: numbe
 function checkDaily({ header, below }: TableHead, dateColumn: number, { namedIn }: Series): void {
   const times = new Map<string, string>();
   for (const { cells } of below) {
-    const time = textOf(cells[dateColumn]);
+    const time = textOf(cells[dateColumn]).slice(0, 100);
     const day = `${textOf(cells[namedIn])} ${withoutTime(time)}`;
     if ((times.get(day) ?? time) !== time)
       throw new BadValue('it has prices at several times of one day; give one close a day', header[dateColumn]);
@@ -87,11 +87,16 @@ export async function priceLayout(
     const remedy = options.as || !keys.includes('cusip') ? '' : '. If it lists securities, pass --as Security';
     throw new BadValue(`the header has no such column, which a ${TYPE} needs${remedy}`, 'date');
   }
-  const isByCusip = headersOf('cusip').some((key) => keys.includes(key));
+  const isByCusip =
+    columnAmong(keys, headersOf('cusip')) >= 0 && !(options.prefersSymbols && columnAmong(keys, SYMBOL_HEADERS) >= 0);
   const isOfCrsp = isCrsp(keys);
   const symbols = (!isByCusip || isOfCrsp) && (await options.symbols?.());
   const naming = new Naming(symbols || new Symbols(), options.cusip, context.leftOut, options.skipsShared);
-  const series = seriesOf(head, dateColumn, naming, options.namedByFile ? head.name : undefined);
+  const series = seriesOf(head, dateColumn, naming, {
+    ...options,
+    fileName:
+      options.namedByFile || naming.isListed(head.name.split(':').slice(1).at(-1) ?? '') ? head.name : undefined,
+  });
   if (series.length === 0) throw new BadValue('the header has no column for the close; head one Close');
   const [first] = series;
   checkDaily(head, dateColumn, first);
@@ -100,10 +105,13 @@ export async function priceLayout(
   const idColumn = series.length === 1 && first.column !== keys.indexOf('id') ? keys.indexOf('id') : -1;
   const columnOf = (field: string, { namedIn, column }: Series): number =>
     ({ id: idColumn, cusip: namedIn, date: dateColumn, price: column })[field] ?? -1;
+  let hasMiddles = false;
   function given(field: Field, cell: Cell): Cell {
     const value = valueOfCell(field, cell);
     // Where nothing traded, CRSP gives the middle of the bid and the ask, with a minus sign.
-    return isOfCrsp && field.name === 'price' ? textOf(value).replace(/^-/, '') : value;
+    if (!(isOfCrsp && field.name === 'price' && textOf(value).startsWith('-'))) return value;
+    hasMiddles = true;
+    return textOf(value).slice(1);
   }
 
   let hasRounded = false;
@@ -163,7 +171,7 @@ export async function priceLayout(
       ...(series.length === 1 && (keys[first.column] !== 'price' || !isByCusip)
         ? [`took the column ${quoted(header[first.column])} as the close`]
         : []),
-      ...(isOfCrsp
+      ...(hasMiddles
         ? ["took CRSP's negative prices, which are the middle of the bid and the ask, without their sign"]
         : []),
       ...(hasRounded ? ['rounded closes to six decimals'] : []),

@@ -9,13 +9,13 @@ import { atLine, BadValue, quoted, UnreadableError } from '../unreadable.ts';
 import { textOf } from '../values/cell.ts';
 import type { Layout, Meaning } from './layout.ts';
 import type { Qualifier } from './qualifiers.ts';
-import { qualifiersOf } from './qualifiers.ts';
+import { checkRemark, qualifiersOf } from './qualifiers.ts';
 import { namedWidth } from './spare-columns.ts';
 
 const TOTAL = /^(grand ?|sub-? ?)?(totals?|sum):?$/i;
 const FOOTNOTE =
   /^((grand )?totals?|trailer|source|notes?|generated|exported|disclaimer|copyright|end of)\b|^(©|[#*] )/i;
-const FIGURE = /^\S*\d\S*$/;
+const FIGURE = /^[^\s\d]*\d\S*$/;
 
 const firstFilled = ({ cells }: TableRow): number => cells.findIndex((cell) => cell !== undefined);
 const lineList = (rows: readonly TableRow[]): string =>
@@ -32,11 +32,12 @@ export class TableBody implements Layout<TableRow> {
   constructor(
     private readonly table: Table,
     private readonly meaning: Meaning<TableRow>,
-    /** Told of each row whose status says that it does not count. */
-    private readonly onVoid: (row: TableRow) => void,
+    hasOpened: boolean,
+    /** Told of each row whose status says that it does not count, or has been counted. */
+    private readonly onVoid: (row: TableRow, isDone: boolean) => void,
   ) {
     this.lastLine = table.headerLine;
-    this.qualifiers = qualifiersOf(table, meaning);
+    this.qualifiers = qualifiersOf(table, meaning, hasOpened);
   }
 
   /** The columns that are read. */
@@ -69,7 +70,10 @@ export class TableBody implements Layout<TableRow> {
       submissions = atLine(this.table.name, row.line, () => {
         this.checkWidth(row);
         if (this.qualifiers.every(({ column, counts }) => counts(row.cells[column]))) return this.meaning.read(row);
-        this.onVoid(row);
+        this.onVoid(
+          row,
+          this.qualifiers.some(({ column, isDone }) => isDone?.(row.cells[column])),
+        );
         return [];
       });
     } catch (error) {
@@ -118,6 +122,7 @@ export class TableBody implements Layout<TableRow> {
   }
 
   private leaveOut(row: TableRow): [] {
+    atLine(this.table.name, row.line, () => checkRemark(row));
     if (this.footers.push(row) + this.leftOut.length > LIMITS.linesBelowTable) this.follow(row.line);
     return [];
   }

@@ -1,4 +1,5 @@
 import { FIELDS, headersOf, squeezed } from '../fields.ts';
+import { FIRM_HEADERS } from '../layouts/firm-columns.ts';
 import { textOf } from '../values/cell.ts';
 import type { TableRow } from './table.ts';
 
@@ -26,6 +27,7 @@ const KNOWN = new Set([
   ...[...FIELDS.values()].flat().flatMap(({ name }) => headersOf(name)),
   ...CLOSE_HEADERS,
   ...DATE_HEADERS,
+  ...FIRM_HEADERS.filter((key) => key.length > 4 || /^(side|bs)$/.test(key)),
 ]);
 
 const keysOf = ({ cells }: TableRow): string[] => cells.map((cell) => keyOf(textOf(cell))).filter(Boolean);

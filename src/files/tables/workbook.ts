@@ -26,6 +26,7 @@ function cellOf({ t, v, f, F, z, w }: CellObject, place: () => string, dayZero: 
   if (Math.abs(v) >= ROUNDED_FROM)
     return flaw('is a number of over 15 digits, which a spreadsheet rounds; make it text');
   const format = String(z ?? '');
+  if (/[€£¥]|\[\$(?!USD)[A-Z]{3}/.test(format)) return flaw('is shown in a currency other than US dollars');
   if (format.replace(/"[^"]*"|\\./g, '').includes('%')) return `${new Decimal(v).times(100).toSignificantDigits(15)}%`;
   return v >= 1 && v < 3e6 && SSF.is_date(format) ? dateOfSerial(v, dayZero) : v;
 }

@@ -39,7 +39,11 @@ export class Cache {
   private readonly statements = new Map<string, Statement>();
 
   /** With no path, the cache lasts only as long as the process. */
-  constructor(private path: string | undefined) {}
+  constructor(
+    private path: string | undefined,
+    /** Older snapshots are dropped, for a log that is only ever asked about its end. */
+    readonly mostSnapshots?: number,
+  ) {}
 
   get isLasting(): boolean {
     return this.path !== undefined;
@@ -120,6 +124,8 @@ export class Cache {
     try {
       const bytes = packed ? deflateSync(snapshot, { level: 1, chunkSize: 1 << 20 }) : snapshot;
       this.unlessBusy(() => this.run('INSERT OR REPLACE INTO snapshots VALUES (?, ?)', digest, bytes));
+      if (this.mostSnapshots)
+        this.run('DELETE FROM snapshots WHERE rowid <= (SELECT max(rowid) FROM snapshots) - ?', this.mostSnapshots);
     } catch (error) {
       this.abandon(error);
     }

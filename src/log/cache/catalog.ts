@@ -50,6 +50,7 @@ const INDEXED_TYPES: ReadonlySet<string> = new Set<Outcome['type']>([
   'BalanceOrdersNetted',
   'ReclaimRequested',
   'SecurityListed',
+  'PositionsOpened',
 ]);
 
 export const isIndexed = (type: string): boolean => INDEXED_TYPES.has(type);

@@ -78,7 +78,7 @@ export class Margin {
   /** Computed alike, and added [A]. */
   readonly portfolios: Record<PortfolioName, Portfolio>;
   readonly later: Parameters | undefined;
-  /** The house holds no margin against a former member, or against the market. */
+  /** The house holds no margin against a former member, or against the market or the street. */
   readonly isCharged: boolean;
   private readonly fails = new RatedValues();
   private readonly details: Member;
@@ -91,7 +91,7 @@ export class Margin {
     this.portfolios = { cns: new Portfolio(model.returnCount), 'balance-orders': new Portfolio(model.returnCount) };
     this.details = books.reference.member(member);
     this.later = laterCharges(books, model.parameters);
-    this.isCharged = !books.memberships.endOf(member);
+    this.isCharged = books.memberships.isActive(member);
   }
 
   /** (iv) A long in the member's own or an affiliate's security leaves the model. */

@@ -19,7 +19,7 @@ const bounded = (cents: number): number => Math.max(-MOST_KEPT_CENTS, Math.min(M
 function* judgePortfolios(books: Books, date: string): Generator<Outcome> {
   for (const kept of books.keptPortfolios.all().filter(({ horizon }) => horizon < date)) {
     const rows = realizedLosses(books, kept).flatMap(({ member, lossCents }) =>
-      lossCents === undefined || books.memberships.endOf(member) ? [] : { member, lossCents: bounded(lossCents) },
+      lossCents === undefined || !books.memberships.isActive(member) ? [] : { member, lossCents: bounded(lossCents) },
     );
     yield { type: 'PortfoliosJudged', date: kept.date, rows };
   }
@@ -39,7 +39,7 @@ function* keepPortfolios(books: Books, date: string, assessed: readonly Assessme
   });
   if (!isNeeded || horizon === undefined) return;
   const rows = assessed
-    .filter(({ requirement }) => !books.memberships.endOf(requirement.member))
+    .filter(({ requirement }) => books.memberships.isActive(requirement.member))
     .map(({ requirement, unchargedCents, lostCents }) => ({
       member: requirement.member,
       volatilityCents: bounded(volatilityOf(requirement)),

@@ -1,10 +1,12 @@
 // A night cycle (the filings' evening cycle) or a day cycle over the whole market, written out as outcomes.
+
 import { exact, toCents } from '../../../events/amounts.ts';
 import type { EventOf, Outcome, RowOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { assignLiabilities } from '../buy-ins/liability.ts';
 import { shrinkAllNotices } from '../buy-ins/shrinking.ts';
 import { today } from '../day/today.ts';
+import { passOnReceipts } from '../membership/street.ts';
 import { noDayOpen, refuseIf } from '../refusal.ts';
 import { inBlocks, type Rule } from '../rule.ts';
 import { journalLoans } from '../stock-borrow/borrowing.ts';
@@ -93,6 +95,7 @@ export const runCycle: Rule<EventOf<'RunCycle'>> = {
       const plans = cusips.slice(from, from + BLOCK_SECURITIES).map((cusip) => planCycle(books, cusip, terms));
       if (coverCents + allocationCents > 0) for (const plan of plans) addFees(fees, plan, coverCents, allocationCents);
       yield* record(books, plans, terms);
+      yield* passOnReceipts(books, plans);
     }
     yield* inBlocks(
       [...fees].map(([member, amountCents]) => ({ member, amountCents })).filter(({ amountCents }) => amountCents > 0),

@@ -7,11 +7,13 @@ import { heldAtOpen } from '../cns/routing.ts';
 import { redeemDue } from '../corporate-actions/redemptions.ts';
 import { carryOutActions, unpricedAtOpen } from '../corporate-actions/schedule.ts';
 import { closeOutDefaulters, supplyMarket } from '../membership/close-out.ts';
+import { supplyShorts } from '../membership/street.ts';
 import { refuse, refuseIf } from '../refusal.ts';
 import { bySecurity, type Rule } from '../rule.ts';
 import { MECHANISMS } from '../superseded/mechanisms.ts';
 import { revised } from '../superseded/revised.ts';
 import { issueBalanceOrders } from '../warehouse/sources.ts';
+import { unbalancedOpening } from './opening-books.ts';
 
 const unpriced = revised(MECHANISMS.unpricedAtOpen, unpricedAtOpen);
 const carryOut = revised(MECHANISMS.carryOutActions, carryOutActions);
@@ -29,6 +31,7 @@ export const openDay: Rule<EventOf<'OpenDay'>> = {
         'not-next-settlement-day',
         `the settlement day after ${latest?.date} is ${next}, not ${date}`,
       ) ??
+      unbalancedOpening(books) ??
       unpriced(books, date)
     );
   },
@@ -52,5 +55,6 @@ export const openDay: Rule<EventOf<'OpenDay'>> = {
     yield* shrinkAllNotices(books);
     yield* exitMunicipalNotices(books, date);
     yield* supplyMarket(books);
+    yield* supplyShorts(books);
   },
 };

@@ -16,6 +16,7 @@ import { isOn } from '../superseded/switches.ts';
 import { inItemBlocks } from '../warehouse/items.ts';
 import { booked, isGuaranteedLot, MARKET, opposing, unpaidReceipts } from './guarantee.ts';
 import { takeOverContracts } from './outside-cns.ts';
+import { isStreet } from './street.ts';
 
 const THE_MARKET = {
   member: MARKET,
@@ -204,6 +205,7 @@ const withdrawOwnShares = (books: Books, member: string): Iterable<Outcome> =>
 export const ceaseToAct: Rule<EventOf<'CeaseToAct'>> = {
   refusal: (books, { member }) =>
     notAMember(books, member) ??
+    isStreet(books, member) ??
     refuseIf(!books.day.latest, 'no-day-open', 'a default is dated by the settlement day, and none has opened yet') ??
     refuseIf(member === MARKET, 'not-a-member', `${MARKET} stands for the market in close-outs`) ??
     admission.refusal(books, { type: 'Member', ...THE_MARKET }),

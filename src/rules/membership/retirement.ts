@@ -10,6 +10,7 @@ import type { Refusal } from '../refusal.ts';
 import { notAMember, refuse, refuseIf } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
 import { isOn } from '../superseded/switches.ts';
+import { isStreet } from './street.ts';
 
 function unsettledIn(books: Books, cusip: string, member: string): string | undefined {
   const isLiable = ({ liabilities }: Notice) => liabilities.some((each) => each.member === member && each.quantity > 0);
@@ -47,6 +48,6 @@ function stillUnsettled(books: Books, member: string): Refusal | undefined {
 }
 
 export const memberRetirement: Rule<EventOf<'MemberRetirement'>> = {
-  refusal: (books, { member }) => notAMember(books, member) ?? stillUnsettled(books, member),
+  refusal: (books, { member }) => notAMember(books, member) ?? isStreet(books, member) ?? stillUnsettled(books, member),
   outcomes: (_books, { member }) => [{ type: 'MemberRetired', member }],
 };

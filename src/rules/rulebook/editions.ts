@@ -12,7 +12,7 @@ import { isLackedBy, REPLACED_SINCE } from '../superseded/parameters.ts';
 import { isOn } from '../superseded/switches.ts';
 import { invalidSetting } from './amendments.ts';
 import { carryOver } from './carrying-over.ts';
-import { builtInParameters, REVISION } from './edition.ts';
+import { builtInEdition, builtInParameters, REVISION } from './edition.ts';
 import { parameterSchemas } from './parameters.ts';
 
 /** Every parameter of its revision has a value that it may take, from the start of the calendar. */
@@ -85,4 +85,14 @@ export function revisionOver({ revision, parameters: own, calendar }: Edition): 
     (isOwnMaking(name) ? own : builtIn).filter((each) => each.name === name),
   );
   return { type: 'RulebookRevision', revision: REVISION, parameters, calendar };
+}
+
+/** Books that a rule can be asked about: these, or for an empty log those that its first submission will find. */
+export function withRulebook(books: Books): Books {
+  if (books.position > 0) return books;
+  const [first, edition] = [books.fork(), builtInEdition()];
+  const { revision, parameters, calendar } = edition;
+  first.apply({ position: 1, event: edition });
+  first.apply({ position: 2, event: { type: 'RulebookAdopted', revision, parameters, calendar } });
+  return first;
 }

@@ -47,6 +47,9 @@ const THROUGH_2: { [Type in keyof Documents]?: Rule<Documents[Type]> } = {
   StockDividend: unknown,
   SpinOff: unknown,
   StockMerger: unknown,
+  StreetAccount: unknown,
+  OpeningPosition: unknown,
+  OpeningItem: unknown,
 };
 
 export const supersededRule = <Type extends keyof Documents>(

@@ -155,9 +155,16 @@ export async function writeReport(
   novate: Novate,
   kept: RecentReports,
   request: ReportRequest,
-  format: 'csv' | 'parquet',
+  format: 'csv' | 'parquet' | 'dtcc',
   path: string,
 ): Promise<null> {
+  if (format === 'dtcc') {
+    const parts = await novate.dtccParts(request.name, request.options);
+    await pipeline(async function* () {
+      for await (const records of parts) yield records.map((record) => `${record}\n`).join('');
+    }, createWriteStream(path));
+    return null;
+  }
   const whole = request.sort || request.search ? await arranged(novate, kept, request) : undefined;
   const report = whole
     ? { ...whole, markings: await novate.markings(), rows: [whole.rows] }

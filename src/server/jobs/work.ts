@@ -14,12 +14,14 @@ import type { StressOptions } from '../../risk/stress.ts';
 import type { Scenario } from '../../what-if/scenario.ts';
 import type { Sweep } from '../../what-if/sweep.ts';
 import { statusOf } from '../problems.ts';
+import type { SavedForm } from './forms.ts';
+import { marginOfForm, reconciliationOfForm } from './forms.ts';
 import type { RecentReports } from './report-pages.ts';
 import { pageOf, type ReportRequest, writeReport } from './report-pages.ts';
 
 export type Job =
   | { kind: 'report'; request: ReportRequest }
-  | { kind: 'report-file'; request: ReportRequest; format: 'csv' | 'parquet'; path: string }
+  | { kind: 'report-file'; request: ReportRequest; format: 'csv' | 'parquet' | 'dtcc'; path: string }
   | { kind: 'rulebook'; date?: string }
   | { kind: 'allocation'; question: BySymbol<AllocationQuestion>; viewer?: string }
   | { kind: 'margin'; question: MarginQuestion }
@@ -31,7 +33,8 @@ export type Job =
   | { kind: 'what-if'; scenario: Scenario; report?: { name: ReportName } & ReportOptions }
   | { kind: 'sweep'; scenario: Scenario; sweep: Sweep }
   | { kind: 'stress'; options: StressOptions }
-  | { kind: 'backtest'; options: BacktestOptions };
+  | { kind: 'backtest'; options: BacktestOptions }
+  | { kind: 'firm-margin' | 'reconcile'; form: SavedForm };
 
 /** With no status, the failure is a defect. */
 export type Answer = { json: string } | { status: number | undefined; detail: string };
@@ -70,6 +73,10 @@ async function work(novate: Novate, recent: RecentReports, job: Job): Promise<un
       return novate.sweep(job.scenario, job.sweep);
     case 'stress':
       return novate.stress(job.options);
+    case 'firm-margin':
+      return marginOfForm(job.form);
+    case 'reconcile':
+      return reconciliationOfForm(job.form);
     case 'backtest':
       return novate.backtest(job.options);
   }

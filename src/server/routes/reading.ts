@@ -25,7 +25,11 @@ const PUBLIC_COLUMNS: Partial<Record<ReportName, readonly string[]>> = {
 /** Who submitted something is not a member's business. */
 const ORIGIN_COLUMNS = ['file', 'by'];
 
-const FILE_TYPES = { csv: 'text/csv; charset=utf-8', parquet: 'application/vnd.apache.parquet' };
+const FILE_TYPES = {
+  csv: 'text/csv; charset=utf-8',
+  parquet: 'application/vnd.apache.parquet',
+  dtcc: 'text/plain; charset=us-ascii',
+};
 
 function narrowedFor(viewer: string | undefined, request: ReportRequest): ReportRequest {
   const report: Report = REPORTS[request.name];
@@ -55,7 +59,7 @@ export function addReadingRoutes(app: App, { queries }: Context): void {
       config,
       schema: {
         summary:
-          'A page of a report: at the close of a date, at a position, or else now. As CSV or Parquet, all of it.',
+          'A page of a report: at the close of a date, at a position, or else now. In any other format, all of it.',
         params: z.object({ name: reportName }),
         querystring: z.strictObject({
           ...point,
@@ -71,7 +75,7 @@ export function addReadingRoutes(app: App, { queries }: Context): void {
           sort: v.text.optional().describe('A column, with a minus sign for descending.'),
           offset: whole.default(0),
           limit: whole.max(PAGE_ROWS.most).default(PAGE_ROWS.usual),
-          format: z.enum(['json', 'csv', 'parquet']).default('json'),
+          format: z.enum(['json', 'csv', 'parquet', 'dtcc']).default('json'),
         }),
         response: answersWith(
           Object.values(FILE_TYPES).map((type) => type.split(';')[0]),

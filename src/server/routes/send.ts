@@ -27,14 +27,20 @@ export async function sendFile(
   type: string,
   write: (path: string) => Promise<unknown>,
 ): Promise<void> {
-  const folder = await mkdtemp(join(tmpdir(), 'novate-'));
-  try {
+  await inTemporaryFolder(async (folder) => {
     await write(join(folder, name));
     const file = await open(join(folder, name));
     // Once it is saved, the name is all that can say that it is not real.
     const marked = [...(String(reply.getHeader(MARKING) ?? '').match(/\w+/g) ?? []), name].join('-');
     reply.type(type).header('content-disposition', `attachment; filename="${marked}"`);
     await reply.send(file.createReadStream());
+  });
+}
+
+export async function inTemporaryFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
+  const folder = await mkdtemp(join(tmpdir(), 'novate-'));
+  try {
+    return await work(folder);
   } finally {
     await rm(folder, { recursive: true, force: true });
   }

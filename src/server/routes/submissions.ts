@@ -1,5 +1,4 @@
 import { hash } from 'node:crypto';
-import { addAbortSignal, finished, PassThrough } from 'node:stream';
 import type { FastifyRequest } from 'fastify';
 import * as z from 'zod';
 import { canonicalJson } from '../../../events/codec/json.ts';
@@ -14,6 +13,7 @@ import { type App, answers, type Context, readByNovate } from '../context.ts';
 import { Problem } from '../problems.ts';
 import { Permit } from '../revocation.ts';
 import { fileResult, submitResult, switchedOn } from './shapes.ts';
+import { upTo, withRawBodies } from './upload.ts';
 
 /** The IETF's draft puts the key in quotation marks, and most clients do not. */
 const unquoted = (key: string): string => key.replace(/^"(.*)"$/, '$1');
@@ -56,21 +56,6 @@ async function asToldTo<Result extends SubmitResult>(
   return { ...result, refusals };
 }
 
-async function* upTo(limit: number, { raw, headers }: FastifyRequest, permit: Permit): AsyncGenerator<Uint8Array> {
-  const tooLarge = new Problem(413, `an upload may be at most ${limit} bytes`);
-  if (Number(headers['content-length']) > limit) throw tooLarge;
-  // Ending this ends the wait for a sender that has gone quiet, and leaves the socket for the answer.
-  const body = addAbortSignal(permit.signal, raw.pipe(new PassThrough()));
-  finished(raw, (error) => error && body.destroy(error));
-  let bytes = 0;
-  for await (const chunk of body) {
-    bytes += chunk.length;
-    if (bytes > limit) throw tooLarge;
-    yield chunk;
-  }
-  if (!permit.isValid()) permit.signal.throwIfAborted();
-}
-
 export function addSubmissionRoutes(app: App, context: Context): void {
   const { novate, metrics, limits, stopping } = context;
   app.post(
@@ -106,9 +91,7 @@ export function addSubmissionRoutes(app: App, context: Context): void {
     },
   );
 
-  app.register(async (scope: App) => {
-    scope.removeAllContentTypeParsers();
-    scope.addContentTypeParser('*', (_request, _body, done) => done(null));
+  withRawBodies(app, (scope) => {
     scope.post(
       '/v1/files',
       {
@@ -120,6 +103,7 @@ export function addSubmissionRoutes(app: App, context: Context): void {
           querystring: z.strictObject({
             name: z.string().max(200).default('upload'),
             as: z.string().optional(),
+            member: v.member.optional(),
             cusip: v.cusip.optional(),
             date: v.date.optional(),
             dateOrder: z.enum(['mdy', 'dmy']).optional(),

@@ -1,0 +1,138 @@
+// Holds a sub-account's summary against the day as it was rebuilt. A figure that only follows from a break is left
+// out, but for the closing position and the settlement, which are what the member must act on.
+
+import { formatCents, formatMicros } from '../../events/amounts.ts';
+import { NO_CUSIP } from '../files/dtcc/layouts.ts';
+import type { AccountingSummary, SummaryMoney } from '../files/dtcc/statements.ts';
+import { balanceOf, valuesOf } from '../files/dtcc/statements.ts';
+import { groupBy } from '../rules/group-by.ts';
+import type { Cause, DueTrade } from './causes.ts';
+import { causeOfDividend, causeOfMoney, causeOfQuantity } from './causes.ts';
+import type { Rebuilt } from './rebuilt-days.ts';
+import { openingOf } from './rebuilt-days.ts';
+import type { AccountDay } from './statement-days.ts';
+
+export interface Break {
+  readonly date: string;
+  readonly member: string;
+  readonly subAccount: string;
+  readonly cusip?: string;
+  /** A line of the summary, such as `trades`, `closing`, `tradesMoney` or `settlement`. */
+  readonly field: string;
+  /** NSCC's figure: a number of shares, or dollars as text. A debit is positive. */
+  readonly theirs: number | string;
+  readonly ours: number | string;
+  readonly cause?: string;
+}
+
+export interface Compared {
+  readonly day: AccountDay;
+  readonly ours: Rebuilt;
+  readonly trades: readonly DueTrade[];
+  /** Undefined on the day that opens the books. */
+  readonly yesterday: { readonly theirs: AccountingSummary; readonly ours: Rebuilt } | undefined;
+}
+
+const MONEY_FIELDS: Partial<Record<SummaryMoney, string>> = {
+  trades: 'tradesMoney',
+  miscellaneous: 'miscellaneousMoney',
+};
+const FLAT = { trades: 0, miscellaneous: 0, deliveries: 0, closing: 0, priceMicros: 0, valueCents: 0 };
+
+export function breaksOf({ day, ours, trades, yesterday }: Compared): Break[] {
+  const { date, member, subAccount, money, lines } = day.summary;
+  const found: Break[] = [];
+  const add = (field: string, theirs: number | string, own: number | string, about?: Partial<Cause>): void => {
+    if (theirs !== own)
+      found.push({ date, member, subAccount, cusip: about?.cusip, field, theirs, ours: own, cause: about?.cause });
+  };
+  const addMoney = (line: SummaryMoney, own: number, about?: Partial<Cause>) =>
+    add(MONEY_FIELDS[line] ?? line, formatCents(money[line]), formatCents(own), about);
+  /** The first break so far, as the cause of one that follows from it. */
+  const following = (among: readonly Break[]): Partial<Cause> | undefined =>
+    among[0] && {
+      cusip: among.every(({ cusip }) => cusip === among[0].cusip) ? among[0].cusip : undefined,
+      cause: `it follows from the break in ${[...new Set(among.map(({ field }) => field))].filter((field) => field !== 'closing').join(' and ')}`,
+    };
+
+  const theirs = new Map(lines.map((line) => [line.cusip, line]));
+  const closed = new Map(yesterday?.theirs.lines.map(({ cusip, closing }) => [cusip, closing]));
+  const [byCusip, movements] = [groupBy(trades, ({ cusip }) => cusip), groupBy(day.movements, ({ cusip }) => cusip)];
+  for (const cusip of [...new Set([...theirs.keys(), ...ours.lines.keys(), ...closed.keys()])].sort()) {
+    const [their, own] = [theirs, ours.lines].map((each) => each.get(cusip) ?? { cusip, ...FLAT });
+    // A day that starts where ours ended only undoes a break that has been reported.
+    if (yesterday && openingOf(their) !== (yesterday.ours.lines.get(cusip)?.closing ?? 0))
+      add('opening', openingOf(their), closed.get(cusip) ?? 0, {
+        cusip,
+        cause: "the summary does not go on from yesterday's closing position",
+      });
+    const before = found.length;
+    const difference = their.trades - own.trades;
+    if (difference !== 0)
+      add('trades', their.trades, own.trades, {
+        cusip,
+        cause: causeOfQuantity(difference, money.trades - ours.money.trades, byCusip.get(cusip) ?? []),
+      });
+    add('miscellaneous', their.miscellaneous, own.miscellaneous, {
+      cusip,
+      cause: 'Miscellaneous Activity does not add up to the summary',
+    });
+    add('deliveries', their.deliveries, own.deliveries, {
+      cusip,
+      cause: 'Settlement Activity does not add up to the summary',
+    });
+    add('closing', their.closing, own.closing, following(found.slice(before)));
+    const moved = movements.get(cusip)?.find(({ priceMicros }) => priceMicros !== their.priceMicros)?.priceMicros;
+    if (moved && their.priceMicros > 0)
+      add('price', formatMicros(their.priceMicros), formatMicros(moved), {
+        cusip,
+        cause: 'a price: Settlement Activity has another than the summary',
+      });
+
+    if (their.closing === own.closing)
+      add('value', formatCents(their.valueCents), formatCents(own.valueCents), {
+        cusip,
+        cause: "a price: the value is not the position times the summary's price",
+      });
+  }
+
+  if (yesterday) {
+    const { theirs: last, ours: own } = yesterday;
+    const cause = "the summary does not go on from yesterday's money";
+    if (money.lastBalance !== own.money.balance) addMoney('lastBalance', last.money.balance, { cause });
+    if (money.lastSettlement !== 0 - own.money.settlement)
+      addMoney('lastSettlement', 0 - last.money.settlement, { cause });
+    const [ofTrades, ofDividends] = [money.trades - ours.money.trades, money.dividends - ours.money.dividends];
+    if (ofTrades !== 0) {
+      const cause =
+        following(found.filter(({ field }) => field === 'trades')) ??
+        causeOfMoney(ofTrades, trades, (cusip) => ours.lines.get(cusip)?.priceMicros ?? 0);
+      addMoney('trades', ours.money.trades, cause);
+    }
+    const held = [...closed].map(([cusip, quantity]) => ({ cusip, quantity }));
+    if (ofDividends !== 0)
+      addMoney('dividends', ours.money.dividends, causeOfDividend(ofDividends, held, day.journals));
+    const journal = day.journals.find(
+      ({ cents, cusip }) =>
+        cusip !== NO_CUSIP && Math.abs(cents) === Math.abs(money.miscellaneous - ours.money.miscellaneous),
+    );
+    addMoney('miscellaneous', ours.money.miscellaneous, {
+      cusip: journal?.cusip,
+      cause: 'Miscellaneous Activity does not add up to the summary',
+    });
+  }
+  const totals = { balance: balanceOf(money), ...valuesOf(lines) };
+  for (const line of ['balance', 'longValue', 'shortValue', 'netValue'] as const)
+    if (money[line] !== ours.money[line])
+      addMoney(line, totals[line], {
+        cusip: following(found)?.cusip,
+        cause: "the summary's own lines do not add up to it",
+      });
+  const causes = found.filter(({ cause }) => !cause?.startsWith('it follows'));
+  addMoney(
+    'settlement',
+    ours.money.settlement,
+    following(causes) ?? { cause: "it is not the summary's balance less its net value" },
+  );
+  return found;
+}
