@@ -9,7 +9,6 @@ import { groupBy } from '../rules/group-by.ts';
 import type { Cause, DueTrade } from './causes.ts';
 import { causeOfDividend, causeOfMoney, causeOfQuantity } from './causes.ts';
 import type { Rebuilt } from './rebuilt-days.ts';
-import { openingOf } from './rebuilt-days.ts';
 import type { AccountDay } from './statement-days.ts';
 
 export interface Break {
@@ -37,6 +36,7 @@ const MONEY_FIELDS: Partial<Record<SummaryMoney, string>> = {
   trades: 'tradesMoney',
   miscellaneous: 'miscellaneousMoney',
 };
+const FOLLOWS = 'it follows from the break in ';
 const FLAT = { trades: 0, miscellaneous: 0, deliveries: 0, closing: 0, priceMicros: 0, valueCents: 0 };
 
 export function breaksOf({ day, ours, trades, yesterday }: Compared): Break[] {
@@ -48,24 +48,22 @@ export function breaksOf({ day, ours, trades, yesterday }: Compared): Break[] {
   };
   const addMoney = (line: SummaryMoney, own: number, about?: Partial<Cause>) =>
     add(MONEY_FIELDS[line] ?? line, formatCents(money[line]), formatCents(own), about);
-  /** The first break so far, as the cause of one that follows from it. */
-  const following = (among: readonly Break[]): Partial<Cause> | undefined =>
-    among[0] && {
-      cusip: among.every(({ cusip }) => cusip === among[0].cusip) ? among[0].cusip : undefined,
-      cause: `it follows from the break in ${[...new Set(among.map(({ field }) => field))].filter((field) => field !== 'closing').join(' and ')}`,
+  /** Earlier breaks, as the cause of one that follows from them. */
+  function following(among: readonly Break[]): Partial<Cause> | undefined {
+    const [first, ...others] = among.filter(({ cause }) => !cause?.startsWith(FOLLOWS));
+    if (!first) return undefined;
+    const fields = new Set([first, ...others].map(({ field }) => field));
+    return {
+      cusip: others.every(({ cusip }) => cusip === first.cusip) ? first.cusip : undefined,
+      cause: FOLLOWS + [...fields].join(' and '),
     };
+  }
 
   const theirs = new Map(lines.map((line) => [line.cusip, line]));
   const closed = new Map(yesterday?.theirs.lines.map(({ cusip, closing }) => [cusip, closing]));
   const [byCusip, movements] = [groupBy(trades, ({ cusip }) => cusip), groupBy(day.movements, ({ cusip }) => cusip)];
   for (const cusip of [...new Set([...theirs.keys(), ...ours.lines.keys(), ...closed.keys()])].sort()) {
     const [their, own] = [theirs, ours.lines].map((each) => each.get(cusip) ?? { cusip, ...FLAT });
-    // A day that starts where ours ended only undoes a break that has been reported.
-    if (yesterday && openingOf(their) !== (yesterday.ours.lines.get(cusip)?.closing ?? 0))
-      add('opening', openingOf(their), closed.get(cusip) ?? 0, {
-        cusip,
-        cause: "the summary does not go on from yesterday's closing position",
-      });
     const before = found.length;
     const difference = their.trades - own.trades;
     if (difference !== 0)
@@ -81,7 +79,8 @@ export function breaksOf({ day, ours, trades, yesterday }: Compared): Break[] {
       cusip,
       cause: 'Settlement Activity does not add up to the summary',
     });
-    add('closing', their.closing, own.closing, following(found.slice(before)));
+    const unexplained = { cusip, cause: "it does not follow from yesterday's position and the day's activity" };
+    add('closing', their.closing, own.closing, following(found.slice(before)) ?? unexplained);
     const moved = movements.get(cusip)?.find(({ priceMicros }) => priceMicros !== their.priceMicros)?.priceMicros;
     if (moved && their.priceMicros > 0)
       add('price', formatMicros(their.priceMicros), formatMicros(moved), {
@@ -128,11 +127,11 @@ export function breaksOf({ day, ours, trades, yesterday }: Compared): Break[] {
         cusip: following(found)?.cusip,
         cause: "the summary's own lines do not add up to it",
       });
-  const causes = found.filter(({ cause }) => !cause?.startsWith('it follows'));
+
   addMoney(
     'settlement',
     ours.money.settlement,
-    following(causes) ?? { cause: "it is not the summary's balance less its net value" },
+    following(found) ?? { cause: "it is not the summary's balance less its net value" },
   );
   return found;
 }

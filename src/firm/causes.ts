@@ -2,6 +2,7 @@
 
 import { median } from 'simple-statistics';
 import { formatCents, formatMicros, MICROS_PER_CENT } from '../../events/amounts.ts';
+import { isFar } from '../doubts/suspect-moves.ts';
 import { DIVIDEND_JOURNAL } from '../files/dtcc/layouts.ts';
 import type { ActivityLine } from '../files/dtcc/statements.ts';
 import { grouped } from '../reports/cells.ts';
@@ -55,12 +56,6 @@ export function causeOfMoney(
   markOf: (cusip: string) => number,
 ): Cause | undefined {
   const bySecurity = groupBy(trades, ({ cusip }) => cusip);
-  const usual = new Map(
-    [...bySecurity].map(([cusip, own]) => [
-      cusip,
-      median([...own.map((each) => each.priceMicros), markOf(cusip) || own[0].priceMicros]),
-    ]),
-  );
   const fits = trades.flatMap((trade) => {
     const change = (cents * MICROS_PER_CENT * trade.pricedPer) / trade.quantity;
     // Each side has rounded its money to the cent.
@@ -71,7 +66,14 @@ export function causeOfMoney(
       isWhole(each, trade.cents % trade.quantity === 0 ? 0 : Math.min(slack, each / 50)),
     );
     const priceMicros = trade.priceMicros + Math.round(change / (tick ?? 1)) * (tick ?? 1);
-    const away = (micros: number): number => Math.abs(Math.log(micros / (usual.get(trade.cusip) ?? micros)));
+    const others = (bySecurity.get(trade.cusip) ?? [])
+      .slice(0, 10)
+      .flatMap((each) => (each === trade ? [] : each.priceMicros));
+    // A price in the shares of the other side of a split says nothing.
+    const near = [markOf(trade.cusip), ...others].filter(
+      (each) => !isFar(each, trade.priceMicros) || !isFar(each, priceMicros),
+    );
+    const away = (micros: number): number => (near.length === 0 ? 0 : Math.abs(Math.log(micros / median(near))));
     // A price in whole cents is likelier than one in hundredths of a cent.
     const fit = away(trade.priceMicros) - away(priceMicros) + (tick === MICROS_PER_CENT ? 0.02 : tick ? 0.005 : 0);
     return priceMicros > 0 ? { trade, priceMicros, fit } : [];

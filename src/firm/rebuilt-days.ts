@@ -20,13 +20,10 @@ export interface Rebuilt {
   readonly money: AccountingSummary['money'];
 }
 
-export const openingOf = ({ closing, trades, miscellaneous, deliveries }: SummaryLine): number =>
+const openingOf = ({ closing, trades, miscellaneous, deliveries }: SummaryLine): number =>
   closing - trades - miscellaneous - deliveries;
 
-export function totalsOf<Row extends { cusip: string }>(
-  rows: readonly Row[],
-  of: (row: Row) => number,
-): Map<string, number> {
+function totalsOf<Row extends { cusip: string }>(rows: readonly Row[], of: (row: Row) => number): Map<string, number> {
   return new Map([...groupBy(rows, ({ cusip }) => cusip)].map(([cusip, own]) => [cusip, sum(own, of)]));
 }
 
@@ -52,6 +49,8 @@ function givenIn(
 }
 
 export class RebuiltDays {
+  private yesterday: StatementDay | undefined;
+
   constructor(
     private readonly firm: FirmLog,
     private readonly statements: Statements,
@@ -65,7 +64,8 @@ export class RebuiltDays {
 
   /** The earliest summary's closing positions open the books. */
   async open({ date, accounts }: StatementDay): Promise<void> {
-    const marks = await this.mark({ date, accounts });
+    this.yesterday = { date, accounts };
+    const marks = await this.mark(this.yesterday);
     for (const [subAccount, { summary }] of accounts) {
       for (const { cusip, closing: quantity } of summary.lines.filter(({ closing }) => closing !== 0)) {
         const mark = formatMicros(marks.get(cusip) ?? 0);
@@ -97,7 +97,7 @@ export class RebuiltDays {
     for (const [subAccount, { summary }] of day.accounts) {
       const account = this.accountOf(subAccount);
       const { journals = new Map<string, number>(), dividendCents = 0, otherCents = 0 } = given.get(subAccount) ?? {};
-      await this.startFrom(account, summary, subAccount === 'A' ? traded : new Map());
+      await this.startFrom(summary, subAccount === 'A' ? traded : new Map());
       for (const [cusip, quantity] of journals) await this.journal(account, cusip, quantity, 'Miscellaneous Activity');
       await this.pay(account, dividendCents, 'dividends in Miscellaneous Activity');
       await this.pay(account, otherCents, 'Miscellaneous Activity');
@@ -108,6 +108,7 @@ export class RebuiltDays {
       ),
     );
     await firm.close();
+    this.yesterday = day;
 
     const books = await firm.books();
     return new Map(
@@ -115,6 +116,7 @@ export class RebuiltDays {
         const [account, own] = [this.accountOf(subAccount), given.get(subAccount)];
         const trades = subAccount === 'A' ? traded : new Map<string, number>();
         const cusips = new Set([
+          ...books.accounts.cusips().filter((cusip) => positionOf(books, account, cusip) !== 0),
           ...summary.lines.map(({ cusip }) => cusip),
           ...trades.keys(),
           ...(own?.journals.keys() ?? []),
@@ -182,18 +184,22 @@ export class RebuiltDays {
     );
   }
 
-  /** Each day starts from the summary's own opening figures, so that yesterday's break does not show again. */
+  /**
+   * A break must not show again. So a day starts from yesterday's summary, unless today's goes on from our own figure
+   * and so shows that it was the summary that was wrong.
+   */
   private async startFrom(
-    account: string,
-    { lines, money }: AccountingSummary,
+    { subAccount, lines, money }: AccountingSummary,
     traded: ReadonlyMap<string, number>,
   ): Promise<void> {
-    const books = await this.firm.books();
-    const theirs = new Map(lines.map((line) => [line.cusip, openingOf(line)]));
-    const reason = "brought into line with the summary's opening";
-    for (const cusip of new Set([...books.accounts.cusips(), ...theirs.keys(), ...traded.keys()])) {
+    const [books, account] = [await this.firm.books(), this.accountOf(subAccount)];
+    const opening = totalsOf(lines, openingOf);
+    const closed = totalsOf(this.yesterday?.accounts.get(subAccount)?.summary.lines ?? [], ({ closing }) => closing);
+    const reason = "brought into line with yesterday's summary";
+    for (const cusip of new Set([...books.accounts.cusips(), ...closed.keys(), ...traded.keys()])) {
       const ours = positionOf(books, account, cusip) - (traded.get(cusip) ?? 0);
-      await this.journal(account, cusip, (theirs.get(cusip) ?? 0) - ours, reason);
+      if ((opening.get(cusip) ?? 0) !== ours)
+        await this.journal(account, cusip, (closed.get(cusip) ?? 0) - ours, reason);
     }
     const carried = books.money.lastSettlement(account)?.closingValueCents ?? 0;
     await this.pay(account, money.lastBalance + money.lastSettlement - carried, reason);

@@ -61,12 +61,16 @@ const named = (column: number, naming: Naming, name: string, field: string): Ser
 /** With no column that says it is the close, each must be headed by a security. */
 function seriesBySymbol({ header }: TableHead, dateColumn: number, naming: Naming): Series[] {
   const columns = header.flatMap((name, column) => (column === dateColumn || name === '' ? [] : column));
+  const looksLikeSymbol = (name: string): boolean =>
+    naming.isListed(name) || BLOOMBERG_NAME.test(name) || /^[A-Z0-9.^=/_$-]+(p[A-Z]?)?$/.test(name);
+  // LOW is Lowe's, among other symbols.
+  const hasSymbols = columns.some((column) => !NO_CLOSE.test(keyOf(header[column])) && looksLikeSymbol(header[column]));
   const isSymbol = (name: string): boolean =>
     NO_CLOSE.test(keyOf(name))
       ? name === name.toUpperCase() &&
-        (naming.isListed(name) || header.some((other) => !NO_CLOSE.test(keyOf(other)) && naming.isListed(other))) &&
+        (naming.isListed(name) || hasSymbols) &&
         !['OPEN', 'HIGH', 'LOW'].every((bar) => header.includes(bar))
-      : naming.isListed(name) || BLOOMBERG_NAME.test(name) || /^[A-Z0-9.^=/_$-]+(p[A-Z]?)?$/.test(name);
+      : looksLikeSymbol(name);
   const other = columns.find((column) => !isSymbol(header[column]));
   if (other !== undefined)
     throw new BadValue(

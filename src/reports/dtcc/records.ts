@@ -20,8 +20,9 @@ export async function* dtccRecords(log: Log, name: ReportName, options: ReportOp
   const { books } = await View.at(log, {});
   if (!books.reference.members.has(member)) throw new NotFoundError(`member ${member} is not registered`);
   if (name === 'trades') {
-    for await (const part of (await reportInParts(log, name, options)).rows)
-      yield [...rowsOf(part)].flatMap((row) => [...tradeRecords(books, member, row)]);
+    const report = await reportInParts(log, name, options);
+    for await (const part of report.rows)
+      yield [...rowsOf(part)].flatMap((row) => [...tradeRecords(books, member, row, report.date ?? '')]);
     return;
   }
   const [filter] = Object.entries(others).find(([, value]) => value !== undefined) ?? [];
