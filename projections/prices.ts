@@ -149,6 +149,11 @@ export class Prices implements Projection {
 
   private record(cusip: string, day: number, priceMicros: number): void {
     const history = this.edit(cusip);
+    if (day > (history.days.at(-1) ?? 0)) {
+      history.days.push(day);
+      history.pricesMicros.push(priceMicros);
+      return;
+    }
     const index = closesBefore(history, day);
     const corrected = history.days[index] === day ? 1 : 0;
     history.days.splice(index, corrected, day);

@@ -3,9 +3,10 @@ import { afterAll, afterEach, beforeAll, expect, test } from '@jest/globals';
 import { chromium } from 'playwright-core';
 import { createSigningKey, readKey } from '../../src/audit/attest.ts';
 import { textOf } from '../../src/audit/attestations.ts';
-import { Novate } from '../../src/index.ts';
+import { margin, Novate } from '../../src/index.ts';
 import { Tokens } from '../../src/server/tokens.ts';
 import { command } from '../support/command.ts';
+import { collect } from '../support/house.ts';
 import { scratch, until } from '../support/places.ts';
 import { servers } from '../support/server.ts';
 import { BROWSER_FLAGS, browserPath, describeInBrowser } from './browser.ts';
@@ -87,6 +88,31 @@ describeInBrowser('the console', () => {
     await download.saveAs(file);
     return file;
   }
+
+  test("a firm's path: drop in its files, try a trade, and reconcile", async () => {
+    const page = await signedIn('member', '#/firm');
+    await page.getByLabel('Blotter or positions').setInputFiles('examples/blotter.csv');
+    await page.getByLabel('Closing prices').setInputFiles('examples/closes.csv');
+    await page.getByLabel('Quantity').fill('400000');
+    await page.getByLabel('Symbol or CUSIP').fill('EXD');
+    await page.getByRole('button', { name: 'Work out the margin' }).click();
+    const { required, whatIf } = await margin(['examples/blotter.csv'], {
+      prices: ['examples/closes.csv'],
+      add: ['examples/block.csv'],
+    });
+    expect((await column(page, 'before-and-after', 'Before')).at(-1)).toBe(withCommas(required));
+    expect((await column(page, 'before-and-after', 'After')).at(-1)).toBe(withCommas(whatIf.required));
+
+    const summaries = await collect(
+      house.dtccRecords('accounting-summary', { member: '0102', from: '2014-02-04', through: DATE }),
+    );
+    await page.getByRole('button', { name: 'Reconciliation' }).click();
+    await page
+      .getByLabel("NSCC's statements")
+      .setInputFiles({ name: 'summaries', mimeType: 'text/plain', buffer: Buffer.from(summaries.join('\n')) });
+    await page.getByRole('button', { name: 'Reconcile', exact: true }).click();
+    expect((await column(page, 'breaks', 'Likely cause'))[0]).toContain('a missing trade');
+  });
 
   test("an auditor's path: pick a day, step through it, replay it, take its file, and ask why", async () => {
     const page = await signedIn('regulator');

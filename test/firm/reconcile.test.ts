@@ -223,7 +223,7 @@ describe('a single seeded error', () => {
     return put(line, at, String(Math.abs(value)).padStart(length - 1, '0') + (value < 0 ? '-' : '+'));
   };
   const repriced = (line, quantity, price) => {
-    const principal = (quantity * price) / (line.slice(29, 31) === '05' || line.slice(29, 31) === '14' ? 1 : 100);
+    const principal = (quantity * price) / (/03|11/.test(line.slice(29, 31)) ? 100 : 1);
     return put(
       put(put(line, 34, String(quantity).padStart(11, '0')), 45, price.toFixed(6).padStart(13, '0')),
       355,

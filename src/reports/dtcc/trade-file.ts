@@ -16,12 +16,7 @@ const clearingNumber = (member: unknown): string =>
   (typeof member === 'string' && /^\d{1,8}$/.test(member) ? member : ANONYMOUS).padStart(8, '0');
 
 /** A trade is dated by the day on which it joined the books, as that is when its money counts. */
-export function* tradeRecords(
-  { reference }: Books,
-  member: string,
-  row: ValueRow,
-  reportDate: string,
-): Generator<string> {
+export function* tradeRecords(books: Books, member: string, row: ValueRow, reportDate: string): Generator<string> {
   const { status, tradeId, controlNumber, kind } = row;
   if (status !== 'netted' && status !== 'pending' && status !== 'warehouse') return;
   const isHeld = status === 'pending' && String(row.settlementDate) <= reportDate;
