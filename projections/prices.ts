@@ -47,7 +47,7 @@ const historyCodec: Codec<PriceHistory> = {
 };
 
 /** How many closes are dated before the day. */
-export function closesBefore({ days }: Pick<PriceHistory, 'days'>, day: number): number {
+export function closesBefore({ days }: { readonly days: ArrayLike<number> }, day: number): number {
   let low = 0;
   for (let high = days.length; low < high; ) {
     const middle = (low + high) >>> 1;

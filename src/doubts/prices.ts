@@ -10,7 +10,7 @@ import { adjustedClose, closesBefore } from '../../projections/prices.ts';
 import { pricedPer } from '../../projections/reference.ts';
 import type { Calendar } from '../rules/calendar/calendar.ts';
 import type { Closes, FileContents, Placed, RowDoubt } from './file-contents.ts';
-import { isFar, suspectMoves } from './suspect-moves.ts';
+import { isFar, loneMoves } from './suspect-moves.ts';
 
 const ADJUSTED =
   'If the prices were adjusted for later splits, submit them as they traded. If there was a split, submit a StockSplit';
@@ -86,7 +86,7 @@ export function* farFromLast(
   const { splits, exDays } = actionsOf(books, cusip, announced);
   const history = { days, pricesMicros, splits };
   const adjusted = splits.length === 0 ? pricesMicros : days.map((_, index) => adjustedClose(history, index));
-  const moves = suspectMoves(days, adjusted).filter(
+  const moves = loneMoves(days, adjusted).filter(
     (index) =>
       Math.max(rows[index], rows[index - 1]) >= 0 &&
       !exDays.some((day) => day >= days[index - 1] && day <= days[index] + 2),

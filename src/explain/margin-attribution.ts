@@ -1,6 +1,5 @@
 // Shares each component of a member's margin out among its securities, so that the parts add up to the cent.
-
-import { apportion, Decimal, sum } from '../../events/amounts.ts';
+import { apportion, Decimal, sum, toMicros } from '../../events/amounts.ts';
 import type { Books } from '../../projections/books.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
 import type { Risk, RiskModel } from '../rules/clearing-fund/classification.ts';
@@ -29,7 +28,10 @@ function linesOf(books: Books, model: RiskModel, member: string): { margin: Marg
   const [margin] = marginsOn(books, model, { member, observe: (...security) => seen.push(security) });
   const lastSettled = books.day.open ? (calendarOf(books).settlementDay(model.date, -1) ?? model.date) : model.date;
   const lines = (margin.isCharged ? seen : []).flatMap(([risk, { net, open }, unpaid]) => {
-    const lastMark = findMark(books, risk.security.cusip, lastSettled) ?? risk;
+    const opening = books.money.openingMark(risk.security.cusip);
+    const lastMark = opening
+      ? { ...risk, priceMicros: toMicros(opening) }
+      : (findMark(books, risk.security.cusip, lastSettled) ?? risk);
     const unpaidCents =
       sum(unpaid, ({ cents }) => cents) +
       valueAt(

@@ -3,17 +3,20 @@
 import { Decimal, formatCents, formatMicros, sum } from '../../events/amounts.ts';
 import { dateOfDay } from '../../events/dates.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
+import { suspectMovesIn } from '../doubts/suspect-moves.ts';
 import { requireKnownRules } from '../engine/deciding/known-rules.ts';
 import { NotFoundError } from '../errors.ts';
 import type { Log } from '../log/log.ts';
 import { type Point, View } from '../reports/view.ts';
 import { staleTables } from '../rules/clearing-fund/bond-haircuts.ts';
-import { type Risk, RiskModel, type Treatment } from '../rules/clearing-fund/classification.ts';
+import { RiskModel, type Treatment } from '../rules/clearing-fund/classification.ts';
 import { deficitCents, marginDate } from '../rules/clearing-fund/deposits.ts';
 import type { PortfolioName } from '../rules/clearing-fund/exposures.ts';
 import { unseenSplit } from '../rules/clearing-fund/returns.ts';
 import type { AttributionLine } from './margin-attribution.ts';
 import { attributeMargin, haircutOf } from './margin-attribution.ts';
+import type { MarginChange } from './margin-change.ts';
+import { changeSince } from './margin-change.ts';
 import { componentsOf, type MarginComponent } from './margin-components.ts';
 import { grouped } from './words.ts';
 
@@ -36,7 +39,7 @@ export interface MarginSecurity {
   readonly addOns: string;
   /** All four. With the minimum's top-up, these add up to the requirement. */
   readonly total: string;
-  /** What stood in for a missing price, and any suspect jump. */
+  /** What stood in for a missing price, and any suspect move. */
   readonly flags: readonly string[];
 }
 
@@ -51,15 +54,30 @@ export interface MarginExplanation {
   readonly components: readonly MarginComponent[];
   /** Largest total first. */
   readonly securities: readonly MarginSecurity[];
+  /** What has moved the requirement, if `since` was asked. */
+  readonly since?: MarginChange;
   readonly warnings: readonly string[];
   readonly markings: readonly Marking[];
 }
 
 export interface MarginQuestion extends Point {
   readonly member: string;
+  /** A closed day, to split the change since then by its causes. */
+  readonly since?: string;
 }
 
-function flagsOf({ security, closeOn, closes, span, jumpOn, treatment }: Risk, model: RiskModel): string[] {
+/** The formula knows no bound, so one wild day can charge a long more than it is worth. */
+function beyondItsValue({ risk, valueCents, parts }: AttributionLine, model: RiskModel): string | false {
+  if (valueCents <= 0 || parts.volatility <= valueCents) return false;
+  const squares = model.riskOf(risk.security.cusip).returns.map((each) => each * each);
+  const largest = squares.indexOf(Math.max(...squares));
+  const share = Math.round((100 * squares[largest]) / squares.reduce((total, each) => total + each, 0));
+  return `its charge exceeds all that this long can lose, and the return of ${dateOfDay(model.window[largest + 1])} makes ${share}% of its variance`;
+}
+
+function flagsOf(line: AttributionLine, model: RiskModel): string[] {
+  const { security, closeOn, closes, span, treatment } = line.risk;
+  const suspects = suspectMovesIn(model, security.cusip);
   const splitOn = unseenSplit(model.books.prices.historyOf(security.cusip), model.window);
   const missing = treatment.class === 'value-at-risk' ? span - closes : 0;
   const lastTradingDay = model.window.at(-1) ?? 0;
@@ -70,8 +88,8 @@ function flagsOf({ security, closeOn, closes, span, jumpOn, treatment }: Risk, m
       `${missing} of the window's ${span} days have no close: the previous one is repeated, or before the first the return is zero`,
     splitOn !== undefined &&
       `its closes do not move with the split of ${dateOfDay(splitOn)}. If they came adjusted, the split is taken for a return: submit them as traded`,
-    jumpOn !== undefined &&
-      `its price jumped tenfold or more on ${dateOfDay(jumpOn)}, and no recorded split explains it`,
+    ...suspects.slice(-3).map(({ why }) => why),
+    beyondItsValue(line, model),
   ].filter((flag) => flag !== false);
 }
 
@@ -97,11 +115,11 @@ function present(line: AttributionLine, model: RiskModel): MarginSecurity {
     fails: formatCents(parts.fails),
     addOns: formatCents(parts.addOns),
     total: formatCents(totalOf(line)),
-    flags: flagsOf(risk, model),
+    flags: flagsOf(line, model),
   };
 }
 
-export async function explainMargin(log: Log, { member, ...point }: MarginQuestion): Promise<MarginExplanation> {
+export async function explainMargin(log: Log, { member, since, ...point }: MarginQuestion): Promise<MarginExplanation> {
   const { books, position } = await View.at(log, point);
   if (!books.reference.members.has(member)) throw new NotFoundError(`member ${member} was not registered by then`);
   requireKnownRules(books);
@@ -132,6 +150,7 @@ export async function explainMargin(log: Log, { member, ...point }: MarginQuesti
     deficit,
     components,
     securities,
+    ...(since !== undefined && { since: await changeSince(log, books, member, since) }),
     warnings,
     markings: await log.markings(),
   };

@@ -11,6 +11,8 @@ export interface FirmHolding {
   readonly cusip: string;
   readonly quantity: number;
   readonly price?: string;
+  /** Set if the price is an average cost, which says nothing of the price on any day. */
+  readonly isCost?: boolean;
   readonly date?: string;
   readonly settlementDate?: string;
   readonly subAccount?: string;

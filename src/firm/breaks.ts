@@ -1,7 +1,6 @@
 // Holds a sub-account's summary against the day as it was rebuilt. A figure that only follows from a break is left
 // out, but for the closing position and the settlement, which are what the member must act on.
-
-import { formatCents, formatMicros } from '../../events/amounts.ts';
+import { formatCents, formatMicros, valueCents } from '../../events/amounts.ts';
 import { NO_CUSIP } from '../files/dtcc/layouts.ts';
 import type { AccountingSummary, SummaryMoney } from '../files/dtcc/statements.ts';
 import { balanceOf, valuesOf } from '../files/dtcc/statements.ts';
@@ -39,7 +38,7 @@ const MONEY_FIELDS: Partial<Record<SummaryMoney, string>> = {
 const FOLLOWS = 'it follows from the break in ';
 const FLAT = { trades: 0, miscellaneous: 0, deliveries: 0, closing: 0, priceMicros: 0, valueCents: 0 };
 
-export function breaksOf({ day, ours, trades, yesterday }: Compared): Break[] {
+export function breaksOf({ day, ours, trades, yesterday }: Compared, bonds: ReadonlySet<string>): Break[] {
   const { date, member, subAccount, money, lines } = day.summary;
   const found: Break[] = [];
   const add = (field: string, theirs: number | string, own: number | string, about?: Partial<Cause>): void => {
@@ -88,6 +87,14 @@ export function breaksOf({ day, ours, trades, yesterday }: Compared): Break[] {
         cause: 'a price: Settlement Activity has another than the summary',
       });
 
+    for (const { quantity, priceMicros = 0, cents } of movements.get(cusip) ?? []) {
+      const value = valueCents(quantity, priceMicros, bonds.has(cusip) ? 100 : 1);
+      if (their.deliveries === own.deliveries && Math.abs(cents - value) > 1)
+        add('activityValue', formatCents(cents), formatCents(value), {
+          cusip,
+          cause: 'a value in Settlement Activity is not its quantity times its price',
+        });
+    }
     if (their.closing === own.closing)
       add('value', formatCents(their.valueCents), formatCents(own.valueCents), {
         cusip,

@@ -2,7 +2,7 @@
 
 import { formatMicros } from '../../events/amounts.ts';
 import { submissionsOf } from '../../events/batching.ts';
-import { addDays, compareText, dayNumber } from '../../events/dates.ts';
+import { addDays, compareText, dayNumber, laterOf } from '../../events/dates.ts';
 import type { SubmissionOf } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
 import { submissionOfHolding, unlessRegular } from '../files/layouts/firm-rows.ts';
@@ -84,7 +84,8 @@ export class MarginDays {
       await firm.submit({ type: 'OpenDay', date, seed: date }, { type: 'RunCycle', cycle: 'night' });
       await firm.close();
     }
-    await recordThrough(plan.date);
+    // What is left is not due yet, or is dated on a day with no trading and must be refused.
+    await recordThrough(laterOf(plan.tradedThrough, plan.date));
   }
 
   private lastTradingDay(date: string): string {

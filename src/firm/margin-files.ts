@@ -1,14 +1,13 @@
 // Reads the files of one margin calculation into a firm's log, but for the fills, which wait for their days.
 
-import { Decimal, formatMicros, toMicros } from '../../events/amounts.ts';
+import { basename } from 'node:path';
+import { formatMicros, toMicros } from '../../events/amounts.ts';
 import { dateOfDay, dayNumber } from '../../events/dates.ts';
 import type { EventOf, Submission } from '../../events/vocabulary.ts';
 import { rowTypeOf } from '../../events/vocabulary.ts';
-import type { Security } from '../../projections/reference.ts';
+import { isSplit } from '../../projections/corporate-actions.ts';
 import { doubtsOf } from '../doubts/doubts.ts';
-import type { Closes } from '../doubts/file-contents.ts';
 import { FileContents } from '../doubts/file-contents.ts';
-import { firstFew } from '../engine/first-few.ts';
 import { doubtText } from '../files/doubt.ts';
 import type { FirmHolding } from '../files/implied.ts';
 import type { ReadOptions } from '../files/reader.ts';
@@ -18,8 +17,8 @@ import { withSource } from '../files/source.ts';
 import type { SpooledEvent } from '../files/spool.ts';
 import { UnreadableError } from '../files/unreadable.ts';
 import { recordImplied } from '../library/submit-file.ts';
-import type { Scale, TradedPrices } from './adjusted-prices.ts';
-import { LATEST, scaled, scalesOf, splitsOf } from './adjusted-prices.ts';
+import type { Joining, TradedPrices } from './adjusted-prices.ts';
+import { asTraded, isChanged, joiningOf, LATEST, wordsOn } from './adjusted-prices.ts';
 import type { FilePlace, FirmLog } from './firm-log.ts';
 
 export interface ListedHolding extends FirmHolding {
@@ -31,6 +30,13 @@ export interface Business {
   readonly fills: SpooledEvent[];
   readonly holdings: ListedHolding[];
 }
+
+/** Whether a download is named after a symbol, as `GME.csv` is, though the one held has been looked for in vain. */
+const namesAnother = (input: FileInput, held: string | undefined): boolean =>
+  held !== undefined &&
+  /(^|[^A-Za-z])[A-Z]{1,5}([^A-Za-z]|$)/.test(
+    basename(typeof input === 'string' ? input : input.name).replace(/\.\w+$/, ''),
+  );
 
 const BUSINESS = /^(Trade|Opening|OpenDay|RunCycle|CloseDay|ClosingPrice)/;
 
@@ -77,8 +83,13 @@ export class MarginFiles {
   }
 
   /** Records the closes of the listed securities, as they traded. */
-  async readPrices(inputs: readonly FileInput[], traded: ReadonlyMap<string, TradedPrices>): Promise<void> {
-    const { reference } = await this.firm.books();
+  async readPrices(
+    inputs: readonly FileInput[],
+    traded: ReadonlyMap<string, TradedPrices>,
+    date: string | undefined,
+  ): Promise<void> {
+    const books = await this.firm.books();
+    const { reference } = books;
     const options = {
       as: 'ClosingPrice',
       prefersSymbols: this.invented.size > 0,
@@ -88,7 +99,8 @@ export class MarginFiles {
     const [only, other] = reference.cusips.names;
     for (const input of inputs) {
       // A single download names no security, and with one holding there is no doubt whose it is.
-      const fallback = inputs.length === 1 && other === undefined ? { ...options, cusip: only } : undefined;
+      const isOwn = inputs.length === 1 && other === undefined && !namesAnother(input, reference.security(only).symbol);
+      const fallback = isOwn ? { ...options, cusip: only } : undefined;
       const { events, contents, name, isFallback } = await this.read(input, options, fallback);
       if (isFallback) this.assumptions.push(`${name} names no security, so it is taken for the only one held.`);
       const listed = [...contents.closes].filter(([cusip]) => reference.cusips.has(cusip));
@@ -96,9 +108,23 @@ export class MarginFiles {
         this.warnings.push(
           `${name} has no close of any security held. If one file has CUSIPs and the other symbols, pass --securities with both.`,
         );
-      const scales = new Map(
-        listed.flatMap(([cusip, closes]) => this.scalesFor(reference.security(cusip), closes, traded.get(cusip))),
-      );
+      const scales = new Map<string, Joining>();
+      for (const [cusip, closes] of listed) {
+        const known = books.corporateActions.in(cusip).conversions.filter(isSplit);
+        const joining = joiningOf(
+          closes,
+          traded.get(cusip) ?? new Map(),
+          known.map((split) => ({ ...split, day: dayNumber(split.effective) })),
+        );
+        const { assumptions, warnings } = wordsOn(
+          reference.security(cusip).symbol ?? cusip,
+          joining,
+          date ? dayNumber(date) : 0,
+        );
+        this.assumptions.push(...assumptions);
+        this.warnings.push(...warnings);
+        if (isChanged(joining)) scales.set(cusip, joining);
+      }
       for (const { placeOf, ...packed } of events) {
         const { event } = packed;
         if (event.type !== 'ClosingPriceBatch')
@@ -107,13 +133,22 @@ export class MarginFiles {
         if (isPlain) await this.firm.recordEvent(packed, placeOf);
         else await this.recordScaled(event.rows, scales, placeOf);
       }
-      for (const [cusip, own] of scales) await this.firm.record(splitsOf(cusip, own));
+      for (const [cusip, { revealed }] of scales) {
+        if (revealed)
+          await this.firm.submit({
+            type: 'StockSplit',
+            cusip,
+            effective: dateOfDay(revealed.day),
+            newShares: revealed.newShares,
+            oldShares: revealed.oldShares,
+          });
+      }
     }
   }
 
   private async recordScaled(
     rows: EventOf<'ClosingPriceBatch'>['rows'],
-    scales: ReadonlyMap<string, Scale[]>,
+    scales: ReadonlyMap<string, Joining>,
     placeOf: (row: number) => FilePlace,
   ): Promise<void> {
     const { cusips } = (await this.firm.books()).reference;
@@ -121,31 +156,10 @@ export class MarginFiles {
     const closes = kept.map((row): Submission => {
       const { cusip, date, priceMicros } = rows[row];
       const own = scales.get(cusip);
-      const price = formatMicros(own ? scaled(own, dayNumber(date), priceMicros) : priceMicros);
+      const price = formatMicros(own ? asTraded(own, dayNumber(date), priceMicros) : priceMicros);
       return { type: 'ClosingPrice', cusip, date, price };
     });
     await this.firm.record(closes, (index) => placeOf(kept[index]));
-  }
-
-  private scalesFor(
-    { cusip, symbol }: Security,
-    closes: Closes,
-    traded: TradedPrices = new Map(),
-  ): [string, Scale[]][] {
-    const { scales, oddDays } = scalesOf(closes, traded);
-    const name = symbol ?? cusip;
-    if (oddDays.length > 0)
-      this.warnings.push(
-        `The prices of ${name} on ${firstFew(oddDays.map(dateOfDay))} are far from its closes; check those fills.`,
-      );
-    if (scales.length === 0) return [];
-    const ratios = scales.map(({ times, over }) => new Decimal(times).dividedBy(over).toSignificantDigits(4));
-    const splits = splitsOf(cusip, scales).map(({ effective }) => effective);
-    this.assumptions.push(
-      `The closes of ${name} seem adjusted for later splits, so they were multiplied by ${ratios.join(', and then by ')} to meet the traded price.` +
-        (splits.length > 0 ? ` A split is taken to have come by ${splits.join(' and by ')}.` : ''),
-    );
-    return [[cusip, scales]];
   }
 
   /** If nothing in the file is of a listed security, `fallback` is tried as well. */
@@ -200,8 +214,8 @@ export function tradedPrices({ fills, holdings }: Business, date: string | undef
     for (let row = 0; row < quantity.length; row++)
       add(own[cusip.codes[row]], days[tradeDate.codes[row]], priceMicros[row], quantity[row]);
   }
-  for (const { cusip, price, quantity, date: on = date } of holdings)
-    if (price !== undefined)
+  for (const { cusip, price, isCost, quantity, date: on = date } of holdings)
+    if (price !== undefined && !isCost)
       add(pricesOf(cusip), on === undefined ? LATEST : dayNumber(on), toMicros(price), Math.abs(quantity));
   return all;
 }

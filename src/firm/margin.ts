@@ -120,6 +120,7 @@ async function calculate(
   await files.readPrices(
     options.prices,
     new Map([...tradedPrices(added, lastDate), ...tradedPrices(business, lastDate)]),
+    lastDate,
   );
   const books = await firm.books();
   const lastClose = books.prices.latestDay();
@@ -136,6 +137,7 @@ async function calculate(
   const common = [
     options.date === undefined &&
       `The date is ${date}, by the last ${lastDate ? 'date of the fills and positions' : 'close'}.`,
+    date > tradedThrough && `Nothing settles on ${tradedThrough}, so margin is next called at the close of ${date}.`,
     'Every trade settles on time, and the firm has no deposit and the best credit rating.',
     capital === undefined && 'The net capital is not given, so there is no excess capital premium.',
     !securities && 'With no master, a security is a listed share that settles in CNS, unless its row says otherwise.',

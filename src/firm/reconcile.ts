@@ -239,7 +239,7 @@ async function reconcile(firm: FirmLog, source: Source, options: ReconcileOption
         yesterday: yesterday.get(subAccount),
       }),
     );
-    const found = compared.flatMap(breaksOf);
+    const found = compared.flatMap((each) => breaksOf(each, statements.bonds));
     for (const each of found) breaks.push(each);
     days.push({
       ...{ date, positions: sum(compared, (each) => each.day.summary.lines.length), trades: trades.length },

@@ -217,6 +217,7 @@ export class Novate {
   }
 
   async explainMargin(question: MarginQuestion): Promise<MarginExplanation> {
+    if (question.since !== undefined) checkedDate(question.since);
     const { explainMargin } = await import('../explain/margin.ts');
     return explainMargin(this.log, checkedOptions(question));
   }
@@ -260,7 +261,8 @@ export class Novate {
   /** Every member's default under price shocks. */
   async stress({ shocks = [], worst, ...point }: StressOptions = {}): Promise<StressResult> {
     const count = checked('worst', z.int().min(0).max(100).optional(), worst);
-    const { shocksSchema, stress } = await import('../risk/stress.ts');
+    const { shocksSchema } = await import('../risk/shocks.ts');
+    const { stress } = await import('../risk/stress.ts');
     return stress(this.log, checkedOptions(point), checked('shocks', shocksSchema, shocks), count);
   }
 

@@ -1,5 +1,7 @@
-import { dateOfDay } from '../../events/dates.ts';
+import { dateOfDay, dayNumber } from '../../events/dates.ts';
 import type { Books } from '../../projections/books.ts';
+import type { SuspectMove } from '../doubts/suspect-moves.ts';
+import { suspectMovesIn, suspectsInWords } from '../doubts/suspect-moves.ts';
 import { firstFew } from '../engine/first-few.ts';
 import { staleTables } from '../rules/clearing-fund/bond-haircuts.ts';
 import { RiskModel } from '../rules/clearing-fund/classification.ts';
@@ -12,16 +14,19 @@ import { unseenSplit } from '../rules/clearing-fund/returns.ts';
 import { parametersOn } from '../rules/rulebook/in-force.ts';
 import { defineReport, type Query } from './report.ts';
 
-function warnOfJumps({ view: { books }, filter, notes }: Query, date: string): void {
+function warnOfSuspectMoves({ view: { books }, filter, notes }: Query, date: string): void {
   const model = new RiskModel(books, date);
-  const [jumps, splits]: string[][] = [[], []];
+  const [suspects, splits]: [SuspectMove[], string[]] = [[], []];
   for (const cusip of exposedCusips(books)) {
     if (exposuresIn(books, cusip, model, filter.member).net.length === 0) continue;
-    const [{ jumpOn }, splitOn] = [model.riskOf(cusip), unseenSplit(books.prices.historyOf(cusip), model.window)];
+    const splitOn = unseenSplit(books.prices.historyOf(cusip), model.window);
     if (splitOn !== undefined) splits.push(`${cusip} on ${dateOfDay(splitOn)}`);
-    if (jumpOn !== undefined && jumpOn !== splitOn) jumps.push(`${cusip} on ${dateOfDay(jumpOn)}`);
+    // A gap in the closes is common, and `explain margin` has those.
+    suspects.push(
+      ...suspectMovesIn(model, cusip).filter(({ kind, date }) => kind !== 'stale' && dayNumber(date) !== splitOn),
+    );
   }
-  if (jumps.length > 0) notes.push(`Warning: no recorded split explains a tenfold price jump in ${firstFew(jumps)}.`);
+  if (suspects.length > 0) notes.push(`Warning: margin takes suspect moves for returns: ${suspectsInWords(suspects)}.`);
   if (splits.length > 0)
     notes.push(`Warning: the closes do not move with the split in ${firstFew(splits)}. They may have come adjusted.`);
 }
@@ -71,7 +76,7 @@ export const clearingFund = defineReport({
       const stale = staleTables(date, parametersOn(books, date));
       if (stale.length > 0) query.notes.push(`Warning: ${stale.join('; ')}. See novate calibrate.`);
     }
-    warnOfJumps(query, date);
+    warnOfSuspectMoves(query, date);
     return requirements
       .filter((row) => !books.memberships.isStandIn(row.member))
       .map((row) => ({

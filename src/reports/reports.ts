@@ -10,6 +10,7 @@ import { clearingFund } from './clearing-fund.ts';
 import { corporateActions } from './corporate-actions.ts';
 import { days } from './days.ts';
 import { defaults, liquidity } from './defaults.ts';
+import { disclosure } from './disclosure.ts';
 import { fundHistory } from './fund-history.ts';
 import { warnOfStaleMarks } from './marks.ts';
 import { cashReconciliation, money, postings } from './money.ts';
@@ -42,6 +43,7 @@ export const REPORTS = {
   'fund-history': fundHistory,
   defaults,
   liquidity,
+  disclosure,
   refusals,
   days,
   inventory,

@@ -4,13 +4,17 @@ import { setImmediate } from 'node:timers/promises';
 import { formatCents } from '../../events/amounts.ts';
 import { addDays, dayNumber } from '../../events/dates.ts';
 import type { Books } from '../../projections/books.ts';
-import { marginPrice, portfoliosAt } from '../../projections/kept-portfolios.ts';
+import { holdersIn, marginPrice, portfoliosAt } from '../../projections/kept-portfolios.ts';
 import { pricedPer } from '../../projections/reference.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
+import type { SuspectMove } from '../doubts/suspect-moves.ts';
+import { suspectMovesOf, suspectsInWords } from '../doubts/suspect-moves.ts';
+import { firstFew } from '../engine/first-few.ts';
 import { NotFoundError } from '../errors.ts';
 import { counted } from '../explain/words.ts';
 import { booksAt } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
+import { grouped } from '../reports/cells.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
 import { RiskModel } from '../rules/clearing-fund/classification.ts';
 import { exposedCusips, exposuresIn } from '../rules/clearing-fund/exposures.ts';
@@ -23,6 +27,9 @@ import { kupiec } from './kupiec.ts';
 
 const TARGET_RATE = 0.01;
 const WORST_DAYS = 3;
+/** A verdict needs enough days to see one exceedance at the target rate, and most of the days and of the value [A]. */
+const LEAST_FOR_A_VERDICT = { days: 100, share: 2 / 3 };
+const MOST_NAMED = 20;
 /** A day is judged on the books of about a week past its horizon, so that closes which came a little late count. */
 const GRACE_DAYS = 7;
 
@@ -61,7 +68,19 @@ export interface BacktestResult {
   readonly from: string;
   readonly through: string;
   readonly against: 'required' | 'volatility';
-  readonly overall: Coverage;
+  readonly overall: Coverage & {
+    /** The member-days that had a portfolio and could not be judged, and their share of all value held, in percent. */
+    readonly leftOut: number;
+    readonly valueLeftOut: string;
+    /** False if too little was judged. `meetsTarget` then says nothing. */
+    readonly conclusive: boolean;
+  };
+  /** The answer in a sentence or two. */
+  readonly headline: string;
+  /** Days that were left out, though the loss had passed the margin at the latest closes. Worst first. */
+  readonly passedMargin: readonly { member: string; date: string; loss: string; margin: string }[];
+  /** The suspect moves that lost money in a portfolio whose loss exceeded its margin. */
+  readonly suspectMoves: readonly SuspectMove[];
   readonly members: readonly MemberBacktest[];
   readonly notes: readonly string[];
   readonly markings: readonly Marking[];
@@ -141,23 +160,61 @@ class Judge {
   grossCents = 0;
   unpricedCents = 0;
   leftOut = 0;
+  leftOutCents = 0;
+  readonly passed: (Observation & { member: string })[] = [];
+  readonly suspects = new Map<string, SuspectMove>();
 
   judge(books: Books, day: HeldDay): void {
     const { date } = day;
-    for (const { member, lossCents, grossCents, unpricedCents } of realizedLosses(books, day)) {
+    const exceeded = new Set<number>();
+    for (const { member, lossCents, latestLossCents, grossCents, unpricedCents } of realizedLosses(books, day)) {
       const held = day.byMember.get(member);
       if (!held) continue;
+      const observation = { date, lossCents: held.lostCents + latestLossCents, marginCents: held.marginCents };
+      if (isExceeded(observation)) exceeded.add(books.reference.members.indexOf(member));
       if (lossCents === undefined) {
         this.leftOut++;
+        this.leftOutCents += grossCents;
+        if (isExceeded(observation)) this.passed.push({ member, ...observation });
         continue;
       }
       this.grossCents += grossCents;
       this.unpricedCents += unpricedCents;
       if (this.dates.at(-1) !== date) this.dates.push(date);
-      const observation = { date, lossCents: held.lostCents + lossCents, marginCents: held.marginCents };
+
       if (!this.byMember.get(member)?.push(observation)) this.byMember.set(member, [observation]);
     }
+    if (exceeded.size > 0) this.findSuspects(books, day, exceeded);
   }
+
+  private findSuspects(books: Books, { date, horizon, portfolios }: HeldDay, members: ReadonlySet<number>): void {
+    for (const { cusip, pairs } of holdersIn(books, portfolios)) {
+      for (const move of suspectMovesOf(books, cusip, dayNumber(date), dayNumber(horizon))) {
+        const rise = Number(move.to) - Number(move.from);
+        for (let at = 0; at < pairs.length; at += 2)
+          if (members.has(pairs[at]) && pairs[at + 1] * rise < 0) this.suspects.set(cusip + move.date, move);
+      }
+    }
+  }
+}
+
+function headlineOf({
+  from,
+  through,
+  against,
+  overall,
+}: Pick<BacktestResult, 'from' | 'through' | 'against' | 'overall'>): string {
+  const { days, exceedances, coverage, meetsTarget, leftOut, valueLeftOut, conclusive } = overall;
+  const [margin, judged] = [
+    against === 'required' ? 'the requirement' : 'the volatility charge',
+    counted(days, 'member-day'),
+  ];
+  const verdict = conclusive
+    ? `From ${from} to ${through}, ${margin} covered the loss on ${coverage}% of ${judged}: ${meetsTarget ? 'at or above' : 'UNDER'} the 99% target.`
+    : `No verdict, as too little could be judged. From ${from} to ${through}, the loss exceeded ${margin} on ${grouped(exceedances)} of ${judged}.`;
+  return leftOut === 0
+    ? verdict
+    : `${verdict} Left out for want of closes: ${counted(leftOut, 'member-day')}, with ${valueLeftOut}% of the value held.`;
 }
 
 export async function backtest(log: Log, options: BacktestOptions): Promise<BacktestResult> {
@@ -184,11 +241,23 @@ export async function backtest(log: Log, options: BacktestOptions): Promise<Back
   const leftOut =
     judge.leftOut > 0 &&
     `Left out: ${counted(judge.leftOut, 'member-day')} on which over a tenth of the value held had no close on the last day of its horizon.`;
+  const severity = ({ lossCents, marginCents }: Observation): number => lossCents / Math.max(1, marginCents);
+  const passedMargin = judge.passed
+    .sort((a, b) => severity(b) - severity(a))
+    .slice(0, MOST_NAMED)
+    .map((each) => ({ member: each.member, ...presented(each) }));
+  const passed =
+    passedMargin.length > 0 &&
+    `On days that were left out, the loss had passed the margin at the latest closes: ${firstFew(
+      passedMargin.map(
+        ({ member, date, loss, margin }) => `${member} on ${date} (${grouped(loss)} against ${grouped(margin)})`,
+      ),
+      3,
+    )}.`;
   if (all.length === 0) {
     const problem = 'there is nothing to backtest: no closed day has a portfolio and the closes of the days after it';
-    throw new NotFoundError(leftOut ? `${problem}. ${leftOut}` : problem);
+    throw new NotFoundError(leftOut ? `${problem}. ${leftOut} ${passed || ''}`.trim() : problem);
   }
-  const severity = ({ lossCents, marginCents }: Observation): number => lossCents / Math.max(1, marginCents);
   const members = [...judge.byMember.keys()].sort().map((member): MemberBacktest => {
     const own = judge.byMember.get(member) ?? [];
     const worst = own.toSorted((a, b) => severity(b) - severity(a)).slice(0, WORST_DAYS);
@@ -196,16 +265,33 @@ export async function backtest(log: Log, options: BacktestOptions): Promise<Back
     return { member, ...coverageOf(own), worstDays: worst.map(presented), ...(daily && { daily }) };
   });
   const unpriced = ((100 * judge.unpricedCents) / judge.grossCents).toFixed(1);
+  const suspectMoves = [...judge.suspects.values()];
   const notes = [
     leftOut,
+    passed,
+    suspectMoves.length > 0 && `Exceedances may rest on suspect moves: ${suspectsInWords(suspectMoves)}.`,
     judge.unpricedCents > 0 &&
       `${unpriced}% of the value judged had no close on the last day of its horizon, so its latest close stood.`,
   ].filter((note) => note !== false);
   const span = { from: judge.dates[0], through: judge.dates[judge.dates.length - 1] };
+  const valueJudged = judge.grossCents / (judge.grossCents + judge.leftOutCents);
+  const conclusive =
+    all.length >= LEAST_FOR_A_VERDICT.days &&
+    Math.min(valueJudged, all.length / (all.length + judge.leftOut)) >= LEAST_FOR_A_VERDICT.share;
+  const overall = {
+    ...coverageOf(all),
+    leftOut: judge.leftOut,
+    valueLeftOut: (100 - 100 * valueJudged).toFixed(1),
+    conclusive,
+  };
+  const against = options.against ?? 'required';
   return {
     ...span,
-    against: options.against ?? 'required',
-    overall: coverageOf(all),
+    against,
+    headline: headlineOf({ ...span, against, overall }),
+    overall,
+    passedMargin,
+    suspectMoves,
     members,
     notes,
     markings: await log.markings(),

@@ -30,3 +30,7 @@ export function movedPrice(priceMicros: number, moves: readonly PriceMove[]): nu
   );
   return Math.max(1, exact(moved.round().toNumber()));
 }
+
+export const shocksSchema = z.array(z.strictObject({ name: v.text, moves: z.array(priceMove).min(1) })).max(1000);
+export type Shock = z.input<typeof shocksSchema>[number];
+export type GivenShock = z.output<typeof shocksSchema>[number];

@@ -1,24 +1,28 @@
 // Every member's default under a set of shocks. The close-out is a real default's.
 
-import * as z from 'zod';
 import { formatCents, sum } from '../../events/amounts.ts';
-import { compareText } from '../../events/dates.ts';
-import * as v from '../../events/values.ts';
+import type { Books } from '../../projections/books.ts';
 import type { Marking } from '../../projections/settlement-day.ts';
 import { contributionLeftCents } from '../defaults/losses.ts';
+import type { SuspectMove } from '../doubts/suspect-moves.ts';
+import { suspectsInWords } from '../doubts/suspect-moves.ts';
 import { InputError } from '../errors.ts';
 import type { Log } from '../log/log.ts';
 import { grouped } from '../reports/cells.ts';
-import { type Point, View } from '../reports/view.ts';
+import type { Point } from '../reports/view.ts';
+import { View } from '../reports/view.ts';
 import { RiskModel } from '../rules/clearing-fund/classification.ts';
 import { marginDate } from '../rules/clearing-fund/deposits.ts';
-import { isMoved, priceMove } from './shocks.ts';
-import type { Path } from './stressed-losses.ts';
-import { givenPath, pastPath, StressedBooks } from './stressed-losses.ts';
+import { groupBy } from '../rules/group-by.ts';
+import type { Cover } from './cover.ts';
+import { casesOf, coverOf, worstFirst } from './cover.ts';
+import type { Breaking } from './reverse-stress.ts';
+import { ALL_PRICES, breaking } from './reverse-stress.ts';
+import type { GivenShock, Shock } from './shocks.ts';
+import { isMoved } from './shocks.ts';
+import type { HoldingLoss, Path, StressedSecurity } from './stressed-losses.ts';
+import { basisOf, givenPath, pastPath, StressedBooks } from './stressed-losses.ts';
 import { PastMoves } from './worst-days.ts';
-
-export const shocksSchema = z.array(z.strictObject({ name: v.text, moves: z.array(priceMove).min(1) })).max(1000);
-export type Shock = z.input<typeof shocksSchema>[number];
 
 export interface StressOptions extends Point {
   /** Each moves the latest closes, which then stand for all three days. */
@@ -27,6 +31,23 @@ export interface StressOptions extends Point {
   readonly worst?: number;
   /** Also find the smallest move at which the fund no longer covers: of each shock's shape, or else of all prices. */
   readonly reverse?: boolean;
+}
+
+/** One security's part of a member's loss. */
+export interface StressedHolding {
+  readonly cusip: string;
+  readonly symbol: string | null;
+  readonly quantity: number;
+  readonly loss: string;
+  /** From its latest close to the mean price of its close-out, in percent. */
+  readonly move: string;
+  /** For a span of the past: its first and last day. */
+  readonly from?: string;
+  readonly through?: string;
+  /** In such a span it makes its `own` move, or for want of a history that of its `class`, or its `haircut`. */
+  readonly basis: 'given' | 'own' | 'class' | 'haircut';
+  /** Set if its move has a suspect one in it. */
+  readonly suspect?: string;
 }
 
 export interface StressedDefault {
@@ -38,186 +59,175 @@ export interface StressedDefault {
   readonly deposit: string;
   /** The loss beyond its own deposit. */
   readonly uncovered: string;
+  /** The largest parts of the loss. Gains elsewhere may offset them. */
+  readonly securities: readonly StressedHolding[];
 }
 
-/** The worst case of so many members defaulting under one shock. */
-export interface Cover {
-  readonly members: readonly string[];
-  readonly shock: string;
-  readonly uncovered: string;
-  /** The house's contribution and the other members' deposits. */
-  readonly resources: string;
-  readonly covered: boolean;
-}
-
-/** The smallest multiple of a shock at which the fund no longer covers. Null where none is enough. */
-export interface Breaking {
-  readonly shock: string;
-  readonly one: (Cover & { readonly percent: string }) | null;
-  readonly two: (Cover & { readonly percent: string }) | null;
-}
-
-export interface StressResult {
-  readonly date: string;
-  readonly position: number;
+export interface StressVerdict {
   readonly shocks: readonly string[];
-  readonly fund: string;
   readonly coverOne: Cover;
   readonly coverTwo: Cover;
   readonly defaults: readonly StressedDefault[];
+}
+
+export interface StressResult extends StressVerdict {
+  readonly date: string;
+  readonly position: number;
+  readonly fund: string;
   /** In the past span with most of it: the value that had no history there, and moved with its class or by its haircut. */
   readonly withoutHistory: { readonly byClass: string; readonly byHaircut: string };
+  /** The suspect moves within the spans, those that move most value first. */
+  readonly suspectMoves: readonly SuspectMove[];
+  /** If there are any: the answer with each of them taken for no move, and the spans chosen again. */
+  readonly withoutSuspectMoves?: StressVerdict;
   readonly reverse?: readonly Breaking[];
   readonly warnings: readonly string[];
   readonly markings: readonly Marking[];
 }
 
-type Case = { member: string; shock: string; lossCents: number; depositCents: number; uncoveredCents: number };
+const SECURITIES_NAMED = 5;
 
-const worstFirst = (a: Case, b: Case): number =>
-  b.uncoveredCents - a.uncoveredCents || b.lossCents - a.lossCents || compareText(a.member, b.member);
-
-function casesOf(stressed: StressedBooks, shock: string, path: Path): Case[] {
-  const lossOf = stressed.lossesUnder(path);
-  return stressed.books.memberships.active().map((member) => {
-    const [lossCents, depositCents] = [lossOf(member), stressed.books.fund.depositCents(member)];
-    return { member, shock, lossCents, depositCents, uncoveredCents: Math.max(0, lossCents - depositCents) };
-  });
+interface Scene {
+  readonly name: string;
+  readonly path: Path;
+  readonly about: (held: StressedSecurity) => Pick<StressedHolding, 'basis' | 'from' | 'through' | 'suspect'>;
 }
 
-/** `fundCents` has the house's contribution in it. */
-function coverOf(count: number, byShock: readonly Case[][], fundCents: number): Cover {
-  const groups = byShock.map((cases) => {
-    const defaulters = cases.toSorted(worstFirst).slice(0, count);
-    const uncoveredCents = sum(defaulters, (each) => each.uncoveredCents);
-    const resourcesCents = fundCents - sum(defaulters, (each) => each.depositCents);
-    return {
-      defaulters,
-      uncoveredCents,
-      resourcesCents,
-      covered: uncoveredCents <= resourcesCents,
-      lossCents: sum(defaulters, (each) => each.lossCents),
-    };
+const givenScene = ({ name, moves }: GivenShock): Scene => ({
+  name,
+  path: givenPath(moves),
+  about: () => ({ basis: 'given' }),
+});
+
+function pastScenes(stressed: StressedBooks, date: string, worst: number, skipsSuspects: boolean) {
+  const [past, model] = [new PastMoves(stressed.books, date, skipsSuspects), new RiskModel(stressed.books, date)];
+  const gross = new Map(stressed.held.map(({ security, grossCents }) => [security.cusip, grossCents]));
+  const starts = worst === 0 ? [] : past.worstStarts(worst, gross);
+  const scenes = starts.map((start): Scene => {
+    const { from, through } = past.datesOf(start);
+    function about(held: StressedSecurity): ReturnType<Scene['about']> {
+      const basis = basisOf(past, start, held);
+      const [suspect] = skipsSuspects || basis !== 'own' ? [] : past.suspectsIn(held.security.cusip, start);
+      return { from, through, basis, ...(suspect && { suspect: suspect.why }) };
+    }
+    return { name: `${from} to ${through}`, path: pastPath(past, start, model), about };
   });
-  const [worst] = groups.sort(
-    (a, b) => Number(a.covered) - Number(b.covered) || b.uncoveredCents - a.uncoveredCents || b.lossCents - a.lossCents,
+  return { past, starts, scenes };
+}
+
+function holdingOf({ held, quantity, prices, lossCents }: HoldingLoss, { about }: Scene): StressedHolding {
+  const { cusip, symbol = null } = held.security;
+  const move = 100 * (sum(prices, Number) / prices.length / held.mark.priceMicros - 1);
+  return { cusip, symbol, quantity, loss: formatCents(lossCents), move: move.toFixed(2), ...about(held) };
+}
+
+function verdictOf(stressed: StressedBooks, scenes: readonly Scene[], fundCents: number): StressVerdict {
+  const byShock = scenes.map((scene) => casesOf(stressed, scene.name, scene.path).map((each) => ({ ...each, scene })));
+  const worst = byShock[0].map((_, index) => byShock.map((cases) => cases[index]).sort(worstFirst)[0]).sort(worstFirst);
+  const holdings = new Map(
+    scenes.flatMap((scene) => {
+      const members = new Set(worst.flatMap((each) => (each.scene === scene && each.lossCents > 0 ? each.member : [])));
+      return [...stressed.largestLosses(scene.path, members, SECURITIES_NAMED)];
+    }),
   );
   return {
-    members: worst.defaulters.map(({ member }) => member),
-    shock: worst.defaulters[0].shock,
-    uncovered: formatCents(worst.uncoveredCents),
-    resources: formatCents(worst.resourcesCents),
-    covered: worst.covered,
+    shocks: scenes.map(({ name }) => name),
+    coverOne: coverOf(1, byShock, fundCents),
+    coverTwo: coverOf(2, byShock, fundCents),
+    defaults: worst.map(({ member, shock, scene, lossCents, depositCents, uncoveredCents }, index) => ({
+      ...{ rank: index + 1, member, shock, loss: formatCents(lossCents) },
+      ...{ deposit: formatCents(depositCents), uncovered: formatCents(uncoveredCents) },
+      securities: (holdings.get(member) ?? []).map((each) => holdingOf(each, scene)),
+    })),
   };
 }
 
-type Given = z.output<typeof shocksSchema>[number];
-
-const ALL_PRICES: Given[] = [
-  { name: 'all prices down', moves: [{ percent: '-1' }] },
-  { name: 'all prices up', moves: [{ percent: '1' }] },
-];
-
-/** In hundredths of a percent of the shock's largest move: to just short of a total fall, or to a hundredfold rise. */
-function breaking(stressed: StressedBooks, { name, moves }: Given, fundCents: number): Breaking {
-  const percents = moves.map(({ percent }) => Number(percent));
-  const [lead] = percents.toSorted((a, b) => Math.abs(b) - Math.abs(a));
-  const size = Math.abs(lead) || 1;
-  const most = Math.floor(Math.min(1e6, (9999 * size) / Math.max(0, ...percents.map((each) => -each))));
-  const search = (count: number): Breaking['one'] => {
-    const coverAt = (step: number) => {
-      const scaled = moves.map((move, index) => ({
-        ...move,
-        percent: ((percents[index] * step) / size / 100).toFixed(8),
-      }));
-      const percent = ((Math.sign(lead) * step) / 100 + 0).toFixed(2);
-      return { ...coverOf(count, [casesOf(stressed, name, givenPath(scaled))], fundCents), percent };
-    };
-    let [holds, breaks] = [-1, 0];
-    for (; coverAt(breaks).covered; breaks = Math.min(most, Math.max(400, 4 * breaks))) {
-      if (breaks === most) return null;
-      holds = breaks;
-    }
-    while (breaks - holds > 1) {
-      const middle = Math.floor((holds + breaks) / 2);
-      if (coverAt(middle).covered) holds = middle;
-      else breaks = middle;
-    }
-    return coverAt(breaks);
-  };
-  return { shock: name, one: search(1), two: search(2) };
-}
-
-function pastCases(stressed: StressedBooks, date: string, worst: number) {
-  const { books, held } = stressed;
-  const [past, model] = [new PastMoves(books, date), new RiskModel(books, date)];
-  const starts =
-    worst === 0 ? [] : past.worstStarts(worst, new Map(held.map((each) => [each.security.cusip, each.grossCents])));
-  return starts.map((start) => {
-    const standIns = { byClassCents: 0, byHaircutCents: 0 };
-    return { cases: casesOf(stressed, past.nameOf(start), pastPath(past, start, model, standIns)), ...standIns };
+/** What the past spans rest on, beside real moves. */
+function doubtsAbout({ held }: StressedBooks, past: PastMoves, starts: readonly number[]) {
+  const standIns = starts.map((start) => {
+    const byBasis = groupBy(held, (each) => basisOf(past, start, each));
+    return ['class', 'haircut'].map((basis) => sum(byBasis.get(basis) ?? [], ({ grossCents }) => grossCents));
   });
+  const [[byClass, byHaircut] = [0, 0]] = standIns.sort((a, b) => sum(b, Number) - sum(a, Number));
+  const ranked = (movesOf: (cusip: string) => SuspectMove[]): SuspectMove[] =>
+    held
+      .flatMap(({ security, grossCents }) =>
+        movesOf(security.cusip).map((move) => ({
+          move,
+          cents: grossCents * Math.abs(Number(move.to) / Number(move.from) - 1),
+        })),
+      )
+      .sort((a, b) => b.cents - a.cents)
+      .map(({ move }) => move);
+  const suspectMoves = ranked((cusip) =>
+    starts.flatMap((start) => (past.own(cusip, start) ? past.suspectsIn(cusip, start) : [])),
+  );
+  const stale = ranked((cusip) =>
+    starts.length === 0 ? [] : past.suspectsIn(cusip).filter(({ kind }) => kind === 'stale'),
+  );
+  const withoutHistory = { byClass: formatCents(byClass), byHaircut: formatCents(byHaircut) };
+  const warnings = [
+    byClass + byHaircut > 0 &&
+      `Positions with no history in a span were moved with their class (${grouped(withoutHistory.byClass)}) or by their haircut (${grouped(withoutHistory.byHaircut)}).`,
+    stale.length > 0 &&
+      `A move after a stale close is no move of three days, and counts as no history: ${suspectsInWords(stale, 1)}.`,
+    suspectMoves.length > 0 &&
+      `The spans hold suspect moves, so the answer is also given without them: ${suspectsInWords(suspectMoves)}.`,
+  ];
+  return { withoutHistory, suspectMoves, warnings: warnings.filter((warning) => warning !== false) };
+}
+
+const USUAL_SPANS = 10;
+
+/** The largest loss beyond a member's own deposit in the usual spans, without suspect moves. Undefined if there is no span. */
+export async function largestUncoveredCents(log: Log, books: Books): Promise<number | undefined> {
+  const stressed = await StressedBooks.of(log, books);
+  const { scenes } = pastScenes(stressed, marginDate(books), USUAL_SPANS, true);
+  return scenes
+    .flatMap(({ name, path }) => casesOf(stressed, name, path))
+    .sort(worstFirst)
+    .at(0)?.uncoveredCents;
 }
 
 export async function stress(
   log: Log,
   { reverse, ...point }: Point & Pick<StressOptions, 'reverse'>,
-  given: readonly Given[],
-  worst = given.length === 0 ? 10 : 0,
+  given: readonly GivenShock[],
+  worst = given.length === 0 ? USUAL_SPANS : 0,
 ): Promise<StressResult> {
   const { books, position } = await View.at(log, point);
   if (books.memberships.active().length === 0) throw new InputError('the log has no members to stress');
   const unknown = given.flatMap(({ moves }) => moves).find(({ cusip }) => cusip && !books.reference.cusips.has(cusip));
   if (unknown) throw new InputError(`security ${unknown.cusip} is not listed`);
+
   const date = marginDate(books);
   const stressed = await StressedBooks.of(log, books);
-  const past = pastCases(stressed, date, worst);
-  const byShock = [
-    ...given.map(({ name, moves }) => casesOf(stressed, name, givenPath(moves))),
-    ...past.map(({ cases }) => cases),
-  ];
-  if (byShock.length === 0 && !reverse)
+  const { past, starts, scenes: spans } = pastScenes(stressed, date, worst, false);
+  const scenes = [...given.map(givenScene), ...spans];
+  if (scenes.length === 0 && !reverse)
     throw new InputError("the log's prices hold no three-day move to take; give a shock");
-  if (byShock.length === 0) byShock.push(casesOf(stressed, 'no move', givenPath([])));
+  if (scenes.length === 0) scenes.push(givenScene({ name: 'no move', moves: [] }));
 
-  const depositsCents = sum(byShock[0], ({ depositCents }) => depositCents);
+  const depositsCents = sum(books.memberships.active(), (member) => books.fund.depositCents(member));
   const fundCents = depositsCents + (await contributionLeftCents(log, books, date));
-  const defaults = byShock[0]
-    .map((_, index) => byShock.map((cases) => cases[index]).sort(worstFirst)[0])
-    .sort(worstFirst)
-    .map(({ member, shock, lossCents, depositCents, uncoveredCents }, index) => ({
-      rank: index + 1,
-      member,
-      shock,
-      loss: formatCents(lossCents),
-      deposit: formatCents(depositCents),
-      uncovered: formatCents(uncoveredCents),
-    }));
-  const [{ byClassCents = 0, byHaircutCents = 0 } = {}] = past.toSorted(
-    (a, b) => b.byClassCents + b.byHaircutCents - a.byClassCents - a.byHaircutCents,
+  const { warnings, ...doubts } = doubtsAbout(stressed, past, starts);
+  const without = doubts.suspectMoves.length > 0 && [
+    ...given.map(givenScene),
+    ...pastScenes(stressed, date, worst, true).scenes,
+  ];
+  const idle = given.filter(
+    ({ moves }) => !stressed.held.some(({ security }) => moves.some((move) => isMoved(move, security))),
   );
-  const withoutHistory = { byClass: formatCents(byClassCents), byHaircut: formatCents(byHaircutCents) };
-  const warnings = given
-    .filter(({ moves }) => !stressed.held.some(({ security }) => moves.some((move) => isMoved(move, security))))
-    .map(({ name }) => `The shock ${JSON.stringify(name)} moves nothing that anybody holds.`);
-  if (byClassCents + byHaircutCents > 0) {
-    warnings.push(
-      `Positions with no history in a span were moved with their class (${grouped(withoutHistory.byClass)}) or by their haircut (${grouped(withoutHistory.byHaircut)}).`,
-    );
-  }
   return {
-    date,
-    position,
-    shocks: byShock.map(([{ shock }]) => shock),
-    fund: formatCents(depositsCents),
-    coverOne: coverOf(1, byShock, fundCents),
-    coverTwo: coverOf(2, byShock, fundCents),
-    defaults,
-    withoutHistory,
+    ...{ date, position, fund: formatCents(depositsCents), ...verdictOf(stressed, scenes, fundCents), ...doubts },
+    ...(without && { withoutSuspectMoves: verdictOf(stressed, without, fundCents) }),
     ...(reverse && {
       reverse: (given.length > 0 ? given : ALL_PRICES).map((shock) => breaking(stressed, shock, fundCents)),
     }),
-    warnings,
+    warnings: [
+      ...idle.map(({ name }) => `The shock ${JSON.stringify(name)} moves nothing that anybody holds.`),
+      ...warnings,
+    ],
     markings: await log.markings(),
   };
 }

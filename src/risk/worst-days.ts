@@ -1,8 +1,11 @@
 // Shocks taken from the log's own prices.
 
 import { median } from 'simple-statistics';
-import { dateOfDay } from '../../events/dates.ts';
+import { dateOfDay, dayNumber } from '../../events/dates.ts';
 import type { Books } from '../../projections/books.ts';
+import { closesBefore } from '../../projections/prices.ts';
+import type { SuspectMove } from '../doubts/suspect-moves.ts';
+import { isStaleClose, suspectMovesIn } from '../doubts/suspect-moves.ts';
 import { paidOutBetween, payoutsOf, totalReturns } from '../rules/clearing-fund/distributions.ts';
 import { windowOf } from '../rules/clearing-fund/returns.ts';
 import { TRANCHES } from '../rules/membership/guarantee.ts';
@@ -11,12 +14,15 @@ import { TRANCHES } from '../rules/membership/guarantee.ts';
 const LOOK_BACK_DAYS = 540;
 
 export class PastMoves {
-  private readonly window: Int32Array;
+  readonly window: Int32Array;
+  private readonly suspects = new Map<string, SuspectMove[]>();
   private readonly byClass = new Map<string, number[] | undefined>();
 
   constructor(
-    private readonly books: Books,
+    readonly books: Books,
     date: string,
+    /** Takes each suspect move for no move. */
+    private readonly skipsSuspects = false,
   ) {
     this.window = windowOf(books, date, LOOK_BACK_DAYS, books.prices.earliestDay() ?? Number.POSITIVE_INFINITY);
   }
@@ -27,6 +33,7 @@ export class PastMoves {
     const moved = new Float64Array(Math.max(0, returns.length - TRANCHES + 1));
     for (const [cusip, grossCents] of grossCentsByCusip) {
       totalReturns(this.books, cusip, this.window, returns);
+      for (const day of this.skippedDays(cusip)) returns[closesBefore({ days: this.window }, day) - 1] = 0;
       for (let start = 0; start < moved.length; start++) {
         moved[start] +=
           grossCents * Math.abs((1 + returns[start]) * (1 + returns[start + 1]) * (1 + returns[start + 2]) - 1);
@@ -39,8 +46,26 @@ export class PastMoves {
     return starts;
   }
 
-  nameOf(start: number): string {
-    return `${dateOfDay(this.window[start + 1])} to ${dateOfDay(this.window[start + TRANCHES])}`;
+  datesOf(start: number): { from: string; through: string } {
+    return { from: dateOfDay(this.window[start + 1]), through: dateOfDay(this.window[start + TRANCHES]) };
+  }
+
+  /** A security's suspect moves: those within a span, or else all. */
+  suspectsIn(cusip: string, start?: number): SuspectMove[] {
+    const all = this.suspects.get(cusip) ?? suspectMovesIn(this, cusip);
+    this.suspects.set(cusip, all);
+    if (start === undefined || all.length === 0) return all;
+    const { from, through } = this.datesOf(start);
+    return all.filter(({ date, kind }) => kind !== 'stale' && date >= from && date <= through);
+  }
+
+  /** A move after a stale close is of weeks, so it never counts as one of three days. */
+  private skippedDays(cusip: string): number[] {
+    const { days = [] } = this.books.prices.historyOf(cusip) ?? {};
+    const afterGaps = days.filter((day, index) => index > 0 && isStaleClose(days[index - 1], day));
+    return this.skipsSuspects
+      ? [...afterGaps, ...this.suspectsIn(cusip).map(({ date }) => dayNumber(date))]
+      : afterGaps;
   }
 
   /** Each close of a span over the one before the span. Undefined if the security has no history there. */
@@ -49,9 +74,16 @@ export class PastMoves {
       this.books.prices.closeBefore(cusip, day + 1),
     );
     if (!before || closes.at(-1)?.day === before.day) return undefined;
+    const firstMove = closes.find((close) => close && close.day > before.day);
+    if (firstMove && isStaleClose(before.day, firstMove.day)) return undefined;
     const payouts = payoutsOf(this.books, cusip);
+    const undone = (this.skipsSuspects ? this.suspectsIn(cusip, start) : []).map(({ date, from, to }) => ({
+      day: dayNumber(date),
+      factor: Number(from) / Number(to),
+    }));
     return closes.map(
-      (close = before) => (close.priceMicros * paidOutBetween(payouts, before.day, close.day)) / before.priceMicros,
+      (close = before) =>
+        (close.priceMicros * paidOutBetween([...payouts, ...undone], before.day, close.day)) / before.priceMicros,
     );
   }
 

@@ -6,14 +6,16 @@ import type { Random } from './random.ts';
 export const memberNumbers = (count: number): string[] =>
   Array.from({ length: count }, (_, index) => String(101 + index).padStart(4, '0'));
 
-/** `largestCapital` is in dollars. Capital falls with size, and a few small members are thinly capitalised. */
+/** `largestCapital` is in dollars. Capital falls with size, and `thinShare` of the smaller members have a twentieth of the usual. */
 export function* admit(
   members: readonly string[],
   random: Random,
   largestCapital: number,
+  thinShare = 0.15,
 ): Generator<SubmissionInput & { type: 'Member' }> {
   for (const [rank, member] of members.entries()) {
-    const capital = (largestCapital / (rank + 1)) * (rank > 2 && random.chance(0.15) ? 0.05 : random.between(0.5, 1));
+    const capital =
+      (largestCapital / (rank + 1)) * (rank > 2 && random.chance(thinShare) ? 0.05 : random.between(0.5, 1));
     yield {
       type: 'Member',
       member,

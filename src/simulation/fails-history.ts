@@ -1,17 +1,20 @@
 // A member-level history that fits the SEC's files.
 
-import { formatMicros, MICROS_PER_CENT } from '../../events/amounts.ts';
-import { addDays } from '../../events/dates.ts';
+import { formatMicros } from '../../events/amounts.ts';
+import { BATCH_ROWS } from '../../events/batching.ts';
+import { addDays, dateOfDay, dayNumber } from '../../events/dates.ts';
 import type { SubmissionInput, SubmissionOf } from '../../events/vocabulary.ts';
+import { closesBefore } from '../../projections/prices.ts';
 import { InputError } from '../errors.ts';
 import { ALL_BALANCES_FROM, type Fail, type FailsRecord, LEAST_EARLY_BALANCE } from '../files/sec-fails.ts';
 import { type Calendar, calendarOf } from '../rules/calendar/calendar.ts';
 import { regularWay } from '../rules/rulebook/in-force.ts';
 import { admit, memberNumbers, standingPriorities } from './cast.ts';
-import { movements } from './fails-custody.ts';
+import { missingShorts, movements } from './fails-custody.ts';
 import type { Master } from './fails-inputs.ts';
-import { type DayPlan, planDay } from './fails-plan.ts';
-import type { Close } from './fails-prices.ts';
+import type { DayPlan } from './fails-plan.ts';
+import type { History } from './fails-prices.ts';
+import { Trading } from './fails-trading.ts';
 import { Random } from './random.ts';
 import type { Stage } from './stage.ts';
 import { fundDeposits } from './treasury.ts';
@@ -19,28 +22,26 @@ import { fundDeposits } from './treasury.ts';
 /** What the user gave beside the SEC's files. */
 export interface Extras {
   readonly master: Master;
-  /** Those that the SEC's files lack, oldest first. */
-  readonly closes: readonly Close[];
+  readonly histories: ReadonlyMap<string, History>;
 }
 
-function noteOn(firstDate: string, { master, closes }: Extras): string {
+export const hasVolumes = ({ histories }: Extras): boolean =>
+  [...histories.values()].some(({ volumes }) => volumes.size > 0);
+
+function noteOn(firstDate: string, extras: Extras): string {
   const isEarly = firstDate < ALL_BALANCES_FROM;
   const sentences = [
     isEarly
       ? `Securities and dates are the SEC's. So are fail balances, but before ${ALL_BALANCES_FROM} those under ` +
         `${LEAST_EARLY_BALANCE.toLocaleString('en-US')} shares are unknown and show as none. Where it gives no price, prices and values are invented.`
       : "Securities, dates, prices and fail balances are the SEC's.",
-    master.size > 0 && "Securities' classes are from a master file.",
-    closes.length > 0 && "Other closes are from a price history, scaled to the SEC's.",
+    extras.master.size > 0 && "Securities' classes are from a master file.",
+    extras.histories.size > 0 &&
+      `Other closes${hasVolumes(extras) ? ', and volumes,' : ''} are from a price history, scaled to the SEC's.`,
     'Members, trades and inventory are invented: nothing here is a finding about a real firm.',
   ];
   return sentences.filter(Boolean).join(' ');
 }
-
-/** The SEC leaves out mostly prices under a cent. Reports flag a mark that comes from such a trade. */
-const UNKNOWN_PRICE_MICROS = 5000;
-/** Its earliest files leave out every price, which says nothing of how low they were. */
-const INVENTED_PRICE_CENTS = [200, 6000] as const;
 
 /** A missing file is a gap in the record, never a run of days without fails. */
 export function checkUnbroken(record: FailsRecord, calendar: Calendar): void {
@@ -67,10 +68,11 @@ export class FailsHistory {
   private readonly members: string[];
   /** By settlement date, from when a day's trades are made until it has settled. */
   private readonly plans = new Map<string, Map<string, DayPlan>>();
-  private readonly lastPrices = new Map<string, number>();
+  private readonly trading: Trading;
   /** The files' dates, and then those on which the trades of their last days are still to settle. */
   private readonly dueDates: string[];
   private planned = 0;
+  /** The last day whose closes have been handed in from the histories. */
   private closesGiven = 0;
 
   constructor(
@@ -84,19 +86,22 @@ export class FailsHistory {
     this.dueDates = [...this.dates];
     this.random = new Random(seed);
     this.members = memberNumbers(members);
+    this.trading = new Trading(record, extras.histories, this.members, this.random, hasVolumes(extras));
   }
 
   async begin(): Promise<void> {
     await this.stage.submit([
       { type: 'Provenance', kind: 'simulated', note: noteOn(this.dates[0], this.extras) },
-      ...admit(this.members, this.random, 40e9),
+      ...admit(this.members, this.random, 40e9, hasVolumes(this.extras) ? 0 : undefined),
       ...standingPriorities(this.members, this.random),
     ]);
-    const priced = new Set(this.extras.closes.map(({ cusip }) => cusip));
-    const firstRows = [...priced].flatMap(
-      (cusip) => this.failsOn(this.dates.find((date) => this.failsOn(date).has(cusip))).get(cusip) ?? [],
+    const { histories, master } = this.extras;
+    const firstRows = [...histories.keys()].flatMap(
+      (cusip) =>
+        this.failsOn(this.dates.find((date) => this.failsOn(date).has(cusip))).get(cusip) ?? master.get(cusip) ?? [],
     );
     await this.stage.submit(this.listings(firstRows, 'new'));
+    await this.stage.submit([...histories.values()].flatMap(({ splits }) => splits));
     await this.closesThrough(addDays(this.dates[0], -1));
     // Without these the market would stop trading before the files end, and margin would fall away with it.
     const last = this.dates[this.dates.length - 1];
@@ -113,11 +118,12 @@ export class FailsHistory {
     await stage.submit(fundDeposits(stage.books));
     await stage.submit(this.listings(this.failsOn(date).values(), 'renamed'));
     await stage.submitBulk([...this.closes(date)]);
+    await stage.submit([{ type: 'OpenDay', date, seed: `${this.seed}/${date}` }]);
+    await stage.submit(
+      [...this.failsOn(date).values()].flatMap((fail) => [...missingShorts(stage.books, fail, this.members, date)]),
+    );
     await stage.submitBulk([...this.custody(date, next)]);
-    await stage.submit([
-      { type: 'OpenDay', date, seed: `${this.seed}/${date}` },
-      { type: 'RunCycle', cycle: 'night' },
-    ]);
+    await stage.submit([{ type: 'RunCycle', cycle: 'night' }]);
     await this.tradeThrough(date, date);
     await stage.submit([{ type: 'RunCycle', cycle: 'day' }]);
     // Tomorrow's rows give today's closes, which today's margin is worked out at.
@@ -142,10 +148,25 @@ export class FailsHistory {
   }
 
   private async closesThrough(last: string): Promise<void> {
-    const { closes } = this.extras;
-    const first = this.closesGiven;
-    while (this.closesGiven < closes.length && closes[this.closesGiven].date <= last) this.closesGiven++;
-    await this.stage.submitBulk(closes.slice(first, this.closesGiven));
+    const [after, through] = [this.closesGiven, dayNumber(last)];
+    const dates = new Map<number, string>();
+    let closes: SubmissionOf<'ClosingPrice'>[] = [];
+    for (const [cusip, history] of through > after ? this.extras.histories : []) {
+      // The SEC's own close may be there already.
+      const known = this.stage.books.prices.historyOf(cusip)?.days.at(-1);
+      for (let index = closesBefore(history, after + 1); history.days[index] <= through; index++) {
+        const day = history.days[index];
+        const date = dates.get(day) ?? dateOfDay(day);
+        dates.set(day, date);
+        if (day !== known)
+          closes.push({ type: 'ClosingPrice', cusip, date, price: formatMicros(history.pricesMicros[index]) });
+      }
+      if (closes.length < BATCH_ROWS) continue;
+      await this.stage.submitBulk(closes);
+      closes = [];
+    }
+    await this.stage.submitBulk(closes);
+    this.closesGiven = Math.max(after, through);
   }
 
   private async tradeThrough(lastTradeDate: string, settling: string): Promise<void> {
@@ -153,57 +174,28 @@ export class FailsHistory {
       const date = this.dueDates[this.planned];
       if (date > settling && (this.tradeDatesFor(date).at(-1) ?? date) > lastTradeDate) return;
       await this.stage.submit(this.listings(this.failsOn(date).values(), 'new'));
-      await this.stage.submitBulk(this.trades(date));
+      const regular = this.tradeDatesFor(date);
+      const tradeDates = regular.length > 0 ? regular : [this.calendar.tradingDay(date, -1) ?? date];
+      const before = this.plans.get(this.dueDates[this.planned - 1]);
+      const { plans, trades } = this.trading.dueOn(
+        { date, tradeDates, isRegular: regular.length > 0 },
+        before,
+        this.calendar,
+      );
+      this.plans.set(date, plans);
+      await this.stage.submitBulk(trades);
     }
   }
 
-  private *listings(fails: Iterable<Fail>, which: 'new' | 'renamed'): Generator<SubmissionInput> {
+  private *listings(
+    fails: Iterable<Pick<SubmissionOf<'Security'>, 'cusip' | 'symbol' | 'description'>>,
+    which: 'new' | 'renamed',
+  ): Generator<SubmissionInput> {
     const { reference } = this.stage.books;
     for (const { cusip, symbol, description } of fails) {
       const listed = reference.cusips.has(cusip) ? reference.security(cusip) : undefined;
       const renamed = which === 'renamed' && (listed?.symbol !== symbol || listed?.description !== description);
       if (!listed || renamed) yield { ...this.extras.master.get(cusip), type: 'Security', cusip, symbol, description };
-    }
-  }
-
-  private *trades(date: string): Generator<SubmissionOf<'Trade'>> {
-    const { random } = this;
-    const regular = this.tradeDatesFor(date);
-    const tradeDates = regular.length > 0 ? regular : [this.calendar.tradingDay(date, -1) ?? date];
-    const settlementDate = regular.length > 0 ? undefined : date;
-    const dayAfterTrading = this.failsOn(this.calendar.settlementDay(tradeDates[0], 1));
-    const before = this.plans.get(this.dueDates[this.planned - 1]);
-    const plans = new Map<string, DayPlan>();
-    this.plans.set(date, plans);
-
-    // Past the files' end, trading goes on as if the last day's fails stayed.
-    const fails = this.record.days.get(date) ?? this.failsOn(this.dates.at(-1));
-    const hasNoPrices = date < ALL_BALANCES_FROM && [...fails.values()].every((fail) => fail.priceMicros === undefined);
-    const guess = (): number =>
-      hasNoPrices ? Math.round(random.magnitude(...INVENTED_PRICE_CENTS)) * MICROS_PER_CENT : UNKNOWN_PRICE_MICROS;
-    let count = 0;
-    for (const { cusip, quantity: total, priceMicros: known } of fails.values()) {
-      const priceMicros = dayAfterTrading.get(cusip)?.priceMicros ?? known ?? this.lastPrices.get(cusip) ?? guess();
-      this.lastPrices.set(cusip, priceMicros);
-      const plan = planDay(total, (total * priceMicros) / 1e6, before?.get(cusip), this.members, random);
-      plans.set(cusip, plan);
-      const tick = priceMicros >= 1e6 ? 10_000 : 100;
-      for (const trade of plan.trades) {
-        const price = formatMicros(
-          Math.max(1, Math.round((priceMicros * (1 + 0.004 * random.normal())) / tick)) * tick,
-        );
-        const tradeId = `${settlementDate ?? 'S'}${++count}`;
-        yield {
-          type: 'Trade',
-          tradeId,
-          tradeDate: random.pick(tradeDates),
-          cusip,
-          ...trade,
-          price,
-          settlementDate,
-          special: false,
-        };
-      }
     }
   }
 
@@ -225,9 +217,17 @@ export class FailsHistory {
     const cusips = new Set([
       ...books.accounts.cusips(),
       ...books.inventory.cusips(),
-      ...(today?.keys() ?? []),
+
       ...(tomorrow?.keys() ?? []),
     ]);
-    for (const cusip of cusips) yield* movements(books, cusip, this.members, today?.get(cusip), tomorrow?.get(cusip));
+    for (const cusip of cusips)
+      yield* movements(
+        books,
+        cusip,
+        this.members,
+        this.failsOn(date).get(cusip)?.quantity ?? 0,
+        today?.get(cusip),
+        tomorrow?.get(cusip),
+      );
   }
 }

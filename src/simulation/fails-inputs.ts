@@ -1,34 +1,35 @@
 // What may be given beside the SEC's files: a securities master, and price histories.
 
-import { addDays } from '../../events/dates.ts';
+import { addDays, dayNumber } from '../../events/dates.ts';
 import type { Submission, SubmissionOf } from '../../events/vocabulary.ts';
+import { rowTypeOf } from '../../events/vocabulary.ts';
+import { orderCloses } from '../doubts/conflicts.ts';
+import type { Closes } from '../doubts/file-contents.ts';
+import { FileContents } from '../doubts/file-contents.ts';
 import { InputError } from '../errors.ts';
-import { readInto } from '../files/reader.ts';
+import { readInto, spoolFile } from '../files/reader.ts';
 import type { FailsRecord } from '../files/sec-fails.ts';
-import { withSource } from '../files/source.ts';
+import { withSource, withSources } from '../files/source.ts';
 import type { Listing } from '../files/symbols.ts';
 import { Symbols } from '../files/symbols.ts';
 import { groupBy } from '../rules/group-by.ts';
 
 export type Master = ReadonlyMap<string, SubmissionOf<'Security'>>;
 
-async function submissionsIn(
-  path: string,
-  as: Submission['type'],
-  symbols = new Symbols(),
-  warnings: string[] = [],
-): Promise<Submission[]> {
+const leftOutIn = (path: string, notes: readonly string[]): string[] =>
+  notes.flatMap((note) => (note.startsWith('left out') ? `${path}: ${note}` : []));
+
+async function securitiesIn(path: string, warnings: string[]): Promise<SubmissionOf<'Security'>[]> {
   const newSink = () => {
     const all: Submission[] = [];
     return { all, add: (submission: Submission) => void all.push(submission) };
   };
-  const options = { as, symbols: async () => symbols, namedByFile: true, skipsShared: true };
-  const { sink, notes } = await withSource(path, (source) => readInto(source, options, newSink));
-  warnings.push(...notes.filter((note) => note.startsWith('left out')).map((note) => `${path}: ${note}`));
-  const other = sink.all.find(({ type }) => type !== as);
-  if (other) throw new InputError(`${path} should hold only ${as} rows, but has a ${other.type}`);
-  if (sink.all.length === 0) throw new InputError(`${path} holds no ${as} rows`);
-  return sink.all;
+  const { sink, notes } = await withSource(path, (source) => readInto(source, { as: 'Security' }, newSink));
+  warnings.push(...leftOutIn(path, notes));
+  const other = sink.all.find(({ type }) => type !== 'Security');
+  if (other) throw new InputError(`${path} should hold only Security rows, but has a ${other.type}`);
+  if (sink.all.length === 0) throw new InputError(`${path} holds no Security rows`);
+  return sink.all.filter((each) => each.type === 'Security');
 }
 
 /** The SEC's rows show that a security did settle in CNS, so details that would keep it out cannot stand. */
@@ -37,8 +38,7 @@ export async function readMaster(path: string, record: FailsRecord, warnings: st
   const [last] = days[days.length - 1];
   const master = new Map<string, SubmissionOf<'Security'>>();
   let overruled = 0;
-  for (const security of await submissionsIn(path, 'Security')) {
-    if (security.type !== 'Security') continue;
+  for (const security of await securitiesIn(path, warnings)) {
     const { id: _, maturity, ...details } = security;
     const hasFails = days.some(([, fails]) => fails.has(security.cusip));
     const matures = maturity !== undefined && maturity <= last;
@@ -84,15 +84,53 @@ function symbolsOf(record: FailsRecord, master: Master): Symbols {
   return new Symbols([...ofMaster, ...ofSec]);
 }
 
-export async function readCloses(
+/** One security's closes as they were downloaded, oldest first, and its volumes by day number. */
+export interface Download extends Pick<Closes, 'days' | 'pricesMicros'> {
+  readonly volumes: ReadonlyMap<number, number>;
+}
+
+export async function readDownloads(
   paths: readonly string[],
   record: FailsRecord,
   master: Master,
-  warnings: string[],
-): Promise<SubmissionOf<'ClosingPrice'>[]> {
-  if (paths.length === 0) return [];
+  { warnings, signal }: { warnings: string[]; signal?: AbortSignal },
+): Promise<Map<string, Download>> {
+  if (paths.length === 0) return new Map();
   const symbols = symbolsOf(record, master);
-  const files: Submission[][] = [];
-  for (const path of paths) files.push(await submissionsIn(path, 'ClosingPrice', symbols, warnings).catch(withoutFlag));
-  return files.flat().filter((close) => close.type === 'ClosingPrice');
+  // Earlier volumes would only take memory: the first day's trades were made within days of it.
+  const [firstDate] = record.days.keys();
+  const from = addDays(firstDate, -14);
+  const volumes = new Map<string, Map<number, number>>();
+  function onVolume(cusip: string, date: string, shares: number): void {
+    if (date >= from)
+      volumes.set(cusip, (volumes.get(cusip) ?? new Map<number, number>()).set(dayNumber(date), shares));
+  }
+  const options = { as: 'ClosingPrice', symbols: async () => symbols, skipsShared: true, onVolume, signal };
+  return withSources(paths, async (source) => {
+    let contents = new FileContents();
+    const { spool, notes } = await spoolFile(source, options, () => {
+      contents = new FileContents();
+      return contents;
+    }).catch(withoutFlag);
+    try {
+      const other = [...spool.typesIn({ from: 0, to: spool.rows })].find((type) => type !== 'ClosingPriceBatch');
+      if (other)
+        throw new InputError(`${source.name} should hold only ClosingPrice rows, but has a ${rowTypeOf(other)}`);
+      if (spool.rows === 0) throw new InputError(`${source.name} holds no ClosingPrice rows`);
+      const conflicts = [...contents.closes].flatMap(([cusip, closes]) => [...orderCloses(contents, cusip, closes)]);
+      warnings.push(...leftOutIn(source.name, notes));
+      for (const { rows, message } of conflicts.slice(0, 5)) {
+        const { file, line } = spool.originOf(rows[rows.length - 1]);
+        warnings.push(`${file}, line ${line}: ${message}; the later stands`);
+      }
+    } finally {
+      spool.close();
+    }
+    return new Map(
+      [...contents.closes].map(([cusip, { days, pricesMicros }]) => [
+        cusip,
+        { days, pricesMicros, volumes: volumes.get(cusip) ?? new Map() },
+      ]),
+    );
+  });
 }

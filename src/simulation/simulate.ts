@@ -6,9 +6,9 @@ import { Log } from '../log/log.ts';
 import { RetracingStore } from '../log/stores/retracing-store.ts';
 import { Calendar } from '../rules/calendar/calendar.ts';
 import { builtInCalendar } from '../rules/calendar/holidays.ts';
-import { checkUnbroken, FailsHistory } from './fails-history.ts';
-import { type Master, readCloses, readMaster } from './fails-inputs.ts';
-import { closesBetween } from './fails-prices.ts';
+import { checkUnbroken, FailsHistory, hasVolumes } from './fails-history.ts';
+import { type Master, readDownloads, readMaster } from './fails-inputs.ts';
+import { historiesOf, withoutPlaceholders } from './fails-prices.ts';
 import { Market } from './market.ts';
 import { Stage } from './stage.ts';
 
@@ -23,7 +23,7 @@ export interface SimulateOptions {
   readonly fails?: readonly string[];
   /** With `fails`: the path of a securities master, which gives their classes. */
   readonly securities?: string;
-  /** With `fails`: the paths of price histories, whose returns give margin a past. */
+  /** With `fails`: the paths of price histories, whose returns give margin a past. Where they have volumes, each security trades those. */
   readonly prices?: readonly string[];
   readonly signal?: AbortSignal;
   readonly onProgress?: (daysDone: number, days: number) => void;
@@ -39,7 +39,15 @@ export interface SimulateResult extends SubmitResult {
 }
 
 /** February 2014, when Stock Borrow and Pair Off were both in force. */
-export const MARKET_DEFAULTS = { seed: '1', from: '2014-02-03', days: 10, trades: 1000, members: 12, failsMembers: 40 };
+export const MARKET_DEFAULTS = {
+  seed: '1',
+  from: '2014-02-03',
+  days: 10,
+  trades: 1000,
+  members: 12,
+  failsMembers: 40,
+  volumeMembers: 125,
+};
 
 function within(name: string, value: number, least: number, most: number): number {
   if (Number.isInteger(value) && value >= least && value <= most) return value;
@@ -59,12 +67,8 @@ function settlementDays(calendar: Calendar, from: string, days: number): string[
 async function prepare(options: SimulateOptions) {
   const calendar = new Calendar(builtInCalendar());
   const seed = options.seed ?? MARKET_DEFAULTS.seed;
-  const members = within(
-    'members',
-    options.members ?? MARKET_DEFAULTS[options.fails ? 'failsMembers' : 'members'],
-    2,
-    4000,
-  );
+  const membersOr = (usual: number): number => within('members', options.members ?? usual, 2, 4000);
+  const members = membersOr(MARKET_DEFAULTS.members);
   if (seed.length > 400) throw new InputError('the seed must be at most 400 characters');
   if (!options.fails) {
     if ((options.securities ?? options.prices) !== undefined)
@@ -77,18 +81,17 @@ async function prepare(options: SimulateOptions) {
   if ((options.from ?? options.days ?? options.trades) !== undefined) {
     throw new InputError("the SEC's files set the dates and the volume, so from, days and trades cannot go with fails");
   }
-  const record = await readFailsFiles(options.fails);
-  checkUnbroken(record, calendar);
-  const warnings = [...record.warnings];
+  const published = await readFailsFiles(options.fails);
+  checkUnbroken(published, calendar);
+  const warnings = [...published.warnings];
+  const record = withoutPlaceholders(published, warnings);
   const master: Master =
     options.securities === undefined ? new Map() : await readMaster(options.securities, record, warnings);
-  const closes = closesBetween(
-    await readCloses(options.prices ?? [], record, master, warnings),
-    record,
-    calendar,
-    warnings,
-  );
-  return { warnings, on: (stage: Stage) => new FailsHistory(stage, record, seed, members, { master, closes }) };
+  const downloads = await readDownloads(options.prices ?? [], record, master, { warnings, signal: options.signal });
+  const extras = { master, histories: historiesOf(downloads, record, master, calendar, warnings) };
+  const count = membersOr(hasVolumes(extras) ? MARKET_DEFAULTS.volumeMembers : MARKET_DEFAULTS.failsMembers);
+  downloads.clear();
+  return { warnings, on: (stage: Stage) => new FailsHistory(stage, record, seed, count, extras) };
 }
 
 const notNew = (): InputError =>

@@ -21,6 +21,8 @@ export interface Alteration {
   readonly early?: Alteration;
   /** Why it may have done nothing, if it did nothing. */
   readonly hint?: string;
+  /** After the run: what the answer must be read with, if anything. */
+  caveat?(): string | false;
   /** Set where it hands something in that changes nothing. */
   readonly isIdle?: boolean;
 }

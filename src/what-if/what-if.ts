@@ -154,7 +154,9 @@ function warningsOf({ changes }: ReadScenario, alterations: readonly Alteration[
     const problem = acted
       ? first && `${first}${count > 1 ? `, as were ${grouped(count - 1)} more` : ''}`
       : `it matches nothing: ${alteration.hint}`;
-    return problem ? `changes[${index}] (${changes[index].change}): ${problem}.` : [];
+    return [problem, alteration.caveat?.()].flatMap((each) =>
+      each ? `changes[${index}] (${changes[index].change}): ${each}.` : [],
+    );
   });
 }
 

@@ -93,8 +93,8 @@ describeInBrowser('the console', () => {
     const page = await signedIn('member', '#/firm');
     await page.getByLabel('Blotter or positions').setInputFiles('examples/blotter.csv');
     await page.getByLabel('Closing prices').setInputFiles('examples/closes.csv');
-    await page.getByLabel('Quantity').fill('400000');
-    await page.getByLabel('Symbol or CUSIP').fill('EXD');
+    await page.getByLabel('Quantity', { exact: true }).fill('400000');
+    await page.getByLabel('Symbol or CUSIP', { exact: true }).fill('EXD');
     await page.getByRole('button', { name: 'Work out the margin' }).click();
     const { required, whatIf } = await margin(['examples/blotter.csv'], {
       prices: ['examples/closes.csv'],

@@ -57,6 +57,33 @@ test.each([
       `${DATE},Sell,BBB,500,50,Filled`,
     ],
   ],
+  [
+    'orders among executions',
+    [
+      'TradeDate,Symbol,Quantity,TradePrice,LevelOfDetail',
+      `${DATE},AAA,2000,100,ORDER`,
+      `${DATE},AAA,2000,100,EXECUTION`,
+      `${DATE},BBB,-500,50,EXECUTION`,
+    ],
+  ],
+  [
+    'what was ordered beside what was filled',
+    [
+      'Date,Symbol,Side,Quantity,Filled,Price,Avg Fill Price',
+      `${DATE},AAA,Buy,9000,2000,120,100`,
+      `${DATE},BBB,Sell,500,500,40,50`,
+      `${DATE},BBB,Sell,70,0,60,`,
+    ],
+  ],
+  [
+    'sentences',
+    [
+      'Run Date,Action,Symbol,Quantity,Price ($)',
+      '03/15/2021 as of 03/01/2021, YOU BOUGHT AAA INC (Cash),AAA,2000,100',
+      '02/26/2021,YOU SOLD SHORT SALE BBB,BBB,-500,50',
+      '03/01/2021,Reinvest Shares,BBB,1.25,50',
+    ],
+  ],
   ['positions', ['Symbol,Position', 'AAA,2000', 'BBB,-500']],
   ['long and short', ['Symbol,Long/Short,Quantity,Price', 'AAA,Long,2000,100', 'BBB,Short,500,50']],
 ])("a firm's file with %s is read", async (_, lines) => {
@@ -70,6 +97,21 @@ test.each([
   ['a Sunday', '2021-02-28,AAA,Buy,5,100', /blotter.csv, line 2: .*not a trading day/],
 ])('a fill with %s stops the calculation', async (_, row, message) => {
   await expect(margin([blotter(row, `${DATE},AAA,Buy,1,100`)], { prices: [closes] })).rejects.toThrow(message);
+});
+
+test("the only fill may not be lost to a Saturday, nor get another symbol's download", async () => {
+  await expect(margin([blotter('2021-02-27,AAA,Buy,5,100')], { prices: [closes] })).rejects.toThrow(
+    'not a trading day',
+  );
+  const { unpriced } = await margin([purchase], { prices: [file('GME.csv', ['Date,Close', `${DATE},500`])] });
+  expect(unpriced).toMatchObject([{ symbol: 'AAA' }]);
+});
+
+test("a row's amount shows that its price is per 100", async () => {
+  const bond = file('bond.csv', ['Date,CUSIP,Quantity,Price,Amount', `${DATE},${XYZ},1000000,95,-950000`]);
+  expect((await margin([bond], { prices: [closes] })).securities).toMatchObject([
+    { class: 'bond', value: '950000.00' },
+  ]);
 });
 
 test('a trade is tried at its close, beside the answer without it, even if it repeats the blotter', async () => {
@@ -110,15 +152,47 @@ describe('a history that was adjusted for a later split', () => {
     expect(answer.assumptions).toContainEqual(expect.stringContaining('multiplied by 4'));
   });
 
-  test('gives a split where the fills show one', async () => {
+  test('gives a split where fills that have settled show one', async () => {
+    const days = ['01', '02', '03', '04', '05', '08', '09', '10'].map((day) => `2021-03-${day},100`);
+    const answer = await margin([blotter(`${DATE},AAA,Buy,10000,400`, '2021-03-10,AAA,Buy,10000,100')], {
+      prices: [file('history.csv', ['Date,Close', ...days])],
+    });
+    expect([held(answer), haircuts(answer)]).toEqual([{ AAA: 10_000 }, '100000.00']);
+    expect(answer.assumptions).toContainEqual(expect.stringContaining('split 4-for-1 by 2021-03-10'));
+  });
+
+  test('takes a split that is given, and converts the trades that are open over it', async () => {
+    const securities = file(
+      'master.jsonl',
+      [
+        { type: 'Security', cusip: XYZ, symbol: 'AAA' },
+        { type: 'StockSplit', cusip: XYZ, effective: '2021-03-02', newShares: 4, oldShares: 1 },
+      ].map((each) => JSON.stringify(each)),
+    );
     const answer = await margin([blotter(`${DATE},AAA,Buy,10000,400`, '2021-03-02,AAA,Buy,10000,100')], {
       prices: [history(100, 100)],
+      securities,
     });
     expect([held(answer), haircuts(answer)]).toEqual([{ AAA: 50_000 }, '500000.00']);
   });
 
+  test('is not guessed from a mistyped price or an average cost, and no quantity changes', async () => {
+    const mistyped = await margin([blotter(`${DATE},AAA,Buy,10000,100`, '2021-03-02,AAA,Buy,100,10')], {
+      prices: [history(100, 100)],
+    });
+    expect([held(mistyped), mistyped.securities[0].price, mistyped.warnings]).toEqual([
+      { AAA: 10_100 },
+      '100.00',
+      [expect.stringContaining('far from its closes')],
+    ]);
+    const cost = await margin([file('mine.csv', ['Symbol,Position,Avg Price', 'AAA,10,50'])], {
+      prices: [history(100)],
+    });
+    expect(cost.securities[0].price).toBe('100.00');
+  });
+
   test('is not seen in a wild day of a history as it traded', async () => {
-    const answer = await margin([blotter('2021-03-02,AAA,Buy,1000,400')], { prices: [history(347, 194, 325)] });
+    const answer = await margin([blotter('2021-03-02,AAA,Buy,1000,450')], { prices: [history(347, 194, 325)] });
     expect(answer.securities[0].price).toBe('194.00');
   });
 });

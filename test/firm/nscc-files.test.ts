@@ -46,6 +46,12 @@ describe("NSCC's trade file", () => {
     expect(results[1].doubts).toMatchObject([{ code: 'unmatched-trade', lines: [3] }]);
   });
 
+  test('that repeats an earlier one draws a warning', async () => {
+    const first = [bought('0101', '0202', 100), bought('0101', '0202', 7)];
+    const { results } = await submitted(first, [...first, ...[1, 2, 3].map((each) => bought('0101', '0202', each))]);
+    expect(results[1].doubts).toMatchObject([{ code: 'overlapping-blotter' }]);
+  });
+
   test.each([
     ['CRLF', (lines) => lines.map((line) => `${line}\r`)],
     ['no line ends', (lines) => lines.join('')],

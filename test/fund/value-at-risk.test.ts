@@ -95,7 +95,9 @@ describe('bad prices', () => {
     await house.given(wholeDay(DATE));
     expect(cents((await fundOf(house)).valueAtRisk)).toBe(plainValueAtRisk(positions, 'ewma'));
     expect(await flagsOf(house)).toContain(`tenfold or more on ${tradingDays(DATE, DAYS)[200]}`);
-    expect((await house.novate.report('clearing-fund')).notes.join()).toContain(`tenfold price jump in ${cusip}`);
+    expect((await house.novate.report('clearing-fund')).notes.join()).toMatch(
+      new RegExp(`in ${cusip}.*jumped tenfold`),
+    );
   });
 
   test.each([

@@ -68,6 +68,9 @@ const ROUTES = {
   'POST /v1/submissions': { roles: 'operator 0101', body: own },
   'POST /v1/files': { roles: 'operator 0101', body: own },
   'POST /v1/settlements': { roles: 'operator', body: { date: DATE } },
+  // An empty form gets past the roles, and no further.
+  'POST /v1/margins': { roles: EVERYONE, body: {}, status: 400 },
+  'POST /v1/reconciliations': { roles: EVERYONE, body: {}, status: 400 },
   'POST /v1/upgrades': { roles: 'operator' },
   'POST /v1/sweeps': {
     roles: 'operator analyst',
@@ -122,7 +125,7 @@ test('every route answers every role as it should', async () => {
       expect([route, role, answer.status]).toEqual([
         route,
         role,
-        roles.split(' ').includes(role) ? 200 : role === 'nobody' ? 401 : 403,
+        roles.split(' ').includes(role) ? (rest.status ?? 200) : role === 'nobody' ? 401 : 403,
       ]);
     }
   }

@@ -109,7 +109,7 @@ test('OpenAPI names the media types of every answer', async () => {
   ).toEqual([]);
   expect(['/v1/events/stream', '/v1/reports/{name}', '/metrics'].map((route) => typesOf(paths[route].get))).toEqual([
     ['text/event-stream'],
-    ['application/json', 'text/csv', 'application/vnd.apache.parquet'],
+    ['application/json', 'text/csv', 'application/vnd.apache.parquet', 'text/plain'],
     ['text/plain'],
   ]);
 });

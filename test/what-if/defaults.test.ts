@@ -203,7 +203,10 @@ describe('stress', () => {
   test('ranks each member by its worst shock, and says whether the fund covers one and two', async () => {
     const { novate } = await shortOverMonday();
     const result = await novate.stress({ shocks: [shock('30'), shock('-20')] });
-    expect(result.defaults.slice(0, 2)).toEqual([
+    expect(result.defaults[0].securities).toMatchObject([
+      { cusip: XYZ, quantity: -30_001, move: '30.00', loss: '90003.00' },
+    ]);
+    expect(result.defaults.slice(0, 2)).toMatchObject([
       { rank: 1, member: '0101', shock: '30', loss: '90003.00', deposit: '50000.00', uncovered: '40003.00' },
       { rank: 2, member: '0202', shock: '-20', loss: '60002.00', deposit: '46000.00', uncovered: '14002.00' },
     ]);
@@ -234,7 +237,10 @@ describe('stress', () => {
     const house = await shortOverMonday(past, { type: 'Security', cusip: ABC, class: kind });
     await house.given(house.trade(MON, '0303', '0404', 100_000, { cusip: ABC, settlementDate: WED }));
     const result = await house.novate.stress({ worst: 1 });
-    expect(result).toMatchObject({ withoutHistory, warnings: [expect.stringContaining('no history')] });
+    expect(result).toMatchObject({
+      withoutHistory,
+      warnings: expect.arrayContaining([expect.stringContaining('no history')]),
+    });
     expect(result.defaults.find(({ member }) => member === '0303').loss).toBe(loss);
   });
 

@@ -41,6 +41,7 @@ async function backtest({ log, format, ...options }: CommonOptions & BacktestOpt
     },
     rows: members.map(({ worstDays: [{ date, ...worst }], daily: _, ...coverage }) => ({
       ...coverage,
+      meetsTarget: overall.conclusive ? coverage.meetsTarget : null,
       worstDay: date,
       ...worst,
     })),
@@ -49,9 +50,8 @@ async function backtest({ log, format, ...options }: CommonOptions & BacktestOpt
     json: result,
     csv: section,
     words: () => [
-      `From ${result.from} to ${result.through}, ${result.against === 'required' ? 'the requirement' : 'the volatility charge'} covered the loss on ` +
-        `${overall.coverage}% of ${counted(overall.days, 'member-day')}: ${overall.meetsTarget ? 'at or above' : 'UNDER'} the 99% target. ` +
-        `${members.filter(({ meetsTarget }) => !meetsTarget).length} of ${counted(members.length, 'member')} fell under it. The average margin was ${grouped(overall.averageMargin)}.`,
+      result.headline,
+      `${overall.conclusive ? `${members.filter(({ meetsTarget }) => !meetsTarget).length} of ${counted(members.length, 'member')} fell under the target. ` : ''}The average margin was ${grouped(overall.averageMargin)}.`,
       '',
       ...table(section),
       '',

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import type { MarginExplanation, MarginQuestion } from '../../explain/margin.ts';
+import type { MarginChange } from '../../explain/margin-change.ts';
 import { counted } from '../../explain/words.ts';
 import type { Section } from '../command.ts';
 import { type CommonOptions, command, formatOption, printResult, table, wholeNumber, withLog } from '../command.ts';
@@ -50,10 +51,26 @@ export function* marginTables(explanation: MarginExplanation, top: number): Gene
     yield `...and notes on ${counted(flagged.length - top, 'more security', 'more securities')}.`;
 }
 
+const CAUSES = { positions: 'amount', prices: 'amount', rules: 'amount', change: 'amount' } as const;
+
+const changeSection = ({ securities }: MarginChange, top?: number): Section => ({
+  columns: { cusip: 'text', symbol: 'text', ...CAUSES },
+  rows: securities.slice(0, top),
+});
+
+function* changeWords(change: MarginChange, top: number): Generator<string> {
+  const { answer, components, securities, positions, prices, rules } = change;
+  const total = { name: 'required', positions, prices, rules, change: change.change };
+  yield* [answer, '', ...table({ columns: { name: 'text', ...CAUSES }, rows: [...components, total] })];
+  yield* ['', ...table(changeSection(change, top))];
+  if (securities.length > top)
+    yield `...and ${counted(securities.length - top, 'smaller change')}; pass --top, or --format csv for all.`;
+}
+
 function* words(explanation: MarginExplanation, top: number): Generator<string> {
   const { member, date, position, answer, warnings } = explanation;
   yield* [`Clearing Fund of ${member} on ${date} (position ${position})`, '', printable(answer), ''];
-  yield* marginTables(explanation, top);
+  yield* explanation.since ? changeWords(explanation.since, top) : marginTables(explanation, top);
   for (const warning of warnings) yield `Warning: ${warning}.`;
 }
 
@@ -66,7 +83,7 @@ async function explain({
   const explanation = await withLog(log, 'existing', (novate) => novate.explainMargin(question));
   await printResult(format, {
     json: explanation,
-    csv: securitiesSection(explanation),
+    csv: explanation.since ? changeSection(explanation.since) : securitiesSection(explanation),
     words: () => words(explanation, top),
     markings: explanation.markings,
   });
@@ -75,10 +92,12 @@ async function explain({
 export function addExplainMargin(parent: Command): void {
   command(parent, 'margin', "Show each part of a member's Clearing Fund requirement, and what each security adds.", [
     'explain margin --date 2014-02-05 --member 0101',
+    'explain margin --member 0101 --since 2014-02-05',
   ])
     .requiredOption('--member <member>', 'the member')
     .option('--date <date>', 'at the close of this settlement day (default: now)')
     .option('--at <position>', 'at this log position', wholeNumber)
+    .option('--since <date>', 'split the change since that close into positions, prices and volatility, and rules')
     .option('--top <count>', 'how many securities the table shows', wholeNumber, 25)
     .addOption(formatOption())
     .action(explain);

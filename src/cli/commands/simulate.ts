@@ -65,7 +65,7 @@ export function addSimulate(program: Command): void {
     .option('--seed <text>', `the same seed gives the same log (default: ${defaults.seed})`)
     .option(
       '--members <count>',
-      `how many members (default: ${defaults.members}, or ${defaults.failsMembers} with --fails)`,
+      `how many members (default: ${defaults.members}; ${defaults.failsMembers} with --fails, or ${defaults.volumeMembers} with volumes too)`,
       wholeNumber,
     )
     .option('--from <date>', `the first settlement day (default: ${defaults.from})`)
@@ -73,7 +73,10 @@ export function addSimulate(program: Command): void {
     .option('--trades <count>', `how many trades a day (default: ${defaults.trades})`, wholeNumber)
     .option('--fails <file...>', "the SEC's fails-to-deliver files, with no gap between them")
     .option('--securities <file>', 'with --fails: a securities master, which gives their classes')
-    .option('--prices <file...>', "with --fails: price histories, which are scaled to the SEC's prices")
+    .option(
+      '--prices <file...>',
+      "with --fails: histories of closes and perhaps volumes, which are scaled to the SEC's prices",
+    )
     .addOption(formatOption())
     .action(simulate);
 }

@@ -3,8 +3,12 @@ import { counted, grouped } from '../../explain/words.ts';
 import { readJsonFile } from '../../files/json-file.ts';
 import { checked } from '../../library/arguments.ts';
 import type { Point } from '../../reports/view.ts';
-import type { Breaking } from '../../risk/stress.ts';
-import { type Cover, type Shock, shocksSchema } from '../../risk/stress.ts';
+import type { Cover } from '../../risk/cover.ts';
+import type { Breaking } from '../../risk/reverse-stress.ts';
+import type { Shock } from '../../risk/shocks.ts';
+import { shocksSchema } from '../../risk/shocks.ts';
+import type { StressVerdict } from '../../risk/stress.ts';
+import { mostlyFrom, noteOn } from '../../risk/stress-words.ts';
 import {
   type CommonOptions,
   command,
@@ -39,30 +43,72 @@ const verdict = (label: string, { members, shock, uncovered, resources, covered 
       `${grouped(uncovered)} beyond their own deposits, against ${grouped(resources)} from the rest.`,
   );
 
-const breakingWords = ({ shock, one, two }: Breaking): string => {
-  const point = (cover: Breaking['one']) =>
-    cover ? `at ${cover.percent}% (${cover.members.join(' and ')})` : 'at no move';
-  return printable(`Under ${shock}, the fund stops covering one default ${point(one)}, and two ${point(two)}.`);
-};
+function breakingWords({ shock, limit, one, two }: Breaking): string {
+  const move = `${limit.startsWith('-') ? 'fall' : 'rise'}, up to ${grouped(limit.replace('-', ''))}%,`;
+  const point = (cover: Breaking['one'], defaults: string) =>
+    cover
+      ? `the fund stops covering ${defaults} at ${cover.percent}% (${cover.members.join(' and ')})`
+      : `no ${move} exhausts the fund with ${defaults}`;
+  return printable(`Under ${shock}, ${point(one, 'one default')}, and ${point(two, 'two')}.`);
+}
+
+const MEMBERS_IN_DETAIL = 3;
+
+const holdingsSection = ({ defaults }: StressVerdict): Section => ({
+  columns: {
+    member: 'text',
+    cusip: 'text',
+    symbol: 'text',
+    quantity: 'integer',
+    move: 'price',
+    loss: 'amount',
+    dates: 'text',
+    note: 'text',
+  },
+  rows: defaults.slice(0, MEMBERS_IN_DETAIL).flatMap(({ member, securities }) =>
+    securities.map((each) => ({
+      ...each,
+      member,
+      dates: each.from ? `${each.from} to ${each.through}` : null,
+      note: noteOn(each),
+    })),
+  ),
+});
+
+const verdicts = ({ coverOne, coverTwo }: StressVerdict): string[] => [
+  verdict('largest default', coverOne),
+  verdict('largest two', coverTwo),
+];
 
 async function stress({ log, format, shock = [], shocks: file, ...options }: Options): Promise<void> {
   const listed: Shock[] = file === undefined ? [] : checked(file, shocksSchema, await readJsonFile(file, warn));
   const shocks = [...listed, ...checked('--shock', shocksSchema, shock.map(shockOf))];
   const result = await withLog(log, 'existing', (novate) => novate.stress({ ...options, shocks }));
   const section: Section = {
-    columns: { rank: 'integer', member: 'text', shock: 'text', loss: 'amount', deposit: 'amount', uncovered: 'amount' },
-    rows: result.defaults.map((row) => ({ ...row })),
+    columns: {
+      rank: 'integer',
+      member: 'text',
+      shock: 'text',
+      loss: 'amount',
+      deposit: 'amount',
+      uncovered: 'amount',
+      mostlyFrom: 'text',
+    },
+    rows: result.defaults.map(({ securities, ...row }) => ({ ...row, mostlyFrom: mostlyFrom(securities) })),
   };
   await printResult(format, {
     json: result,
     csv: section,
     words: () => [
       `Each member's default after ${result.date}, under ${counted(result.shocks.length, 'shock')}. The fund holds ${grouped(result.fund)}.`,
-      verdict('largest default', result.coverOne),
-      verdict('largest two', result.coverTwo),
+      ...verdicts(result),
+      ...(result.withoutSuspectMoves
+        ? ['', 'Without the suspect moves:', ...verdicts(result.withoutSuspectMoves)]
+        : []),
       ...(result.reverse ? ['', ...result.reverse.map(breakingWords)] : []),
       '',
       ...table(section),
+      ...['', 'The securities behind the worst losses. A move is in percent.', ...table(holdingsSection(result))],
     ],
     markings: result.markings,
   });

@@ -33,7 +33,7 @@ export interface Sink {
   addCancelled?(trade: { tradeId: string; tradeDate: string }, line: number): void;
 }
 
-function valueAt({ codes, values, ids, numbers, decimals }: ValueColumn, row: number): unknown {
+export function valueInColumn({ codes, values, ids, numbers, decimals }: ValueColumn, row: number): unknown {
   const code = typeof codes === 'number' ? codes : codes[row];
   if (code !== PARSED) return values[code];
   if (!numbers) return ids && textAt(ids, row);
@@ -47,7 +47,7 @@ export function addRows(sink: Sink, rows: Rows): void {
   }
   const { type, columns, firstLine, lines, from, to } = rows;
   for (let row = from; row < to; row++) {
-    const values = Object.fromEntries(columns.map((column) => [column.field, valueAt(column, row)]));
+    const values = Object.fromEntries(columns.map((column) => [column.field, valueInColumn(column, row)]));
     sink.add(submissionSchema.parse({ type, ...values }), firstLine + lines[row]);
   }
 }

@@ -5,6 +5,7 @@ import { hash } from 'node:crypto';
 import { canonicalJson } from '../../../events/codec/json.ts';
 import type { Doubt } from '../doubt.ts';
 import type { LogFacts, ReportedTrade } from '../layouts/layout.ts';
+import { quoted } from '../unreadable.ts';
 import type { FixedRecord } from './fixed-width.ts';
 import type { TradeReport } from './trade-reports.ts';
 import { ANONYMOUS } from './trade-reports.ts';
@@ -29,6 +30,9 @@ export class TradeMatching {
 
   /** By terms and side, the next ordinal to try. */
   private readonly next = new Map<string, number>();
+
+  /** By file: its records, and how many of them an earlier file of the same side has too. */
+  private readonly echoes = new Map<string, { records: number; repeated: number; of?: string }>();
 
   constructor(private readonly facts: LogFacts) {}
 
@@ -59,7 +63,10 @@ export class TradeMatching {
   ): string {
     const stem = hash('sha256', canonicalJson(terms), 'base64url').slice(0, 16).replace(/[-_]/g, '0');
     this.reporters.get(tradeDate)?.add(side === 'both' ? MARKET_REPORTS : side === 'buyer' ? buyer : seller);
-    const from = this.next.get(stem + side) ?? 1;
+    const echo = this.echoes.get(record.file) ?? { records: 0, repeated: 0 };
+    this.echoes.set(record.file, echo);
+    echo.records++;
+    const from = this.next.get(stem + side + fileHash) ?? 1;
     for (let ordinal = from; ; ordinal++) {
       const id = `${stem}-${ordinal}`;
       const known: Reported = this.trades.get(id) ?? {
@@ -71,8 +78,12 @@ export class TradeMatching {
         by: {},
         file: record.file,
       };
-      if ((known.by[side] ?? fileHash) !== fileHash) continue;
-      this.next.set(stem + side, ordinal + 1);
+      if ((known.by[side] ?? fileHash) !== fileHash) {
+        echo.repeated++;
+        echo.of = known.file;
+        continue;
+      }
+      this.next.set(stem + side + fileHash, ordinal + 1);
       this.trades.set(id, {
         ...known,
         by: { ...known.by, [side]: fileHash },
@@ -82,12 +93,12 @@ export class TradeMatching {
     }
   }
 
-  /** What only one side has reported. That is a doubt where the other side's file has been handed in too. */
-  unmatched(): { notes: string[]; doubts: Doubt[] } {
+  /** Files that overlap, and what only one side has reported. That is a doubt where the other side's file has come too. */
+  findings(isMarket: boolean): { notes: string[]; doubts: Doubt[] } {
     const doubts: Doubt[] = [];
     const counts = { anonymous: 0, alone: 0, unmatched: 0 };
     for (const { buyer, seller, by, tradeDate, cusip, quantity, file, record } of this.trades.values()) {
-      if (by.both || (by.buyer && by.seller)) continue;
+      if (!isMarket || by.both || (by.buyer && by.seller)) continue;
       const [own, contra] = by.buyer ? [buyer, seller] : [seller, buyer];
       if (contra === ANONYMOUS || !this.reporters.get(tradeDate)?.has(contra)) {
         if (record) counts[contra === ANONYMOUS ? 'anonymous' : 'alone']++;
@@ -98,6 +109,15 @@ export class TradeMatching {
           remedy: `It is recorded. Submit any later file of ${contra}; if the two disagree on its terms, reverse one with a TradeReversal`,
         });
       }
+    }
+    for (const [file, { records, repeated, of = '' }] of this.echoes) {
+      const earlier = [...this.trades.values()].filter((each) => repeated > 0 && each.file === of).length;
+      if (repeated > 0 && 2 * repeated >= Math.min(records, earlier))
+        doubts.push({
+          ...{ code: 'overlapping-blotter', file, lines: [] },
+          message: `${Math.min(records, repeated)} of its records equal those of ${quoted(of)}, and count as further trades`,
+          remedy: 'Hand in each record once: equal records cannot be told from equal trades',
+        });
     }
     const notes = [
       counts.alone > 0 &&

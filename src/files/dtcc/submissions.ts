@@ -90,7 +90,7 @@ export class NsccReader {
   }
 
   end() {
-    const { notes = [], doubts = [] } = (this.context.implied.firm === undefined && this.matching?.unmatched()) || {};
+    const { notes = [], doubts = [] } = this.matching?.findings(this.context.implied.firm === undefined) ?? {};
     return { notes, doubts: [...this.doubts, ...doubts], reporters: this.reporters };
   }
 

@@ -57,6 +57,7 @@ export function fillColumns(rows: FirmRows, books: Books, prefix: string, { conv
     optional('settlementDate', 'dates'),
     optional('tradeId', 'ids'),
     optional('money', 'numbers'),
+    guard(columns.detail, (cell) => rows.isAtLevel(cell)),
     guard(columns.class, (cell) => !isNotCleared(cell, '')),
     guard(columns.member, (cell) => cell === undefined || rows.value('member', cell, 0) === rows.member),
     ...spareGuards(rows.table.header),

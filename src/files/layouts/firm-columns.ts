@@ -21,12 +21,16 @@ const HEADERS = {
     'side bs buysell buyorsell longshort ls action transactiontype transcode tradetype transaction direction type',
   ),
   quantity: words(
-    'filledqty filledquantity fillqty fillquantity execqty executedqty executedquantity lastqty lastshares quantity qty shares size units filled position netposition netquantity netqty unsettledquantity unsettledposition netshares',
+    'filledqty filledquantity fillqty fillquantity execqty executedqty executedquantity lastqty lastshares filled quantity qty qtyquantity shares size units position netposition netquantity netqty unsettledquantity unsettledposition netshares',
   ),
   price: words(
-    'fillprice execprice executionprice tradeprice tprice lastpx price px avgprice averageprice avgpx priceusd unitprice mark markprice marketprice lastprice last close closingprice',
+    'fillprice filledprice avgfillprice averagefillprice execprice executionprice tradeprice tprice lastpx price px avgprice averageprice avgpx priceusd unitprice mark markprice marketprice lastprice last close closingprice',
   ),
   money: ['money'],
+  amount: words('principal principalamount amount grossamount netamount proceeds marketvalue'),
+  maturity: headersOf('maturity'),
+  rating: headersOf('rating'),
+  detail: words('levelofdetail datadiscriminator'),
   tradeId: words('tradeid execid executionid fillid'),
   member: headersOf('member'),
   subAccount: ['subaccount'],
@@ -58,6 +62,10 @@ export function firmColumns(keys: readonly string[]): FirmColumns {
     },
     ...{
       money: of('money'),
+      amount: of('amount'),
+      maturity: of('maturity'),
+      rating: of('rating'),
+      detail: of('detail'),
       tradeId: of('tradeId'),
       member: of('member'),
       subAccount: of('subAccount'),
@@ -71,13 +79,16 @@ const BUYS =
   /^(you)?(b|by|buy|bot|bought|purchase|purchased|l|long|cover|covered|bc|btc|bto|cvr|1|3)(to)?(cover|open|close|long|minus|short)?$/;
 const SELLS =
   /^(you)?(s|sl|sell|sld|sold|sale|sh|short|ss|sse|ssx|sshort|shortsell|shortsale|stc|sto|2|4|5|6)(to)?(short|long|open|close|plus)?(exempt)?$/;
-const NO_TRADES = /dividend|^div$|^cdiv$|interest|fee$|^tax|journal|deposit|withdrawal|wire|^ach$|transfer/;
+const NO_TRADES = /dividend|reinvest|^div$|^cdiv$|interest|fee$|^tax|journal|deposit|withdrawal|wire|^ach$|transfer/;
 
-export const isSide = (cell: Cell): boolean => [BUYS, SELLS].some((words) => words.test(squeezed(textOf(cell))));
+/** Fidelity goes on to describe the security. */
+const sideIn = (cell: Cell): string => squeezed(textOf(cell)).replace(/^(you(bought|sold)).*/, '$1');
+
+export const isSide = (cell: Cell): boolean => [BUYS, SELLS].some((words) => words.test(sideIn(cell)));
 
 /** 1 for a purchase, -1 for a sale, and 0 for a row of cash that is no trade. */
 export function signOf(cell: Cell, header: string): number {
-  const word = squeezed(textOf(cell));
+  const word = sideIn(cell);
   if (BUYS.test(word)) return 1;
   if (SELLS.test(word)) return -1;
   if (NO_TRADES.test(word)) return 0;
@@ -89,5 +100,5 @@ export function signOf(cell: Cell, header: string): number {
 
 /** NSCC clears none of these. An option's symbol has its expiry and its strike. */
 export const isNotCleared = (kind: Cell, symbol: Cell): boolean =>
-  /option|^(opt|fop|fut|futures?|forex|fx|cash|cfds?|crypto\w*)$/.test(squeezed(textOf(kind))) ||
-  /\d{6} ?[CP]\d|\d\d\/\d\d\/\d{2,4} [\d.]+ [CP]/.test(textOf(symbol));
+  /option|^(opt|fop|fut|futures?|forex|fx|cash\w*|moneymarket\w*|cfds?|crypto\w*)$/.test(squeezed(textOf(kind))) ||
+  /\d{6} ?[CP]\d|\d\d\/\d\d\/\d{2,4} [\d.]+ [CP]|^Cash &|^Account Total/.test(textOf(symbol));

@@ -8,7 +8,7 @@ import { STREET } from '../../../projections/memberships.ts';
 import { calendarOf } from '../../rules/calendar/calendar.ts';
 import { regularWay } from '../../rules/rulebook/in-force.ts';
 import type { Field } from '../fields.ts';
-import { fieldNamed, fieldsOf } from '../fields.ts';
+import { fieldNamed, fieldsOf, squeezed } from '../fields.ts';
 import type { FirmHolding, SecurityDetails } from '../implied.ts';
 import { readCell } from '../read-submission.ts';
 import type { Symbols } from '../symbols.ts';
@@ -34,6 +34,8 @@ const field = (name: string): Field => FIELDS_BY_NAME.get(name) ?? fieldNamed('T
 /** Reads the cells that a blotter and a list of positions share. */
 export class FirmRows {
   readonly member: string;
+  /** Interactive Brokers lists orders and totals among the executions. Only the finest level counts. */
+  private readonly level: string | undefined;
 
   constructor(
     readonly table: Table,
@@ -46,6 +48,12 @@ export class FirmRows {
     const named = first && columns.member >= 0 ? this.optional('member', first) : undefined;
     this.member = member ?? context.implied.firm ?? (named === undefined ? DEFAULT_MEMBER : v.member.parse(named));
     context.implied.firm = this.member;
+    const levels = table.below.map(({ cells }) => squeezed(textOf(cells[columns.detail])));
+    this.level = ['execution', 'trade', 'order', 'summary'].find((each) => levels.includes(each));
+  }
+
+  isAtLevel(cell: Cell): boolean {
+    return this.level === undefined || squeezed(textOf(cell)) === this.level;
   }
 
   /** As its schema takes it. */
@@ -66,6 +74,10 @@ export class FirmRows {
   quantity(row: TableRow): number {
     const { columns, table, context } = this;
     const { line, cells } = row;
+    if (!this.isAtLevel(cells[columns.detail])) {
+      context.leftOut.add('otherLevel', `line ${line}`);
+      return 0;
+    }
     const side = columns.side < 0 ? undefined : signOf(cells[columns.side], table.header[columns.side]);
     const member = this.optional('member', row) ?? this.member;
     // The other side, in a report of the firm's own log.
@@ -73,6 +85,15 @@ export class FirmRows {
     if (member !== this.member)
       throw new BadValue(`the row is of member ${member}, and not of ${this.member}`, table.header[columns.member]);
     const isTrade = side !== 0 && !isNotCleared(cells[columns.class], cells[columns.symbol]);
+    if (
+      isTrade &&
+      /\.\d*[1-9]\d*$/.test(textOf(cells[columns.quantity])) &&
+      !/\.\d{3}$/.test(textOf(cells[columns.quantity]))
+    )
+      throw new BadValue(
+        `NSCC settles whole shares, so round ${quoted(textOf(cells[columns.quantity]))} or take the row out`,
+        table.header[columns.quantity],
+      );
     const quantity = isTrade
       ? Number(this.value('quantity', cells[columns.quantity], line, table.header[columns.quantity]))
       : 0;
@@ -87,6 +108,15 @@ export class FirmRows {
     const { invented, securities } = this.context.implied;
     if (this.symbols.listingsOf(name).length > 0) return this.symbols.onlyHolder(name);
     return invented.get(plainSymbol(name)) ?? securities.get(name)?.cusip;
+  }
+
+  /** A bond's price is per 100 of face, which the row's amount gives away. */
+  private isPerHundred({ cells }: TableRow): boolean {
+    const { amount, quantity, price } = this.columns;
+    const [total, count, each] = [amount, quantity, price].map((column) =>
+      Number(textOf(cells[column]).replace(/[^\d.]/g, '')),
+    );
+    return Math.abs((100 * total) / (count * each) - 1) < 0.1;
   }
 
   private cusipOfSymbol(name: string, date: string, details: Omit<SecurityDetails, 'cusip'>): string {
@@ -117,7 +147,15 @@ export class FirmRows {
     const kind = v.securityClass.safeParse(
       readChoice(textOf(cells[columns.class]).replace(/^bonds?$/i, 'corporate'), v.securityClass.options),
     ).data;
-    const details = { class: kind, description: textOf(cells[columns.description]).slice(0, 500) || undefined };
+    const bond = {
+      maturity: this.optional('maturity', row),
+      rating: v.rating.safeParse(textOf(cells[columns.rating])).data,
+    };
+    const details = {
+      ...bond,
+      class: kind ?? (this.isPerHundred(row) ? 'corporate-bond' : undefined),
+      description: textOf(cells[columns.description]).slice(0, 500) || undefined,
+    };
     const cusip = this.optional('cusip', row);
     if (cusip === undefined) return this.cusipOfSymbol(symbol, date, details);
     return this.context.implied.addSecurity({

@@ -58,7 +58,14 @@ export async function firmLayout(
     const date = dated ?? (isOneSided ? undefined : options.date);
     const age = isOpen ? Number(rows.optional('age', row) ?? 1) : undefined;
     const holding: FirmHolding = {
-      ...{ cusip: rows.cusip(row, date), quantity, date, age, price: rows.optional('price', row) },
+      ...{
+        cusip: rows.cusip(row, date),
+        quantity,
+        date,
+        age,
+        isCost: !isBlotter && /^av/.test(keys[columns.price] ?? ''),
+        price: rows.optional('price', row),
+      },
       ...{ settlementDate: rows.optional('settlementDate', row), subAccount: rows.optional('subAccount', row) },
     };
     if (isBlotter && columns.tradeDate >= 0 && (dated === undefined || holding.price === undefined))

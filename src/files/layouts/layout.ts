@@ -52,6 +52,8 @@ export interface LayoutOptions {
   readonly namedByFile?: boolean;
   /** Leaves out a close whose symbol stands for several securities, which is otherwise an error. */
   readonly skipsShared?: boolean;
+  /** Told of the shares traded, where a table of closes has those too. */
+  readonly onVolume?: (cusip: string, date: string, shares: number) => void;
 }
 
 /** Each in the singular and the plural. */
@@ -63,6 +65,7 @@ const REASONS = {
   noCount: ['row that gives no count', 'rows that give no count'],
   settled: ['trade that is in the opening positions', 'trades that are in the opening positions'],
   noTrade: ['row that is no trade in a share or a bond', 'rows that are no trades in shares or bonds'],
+  otherLevel: ['row that sums up others', 'rows that sum up others'],
   notCleared: ['record that NSCC did not accept for clearing', 'records that NSCC did not accept for clearing'],
   outsideCns: ['trade that does not settle in CNS', 'trades that do not settle in CNS'],
   resent: ['message that was sent before', 'messages that were sent before'],

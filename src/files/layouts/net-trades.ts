@@ -1,8 +1,10 @@
 // Novate's own trade-summary: each member's net for a security and its two dates. Any trades that add up to those settle alike.
 
 import { Decimal, formatCents, formatMicros, toCents } from '../../../events/amounts.ts';
+import { dayNumber } from '../../../events/dates.ts';
 import { impliedPriceMicros } from '../../../events/implied.ts';
 import type { Submission } from '../../../events/vocabulary.ts';
+import { marginPrice } from '../../../projections/kept-portfolios.ts';
 import { STREET } from '../../../projections/memberships.ts';
 import { pricedPer } from '../../../projections/reference.ts';
 import { fieldNamed, squeezed } from '../fields.ts';
@@ -54,7 +56,9 @@ export async function netTradesLayout(
       const terms = { quantity: Math.abs(legQuantity), moneyCents: Math.abs(legCents) };
       // The price decides no money, but it marks a security that has no close.
       const priceMicros =
-        (isListed && books.trades.lastPriceMicros(cusip)) || Math.min(1e12, impliedPriceMicros(terms, per));
+        (isListed && marginPrice(books, cusip, dayNumber(tradeDate))) ||
+        Math.min(1e12, impliedPriceMicros(terms, per)) ||
+        1;
       const tradeId = `net-${cusip}-${settlementDate}-${member}-${legQuantity > 0 ? 'B' : 'S'}`;
       const given = { tradeId, tradeDate, cusip, buyer, seller, settlementDate };
       return readSubmission('Trade', given, at, {

@@ -2,7 +2,7 @@
 
 import { Decimal } from '../../../events/amounts.ts';
 import type { Submission } from '../../../events/vocabulary.ts';
-import { columnarOf } from '../columns/plan.ts';
+import { columnarOf, withGuards } from '../columns/plan.ts';
 import { FIELDS, type Field, fieldNamed, fieldsOf, headersOf } from '../fields.ts';
 import { readCell, readSubmission, readValue } from '../read-submission.ts';
 import { Symbols } from '../symbols.ts';
@@ -17,6 +17,7 @@ import { isCrsp, Naming } from './naming.ts';
 import { closeColumnOf, columnAmong, type Series, SYMBOL_HEADERS, seriesOf, symbolRowOf } from './price-series.ts';
 import { spareGuards } from './spare-columns.ts';
 import { typeColumnOf } from './submissions.ts';
+import { volumesOf } from './volumes.ts';
 
 const TYPE = 'ClosingPrice';
 const headersOfAll = (fields: readonly Field[]): string[] => fields.flatMap(({ name }) => headersOf(name));
@@ -114,8 +115,10 @@ export async function priceLayout(
     return textOf(value).slice(1);
   }
 
+  const volumes = new Map(series.map((each) => [each, volumesOf(head, each.column, options, context)]));
   let hasRounded = false;
-  function readClose({ line, cells }: TableRow, each: Series, date: string): Submission[] {
+  function readClose(row: TableRow, each: Series, date: string): Submission[] {
+    const { line, cells } = row;
     const cellOf = (name: string): Cell => given(fieldNamed(TYPE, name), cells[columnOf(name, each)]);
     const cusip = each.cusipOf(cellOf('cusip'), date);
     if (cusip === null) return [];
@@ -124,7 +127,12 @@ export async function priceLayout(
       String(readValue(fieldNamed(TYPE, 'price'), cellOf('price'), { field: header[each.column], ...at })),
     );
     hasRounded ||= close.decimalPlaces() > 6;
-    return [readSubmission(TYPE, { id: cellOf('id'), cusip }, at, { date, price: close.toDecimalPlaces(6).toFixed() })];
+    const submission = readSubmission(TYPE, { id: cellOf('id'), cusip }, at, {
+      date,
+      price: close.toDecimalPlaces(6).toFixed(),
+    });
+    if (submission.type === TYPE) volumes.get(each)?.ofRow(row, submission.cusip, date);
+    return [submission];
   }
 
   function read(row: TableRow): Submission[] {
@@ -153,8 +161,14 @@ export async function priceLayout(
     given: (field: Field, cell: Cell) =>
       field.name === 'cusip' ? first.cusipOf(given(field, cell)) : given(field, cell),
   };
-  const columnar = series.length === 1 ? columnarOf(TYPE, context, sources) : undefined;
-  const used = [dateColumn, idColumn, first.namedIn, ...series.map(({ column }) => column)];
+  const [plain, volume] = [series.length === 1 ? columnarOf(TYPE, context, sources) : undefined, volumes.get(first)];
+  const columnar = plain && volume ? { ...withGuards(plain, [volume.reader]), converted: volume.ofRows } : plain;
+  const used = [
+    dateColumn,
+    idColumn,
+    first.namedIn,
+    ...series.flatMap((each) => [each.column, volumes.get(each)?.column ?? -1]),
+  ];
 
   return {
     type: TYPE,

@@ -45,7 +45,8 @@ function dayOrMonthFirst(text: string, year: string, first: number, second: numb
 }
 
 function dateShown(text: string, reading: Reading): string {
-  const bare = withoutTime(text);
+  // A broker that books a trade late gives both dates, and the second is the trade's.
+  const bare = withoutTime(text.replace(/^\S+ as of /i, ''));
   const yearFirst = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$/.exec(bare) ?? /^(\d{4})(\d\d)(\d\d)(?:\.0)?$/.exec(bare);
   if (yearFirst) return dateOf(text, yearFirst[1], Number(yearFirst[2]), Number(yearFirst[3]));
 

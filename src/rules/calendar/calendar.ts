@@ -17,6 +17,10 @@ export class Calendar {
     this.noSettlement = new Set([...exchangeHolidays, ...bankHolidays]);
   }
 
+  get first(): string {
+    return this.recorded.from;
+  }
+
   covers(date: string): boolean {
     return date >= this.recorded.from && date <= this.recorded.through;
   }

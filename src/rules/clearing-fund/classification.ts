@@ -48,17 +48,18 @@ export class RiskModel {
   private readonly thresholdMicros: number;
   private readonly sharedStart: number | undefined;
 
-  /** `isSettled`: the close is under way, and the day's money has been settled. */
+  /** `isSettled`: the close is under way, and the day's money has been settled. `asOf` is for explaining a change. */
   constructor(
     readonly books: Books,
     readonly date: string,
     readonly isSettled = false,
+    asOf: { prices?: string; parameters?: Parameters } = {},
   ) {
-    this.parameters = parametersOn(books, date);
+    this.parameters = asOf.parameters ?? parametersOn(books, date);
     this.sharedStart = sharedWindowStart(books);
-    this.window = windowOf(books, date, this.parameters['fund.var.windowDays'], this.sharedStart);
+    this.window = windowOf(books, asOf.prices ?? date, this.parameters['fund.var.windowDays'], this.sharedStart);
     this.returns = new Float64Array(Math.max(0, this.window.length - 1));
-    this.day = dayNumber(date);
+    this.day = dayNumber(asOf.prices ?? date);
     this.owed = distributionsOwed(books, date, isSettled);
     this.thresholdMicros = toMicros(this.parameters['fund.haircut.priceThreshold']);
   }
@@ -75,7 +76,7 @@ export class RiskModel {
     if (priceMicros === undefined) throw new Error(`${cusip} has no price on ${this.date}`);
     const own = totalReturns(this.books, cusip, this.window, this.returns);
     const span = this.sharedStart === undefined ? own.span : this.returnCount;
-    const [closes, { jumpOn }] = [Math.min(span, own.closes), own];
+    const closes = Math.min(span, own.closes);
     const treatment = this.treatmentOf(security, priceMicros, closes, span);
     return {
       security,
@@ -86,7 +87,6 @@ export class RiskModel {
       returns: this.returns,
       span,
       closes,
-      jumpOn,
     };
   }
 

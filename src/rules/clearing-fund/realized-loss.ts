@@ -15,6 +15,8 @@ export interface RealizedLoss {
   readonly member: string;
   /** From the prices at which it was margined. Undefined if its own prices cannot judge it. */
   readonly lossCents: number | undefined;
+  /** The same at the latest closes up to the horizon, whether or not those can judge it. */
+  readonly latestLossCents: number;
   readonly grossCents: number;
   readonly unpricedCents: number;
 }
@@ -52,8 +54,9 @@ export function realizedLosses(
   return names.flatMap((member, index) => {
     const [grossCents, unpricedCents] = [gross[index], unpriced[index]];
     const isJudged = grossCents - unpricedCents >= LEAST_PRICED * grossCents;
+    const latestLossCents = Math.round(loss[index]) + 0;
     return grossCents === 0
       ? []
-      : { member, lossCents: isJudged ? Math.round(loss[index]) + 0 : undefined, grossCents, unpricedCents };
+      : { member, lossCents: isJudged ? latestLossCents : undefined, latestLossCents, grossCents, unpricedCents };
   });
 }

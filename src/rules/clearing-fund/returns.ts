@@ -19,11 +19,6 @@ export function windowOf(books: Books, date: string, returns: number, earliest =
   return Int32Array.from(days.reverse());
 }
 
-/** A move of this many times, up or down, is more likely a missing split or a bad price than a return. */
-const JUMP = 10;
-
-const isJump = (previous: number, close: number): boolean => close >= JUMP * previous || previous >= JUMP * close;
-
 /** The day number of the latest split in the window that the closes show no sign of, as when they came adjusted. */
 export function unseenSplit(history: Readonly<PriceHistory> | undefined, window: Int32Array): number | undefined {
   return history?.splits.findLast(({ day, newShares, oldShares }) => {
@@ -41,8 +36,6 @@ export interface ReturnsFacts {
   readonly span: number;
   /** How many of the window's days after its first have a close of their own. */
   readonly closes: number;
-  /** The day number of the latest tenfold move that no recorded split explains. */
-  readonly jumpOn: number | undefined;
 }
 
 /** Fills `returns`. A missing close repeats the previous one, and returns before the first close are zero. */
@@ -53,7 +46,7 @@ export function dailyReturns(
 ): ReturnsFacts {
   if (!history || window.length === 0) {
     returns.fill(0);
-    return { span: 0, closes: 0, jumpOn: undefined };
+    return { span: 0, closes: 0 };
   }
   const { days, pricesMicros, splits } = history;
   let first = 0;
@@ -62,13 +55,13 @@ export function dailyReturns(
   let next = closesBefore(history, window[first] + 1);
   let previous = next === 0 ? 0 : adjustedClose(history, next - 1);
   let closes = first > 0 && days[next - 1] === window[first] ? 1 : 0;
-  let jumpOn: number | undefined;
+
   let index = first + 1;
-  // The usual run of one close a day, with no split or jump, needs no searching.
+  // The usual run of one close a day, with no split, needs no searching.
   const runEnd = previous > 0 && splits.length === 0 ? Math.min(window.length, index + days.length - next) : 0;
   for (; index < runEnd && days[next] === window[index]; index++, next++, closes++) {
     const close = pricesMicros[next];
-    if (isJump(previous, close)) break;
+
     returns[index - 1] = close / previous - 1;
     previous = close;
   }
@@ -77,9 +70,9 @@ export function dailyReturns(
     while (next < days.length && days[next] <= day) next++;
     const close = splits.length === 0 ? pricesMicros[next - 1] : adjustedClose(history, next - 1);
     if (days[next - 1] === day) closes++;
-    if (isJump(previous, close)) jumpOn = day;
+
     returns[index - 1] = close / previous - 1;
     previous = close;
   }
-  return { span: returns.length - first, closes, jumpOn };
+  return { span: returns.length - first, closes };
 }

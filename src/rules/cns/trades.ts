@@ -16,6 +16,7 @@ import { redeemLatecomers } from '../corporate-actions/redemptions.ts';
 import type { Unusual } from '../corporate-actions/standing.ts';
 import { unusualIn } from '../corporate-actions/standing.ts';
 import { limitsOf, MAX_UNSETTLED, TOO_DEAR, TOO_MANY_SHARES, TOO_MUCH_MONEY } from '../limits.ts';
+import { MARKET, takesTrades } from '../membership/guarantee.ts';
 import { notAMember, type Refusal, refuseIf } from '../refusal.ts';
 import { regularWay } from '../rulebook/in-force.ts';
 import type { Screening } from '../screening.ts';
@@ -60,6 +61,10 @@ function refusalOfSize(books: Books, trade: TradeRow, unsettled: Unsettled): Ref
   );
 }
 
+/** The market's account may stand in for a defaulter, but it has nobody to settle a Special Trade with [A]. */
+const notAParty = (books: Books, member: string, { special }: TradeRow): Refusal | undefined =>
+  member === MARKET && !special && takesTrades(books) ? undefined : notAMember(books, member);
+
 /** Gives each trade its verdict. The first reason for a refusal is the one recorded. */
 function screen(books: Books, batch: TradeColumns, unusual: readonly Unusual[], screening: Screening): void {
   const ofDates = perDates(batch, (tradeDate, named) => refusalOfDates(books, tradeDate, named));
@@ -68,8 +73,8 @@ function screen(books: Books, batch: TradeColumns, unusual: readonly Unusual[], 
     const trade = batch.row(row);
     const refusal =
       closedTo(books, trade) ??
-      notAMember(books, trade.buyer) ??
-      notAMember(books, trade.seller) ??
+      notAParty(books, trade.buyer, trade) ??
+      notAParty(books, trade.seller, trade) ??
       ofDates(row) ??
       refuseIf(trade.special && trade.buyer === trade.seller, 'same-party', 'a Special Trade needs two parties') ??
       refusalOfSize(books, trade, unsettled);

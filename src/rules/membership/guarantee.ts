@@ -17,6 +17,9 @@ import { isOn } from '../superseded/switches.ts';
 /** Stands for the market, with which the house trades a defaulter's positions away. */
 export const MARKET = 'CLOSE-OUT';
 
+export const takesTrades = (books: Books): boolean =>
+  books.reference.members.has(MARKET) && books.memberships.endOf(MARKET) === 'market' && isOn(books, 'marketTrades');
+
 export const TRANCHES = 3;
 
 /** An even part of what is left, so that a buy-in or a split in between is allowed for. */

@@ -34,6 +34,7 @@ const OFF_THROUGH = {
   keepsUnpaidLongFree: 2,
   defaultEndsAcatsItems: 2,
   marketAlwaysDelivers: 2,
+  marketTrades: 2,
   closeOutsNameCounterparties: 2,
   closeOutsBarRetirement: 2,
   marginsDistributions: 2,

@@ -17,7 +17,7 @@ export interface SavedForm {
 
 /** A browser sends an empty part for a field in which no file was chosen. */
 const files = z
-  .array(z.file('expected a file'))
+  .array(z.file('expected a file'), 'expected a file')
   .transform((all) => all.filter(({ name, size }) => name !== '' || size > 0));
 
 const common = {

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import * as v from '../../../events/values.ts';
-import { shocksSchema } from '../../risk/stress.ts';
+import { shocksSchema } from '../../risk/shocks.ts';
 import { scenarioSchema } from '../../what-if/scenario.ts';
 import { sweepSchema } from '../../what-if/sweep.ts';
 import { type App, answers, answersWith, type Context } from '../context.ts';

@@ -28,7 +28,11 @@ export function addFirmRoutes(app: App, context: Context): void {
   const most = Math.min(context.limits.uploadBytes, MOST_FORM_BYTES);
   withRawBodies(app, (scope) => {
     for (const [url, kind, takesForm, answer, summary] of ROUTES) {
-      const schema = { summary: `${summary} Nothing is recorded.`, response: answers(answer) };
+      const schema = {
+        summary: `${summary} Nothing is recorded.`,
+        querystring: z.strictObject({}),
+        response: answers(answer),
+      };
       scope.post(url, { config: { access: 'read', takesForm }, schema }, (request, reply) =>
         inTemporaryFolder(async (folder) => {
           const form = { contentType: request.headers['content-type'] ?? '', path: join(folder, 'form') };

@@ -138,7 +138,7 @@ export function addReadingRoutes(app: App, { queries }: Context): void {
       config,
       schema: {
         summary: "Each part of a member's requirement.",
-        querystring: z.strictObject({ ...point, member: v.member.optional() }),
+        querystring: z.strictObject({ ...point, member: v.member.optional(), since: v.date.optional() }),
         response,
       },
     },

@@ -6,6 +6,7 @@ import { Loaded, useAnswer } from '../../parts/loading.tsx';
 import { COLOUR } from '../../parts/plot.ts';
 import { DataTable } from '../../parts/table.tsx';
 import { go, href, usePlace } from '../../place.ts';
+import { SuspectMoves } from './suspect-moves.tsx';
 
 const AGAINST = { required: 'the requirement', volatility: 'the volatility charge' };
 
@@ -68,22 +69,19 @@ export function Backtest() {
   const against = params.against === 'volatility' ? 'volatility' : 'required';
   return (
     <Loaded load={useAnswer<BacktestResult>('backtests', {}, { against })} waiting="Judging each day…">
-      {({ from, through, overall, members, notes, against: tested }) => {
+      {({ headline, overall, members, notes, suspectMoves }) => {
         const worstFirst = members.toSorted((a, b) => b.exceedances - a.exceedances || closestCall(b) - closestCall(a));
         const member = params.member ?? worstFirst[0].member;
         return (
           <>
             <Card>
               <p class="answer">
-                From {from} to {through}, {AGAINST[tested]} covered the loss on {overall.coverage}% of{' '}
-                {counted(overall.days, 'member-day')}:{' '}
-                <strong class={overall.meetsTarget ? 'good' : 'bad'}>
-                  {overall.meetsTarget ? 'at or above' : 'under'} the 99% target
-                </strong>
-                . The average margin was {grouped(overall.averageMargin)}.
+                <span class={overall.conclusive && overall.meetsTarget ? undefined : 'bad'}>{headline}</span> The
+                average margin was {grouped(overall.averageMargin)}.
               </p>
               <Notes notes={notes} />
             </Card>
+            <SuspectMoves moves={suspectMoves} />
             <div class="row">
               <MemberPicker members={members.map((each) => each.member)} member={member} />
               <Picker label="Held against" name="against" value={against} choices={Object.entries(AGAINST)} />
@@ -106,6 +104,7 @@ export function Backtest() {
                 }}
                 rows={worstFirst.map(({ worstDays: [{ date, ...worst }], daily: _, ...coverage }) => ({
                   ...coverage,
+                  meetsTarget: overall.conclusive ? coverage.meetsTarget : null,
                   ...worst,
                   worstDay: date,
                 }))}

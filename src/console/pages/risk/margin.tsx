@@ -5,6 +5,7 @@ import { Loaded, useReport } from '../../parts/loading.tsx';
 import { COLOUR, isEmpty, type Series } from '../../parts/plot.ts';
 import { heading, ReportTable } from '../../parts/table.tsx';
 import { go, href, Redirect, usePlace } from '../../place.ts';
+import { MarginChange } from './margin-change.tsx';
 
 /** From the foot of the bar up. Each keeps its colour, whichever others a member has. */
 const COMPONENTS = {
@@ -90,6 +91,7 @@ export function Margin({ session }: { session: Session }) {
           <>
             <MemberPicker members={members} member={member} />
             {member && <History member={member} date={date} />}
+            {member && <MarginChange member={member} date={date} />}
             <Card title={date ? `Requirements at the close of ${date}` : 'Requirements now'}>
               <ReportTable
                 id="clearing-fund"

@@ -5,6 +5,7 @@ import { usePlace } from '../../place.ts';
 import { may, type Right } from '../../roles.ts';
 import { Backtest } from './backtest.tsx';
 import { Defaults } from './defaults.tsx';
+import { Disclosure } from './disclosure.tsx';
 import { Liquidity } from './liquidity.tsx';
 import { Margin } from './margin.tsx';
 import { Stress } from './stress.tsx';
@@ -15,6 +16,7 @@ const TABS: readonly { name: string; View: ComponentType<{ session: Session }>; 
   { name: 'stress', View: Stress, needs: 'analyse' },
   { name: 'liquidity', View: Liquidity },
   { name: 'defaults', View: Defaults },
+  { name: 'disclosure', View: Disclosure, needs: 'audit' },
 ];
 
 export function Risk({ session }: { session: Session }) {

@@ -1,10 +1,15 @@
 import { counted, grouped } from '../../../reports/cells.ts';
-import type { Breaking, Cover, Shock, StressResult } from '../../../risk/stress.ts';
+import type { Cover } from '../../../risk/cover.ts';
+import type { Breaking } from '../../../risk/reverse-stress.ts';
+import type { Shock } from '../../../risk/shocks.ts';
+import type { StressResult, StressVerdict } from '../../../risk/stress.ts';
+import { mostlyFrom, noteOn } from '../../../risk/stress-words.ts';
 import { Bars, bar } from '../../parts/bars.tsx';
 import { Card, Filters, Notes } from '../../parts/layout.tsx';
 import { Loaded, useAnswer } from '../../parts/loading.tsx';
 import { DataTable } from '../../parts/table.tsx';
-import { usePlace } from '../../place.ts';
+import { href, usePlace } from '../../place.ts';
+import { SuspectMoves } from './suspect-moves.tsx';
 
 const DRAWN = 10;
 
@@ -27,12 +32,19 @@ function CoverCard({ title, cover }: { title: string; cover: Cover }) {
   );
 }
 
+const Covers = ({ verdict, suffix = '' }: { verdict: StressVerdict; suffix?: string }) => (
+  <div class="pair">
+    <CoverCard title={`Cover 1${suffix}`} cover={verdict.coverOne} />
+    <CoverCard title={`Cover 2${suffix}`} cover={verdict.coverTwo} />
+  </div>
+);
+
 function Reverse({ reverse }: { reverse: readonly Breaking[] }) {
-  const rows = reverse.flatMap(({ shock, one, two }) =>
+  const rows = reverse.flatMap(({ shock, limit, one, two }) =>
     [one, two].map((found, index) => ({
       shock,
       cover: `Cover ${index + 1}`,
-      breaksAt: found ? `${grouped(found.percent)}%` : 'no move is enough',
+      breaksAt: found ? `${grouped(found.percent)}%` : `no move up to ${grouped(limit)}% is enough`,
       defaulters: found?.members.join(', ') ?? null,
       uncovered: found?.uncovered ?? null,
       resources: found?.resources ?? null,
@@ -57,6 +69,8 @@ function Reverse({ reverse }: { reverse: readonly Breaking[] }) {
 }
 
 function Losses({ defaults }: Pick<StressResult, 'defaults'>) {
+  const { params } = usePlace();
+  const chosen = defaults.find(({ member }) => member === params.member) ?? defaults.at(0);
   const worst = defaults.filter(({ loss }) => Number(loss) > 0).slice(0, DRAWN);
   return (
     <Card title="Each member's default under its worst shock">
@@ -89,9 +103,35 @@ function Losses({ defaults }: Pick<StressResult, 'defaults'>) {
           loss: 'amount',
           deposit: 'amount',
           uncovered: 'amount',
+          mostlyFrom: 'text',
         }}
-        rows={defaults.map((each) => ({ ...each }))}
+        rows={defaults.map(({ securities, ...each }) => ({ ...each, mostlyFrom: mostlyFrom(securities) }))}
+        links={{ member: (member) => href('risk', { ...params, member }) }}
+        current={(row) => row.member === chosen?.member}
       />
+      {chosen && chosen.securities.length > 0 && (
+        <>
+          <h2>The securities behind the loss of {chosen.member}</h2>
+          <DataTable
+            id="stressed-securities"
+            kinds={{
+              cusip: 'text',
+              symbol: 'text',
+              quantity: 'integer',
+              movePercent: 'price',
+              loss: 'amount',
+              from: 'text',
+              through: 'text',
+              note: 'text',
+            }}
+            rows={chosen.securities.map((each) => ({
+              ...each,
+              movePercent: each.move,
+              note: each.suspect ? `Suspect: ${each.suspect}` : noteOn(each),
+            }))}
+          />
+        </>
+      )}
     </Card>
   );
 }
@@ -118,10 +158,11 @@ export function Stress() {
               deposit.
             </p>
             <Notes notes={result.warnings} />
-            <div class="pair">
-              <CoverCard title="Cover 1" cover={result.coverOne} />
-              <CoverCard title="Cover 2" cover={result.coverTwo} />
-            </div>
+            <Covers verdict={result} />
+            <SuspectMoves moves={result.suspectMoves} />
+            {result.withoutSuspectMoves && (
+              <Covers verdict={result.withoutSuspectMoves} suffix=", without the suspect moves" />
+            )}
             {result.reverse && <Reverse reverse={result.reverse} />}
             <Losses defaults={result.defaults} />
           </>
