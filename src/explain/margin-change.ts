@@ -28,8 +28,8 @@ export interface MarginChange extends ChangeParts {
   readonly required: string;
   readonly answer: string;
   readonly components: readonly (ChangeParts & { readonly name: string })[];
-  /** Largest change first. With the component `minimum`, these add up to the whole. */
-  readonly securities: readonly (ChangeParts & { readonly cusip: string; readonly symbol: string | null })[];
+  /** Largest change first. They add up to the whole: the one with no CUSIP has the minimum's top-up, and any charge with no position behind it. */
+  readonly securities: readonly (ChangeParts & { readonly cusip: string | null; readonly symbol: string | null })[];
 }
 
 /** A member's margin under one set of positions, prices and rules, in cents. */
@@ -40,9 +40,10 @@ interface Figures {
 
 type Cents = Record<Cause, number>;
 
+const NO_SECURITY = '';
 const NO_PARTS = { volatility: 0, markToMarket: 0, fails: 0, addOns: 0 };
 /** These follow from the other charges, today's or earlier ones. */
-const ADD_ONS = ['capitalPremium', 'differential', 'coverage', 'backtesting'];
+const ADD_ONS = ['capitalPremium', 'differential', 'coverage', 'backtesting', 'minimum'];
 
 /** `latest` gives the CUSIP under which a security goes on today. */
 function figuresOf(model: RiskModel, member: string, latest: Books): Figures {
@@ -50,20 +51,26 @@ function figuresOf(model: RiskModel, member: string, latest: Books): Figures {
   if (!books.reference.members.has(member)) return { components: new Map(), securities: new Map() };
   const { margin, lines } = attributeMargin(books, model, member);
   const total = (own: readonly AttributionLine[], part: keyof typeof NO_PARTS) => sum(own, ({ parts }) => parts[part]);
-  return {
-    components: new Map(componentsOf(books, margin, model).map(({ name, amount }) => [name, toCents(amount)])),
-    securities: new Map(
-      [...groupBy(lines, ({ risk }) => currentCusip(latest, risk.security.cusip))].map(([cusip, own]) => [
-        cusip,
-        {
-          volatility: total(own, 'volatility'),
-          markToMarket: total(own, 'markToMarket'),
-          fails: total(own, 'fails'),
-          addOns: total(own, 'addOns'),
-        },
-      ]),
-    ),
-  };
+  const components = new Map(componentsOf(books, margin, model).map(({ name, amount }) => [name, toCents(amount)]));
+  const securities = new Map(
+    [...groupBy(lines, ({ risk }) => currentCusip(latest, risk.security.cusip))].map(([cusip, own]) => [
+      cusip,
+      {
+        volatility: total(own, 'volatility'),
+        markToMarket: total(own, 'markToMarket'),
+        fails: total(own, 'fails'),
+        addOns: total(own, 'addOns'),
+      },
+    ]),
+  );
+  const assigned = sum(securities.values(), (parts) => sum(Object.values(parts), Number));
+  const markToMarket = (components.get('markToMarket') ?? 0) - total(lines, 'markToMarket');
+  securities.set(NO_SECURITY, {
+    ...NO_PARTS,
+    markToMarket,
+    addOns: sum(components.values(), Number) - assigned - markToMarket,
+  });
+  return { components, securities };
 }
 
 /** Today's books under the revision of the rules that earlier books had. */
@@ -133,8 +140,7 @@ export async function changeSince(log: Log, books: Books, member: string, date: 
 
   const components = [...new Set(steps.toReversed().flatMap((each) => [...each.components.keys()]))].map((name) => {
     const [then, moved, priced, now] = steps.map((each) => each.components.get(name) ?? 0);
-    const follows = ADD_ONS.includes(name) || name === 'minimum';
-    const positions = follows
+    const positions = ADD_ONS.includes(name)
       ? ofPositions(priced - then)
       : name === 'markToMarket'
         ? sum(parts, ({ settled }) => settled)
@@ -142,11 +148,10 @@ export async function changeSince(log: Log, books: Books, member: string, date: 
     return { name, positions, prices: priced - then - positions, rules: now - priced };
   });
   // Each view has rounded those shares by itself, so the largest takes the odd cents.
-  const charges = components.filter(({ name }) => name !== 'minimum');
-  const [largest] = charges
+  const [largest] = components
     .filter(({ name }) => ADD_ONS.includes(name))
     .sort((a, b) => Math.abs(changeOf(b)) - Math.abs(changeOf(a)));
-  const odd = totalOf(securities).positions - totalOf(charges).positions;
+  const odd = totalOf(securities).positions - totalOf(components).positions;
   largest.positions += odd;
   largest.prices -= odd;
 
@@ -156,14 +161,14 @@ export async function changeSince(log: Log, books: Books, member: string, date: 
   const isMoved = ({ positions, prices, rules }: Cents): boolean => positions !== 0 || prices !== 0 || rules !== 0;
   return {
     ...{ date, required, ...shown(whole) },
-    answer: `On ${date} it was ${grouped(required)}. Since then positions have ${words(whole.positions)}, prices and volatility have ${words(whole.prices)}, and the rules have ${words(whole.rules)}.`,
+    answer: `On ${date} it was ${grouped(required)}. Since then positions ${words(whole.positions)}, prices and volatility ${words(whole.prices)}, and the rules ${words(whole.rules)}.`,
     components: components.filter(isMoved).map((each) => ({ name: each.name, ...shown(each) })),
     securities: securities
       .filter(isMoved)
       .sort((a, b) => Math.abs(changeOf(b)) - Math.abs(changeOf(a)))
       .map((each) => ({
-        cusip: each.cusip,
-        symbol: books.reference.security(each.cusip).symbol ?? null,
+        cusip: each.cusip || null,
+        symbol: (each.cusip && books.reference.security(each.cusip).symbol) || null,
         ...shown(each),
       })),
   };

@@ -1,6 +1,7 @@
 // A download is mostly adjusted for the splits since, even in its column named Close. The firm's own fills show the
 // prices as they traded, and so by how much. The thresholds here are ours [A].
 
+import { median } from 'simple-statistics';
 import { Decimal, divideRounded } from '../../events/amounts.ts';
 import { dateOfDay } from '../../events/dates.ts';
 import type { Split } from '../../projections/prices.ts';

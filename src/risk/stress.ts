@@ -39,7 +39,7 @@ export interface StressedHolding {
   readonly symbol: string | null;
   readonly quantity: number;
   readonly loss: string;
-  /** From its latest close to the mean price of its close-out, in percent. */
+  /** From its latest close to the worst close for the member in the close-out's three days, in percent. */
   readonly move: string;
   /** For a span of the past: its first and last day. */
   readonly from?: string;
@@ -117,7 +117,7 @@ function pastScenes(stressed: StressedBooks, date: string, worst: number, skipsS
 
 function holdingOf({ held, quantity, prices, lossCents }: HoldingLoss, { about }: Scene): StressedHolding {
   const { cusip, symbol = null } = held.security;
-  const move = 100 * (sum(prices, Number) / prices.length / held.mark.priceMicros - 1);
+  const move = 100 * ((quantity > 0 ? Math.min(...prices) : Math.max(...prices)) / held.mark.priceMicros - 1);
   return { cusip, symbol, quantity, loss: formatCents(lossCents), move: move.toFixed(2), ...about(held) };
 }
 

@@ -113,9 +113,12 @@ export class FailsHistory {
   async settle(date: string): Promise<void> {
     const { stage } = this;
     const next = this.dueDates.at(this.dueDates.indexOf(date) + 1);
+    // Members answer the last close's calls at once. Before the first day there is none, so they go by their first trades.
+    const isFirst = date === this.dates[0];
+    if (!isFirst) await stage.submit(fundDeposits(stage.books));
     await this.tradeThrough(addDays(date, -1), date);
     await this.closesThrough(addDays(date, -1));
-    await stage.submit(fundDeposits(stage.books));
+    if (isFirst) await stage.submit(fundDeposits(stage.books));
     await stage.submit(this.listings(this.failsOn(date).values(), 'renamed'));
     await stage.submitBulk([...this.closes(date)]);
     await stage.submit([{ type: 'OpenDay', date, seed: `${this.seed}/${date}` }]);

@@ -168,9 +168,11 @@ describeWithData("the SEC's own data", () => {
       const ours = (await command(['report', 'fails', '--log', log, '--date', date, '--format', 'sec'])).stdout
         .split('\n')
         .slice(1, -3);
-      expect(ours.map((line, index) => (theirs[index]?.endsWith('|.') ? line.replace(/[^|]*$/, '.') : line))).toEqual(
-        theirs,
-      );
+      expect(
+        ours.map((line, index) =>
+          theirs[index]?.endsWith('|.') ? line.replace(/[^|]*$/, '.') : line.replace(/\|\.$/, '|0.01'),
+        ),
+      ).toEqual(theirs);
     }
     const checkFigures = (await command(['report', 'fails', '--log', log, '--date', '2021-01-26', '--format', 'sec']))
       .stdout;

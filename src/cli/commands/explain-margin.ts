@@ -55,7 +55,7 @@ const CAUSES = { positions: 'amount', prices: 'amount', rules: 'amount', change:
 
 const changeSection = ({ securities }: MarginChange, top?: number): Section => ({
   columns: { cusip: 'text', symbol: 'text', ...CAUSES },
-  rows: securities.slice(0, top),
+  rows: securities.slice(0, top).map((each) => ({ ...each, cusip: each.cusip ?? 'none' })),
 });
 
 function* changeWords(change: MarginChange, top: number): Generator<string> {

@@ -49,6 +49,7 @@ function breakingWords({ shock, limit, one, two }: Breaking): string {
     cover
       ? `the fund stops covering ${defaults} at ${cover.percent}% (${cover.members.join(' and ')})`
       : `no ${move} exhausts the fund with ${defaults}`;
+  if (!one && !two) return printable(`Under ${shock}, no ${move} exhausts the fund, with one default or with two.`);
   return printable(`Under ${shock}, ${point(one, 'one default')}, and ${point(two, 'two')}.`);
 }
 
@@ -108,7 +109,9 @@ async function stress({ log, format, shock = [], shocks: file, ...options }: Opt
       ...(result.reverse ? ['', ...result.reverse.map(breakingWords)] : []),
       '',
       ...table(section),
-      ...['', 'The securities behind the worst losses. A move is in percent.', ...table(holdingsSection(result))],
+      ...(result.defaults.some(({ securities }) => securities.length > 0)
+        ? ['', 'The securities behind the worst losses. A move is in percent.', ...table(holdingsSection(result))]
+        : []),
     ],
     markings: result.markings,
   });
