@@ -1,5 +1,5 @@
 // Loads the SEC's files, and holds every day's fails report to them. Takes the files, with no gap between them,
-// and after them any other flags of `simulate`.
+// and after them any other flags of `simulate`. With --log, the log is kept.
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { unzipSync } from 'fflate';
 import { Novate } from '../dist/src/index.js';
@@ -14,7 +14,7 @@ const files =
   given.length > 0
     ? given
     : readdirSync(FOLDER).flatMap((name) => (name > 'cnsfails202009' ? `${FOLDER}/${name}` : []));
-const log = scratch()('fails.db');
+const log = flags.includes('--log') ? flags.splice(flags.indexOf('--log'), 2)[1] : scratch()('fails.db');
 const load = await command(['simulate', '--log', log, '--format', 'json', '--fails', ...files, ...flags]);
 const { days, from, through, accepted } = JSON.parse(load.stdout);
 
@@ -32,7 +32,9 @@ const closed = (await novate.report('days')).rows;
 for (const { date } of closed) {
   for (const line of [...secLayout((await novate.report('fails', { date })).rows)].slice(1, -2)) {
     const expected = theirs.get(line.slice(0, 18));
-    if ((expected?.endsWith('|.') ? line.replace(/[^|]*$/, '.') : line) !== expected)
+    // Its 0.01 may be a placeholder, which is no price.
+    const unknown = /\|(\.|0\.01)$/.exec(expected ?? '')?.[0];
+    if ((unknown ? line.replace(/\|[^|]*$/, unknown) : line) !== expected)
       throw new Error(`${line} should be ${expected}`);
     theirs.delete(line.slice(0, 18));
   }

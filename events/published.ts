@@ -69,6 +69,7 @@ export function publishRow(row: Row): Row {
   return published;
 }
 
+/** An event as subscribers get it, with its amounts as decimal strings. */
 export function publish({ position, check, event, origin }: RecordedEvent): PublishedEvent {
   const { type, ...fields } = event;
   const data = 'rows' in event ? { ...fields, rows: Array.from<Row, Row>(event.rows, publishRow) } : fields;

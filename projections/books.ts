@@ -85,11 +85,16 @@ export class Books {
     this.keptPortfolios = keep(new KeptPortfolios(sections, this, parent?.keptPortfolios));
   }
 
+  /** The books before the first event. It throws nothing. */
   static empty(): Books {
     return new Books(new SnapshotSections(), 0);
   }
 
-  /** Books from a `snapshot()` that was taken at the end of a commit. */
+  /**
+   * Books from a `snapshot()` that was taken at the end of a commit.
+   *
+   * @throws `Error` if the bytes are no snapshot.
+   */
   static restore(snapshot: Uint8Array, position: number): Books {
     return new Books(new SnapshotSections(snapshot), position);
   }
@@ -104,12 +109,12 @@ export class Books {
     return this.lastPosition;
   }
 
-  /** Books that go their own way from here, and copy only what they change. */
+  /** Books that go their own way from here, and copy only what they change. It throws nothing. */
   fork(): Books {
     return new Books(new SnapshotSections(), this.lastPosition, this.netting, this);
   }
 
-  /** The same books always give the same bytes. A day's digest is their SHA-256. */
+  /** The same books always give the same bytes. A day's digest is their SHA-256. It throws nothing. */
   snapshot(): Uint8Array {
     this.trades.post();
     this.rowsSinceSnapshot = 0;
@@ -124,6 +129,13 @@ export class Books {
     this.apply(recorded);
   }
 
+  /**
+   * Folds the next event into the books.
+   *
+   * @throws `RangeError` if it does not follow the last one applied.
+   * @example
+   * for await (const event of novate.events()) books.apply(unpublish(event));
+   */
   apply({ position, event }: RecordedEvent): void {
     if (position !== this.lastPosition + 1) {
       throw new RangeError(`the books are at position ${this.lastPosition} and cannot take position ${position}`);

@@ -23,7 +23,11 @@ export interface AttestResult {
   readonly markings: readonly Marking[];
 }
 
-/** Writes a new private key, which only its owner can read, and gives the public one. */
+/**
+ * Writes a new private key, which only its owner can read, and gives the public one.
+ *
+ * @throws `InputError` if the file exists already.
+ */
 export function createSigningKey(path: string, name: string): string {
   writeNewSecret(path, PrivateKey.generate(name));
   return String(readKey(path).publicKey);

@@ -9,7 +9,8 @@ import { isUrl } from '../log/stores/esdb/address.ts';
 import { csvLines } from '../reports/csv.ts';
 import type { ColumnKind, ReportRow } from '../reports/report.ts';
 import { columnsOf } from '../reports/report.ts';
-import { FORMATS, type Format, markingLines, tableLines } from './formats.ts';
+import { FORMATS, type Format, markingLines } from './formats.ts';
+import { tableLines } from './tables.ts';
 import { print, safeJson, warn } from './terminal.ts';
 
 export const EXIT = { done: 0, failed: 1, usage: 2, refused: 3, interrupted: 130 } as const;

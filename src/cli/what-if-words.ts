@@ -1,8 +1,10 @@
 import type { DefaultReport } from '../defaults/losses.ts';
 import { counted, grouped } from '../explain/words.ts';
+import { printable } from '../reports/cells.ts';
 import type { SweepResult } from '../what-if/sweep.ts';
 import type { WhatIfResult } from '../what-if/what-if.ts';
 import { type Section, table } from './command.ts';
+import { WIDTH, wrapped } from './tables.ts';
 
 const SHOWN = 8;
 const COMPARED = { actual: 'amount', whatIf: 'amount', change: 'amount' } as const;
@@ -76,6 +78,7 @@ export function* comparisonWords(result: WhatIfResult): Generator<string> {
   const { from, through, days, members, securities, verdicts, verdictsChanged } = result;
   const isSame = days.every((day) => MEASURES.every(([measure]) => day[measure].change === '0.00'));
   yield `From ${from} to ${through}${isSame && members.length + securities.length + verdictsChanged + result.defaults.length === 0 ? ', nothing differs.' : ':'}`;
+  for (const reason of result.reasons) yield* wrapped(`- ${printable(reason)}`, WIDTH);
   for (const report of result.defaults) yield* defaultWords(report);
   yield '';
   yield* table({

@@ -122,7 +122,15 @@ function wait(milliseconds: number, signal: AbortSignal | undefined): Promise<vo
   });
 }
 
-/** Every event of a server's log, once and in order. It reconnects and resumes by itself, and reads only as fast as asked. */
+/**
+ * Every event of a server's log, once and in order. It reconnects and resumes by itself, and reads only as fast as
+ * asked.
+ *
+ * @throws `RefusedRequestError` if trying again would not help, as when the token is refused or the history has
+ * changed.
+ * @example
+ * for await (const event of follow('http://127.0.0.1:4100', { after, check })) await handle(event);
+ */
 export function follow<Type extends EventType = EventType, Unfolded extends boolean = false>(
   server: string,
   options?: Typed<FollowOptions, Type, Unfolded>,

@@ -1,7 +1,9 @@
-import { type ComponentType, render } from 'preact';
+import { type ComponentType, options, render } from 'preact';
 import { useEffect } from 'preact/hooks';
+import { printable } from '../reports/cells.ts';
 import type { Session } from '../server/routes/operations.ts';
 import { ApiError, token } from './api.ts';
+import { LogFacts } from './download-name.ts';
 import { Day } from './pages/day.tsx';
 import { Days } from './pages/days.tsx';
 import { Events } from './pages/events.tsx';
@@ -14,7 +16,7 @@ import { Security } from './pages/security.tsx';
 import { Trades } from './pages/trades.tsx';
 import { Warehouse } from './pages/warehouse.tsx';
 import { WhatIf } from './pages/what-if/what-if.tsx';
-import { Card, Markings } from './parts/layout.tsx';
+import { Card, datesOf, Markings, useDays } from './parts/layout.tsx';
 import { Failure, Loaded, useAnswer } from './parts/loading.tsx';
 import { href, usePlace } from './place.ts';
 import { may, OwnMember, type Right } from './roles.ts';
@@ -72,6 +74,7 @@ function SignIn() {
 function Console({ session }: { session: Session }) {
   const { page: name } = usePlace();
   const page = PAGES.get(name);
+  const date = datesOf(useDays().value).at(-1);
   useEffect(() => {
     document.title = `${page?.title ?? 'Not found'} · Novate`;
     scrollTo(0, 0);
@@ -103,11 +106,13 @@ function Console({ session }: { session: Session }) {
       <main>
         {page && may(session, page.needs) ? (
           <OwnMember.Provider value={session.member}>
-            <page.View session={session} />
+            <LogFacts.Provider value={{ markings: session.markings.map(({ kind }) => kind), date }}>
+              <page.View session={session} />
+            </LogFacts.Provider>
           </OwnMember.Provider>
         ) : (
           <Failure
-            error={new Error(page ? `This page is not for the role ${session.role}.` : 'There is no such page.')}
+            error={new Error(page ? `The role ${session.role} may not see this page.` : 'There is no such page.')}
           />
         )}
       </main>
@@ -126,5 +131,12 @@ function App() {
     </main>
   );
 }
+
+// Any text may be a user's, so control characters are spelled out wherever text is drawn.
+options.vnode = ({ props }) => {
+  const spelled = (child: unknown): unknown =>
+    typeof child === 'string' ? printable(child) : Array.isArray(child) ? child.map(spelled) : child;
+  if (props.children !== undefined) Object.assign(props, { children: spelled(props.children) });
+};
 
 render(<App />, document.body);

@@ -1,8 +1,8 @@
 import { createReadStream, fstatSync, openSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { compareText } from '../../events/dates.ts';
-import { firstFew } from '../engine/first-few.ts';
 import { codeOf, messageOf, NovateError } from '../errors.ts';
+import { firstFew } from '../first-few.ts';
 import type { Tuning } from '../threads/tuning.ts';
 import { defaultTuning } from '../threads/tuning.ts';
 import { Allowance, checkPlainFolder, type FilePart, isLitter, unpack } from './containers/archives.ts';

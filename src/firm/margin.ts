@@ -2,12 +2,12 @@
 
 import { addDays, dateOfDay, dayNumber } from '../../events/dates.ts';
 import * as v from '../../events/values.ts';
-import { firstFew } from '../engine/first-few.ts';
 import { InputError } from '../errors.ts';
 import type { MarginExplanation } from '../explain/margin.ts';
 import { explainMargin } from '../explain/margin.ts';
 import type { DateOrder, DecimalMark } from '../files/conventions.ts';
 import type { FileInput } from '../files/source.ts';
+import { firstFew } from '../first-few.ts';
 import type { Settings } from '../library/arguments.ts';
 import { checked, checkedOptions } from '../library/arguments.ts';
 import { closing } from '../log/saving.ts';

@@ -5,7 +5,6 @@ import { formatCents, sum, toCents, toMicros, valueCents } from '../../events/am
 import type { Submission, SubmissionOf } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
 import { pricedPer } from '../../projections/reference.ts';
-import { firstFew } from '../engine/first-few.ts';
 import { InputError } from '../errors.ts';
 import type { Sink } from '../files/columns/rows.ts';
 import type { DateOrder, DecimalMark } from '../files/conventions.ts';
@@ -17,6 +16,7 @@ import { readInto } from '../files/reader.ts';
 import type { FileInput, Source } from '../files/source.ts';
 import { withSources } from '../files/source.ts';
 import { UnreadableError } from '../files/unreadable.ts';
+import { firstFew } from '../first-few.ts';
 import { checkedOptions } from '../library/arguments.ts';
 import { counted } from '../reports/cells.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';

@@ -3,7 +3,6 @@
 import { MICROS_PER_CENT } from '../../events/amounts.ts';
 import { canonicalJson } from '../../events/codec/json.ts';
 import { compareText } from '../../events/dates.ts';
-import { firstFew } from '../engine/first-few.ts';
 import { InputError } from '../errors.ts';
 import { badRecord } from '../files/dtcc/fixed-width.ts';
 import { nsccKindOf } from '../files/dtcc/kinds.ts';
@@ -13,6 +12,7 @@ import { activitiesIn, summariesIn } from '../files/dtcc/statements.ts';
 import type { Source } from '../files/source.ts';
 import { partsOf } from '../files/source.ts';
 import { UnreadableError } from '../files/unreadable.ts';
+import { firstFew } from '../first-few.ts';
 import type { Calendar } from '../rules/calendar/calendar.ts';
 import { groupBy } from '../rules/group-by.ts';
 

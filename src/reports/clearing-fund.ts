@@ -2,7 +2,7 @@ import { dateOfDay, dayNumber } from '../../events/dates.ts';
 import type { Books } from '../../projections/books.ts';
 import type { SuspectMove } from '../doubts/suspect-moves.ts';
 import { suspectMovesIn, suspectsInWords } from '../doubts/suspect-moves.ts';
-import { firstFew } from '../engine/first-few.ts';
+import { firstFew } from '../first-few.ts';
 import { staleTables } from '../rules/clearing-fund/bond-haircuts.ts';
 import { RiskModel } from '../rules/clearing-fund/classification.ts';
 import { deficitCents, marginDate } from '../rules/clearing-fund/deposits.ts';

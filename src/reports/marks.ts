@@ -1,7 +1,7 @@
 // How old the prices are that a report's values rest on.
 
 import { dateOfDay, dayNumber } from '../../events/dates.ts';
-import { firstFew } from '../engine/first-few.ts';
+import { firstFew } from '../first-few.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
 import type { Mark } from '../rules/marks.ts';
 import { findMark } from '../rules/marks.ts';

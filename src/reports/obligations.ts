@@ -2,7 +2,7 @@ import { compareText } from '../../events/dates.ts';
 import { ITEM_OUTCOMES, type Item, isItemOutcome } from '../../events/outcomes/warehouse.ts';
 import { concerns } from '../../events/parties.ts';
 import { isLive } from '../../projections/obligation-warehouse.ts';
-import { firstFew } from '../engine/first-few.ts';
+import { firstFew } from '../first-few.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
 import { defineReport, type Query } from './report.ts';
 import type { View } from './view.ts';

@@ -48,7 +48,8 @@ export const positions = defineReport({
 });
 
 export const fails = defineReport({
-  description: "All members' open shorts in each security, as the SEC publishes them.",
+  description:
+    "All members' open shorts in each security, as the SEC publishes them. The close is the price before any split since.",
   columns: {
     settlementDate: 'date',
     cusip: 'text',
@@ -59,6 +60,7 @@ export const fails = defineReport({
     markSource: 'text',
     markDate: 'date',
     stale: 'flag',
+    close: 'price',
   },
   atMarks: true,
   filters: ['member', 'cusip'],
@@ -71,7 +73,8 @@ export const fails = defineReport({
       const mark = markOf(books, cusip, query.view.date);
       const stale = mark.source === 'close' && !isCurrent(books, mark, query.view.date);
       const marked = { stale, price: mark.priceMicros, markSource: mark.source, markDate: markDateOf(mark) };
-      yield { settlementDate: books.day.latest?.date, cusip, symbol, quantity, description, ...marked };
+      const close = marked.markDate === undefined ? undefined : books.prices.closeOn(cusip, marked.markDate);
+      yield { settlementDate: books.day.latest?.date, cusip, symbol, quantity, description, ...marked, close };
     }
   },
 });

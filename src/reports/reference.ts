@@ -34,7 +34,7 @@ export const members = defineReport({
 });
 
 export const securities = defineReport({
-  description: 'The listed securities.',
+  description: 'The listed securities, and the CUSIP that has replaced each, if one has.',
   columns: {
     cusip: 'text',
     symbol: 'text',
@@ -44,10 +44,11 @@ export const securities = defineReport({
     whenIssued: 'flag',
     maturity: 'date',
     rating: 'text',
+    replacedBy: 'text',
   },
   filters: ['cusip'],
   rows(query) {
-    const { reference } = query.view.books;
+    const { reference, corporateActions } = query.view.books;
     return query
       .cusips(() => reference.cusips.names)
       .map((cusip) => ({
@@ -56,6 +57,7 @@ export const securities = defineReport({
         maturity: undefined,
         rating: undefined,
         ...reference.security(cusip),
+        replacedBy: corporateActions.in(cusip).successor,
       }));
   },
 });

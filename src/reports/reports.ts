@@ -1,6 +1,6 @@
 import type { Marking } from '../../projections/settlement-day.ts';
-import { firstFew } from '../engine/first-few.ts';
 import { InputError } from '../errors.ts';
+import { firstFew } from '../first-few.ts';
 import type { Log } from '../log/log.ts';
 import { activity } from './activity.ts';
 import { type Part, type Parts, withConstant } from './blocks.ts';

@@ -17,7 +17,7 @@ export function* secLayout(fails: Iterable<ReportRow>): Generator<string> {
   yield 'SETTLEMENT DATE|CUSIP|SYMBOL|QUANTITY (FAILS)|DESCRIPTION|PRICE';
   for (const { row } of rows) {
     const date = oneField(row.settlementDate, /\s/g).replaceAll('-', '');
-    const price = row.markSource === 'close' && !row.stale ? row.price : '.';
+    const price = row.markSource === 'close' && !row.stale ? row.close : '.';
     shares += BigInt(Number(row.quantity));
     yield [
       date,

@@ -141,6 +141,11 @@ function checkOptions({ benchmarks, years, percentile = LEAST_PERCENTILE }: Cali
   }
 }
 
+/**
+ * Works out the bond haircuts from the price histories of benchmark funds, as an amendment to submit.
+ *
+ * @throws `InputError` if a history is missing, cannot be read or is too short.
+ */
 export async function calibrate(options: CalibrateOptions): Promise<Calibration> {
   checkOptions(options);
   const { benchmarks, percentile = LEAST_PERCENTILE } = options;

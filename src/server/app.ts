@@ -48,7 +48,13 @@ async function guard(app: App, { gate, limits }: Context): Promise<void> {
 /** Whatever is read of the log says so if it is not real. */
 export function labelAnswers(app: App, { novate }: Context): void {
   app.addHook('onRoute', (route) => {
-    if (!route.url.startsWith('/v1/') || !['read', 'audit', 'analyse'].includes(route.config?.access ?? '')) return;
+    // An answer about the caller's own files owes nothing to the log.
+    if (
+      !route.url.startsWith('/v1/') ||
+      route.config?.takesForm ||
+      !['read', 'audit', 'analyse'].includes(route.config?.access ?? '')
+    )
+      return;
     route.preHandler = [
       ...[route.preHandler ?? []].flat(),
       async (_request, reply) => void reply.headers(markingHeader(await novate.markings())),

@@ -60,7 +60,15 @@ function signingFiles({ signKey: key, attestations }: ServeOptions): AttestOptio
   return { key, attestations };
 }
 
-/** The HTTP API and the console. */
+/**
+ * Starts the HTTP API and the console on a log.
+ *
+ * @throws `NovateError` if the log cannot be opened or the port is taken, or if the host is not loopback and there are
+ * no tokens.
+ * @example
+ * const server = await serve('novate.db', { port: 0 });
+ * await server.stop();
+ */
 export async function serve(location: string, options: ServeOptions = {}): Promise<Server> {
   const { host = '127.0.0.1', port = DEFAULT_PORT, readOnly = false, logLevel = 'info' } = options;
   if (location === IN_MEMORY)

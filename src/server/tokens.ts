@@ -34,16 +34,25 @@ export class Tokens {
 
   constructor(readonly path: string) {}
 
-  /** Once the file exists tokens are required, even if all have been revoked. */
+  /** Once the file exists tokens are required, even if all have been revoked. It throws nothing. */
   exist(): boolean {
     return statSync(this.path, { throwIfNoEntry: false }) !== undefined;
   }
 
+  /**
+   * The holders of the tokens that have not been revoked.
+   *
+   * @throws `NovateError` if the file cannot be read.
+   */
   list(): Holder[] {
     return this.read().map(({ sha256: _, ...holder }) => holder);
   }
 
-  /** The token itself is given out once, here. */
+  /**
+   * Makes a token, and gives it out. That happens only once, here.
+   *
+   * @throws `InputError` if the name is taken, or the role and the member do not go together.
+   */
   create(input: z.input<typeof holderSchema>): string {
     const holder = checked('token', holderSchema, input);
     const token = TOKEN_PREFIX + randomBytes(32).toString('base64url');
@@ -55,6 +64,11 @@ export class Tokens {
     return token;
   }
 
+  /**
+   * Ends a token, with its streams and uploads.
+   *
+   * @throws `InputError` if no token has that name.
+   */
   revoke(name: string): void {
     this.change((entries) => {
       if (!entries.some((entry) => entry.name === name))
@@ -63,6 +77,11 @@ export class Tokens {
     });
   }
 
+  /**
+   * Whose a token is. Undefined if it is unknown or has been revoked.
+   *
+   * @throws `NovateError` if the file cannot be read.
+   */
   holderOf(token: string): Holder | undefined {
     if (!this.isFresh) this.refresh();
     return this.loaded.byHash.get(hash('sha256', token));

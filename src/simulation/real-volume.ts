@@ -7,15 +7,15 @@ import type { Random } from './random.ts';
 /** These two were fitted to what NSCC disclosed for the last quarter of 2020, and to nothing later. */
 const FITTED = {
   /** The n-th largest member is as large as 1 / (n + 2) to this power. It sets the share of the five largest. */
-  concentration: Number(process.env.C ?? 1.25),
+  concentration: 1.3,
   /** The part of a security's volume that is left as positions, if a billion dollars of it trade. It sets the fund. */
-  netShare: Number(process.env.S ?? 0.04),
+  netShare: 0.083,
 };
 
-/** These were chosen beforehand [A]. */
+/** These are our assumptions [A]. */
 const ASSUMED = {
   /** A security that trades ten times as much nets better: it leaves this many times the positions. */
-  netOfTenfoldVolume: Number(process.env.T ?? 6),
+  netOfTenfoldVolume: 6,
   /** The n-th largest member is party to no fail of over this many dollars divided by n. The first eight take any. */
   largestFail: 1e9,
   /** The days over which a member's lean fades to about a third. */

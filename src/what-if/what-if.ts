@@ -26,6 +26,7 @@ import type { Survives } from './figures.ts';
 import { figuresOf } from './figures.ts';
 import { memberDefault } from './member-default.ts';
 import { priceShock } from './price-shock.ts';
+import { reasonsFor } from './reasons.ts';
 import type { Change, ReadScenario } from './scenario.ts';
 import { shift } from './shift.ts';
 import { add, adoptRevision, amendRulebook, lendInventory, meetCalls, omit } from './simple-changes.ts';
@@ -44,6 +45,8 @@ export interface WhatIfResult extends Comparison {
   readonly through: string;
   /** The position up to which the branch shares the log. */
   readonly branchedAt: number;
+  /** Why it came out so, or where to look, in sentences. */
+  readonly reasons: readonly string[];
   readonly defaults: readonly DefaultReport[];
   /** How many recorded submissions were decided otherwise, and the first thousand of them. */
   readonly verdictsChanged: number;
@@ -199,11 +202,13 @@ async function run(
   const actual = await figuresOf(await baselineOf(log, span.through, options.signal), span, survives);
   const whatIf = await figuresOf(branch, span, survives);
   const unclosed = actual.find(({ date }) => whatIf.every((day) => day.date !== date));
+  const comparison = compare(actual, whatIf, (date) => closed.has(date));
   const result: WhatIfResult = {
     from: span.firstDate,
     through: span.through,
     branchedAt: start,
-    ...compare(actual, whatIf, (date) => closed.has(date)),
+    ...comparison,
+    reasons: reasonsFor(scenario, comparison, run.verdicts.count),
     defaults,
     verdictsChanged: run.verdicts.count,
     verdicts: run.verdicts.listed,

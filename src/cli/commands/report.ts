@@ -9,7 +9,8 @@ import { isRange } from '../../reports/range.ts';
 import { presented, REPORTS, type ReportOptions, type ReportResult, reportNamed } from '../../reports/reports.ts';
 import { secLayout } from '../../reports/sec-layout.ts';
 import { command, formatOption, interruption, symbolOption, wholeNumber, withLog } from '../command.ts';
-import { FORMATS, type Format, jsonOfParts, markingLines, tableLines } from '../formats.ts';
+import { FORMATS, type Format, jsonOfParts, markingLines } from '../formats.ts';
+import { tableLines } from '../tables.ts';
 import { print, warn } from '../terminal.ts';
 
 export type ReportFormat = Format | 'sec' | 'exchange';

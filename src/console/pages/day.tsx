@@ -4,6 +4,7 @@ import { grouped } from '../../reports/cells.ts';
 import type { ReportPage } from '../../server/jobs/report-pages.ts';
 import type { Session } from '../../server/routes/operations.ts';
 import { ask, download } from '../api.ts';
+import { useDownloadName } from '../download-name.ts';
 import { Card, DayPicker, datesOf, Tabs, useDays } from '../parts/layout.tsx';
 import { Action, Loaded, useAnswer } from '../parts/loading.tsx';
 import { SubAccounts } from '../parts/sub-accounts.tsx';
@@ -33,6 +34,7 @@ function Verdict({ result }: { result: ReplayResult }) {
 
 function Audit({ date }: { date: string }) {
   const [result, setResult] = useState<ReplayResult>();
+  const nameOf = useDownloadName();
   return (
     <div class="row">
       <Action
@@ -40,7 +42,7 @@ function Audit({ date }: { date: string }) {
         label="Replay this day"
         work={async () => setResult(await ask<ReplayResult>('replays', {}, { date }))}
       />
-      <Action label="Download the day's file" work={() => download(`${date}.db`, `exports/${date}`)} />
+      <Action label="Download the day's file" work={() => download(nameOf('day', 'db', date), `exports/${date}`)} />
       {result && <Verdict result={result} />}
     </div>
   );
@@ -107,7 +109,9 @@ export function Day({ session }: { session: Session }) {
   return (
     <>
       <div class="row">
-        <h1 class="grow">{date ? `Settlement day ${date}` : 'The books now'}</h1>
+        <h1 class="grow">
+          {date ? `Settlement day ${date}` : `The books now${days?.date ? `, on ${days.date}` : ''}`}
+        </h1>
         <DayPicker dates={datesOf(days)} date={date} blank="Now" />
       </div>
       <Loaded load={useAnswer<ReportPage>('reports/steps', { date })}>

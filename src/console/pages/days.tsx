@@ -1,9 +1,11 @@
 import type { ReportPage } from '../../server/jobs/report-pages.ts';
+import type { Session } from '../../server/routes/operations.ts';
 import { Chart } from '../parts/chart.tsx';
 import { Card, datesOf, useDays, valuesOf } from '../parts/layout.tsx';
 import { Loaded } from '../parts/loading.tsx';
 import { ReportTable } from '../parts/table.tsx';
 import { href } from '../place.ts';
+import { Safety } from './safety.tsx';
 
 const CHARTS = {
   'Value traded against value settled, $': { grossValue: 'Traded', netValue: 'Netted', settledValue: 'Settled' },
@@ -27,14 +29,17 @@ const Charts = ({ days }: { days: ReportPage }) => (
   </div>
 );
 
-export function Days() {
+export function Days({ session }: { session: Session }) {
+  const days = useDays();
+  const date = datesOf(days.value).at(-1);
   return (
     <>
+      {date && <Safety date={date} session={session} />}
       <div class="row">
         <h1 class="grow">Settlement days</h1>
         <a href={href('day')}>The books as they stand now</a>
       </div>
-      <Loaded load={useDays()}>{(days) => <Charts days={days} />}</Loaded>
+      <Loaded load={days}>{(closes) => <Charts days={closes} />}</Loaded>
       <Card>
         <ReportTable
           id="days"

@@ -4,7 +4,7 @@ import { follow } from '../../client/index.ts';
 import { grouped } from '../../reports/cells.ts';
 import type { ReportRow } from '../../reports/report.ts';
 import type { Session } from '../../server/routes/operations.ts';
-import { token } from '../api.ts';
+import { bySymbolOrCusip, inPlainWords, token } from '../api.ts';
 import { Card, Filters } from '../parts/layout.tsx';
 import { Failure, Loaded, useAnswer } from '../parts/loading.tsx';
 import { DataTable } from '../parts/table.tsx';
@@ -46,7 +46,7 @@ function Stream({ after, type, member, cusip }: { after: number; type?: string; 
         after,
         types: type?.split(/[\s,]+/),
         member,
-        cusip,
+        ...bySymbolOrCusip(cusip),
         signal: stop.signal,
         onConnection: setConnected,
       };
@@ -58,7 +58,7 @@ function Stream({ after, type, member, cusip }: { after: number; type?: string; 
       clearInterval(drawing);
     };
   }, []);
-  if (error) return <Failure error={error} />;
+  if (error) return <Failure error={new Error(inPlainWords(error.message))} />;
   return (
     <>
       <p role="status">
@@ -87,7 +87,7 @@ export function Events() {
       <Card>
         <div class="stack">
           <Filters
-            fields={{ type: 'Types', member: 'Member', cusip: 'CUSIP', after: 'After position' }}
+            fields={{ type: 'Types', member: 'Member', cusip: 'Symbol or CUSIP', after: 'After position' }}
             values={params}
             action="Filter"
           />

@@ -4,7 +4,7 @@ import type { ReportPage } from '../../server/jobs/report-pages.ts';
 import type { Session } from '../../server/routes/operations.ts';
 import { type Bar, Bars, bar, cascade } from '../parts/bars.tsx';
 import { Card, DayPicker, datesOf, Tabs, useDays } from '../parts/layout.tsx';
-import { Loaded, useAnswer } from '../parts/loading.tsx';
+import { Failure, Loaded, useAnswer } from '../parts/loading.tsx';
 import { SubAccounts } from '../parts/sub-accounts.tsx';
 import { DataTable, heading, ReportTable } from '../parts/table.tsx';
 import { href, usePlace } from '../place.ts';
@@ -93,13 +93,16 @@ function OneMember({ member }: { member: string }) {
         <DayPicker dates={dates} date={date} blank="Now" />
       </div>
       <div class="pair wide-last">
-        <Card title="Margin against deposit">
+        <Card title={`Margin against deposit${margin.value ? `, on ${margin.value.date}` : ''}`}>
           <Loaded load={margin}>
             {(explanation) => (
               <>
                 <p>{explanation.answer}</p>
                 <Bars bars={marginBars(explanation)} />
-                <a href={href('risk', { member, date })}>Its margin over time</a>
+                <p>
+                  <a href={href('risk', { member, date })}>Its margin over time</a> ·{' '}
+                  <a href={href('firm', { tab: 'reconciliation' })}>Reconcile its own files</a>
+                </p>
                 <details>
                   <summary>Why each part is what it is</summary>
                   <DataTable
@@ -151,6 +154,8 @@ function OneMember({ member }: { member: string }) {
 export function Member({ session }: { session: Session }) {
   const { params } = usePlace();
   const member = session.member ?? params.member;
+  if (params.member && params.member !== member)
+    return <Failure error={new Error(`Member ${member} may not see another member's page.`)} />;
   if (member) return <OneMember key={member} member={member} />;
   return (
     <>

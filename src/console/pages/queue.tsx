@@ -6,6 +6,7 @@ import { Card } from '../parts/layout.tsx';
 import { Loaded, useAnswer } from '../parts/loading.tsx';
 import { DataTable } from '../parts/table.tsx';
 import { go } from '../place.ts';
+import { TERMS } from '../terms.ts';
 
 /** A long queue is drawn around the place where the shares ran out. The table has all of it. */
 const DRAWN = 24;
@@ -95,6 +96,10 @@ export function Queues(question: { date: string; cusip: string; member: string |
           <Card title={`Allocation on ${question.date}`}>
             {member && <p class="answer">{answer}</p>}
             <p class="muted">{rule}</p>
+            <p class="muted">
+              {TERMS.group} Within (e), level 64 is high priority and 68 is normal. Then the oldest comes first, and
+              then a random draw decides.
+            </p>
           </Card>
           <div class="pair">
             {cycles.map((cycle, index) => (

@@ -72,6 +72,8 @@ function onlyPage(found: readonly Found[], text: string): string | undefined {
   const pages = found.flatMap(({ rows, names, page }) =>
     rows
       .filter((row) => names.some((name) => String(row[name] ?? '').toLowerCase() === text.toLowerCase()))
+      // A symbol means the CUSIP that has it now.
+      .filter((row) => !row.replacedBy || String(row.cusip).toLowerCase() === text.toLowerCase())
       .map((row) => page(String(row[names[0]]))),
   );
   return new Set(pages).size === 1 ? pages[0] : undefined;
@@ -83,7 +85,13 @@ function Results({ found, text }: { found: readonly Found[]; text: string }) {
   if (found.length === 0) return <p>No symbol, CUSIP, member, trade ID or control number matches.</p>;
   return found.map(({ title, report, query, names, page }) => (
     <Card title={title}>
-      <ReportTable id={report} query={query} pageRows={ROWS} hidesBlank links={{ [names[0]]: page }} />
+      <ReportTable
+        id={report}
+        query={query}
+        pageRows={ROWS}
+        hidesBlank
+        links={{ [names[0]]: page, replacedBy: page }}
+      />
     </Card>
   ));
 }

@@ -87,23 +87,58 @@ function Standing({ cusip, date }: { cusip: string; date: string }) {
   );
 }
 
+/** What has become of a security that has ended, and all its corporate actions. */
+function Lineage({ cusip }: { cusip: string }) {
+  const actions = useReport('corporate-actions', { cusip }).value?.rows ?? [];
+  const done = actions.filter(({ status, action }) => status === 'done' && /cusip-change|merger/.test(String(action)));
+  const link = (other: ReportCell) => <a href={href('security', { cusip: String(other) })}>{other}</a>;
+  return actions.length === 0 ? null : (
+    <>
+      {done.map(({ cusip: own, newCusip, date, terms }) =>
+        own !== cusip ? (
+          <p class="absent">
+            On {date} it took over the positions and the fails of {link(own)}.
+          </p>
+        ) : (
+          <p class="marking" role="status">
+            <strong>This CUSIP ended on {date}.</strong> {terms}{' '}
+            {newCusip && <>Its positions and any fails are now under {link(newCusip)}.</>}
+          </p>
+        ),
+      )}
+      <Card title="What has happened to it, and what is to come">
+        <ReportTable
+          id="corporate-actions"
+          query={{ cusip }}
+          hidesBlank
+          pageRows={5}
+          links={{ newCusip: (other) => href('security', { cusip: other }) }}
+        />
+      </Card>
+    </>
+  );
+}
+
 function OneSecurity({ cusip, session }: { cusip: string; session: Session }) {
   const { params } = usePlace();
   const dates = datesOf(useDays().value);
   const date = params.date ?? dates.at(-1);
   const listed = useAnswer<ReportPage>('reports/securities', { cusip }).value?.rows.at(0);
+  const isBond = String(listed?.class).endsWith('bond');
   return (
     <>
       <div class="row">
         <h1 class="grow">
           {listed?.symbol ?? cusip}{' '}
           <small>
-            {cusip} {listed?.description}
+            {listed?.cusip ?? cusip} {listed?.description}
+            {isBond && ', a bond that is priced per 100 of face value'}
           </small>
         </h1>
         {date && <a href={href('trades', { cusip, from: date, through: date })}>The day's trades</a>}
         <DayPicker dates={dates} date={date} />
       </div>
+      <Lineage cusip={String(listed?.cusip ?? cusip)} />
       <History cusip={cusip} date={date} session={session} />
       {date && may(session, 'audit') && <Standing cusip={cusip} date={date} />}
       {date && <Queues date={date} cusip={cusip} member={params.member} />}
@@ -143,7 +178,12 @@ export function Security({ session }: { session: Session }) {
         <Filters fields={{ search: 'Symbol, CUSIP or name' }} values={params} action="Search" />
       </div>
       <Card>
-        <ReportTable id="securities" query={{ search: params.search }} empty="No security matches." />
+        <ReportTable
+          id="securities"
+          query={{ search: params.search }}
+          links={{ replacedBy: (cusip) => href('security', { cusip }) }}
+          empty="No security matches."
+        />
       </Card>
     </>
   );

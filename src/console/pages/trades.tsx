@@ -5,7 +5,13 @@ import { ReportTable } from '../parts/table.tsx';
 import { href, Redirect, usePlace } from '../place.ts';
 import { daysBehind } from '../trades-behind.ts';
 
-const FIELDS = { member: 'Member', cusip: 'CUSIP', from: 'Due from', through: 'Through', tradeId: 'Trade ID' };
+const FIELDS = {
+  member: 'Member',
+  cusip: 'Symbol or CUSIP',
+  from: 'Due from',
+  through: 'Through',
+  tradeId: 'Trade ID',
+};
 const HINTS = { from: 'YYYY-MM-DD', through: 'YYYY-MM-DD' };
 
 const List = ({ id, title, query }: { id: string; title: string; query: Query }) => (

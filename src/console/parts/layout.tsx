@@ -2,6 +2,7 @@ import type { ComponentChildren } from 'preact';
 import type { Marking } from '../../../projections/settlement-day.ts';
 import type { ReportCell } from '../../reports/report.ts';
 import type { ReportPage } from '../../server/jobs/report-pages.ts';
+import { inPlainWords } from '../api.ts';
 import { go } from '../place.ts';
 import { type Load, useReport } from './loading.tsx';
 import { heading } from './table.tsx';
@@ -29,7 +30,7 @@ export const Caveats = ({ markings, warnings }: { markings: readonly Marking[]; 
     {warnings.length > 0 && (
       <div class="marking" role="alert">
         {warnings.map((warning) => (
-          <div>{warning}</div>
+          <div>{inPlainWords(warning)}</div>
         ))}
       </div>
     )}
@@ -88,7 +89,10 @@ export function DayPicker({
 }) {
   // The chosen day shows while the others are still on their way.
   const offered = dates.length === 0 && date ? [date] : dates;
-  const choices = [...(blank ? [['', blank] as const] : []), ...offered.map((each) => [each, each] as const)];
+  const choices = [
+    ...(blank ? [['', dates.length > 0 ? `${blank} (last close ${dates.at(-1)})` : blank] as const] : []),
+    ...offered.map((each) => [each, each] as const),
+  ];
   return <Picker label="Day" name="date" value={date} choices={choices} clears="at" />;
 }
 
@@ -131,3 +135,14 @@ export function Filters({
     </form>
   );
 }
+
+export const Sentences = ({ title, sentences }: { title: string; sentences: readonly string[] }) =>
+  sentences.length === 0 ? null : (
+    <Card title={title}>
+      <ul>
+        {sentences.map((sentence) => (
+          <li>{sentence}</li>
+        ))}
+      </ul>
+    </Card>
+  );

@@ -8,6 +8,10 @@ export function SubAccounts({ query }: { query: Query }) {
   return (
     <>
       <ReportTable id="sub-accounts" query={query} />
+      <p class="muted">
+        A member's ordinary positions are in sub-account A. When it lends shares to the house, it goes short in D, which
+        it covers at once, and long in C until it gets them back.
+      </p>
       {flow?.total === 0 ? (
         <p class="muted">Nothing has passed through D, the lenders' short, on this day.</p>
       ) : (

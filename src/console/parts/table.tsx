@@ -4,8 +4,10 @@ import { counted, csvCell, grouped, isNumeric, shown } from '../../reports/cells
 import type { Column, ColumnKind, ReportRow } from '../../reports/report.ts';
 import type { ReportPage } from '../../server/jobs/report-pages.ts';
 import { download, type Query, save } from '../api.ts';
+import { useDownloadName } from '../download-name.ts';
 import { go, href, usePlace } from '../place.ts';
 import { OwnMember } from '../roles.ts';
+import { TERMS } from '../terms.ts';
 import { tradesBehind } from '../trades-behind.ts';
 import { Action, Loaded, useAnswer } from './loading.tsx';
 
@@ -64,6 +66,7 @@ interface GridProps extends TableProps, ReturnType<typeof usePaging> {
 function Grid({ id, columns, rows, total, sort, offset, limit, links, empty, current, trades, exportAll }: GridProps) {
   const linkOf = { ...usualLinks(usePlace().params.date, useContext(OwnMember)), ...links };
   if (total === 0) return <p class="muted">{empty ?? 'Nothing to show.'}</p>;
+  const explained = columns.filter(({ name }) => TERMS[name]);
   const order = (name: string) => (sort === name ? 'ascending' : sort === `-${name}` ? 'descending' : undefined);
   const turn = (to: number) => () => go({ [`${id}.offset`]: Math.max(0, to) || undefined });
 
@@ -89,6 +92,7 @@ function Grid({ id, columns, rows, total, sort, offset, limit, links, empty, cur
                   <button
                     type="button"
                     class="sorter"
+                    title={TERMS[column.name]}
                     onClick={() =>
                       go({
                         [`${id}.sort`]: sort === column.name ? `-${column.name}` : column.name,
@@ -136,6 +140,16 @@ function Grid({ id, columns, rows, total, sort, offset, limit, links, empty, cur
         )}
         <Action label="CSV" work={exportAll} />
       </div>
+      {explained.length > 0 && (
+        <details class="terms">
+          <summary>What the columns mean</summary>
+          {explained.map(({ name }) => (
+            <p>
+              <dfn>{heading(name)}.</dfn> {TERMS[name]}
+            </p>
+          ))}
+        </details>
+      )}
     </div>
   );
 }
@@ -155,8 +169,9 @@ export function ReportTable(
 ) {
   const { id, report = id, query, hide = [], show, hidesBlank } = props;
   const paging = usePaging(props, props.sort);
-  const exportAll = () =>
-    download(`${report}.csv`, `reports/${report}`, { ...query, sort: paging.sort, format: 'csv' });
+  const nameOf = useDownloadName();
+  const exportAll = (date: string | null) =>
+    download(nameOf(report, 'csv', date), `reports/${report}`, { ...query, sort: paging.sort, format: 'csv' });
   return (
     <Loaded load={useAnswer<ReportPage>(`reports/${report}`, { ...query, ...paging })}>
       {({ columns, rows, total, notes, date, position }) => (
@@ -173,8 +188,8 @@ export function ReportTable(
             trades={POSITIONS.has(report) ? (row) => tradesBehind({ ...query, ...row }, { date, position }) : undefined}
             rows={rows}
             total={total}
-            exportAll={exportAll}
-          />
+            exportAll={() => exportAll(date)}
+          />{' '}
           {notes.map((note) => (
             <p class="muted">{note}</p>
           ))}
@@ -186,9 +201,9 @@ export function ReportTable(
 
 /** Rows that are already here. */
 export function DataTable(
-  props: TableProps & { kinds: Readonly<Record<string, ColumnKind>>; rows: readonly ReportRow[] },
+  props: TableProps & { kinds: Readonly<Record<string, ColumnKind>>; rows: readonly ReportRow[]; date?: string },
 ) {
-  const paging = usePaging(props);
+  const [paging, nameOf] = [usePaging(props), useDownloadName()];
   const columns = Object.entries(props.kinds).map(([name, kind]) => ({ name, kind }));
   const by = columns.find(({ name }) => name === paging.sort?.replace(/^-/, ''));
   const direction = paging.sort === by?.name ? 1 : -1;
@@ -204,7 +219,7 @@ export function DataTable(
       columns.map(({ name }) => name),
       ...rows.map((row) => columns.map((column) => quoted(csvCell(column, row[column.name])))),
     ];
-    save(`${props.id}.csv`, new Blob([`${lines.join('\n')}\n`], { type: 'text/csv' }));
+    save(nameOf(props.id, 'csv', props.date), new Blob([`${lines.join('\n')}\n`], { type: 'text/csv' }));
   }
   return (
     <Grid

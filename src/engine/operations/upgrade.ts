@@ -4,13 +4,13 @@ import type { Books } from '../../../projections/books.ts';
 import type { Entitlements } from '../../../projections/corporate-actions.ts';
 import { isLive } from '../../../projections/obligation-warehouse.ts';
 import { InputError } from '../../errors.ts';
+import { firstFew } from '../../first-few.ts';
 import { editionOf } from '../../rules/calendar/calendar.ts';
 import { hasDueBills } from '../../rules/corporate-actions/dividend-dates.ts';
 import { comingDate } from '../../rules/day/today.ts';
 import { REVISION } from '../../rules/rulebook/edition.ts';
 import { revisionOver } from '../../rules/rulebook/editions.ts';
 import { revisionOf } from '../../rules/superseded/revised.ts';
-import { firstFew } from '../first-few.ts';
 import type { Writer } from '../writing/writer.ts';
 
 export interface UpgradeResult {

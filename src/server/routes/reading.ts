@@ -19,7 +19,8 @@ const PUBLIC_COLUMNS: Partial<Record<ReportName, readonly string[]>> = {
   steps: ['step', 'position'],
   threshold: ['cusip', 'symbol', 'since', 'description'],
   'threshold-spells': ['standing', 'from', 'through', 'days', 'continues'],
-  securities: ['cusip', 'symbol', 'description', 'class', 'cnsEligible'],
+  securities: ['cusip', 'symbol', 'description', 'class', 'cnsEligible', 'replacedBy'],
+  'corporate-actions': ['cusip', 'action', 'status', 'date', 'newCusip', 'paidOn', 'terms'],
 };
 
 /** Who submitted something is not a member's business. */

@@ -23,17 +23,6 @@ export const FileField = ({
   </label>
 );
 
-export const Sentences = ({ title, sentences }: { title: string; sentences: readonly string[] }) =>
-  sentences.length === 0 ? null : (
-    <Card title={title}>
-      <ul>
-        {sentences.map((sentence) => (
-          <li>{sentence}</li>
-        ))}
-      </ul>
-    </Card>
-  );
-
 interface Props<Answer> {
   readonly path: string;
   readonly action: string;

@@ -1,9 +1,9 @@
 import { beforeAndAfter } from '../../../firm/before-and-after.ts';
 import type { MarginResult } from '../../../firm/margin.ts';
 import { grouped } from '../../../reports/cells.ts';
-import { Card, Caveats } from '../../parts/layout.tsx';
+import { Card, Caveats, Sentences } from '../../parts/layout.tsx';
 import { DataTable, heading } from '../../parts/table.tsx';
-import { FileField, FilesForm, Sentences } from './files-form.tsx';
+import { FileField, FilesForm } from './files-form.tsx';
 
 const TRADE = ['symbol', 'side', 'quantity', 'price'];
 
@@ -34,6 +34,7 @@ function Answer({ answer }: { answer: MarginResult }) {
         <p class="muted">This is Novate's estimate from NSCC's published rules, and not NSCC's own figure.</p>
         {whatIf && (
           <DataTable
+            date={date}
             id="before-and-after"
             kinds={{ component: 'text', before: 'amount', after: 'amount', change: 'amount' }}
             rows={beforeAndAfter(answer, whatIf).map((row) => ({ ...row, component: heading(row.name) }))}
@@ -42,6 +43,7 @@ function Answer({ answer }: { answer: MarginResult }) {
       </Card>
       <Card title={whatIf ? 'Its components, with what was tried' : 'Its components'}>
         <DataTable
+          date={date}
           id="components"
           kinds={{ component: 'text', amount: 'amount', why: 'text' }}
           rows={components
@@ -51,6 +53,7 @@ function Answer({ answer }: { answer: MarginResult }) {
       </Card>
       <Card title="What each security adds">
         <DataTable
+          date={date}
           id="margin-by-security"
           kinds={{
             security: 'text',

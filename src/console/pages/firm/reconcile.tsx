@@ -1,7 +1,7 @@
 import type { Reconciliation } from '../../../firm/reconcile.ts';
-import { Card, Caveats } from '../../parts/layout.tsx';
+import { Card, Caveats, Sentences } from '../../parts/layout.tsx';
 import { DataTable, heading } from '../../parts/table.tsx';
-import { FileField, FilesForm, Sentences } from './files-form.tsx';
+import { FileField, FilesForm } from './files-form.tsx';
 
 function Answer({ answer: { answer, breaks, days, checked, given, warnings } }: { answer: Reconciliation }) {
   return (
@@ -17,6 +17,7 @@ function Answer({ answer: { answer, breaks, days, checked, given, warnings } }: 
         </p>
         {breaks.length > 0 && (
           <DataTable
+            date={days.at(-1)?.date}
             id="breaks"
             kinds={{
               date: 'text',
@@ -38,6 +39,7 @@ function Answer({ answer: { answer, breaks, days, checked, given, warnings } }: 
       </Card>
       <Card title="Each day's settlement">
         <DataTable
+          date={days.at(-1)?.date}
           id="reconciled-days"
           kinds={{
             date: 'text',

@@ -76,7 +76,7 @@ export function Backtest() {
           <>
             <Card>
               <p class="answer">
-                <span class={overall.conclusive && overall.meetsTarget ? undefined : 'bad'}>{headline}</span> The
+                <span class={overall.conclusive && overall.meetsTarget ? undefined : 'alarm'}>{headline}</span> The
                 average margin was {grouped(overall.averageMargin)}.
               </p>
               <Notes notes={notes} />

@@ -6,14 +6,21 @@ import { usePlace } from '../../place.ts';
 
 const DRAWN = 10;
 
+export const isShort = (headline = ''): boolean => headline.includes('SHORT');
+
 export function Liquidity() {
   const { date } = usePlace().params;
   return (
     <Card title="The most cash that the house would need if a member defaulted">
       <Loaded load={useReport('liquidity', { date })}>
-        {({ headline, rows }) => (
+        {({ headline, rows, date: on }) => (
           <>
-            {headline && <p class="answer">{headline}</p>}
+            {headline && (
+              <p class={isShort(headline) ? 'answer alarm' : 'answer'}>
+                {on && `As of ${on}. `}
+                {headline}
+              </p>
+            )}
             {rows.length > 1 && (
               <Bars
                 bars={rows

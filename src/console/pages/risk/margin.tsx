@@ -92,7 +92,13 @@ export function Margin({ session }: { session: Session }) {
             <MemberPicker members={members} member={member} />
             {member && <History member={member} date={date} />}
             {member && <MarginChange member={member} date={date} />}
-            <Card title={date ? `Requirements at the close of ${date}` : 'Requirements now'}>
+            <Card
+              title={
+                date
+                  ? `Requirements at the close of ${date}`
+                  : `Requirements now${fund.date ? `, on ${fund.date}` : ''}`
+              }
+            >
               <ReportTable
                 id="clearing-fund"
                 query={{ date }}

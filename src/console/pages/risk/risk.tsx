@@ -1,6 +1,7 @@
 import type { ComponentType } from 'preact';
 import type { Session } from '../../../server/routes/operations.ts';
 import { DayPicker, datesOf, Tabs, useDays } from '../../parts/layout.tsx';
+import { Failure } from '../../parts/loading.tsx';
 import { usePlace } from '../../place.ts';
 import { may, type Right } from '../../roles.ts';
 import { Backtest } from './backtest.tsx';
@@ -32,7 +33,11 @@ export function Risk({ session }: { session: Session }) {
         </div>
         <DayPicker dates={datesOf(useDays().value)} date={date} blank="Now" />
       </div>
-      <View session={session} />
+      {tab !== chosen && TABS.some(({ name }) => name === tab) ? (
+        <Failure error={new Error(`The role ${session.role} may not see this page.`)} />
+      ) : (
+        <View session={session} />
+      )}
     </>
   );
 }

@@ -18,8 +18,8 @@ function CoverCard({ title, cover }: { title: string; cover: Cover }) {
   return (
     <Card title={title}>
       <p>
-        <strong class={covered ? 'good' : 'bad'}>{covered ? 'Covered.' : 'Not covered.'}</strong> At worst,{' '}
-        {members.join(' and ')} {members.length === 1 ? 'defaults' : 'default'}.
+        {covered ? 'Covered.' : <strong class="alarm">Not covered.</strong>} At worst, {members.join(' and ')}{' '}
+        {members.length === 1 ? 'defaults' : 'default'}.
       </p>
       <p class="muted">Shock: {shock}</p>
       <Bars
@@ -146,7 +146,11 @@ export function Stress() {
   return (
     <>
       <Card>
-        <Filters fields={{ percent: 'Move prices by, %', cusip: 'Only this CUSIP' }} values={params} action="Stress" />
+        <Filters
+          fields={{ percent: 'Move prices by, %', cusip: 'Only this symbol or CUSIP' }}
+          values={params}
+          action="Stress"
+        />
         {cusip && !percent && <p class="bad">Give a move for {cusip}. Until then it is not singled out.</p>}
         <p class="muted">With no move given, the shocks are the worst three-day spans in the log's own prices.</p>
       </Card>
@@ -156,6 +160,10 @@ export function Stress() {
             <p>
               The books of {result.date} under {counted(result.shocks.length, 'shock')}, with {grouped(result.fund)} on
               deposit.
+            </p>
+            <p class="muted">
+              Cover 1 asks whether the fund can bear the default of the one member that would cost it most, and Cover 2
+              the two.
             </p>
             <Notes notes={result.warnings} />
             <Covers verdict={result} />

@@ -2,7 +2,7 @@ import type { DefaultReport } from '../../../defaults/losses.ts';
 import { grouped } from '../../../reports/cells.ts';
 import type { WhatIfResult } from '../../../what-if/what-if.ts';
 import { Chart } from '../../parts/chart.tsx';
-import { Card, Caveats } from '../../parts/layout.tsx';
+import { Card, Caveats, Sentences } from '../../parts/layout.tsx';
 import { DataTable } from '../../parts/table.tsx';
 import { Waterfall } from '../../parts/waterfall.tsx';
 
@@ -15,9 +15,6 @@ const MEASURES = [
 ] as const;
 
 const COMPARED = { actual: 'amount', whatIf: 'amount', change: 'amount' } as const;
-
-export const UNREPLACED =
-  "Nobody takes a defaulter's place in later trades, so those of the others net less. That can overstate their fails and margin.";
 
 function Default({ report }: { report: DefaultReport }) {
   const { member, date, shares, cash } = report;
@@ -50,10 +47,9 @@ export function Comparison({ result }: { result: WhatIfResult }) {
         <p class="muted">Past the end of the log, "actual" is the same day run with no change.</p>
       )}
       {result.defaults.length > 0 && (
-        <p class="muted">
-          From its default on, a member is left out of money and the fund, actual and what-if alike. {UNREPLACED}
-        </p>
+        <p class="muted">From its default on, a member is left out of money and the fund, actual and what-if alike.</p>
       )}
+      <Sentences title={`Why, from ${result.from} to ${result.through}`} sentences={result.reasons} />
       {result.defaults.map((report) => (
         <Default report={report} />
       ))}

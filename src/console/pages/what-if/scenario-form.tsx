@@ -70,7 +70,8 @@ function Field({ name, value, set }: { name: string; value: unknown; set: (value
   }
   return (
     <label>
-      {heading(name)}
+      {' '}
+      {name === 'cusip' ? 'Symbol or CUSIP' : heading(name)}{' '}
       <input
         size={name === 'type' ? 20 : 11}
         value={text}

@@ -39,7 +39,7 @@ async function aboutLargestMember(from: string, eve: string | undefined): Promis
   return [
     {
       title: `${name} ${isLong ? 'halves' : 'doubles'}, and ${member} defaults`,
-      why: `${member} has the largest requirement, and its ${isLong ? 'long' : 'short'} in ${name} adds most to that.`,
+      why: `${member} has the largest requirement at the close of ${date}, and its ${isLong ? 'long' : 'short'} in ${name} adds most to that.`,
       scenario,
     },
     {
@@ -89,7 +89,12 @@ function aboutRules(
       { change: 'meetCalls' },
     ),
     cycle > 1 && lastButOne !== undefined && lastButOne >= from && settlingSooner(cycle, from, lastButOne),
-    borrows && suggestion('Stock Borrow ends', 'See how many fails its loans were covering.', switchBorrowing),
+    borrows &&
+      suggestion(
+        'Stock Borrow ends',
+        'Fewer longs get their shares. Fails may even fall, as lenders keep their shares for their own sales.',
+        switchBorrowing,
+      ),
     borrows
       ? suggestion('Everybody lends', 'Every member offers all of its free inventory.', lend)
       : suggestion('Stock Borrow is in force', 'Every member offers all of its free inventory.', switchBorrowing, lend),

@@ -3,7 +3,6 @@ import { Chart } from '../../parts/chart.tsx';
 import { Card, Caveats } from '../../parts/layout.tsx';
 import { COLOUR } from '../../parts/plot.ts';
 import { DataTable, heading } from '../../parts/table.tsx';
-import { UNREPLACED } from './comparison.tsx';
 import { fieldName } from './draft.ts';
 
 const MEASURES = [
@@ -21,7 +20,7 @@ export function Sweep({ result }: { result: SweepResult }) {
   return (
     <>
       <Caveats {...result} />
-      {rows.some(({ loss }) => Number(loss) > 0) && <p class="muted">{UNREPLACED}</p>}
+
       <div class="pair">
         <Chart
           title="Who bears the loss, $"
