@@ -14,6 +14,7 @@ export default {
   testEnvironment: './test/jest/environment.js',
   testSequencer: './test/jest/sequencer.js',
   transform: { ...outside, '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
+  reporters: ['default', './test/jest/skips.js'],
   testTimeout: 120_000,
   maxWorkers: 2,
   // After a whole run a worker has much memory to give back.

@@ -78,7 +78,8 @@ export function* comparisonWords(result: WhatIfResult): Generator<string> {
   const { from, through, days, members, securities, verdicts, verdictsChanged } = result;
   const isSame = days.every((day) => MEASURES.every(([measure]) => day[measure].change === '0.00'));
   yield `From ${from} to ${through}${isSame && members.length + securities.length + verdictsChanged + result.defaults.length === 0 ? ', nothing differs.' : ':'}`;
-  for (const reason of result.reasons) yield* wrapped(`- ${printable(reason)}`, WIDTH);
+  for (const reason of result.reasons)
+    yield* wrapped(printable(reason), WIDTH - 2).map((line, index) => `${index === 0 ? '-' : ' '} ${line}`);
   for (const report of result.defaults) yield* defaultWords(report);
   yield '';
   yield* table({

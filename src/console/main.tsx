@@ -102,7 +102,7 @@ function Console({ session }: { session: Session }) {
           </button>
         )}
       </header>
-      <Markings markings={session.markings} />
+      {name !== 'firm' && <Markings markings={session.markings} />}
       <main>
         {page && may(session, page.needs) ? (
           <OwnMember.Provider value={session.member}>

@@ -25,6 +25,16 @@ export const TERMS: Readonly<Record<string, string | undefined>> = {
   haircuts: 'A flat percentage, charged where statistics are of little use.',
   markToMarket: 'What its unsettled trades have lost so far.',
   uncovered: "The loss beyond the member's own deposit.",
+  creditRating: 'The house rates its members from 1, the best, to 7. A worse rating raises the charge for fails.',
+  idNetAgency: 'An account for the trades of institutions. Its longs were served early until 2024.',
+  source:
+    'Where it came from. An ex-clearing item was agreed between its two parties, and a RECAPS item replaced older ones that were netted again.',
+  unadjusted: 'It is still in the shares of before a split or merger.',
+  sinceOrEarlier: 'The log does not go back far enough to tell whether it was listed sooner.',
+  preliminary:
+    'The money of the day in CNS: the opening balance, trades and other entries, less the value of what stays open.',
+  capitalPremium: "A surcharge where a member's margin is larger than its capital.",
+  pValue: 'How likely so many or so few exceedances would be, if their true rate were 1%.',
   exceedances: 'The days on which the loss was larger than the margin.',
   seal: "A hash that commits to the day's events and its closing books.",
   revision: "Which version of Novate's reading of the rules decided the day.",

@@ -18,7 +18,7 @@ export interface UnpricedHolding {
   readonly symbol: string | null;
   readonly quantity: number;
   /** True if it has no price at all, so that the requirement lacks it. Otherwise it stands at its own price. */
-  readonly isLeftOut: boolean;
+  readonly leftOut: boolean;
 }
 
 export interface Plan {
@@ -136,7 +136,7 @@ export class MarginDays {
     const mark = isDue ? (await this.firm.books()).money.openingMark(cusip) : undefined;
     const price = mark ?? holding.price ?? (close && formatMicros(close.priceMicros));
     if (price === undefined) {
-      this.leftOut.push({ cusip, symbol: books.reference.security(cusip).symbol ?? null, quantity, isLeftOut: true });
+      this.leftOut.push({ cusip, symbol: books.reference.security(cusip).symbol ?? null, quantity, leftOut: true });
       return;
     }
     if (holding.price === undefined) this.counts.atClose++;

@@ -80,7 +80,7 @@ async function answerOf(
   const { prices } = await firm.books();
   const atOwnPrice = explanation.securities
     .filter(({ cusip, quantity }) => quantity !== 0 && !prices.closeBefore(cusip, dayNumber(plan.date) + 1))
-    .map(({ cusip, symbol, quantity }) => ({ cusip, symbol, quantity, isLeftOut: false }));
+    .map(({ cusip, symbol, quantity }) => ({ cusip, symbol, quantity, leftOut: false }));
   const named = (holdings: readonly UnpricedHolding[]) =>
     firstFew(holdings.map(({ cusip, symbol }) => symbol ?? cusip));
   const warnings = [

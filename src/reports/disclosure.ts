@@ -30,7 +30,7 @@ function topShare(books: Books, date: string): number | undefined {
 
 export const disclosure = defineReport({
   description:
-    "The figures that NSCC publishes each quarter, for each day: the fund required, the five largest members' percentage of " +
+    "The log's own figures of the kinds that NSCC publishes each quarter, for each day: the fund required, the five largest members' percentage of " +
     "unsettled positions, the largest stress loss beyond a member's deposit, and the largest need for cash.",
   columns: {
     date: 'date',

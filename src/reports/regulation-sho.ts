@@ -148,7 +148,7 @@ export const agedFails = defineReport({
     const spells = new Map<string, Awaited<ReturnType<ThresholdList['standingOf']>>>();
     for (const { cusip } of shorts) if (!spells.has(cusip)) spells.set(cusip, await list.standingOf(cusip));
     query.notes.push(
-      'Aged is not in violation: CNS does not know how a sale was marked, or what was bought to close it out.',
+      'An old fail is not by itself a violation: CNS does not know how a sale was marked, or what was bought to close it out.',
     );
     return shorts.map(({ member, cusip, age, aged }) => {
       const [security, spell] = [books.reference.security(cusip), spells.get(cusip)];

@@ -77,7 +77,7 @@ export interface BacktestResult {
   /** The answer in a sentence or two. */
   readonly headline: string;
   /** Days that were left out, though the loss had passed the margin at the latest closes. Worst first. */
-  readonly passedMargin: readonly { member: string; date: string; loss: string; margin: string }[];
+  readonly unjudgedExceedances: readonly { member: string; date: string; loss: string; margin: string }[];
   /** The suspect moves that lost money in a portfolio whose loss exceeded its margin. */
   readonly suspectMoves: readonly SuspectMove[];
   readonly members: readonly MemberBacktest[];
@@ -241,14 +241,14 @@ export async function backtest(log: Log, options: BacktestOptions): Promise<Back
     judge.leftOut > 0 &&
     `Left out: ${counted(judge.leftOut, 'member-day')} on which over a tenth of the value held had no close on the last day of its horizon.`;
   const severity = ({ lossCents, marginCents }: Observation): number => lossCents / Math.max(1, marginCents);
-  const passedMargin = judge.passed
+  const unjudgedExceedances = judge.passed
     .sort((a, b) => severity(b) - severity(a))
     .slice(0, MOST_NAMED)
     .map((each) => ({ member: each.member, ...presented(each) }));
   const passed =
-    passedMargin.length > 0 &&
+    unjudgedExceedances.length > 0 &&
     `On days that were left out, the loss had passed the margin at the latest closes: ${firstFew(
-      passedMargin.map(
+      unjudgedExceedances.map(
         ({ member, date, loss, margin }) => `${member} on ${date} (${grouped(loss)} against ${grouped(margin)})`,
       ),
       3,
@@ -289,7 +289,7 @@ export async function backtest(log: Log, options: BacktestOptions): Promise<Back
     against,
     headline: headlineOf({ ...span, against, overall }),
     overall,
-    passedMargin,
+    unjudgedExceedances,
     suspectMoves,
     members,
     notes,

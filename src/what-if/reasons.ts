@@ -37,7 +37,7 @@ export function reasonsFor({ changes }: ReadScenario, comparison: Comparison, ve
     has('shockPrice') &&
       "Each day's change in price is paid between longs and shorts, and margin follows both the new values and the larger moves in their history.",
     has('default') &&
-      "The market takes the defaulter's side of its later trades, and always delivers. So the others keep their positions, and the defaulter's fails end.",
+      "The market takes the defaulter's side of its later trades, so the others keep their positions. What the defaulter had already sold fails until the close-out's purchases settle.",
     fails &&
       `${fails}${security ? ` ${security.symbol ?? security.cusip} moved most, and its allocation on that day shows who was owed what.` : ''}`,
     !fails && settled,

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { beforeAll, describe, expect, test } from '@jest/globals';
 import { buildProgram } from '../../src/cli/program.ts';
+import { REPORTS } from '../../src/reports/reports.ts';
 import { caseLog, command } from '../support/command.ts';
 import { XYZ } from '../support/house.ts';
 import { BIN, novate, scratch, start, until } from '../support/places.ts';
@@ -92,6 +93,17 @@ test('a report comes as JSON, CSV or a table, with amounts as decimal strings', 
     'member,cns,warehouse,fees,total,segregated\n0202,-3700.00,0.00,0.00,-3700.00,0.00\n',
   );
   expect((await money('table')).stdout).toMatch(/^0202 +-3,700\.00 /m);
+});
+
+test('every table fits 120 columns, and folding loses no cell', async () => {
+  for (const name of Object.keys(REPORTS)) {
+    const report = (...more) => command(['report', name, '--log', log, ...more]);
+    const [table, json] = [await report(), await report('--format', 'json')];
+    const lines = table.stdout.split('\n');
+    expect([name, lines.filter((line) => line.length > 120)]).toEqual([name, []]);
+    for (const column of json.status === 0 ? Object.keys(json.json()[0] ?? {}) : [])
+      expect(table.stdout).toContain(column);
+  }
 });
 
 test("users' text stays text in a spreadsheet and on a terminal", async () => {

@@ -1,9 +1,10 @@
 import { spawnSync } from 'node:child_process';
 import { expect, test } from '@jest/globals';
 import { BIN, scratch } from '../support/places.ts';
+import { unless } from '../support/skips.ts';
 
 const { path, file } = scratch();
-const onLinux = process.platform === 'linux' ? test : test.skip;
+const onLinux = unless(process.platform !== 'linux' && 'it needs the limits of Linux', test);
 
 function submitWithin8Gb(name, content, env = {}) {
   const args = [

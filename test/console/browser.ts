@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { describe } from '@jest/globals';
+import { unless } from '../support/skips.ts';
 
 export const browserPath =
   process.env.NOVATE_TEST_BROWSER ??
@@ -16,9 +17,7 @@ export const BROWSER_FLAGS = [
   '--disable-sync',
 ];
 
-export function describeInBrowser(name, tests) {
-  if (browserPath) return describe(name, tests);
-  if (process.env.NOVATE_REQUIRE_BROWSER) throw new Error('these tests need Chromium, and none is on the PATH');
-  process.stderr.write(`Skipped "${name}": no Chromium is on the PATH. NOVATE_TEST_BROWSER can name one.\n`);
-  return describe.skip(name, tests);
-}
+export const describeInBrowser = unless(
+  !browserPath && 'no Chromium is on the PATH; NOVATE_TEST_BROWSER can name one',
+  describe,
+);

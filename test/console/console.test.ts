@@ -18,6 +18,7 @@ const [key, attestations] = [path('house.key'), path('seals.txt')];
 const [DATE, STOCK, FAILING] = ['2014-02-05', '990000101', '990005100'];
 const [RED, SHADE] = ['#b3261e', '#fbe3b8'];
 const HOSTILE = '<img src=x onerror=alert(1)>';
+const [REPLACED, SUCCESSOR] = ['990004103', '990004202'];
 const whole = (count) => count.toLocaleString('en-US');
 const withCommas = (amount) => Number(amount).toLocaleString('en-US', { minimumFractionDigits: 2 });
 
@@ -42,6 +43,7 @@ describeInBrowser('the console', () => {
       { type: 'SharesOutstanding', cusip: FAILING, date: '2014-02-03', quantity: 8_000_000 },
       { type: 'ClosingPrice', cusip: STOCK, date: '2014-02-14', price: '60' },
       { type: 'CeaseToAct', member: '0101' },
+      { type: 'SecurityAmendment', cusip: REPLACED, description: 'Gone\u202eInc' },
     ]);
     await house.settle('2014-02-20', { seed: 'console' });
     createSigningKey(key, 'house');
@@ -285,7 +287,9 @@ describeInBrowser('the console', () => {
     );
 
     await page.getByRole('button', { name: 'Liquidity' }).click();
-    expect(await page.locator('.answer').innerText()).toBe((await house.report('liquidity', { date: DATE })).headline);
+    expect(await page.locator('.answer').innerText()).toContain(
+      (await house.report('liquidity', { date: DATE })).headline,
+    );
 
     await page.getByRole('button', { name: 'Defaults' }).click();
     await page.getByText(`No member has defaulted by ${DATE}`).waitFor();
@@ -448,10 +452,36 @@ describeInBrowser('the console', () => {
       }).toEqual({
         place,
         width: 768,
-        errors: place === 'what-if' ? ['This page is not for the role member.'] : [],
+        errors: /what-if|stress/.test(place) ? ['The role member may not see this page.'] : [],
         others: [],
       });
     }
+  });
+
+  test('the first page says whether the house is safe, with the bad news first', async () => {
+    const page = await signedIn('analyst');
+    await page.getByRole('navigation', { name: 'Safety' }).waitFor();
+    const [{ cashNeeded }] = await rows('liquidity', { date: '2014-02-20' });
+    const oldest = Math.max(...(await rows('aged-fails', { date: '2014-02-20' })).map(({ age }) => age));
+    const figureOf = (title) => page.locator('.checks a', { hasText: title }).locator('strong').innerText();
+    expect(await page.locator('h1').first().innerText()).toContain('2014-02-20');
+    expect([await figureOf('Cash needed'), await figureOf('Oldest fail')]).toEqual([
+      `$${whole(Math.round(cashNeeded))}`,
+      `${oldest} days`,
+    ]);
+    expect(await page.locator('.checks a').first().innerText()).toContain('Default of 0101');
+    const kinds = await page.locator('.checks a').evaluateAll((all) => all.map(({ className }) => className));
+    expect(kinds.join()).toMatch(/^(card alarm,)+(card,?)*$/);
+  });
+
+  test('a replaced CUSIP says so, a symbol serves for a CUSIP, and a download says what it holds', async () => {
+    const page = await signedIn('regulator', `#/security?cusip=${REPLACED}`);
+    expect(await page.getByRole('status').filter({ hasText: 'ended on 2014-02-07' }).innerText()).toContain(SUCCESSOR);
+    expect(await page.locator('h1').innerText()).toMatch(/Gone\\u\{?202e/i);
+
+    await page.evaluate((hash) => location.assign(hash), `#/trades?cusip=SIMA&date=${DATE}`);
+    expect(new Set(await column(page, 'trades', 'CUSIP'))).toEqual(new Set([STOCK]));
+    expect(await downloaded(page, page.getByRole('button', { name: 'CSV' }))).toContain(`simulated-trades-${DATE}.csv`);
   });
 
   test('events arrive live, filtered', async () => {

@@ -13,6 +13,7 @@ import { record, storeContract } from '../log/store-contract.ts';
 import { command } from '../support/command.ts';
 import { collect, House, wholeDay } from '../support/house.ts';
 import { scratch, start, until } from '../support/places.ts';
+import { unless } from '../support/skips.ts';
 import { certificatesIn } from './certificates.ts';
 import { RealCluster } from './real-cluster.ts';
 import { StandIn } from './stand-in.ts';
@@ -346,18 +347,20 @@ describe('publishing', () => {
     expect(await held()).toEqual(await house.events(options));
   });
 
-  // The stand-in has no persistent subscriptions.
-  (program ? test : test.skip)('feeds the example, through a persistent subscription', async () => {
-    const { house, novate } = await newHouse();
-    await house.given(wholeDay('2021-01-25'));
-    const stream = randomUUID();
-    await novate.publish(urlOf(stream));
-    const { stdout } = await promisify(execFile)(process.execPath, [
-      'examples/consumer.mjs',
-      server(),
-      stream,
-      '2021-01-25',
-    ]);
-    expect(stdout).toContain(`2021-01-25 sealed as ${(await novate.replay('2021-01-25')).seal}`);
-  });
+  unless(!program && 'the stand-in has no persistent subscriptions', test)(
+    'feeds the example, through a persistent subscription',
+    async () => {
+      const { house, novate } = await newHouse();
+      await house.given(wholeDay('2021-01-25'));
+      const stream = randomUUID();
+      await novate.publish(urlOf(stream));
+      const { stdout } = await promisify(execFile)(process.execPath, [
+        'examples/consumer.mjs',
+        server(),
+        stream,
+        '2021-01-25',
+      ]);
+      expect(stdout).toContain(`2021-01-25 sealed as ${(await novate.replay('2021-01-25')).seal}`);
+    },
+  );
 });

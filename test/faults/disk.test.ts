@@ -17,6 +17,7 @@ import { Novate, NovateError } from '../../src/index.ts';
 import { closing } from '../../src/log/saving.ts';
 import { openDatabase } from '../../src/log/stores/sqlite/binding.ts';
 import { scratch } from '../support/places.ts';
+import { unless } from '../support/skips.ts';
 
 const STEP_BYTES = 1024 * Number(process.env.NOVATE_DISK_STEP ?? 44);
 const DATE = '2014-02-04';
@@ -28,7 +29,6 @@ disk = path('disk');
 mkdirSync(disk);
 const mount = (options) => spawnSync('mount', ['-t', 'tmpfs', '-o', options, 'tmpfs', disk]).status === 0;
 const isMounted = mount('size=4m');
-if (!isMounted) process.stderr.write('Skipped the tests of a full disk: no tmpfs can be mounted.\n');
 
 const [source, out] = [path(), join(disk, 'out.db')];
 const using = async (location, work) => {
@@ -58,7 +58,7 @@ function wholeness(location) {
   return checked[bytes];
 }
 
-(isMounted ? describe : describe.skip)('on a small disk', () => {
+unless(!isMounted && 'no tmpfs can be mounted', describe)('on a small disk', () => {
   beforeAll(() => using(source, (novate) => novate.simulate({ days: 2, trades: 500, members: 4 })));
   afterEach(() => mount('remount,rw') && empty());
 

@@ -136,8 +136,8 @@ test('holdings that lack prices are named, and never taken for nothing without a
   const files = [blotter(`${DATE},NEW,Buy,10000,30`), file('positions.csv', ['Symbol,Position', 'GONE,70'])];
   const { unpriced, warnings, required } = await margin(files, { prices: [closes] });
   expect(unpriced).toMatchObject([
-    { symbol: 'GONE', quantity: 70, isLeftOut: true },
-    { symbol: 'NEW', isLeftOut: false },
+    { symbol: 'GONE', quantity: 70, leftOut: true },
+    { symbol: 'NEW', leftOut: false },
   ]);
   expect([required, warnings[0]]).toEqual(['30000.00', expect.stringContaining('leaves out GONE')]);
 });

@@ -104,7 +104,7 @@ test('a backtest on too little gives no verdict, and names a loss that it had to
   expect(await house.novate.backtest()).toMatchObject({
     headline: expect.stringMatching(/^No verdict.*2 member-days, with 99.9% of the value/),
     overall: { days: 2, leftOut: 2, conclusive: false },
-    passedMargin: [{ member: '0303', loss: '50000000.00', margin: '10000000.00' }],
+    unjudgedExceedances: [{ member: '0303', loss: '50000000.00', margin: '10000000.00' }],
   });
 });
 

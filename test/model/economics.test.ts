@@ -2,6 +2,7 @@
 // NOVATE_SEED=7 runs one history alone, and NOVATE_RUNS=5000 runs more than the default.
 import { describe, expect, test } from '@jest/globals';
 import { Novate } from '../../src/index.ts';
+import { unless } from '../support/skips.ts';
 import { canMeet, FEATURES } from './economics/features.ts';
 import { runHistory } from './economics/history.ts';
 import { diceFor } from './simulation/dice.ts';
@@ -46,7 +47,7 @@ describe('the books and plain economics', () => {
       expect(await endOf(await reordered(seed, world.steps))).toEqual(end);
   });
 
-  (NOVATE_SEED ? test.skip : test)('were compared on every pair of features', () => {
+  unless(NOVATE_SEED && 'one history was asked for', test)('were compared on every pair of features', () => {
     const names = Object.keys(FEATURES);
     const wanted = names.flatMap((a, place) =>
       names.slice(place + 1).flatMap((b) => (canMeet(a, b) ? `${a} with ${b}` : [])),

@@ -1,6 +1,7 @@
 // Random histories go through the engine and through the plain model in rules/, which imports nothing of the engine's.
 // NOVATE_SEED=7 runs one history alone, and NOVATE_RUNS=500 runs more than the default.
 import { describe, expect, test } from '@jest/globals';
+import { unless } from '../support/skips.ts';
 import { diceFor } from './simulation/dice.ts';
 import { countFeatures, FEATURES } from './simulation/features.ts';
 import { historyOf } from './simulation/history.ts';
@@ -27,7 +28,10 @@ describe('the engine and the model', () => {
     countFeatures(counts, await run(seed, steps, () => 4));
   });
 
-  (seeds.length < DEFAULT_RUNS ? test.skip : test)('were compared on every feature', () => {
-    expect(FEATURES.filter((feature) => !counts.has(feature))).toEqual([]);
-  });
+  unless(seeds.length < DEFAULT_RUNS && 'too few histories were asked for', test)(
+    'were compared on every feature',
+    () => {
+      expect(FEATURES.filter((feature) => !counts.has(feature))).toEqual([]);
+    },
+  );
 });

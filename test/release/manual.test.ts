@@ -1,4 +1,5 @@
 // A reader's path: each page's `sh` and `js` blocks, in order, on the market that `npm start` makes.
+// A `text` block straight after one is its output, with `...` for what is left out.
 // NOVATE_SHELL=1 hands every `sh` block to a shell and the built command.
 import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
@@ -15,7 +16,9 @@ const pages = [
 ];
 const text = (page) => readFileSync(page, 'utf8');
 const blocksOf = (page) =>
-  [...text(page).matchAll(/^```(sh|js)\n(.*?)^```/gms)].map(([, language, code]) => ({ language, code }));
+  [...text(page).matchAll(/^```(sh|js)\n(.*?)^```(?:\n\n```text\n(.*?)^```)?/gms)].map(
+    ([, language, code, output = '']) => ({ language, code, output }),
+  );
 const written = pages.filter((page) => page.endsWith('.md'));
 
 function readersFolder() {
@@ -60,6 +63,11 @@ test.each(written.filter((page) => blocksOf(page).length > 0))('the examples of 
     const { status, stdout, stderr } = await run(block, folder);
     expect({ ...block, status, stderr }).toMatchObject({ status: 0 });
     expect(stdout).not.toBe('');
+    let rest = stdout.replace(/\s+/g, ' ');
+    for (const part of block.output.split(/\n|\.\.\./).map((line) => line.replace(/\s+/g, ' ').trim())) {
+      expect(rest).toContain(part);
+      rest = rest.slice(rest.indexOf(part) + part.length);
+    }
   }
 });
 

@@ -3,16 +3,13 @@ import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { afterAll, describe } from '@jest/globals';
+import { unless } from './skips.ts';
 
 export const BIN = resolve('dist/src/cli/main.js');
 export const SHARED_DATA = resolve('../shared/data');
 
 /** Tests on third-party data, which is not in the repository, are reported as skipped when it is absent. */
-export function describeWithData(name, tests) {
-  if (existsSync(SHARED_DATA)) return describe(name, tests);
-  process.stderr.write(`Skipped "${name}": there is no data at ../shared/data.\n`);
-  return describe.skip(name, tests);
-}
+export const describeWithData = unless(!existsSync(SHARED_DATA) && 'there is no data at ../shared/data', describe);
 
 /** A folder that is removed after the file's tests. `path()` gives a new name each time. */
 export function scratch() {

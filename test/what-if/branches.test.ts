@@ -244,6 +244,6 @@ test('every example changes something on the default market, with no warning', a
   for (const name of names) {
     const { result } = await novate.whatIf(JSON.parse(readFileSync(`examples/${name}`, 'utf8')));
     const warnings = result.warnings.filter((warning) => !warning.includes('midnight of T+1'));
-    expect([name, warnings, result.members.length > 0]).toEqual([name, [], true]);
+    expect([name, warnings, result.members.length > 0, result.reasons.length > 0]).toEqual([name, [], true, true]);
   }
 });

@@ -13,7 +13,7 @@ function Lists({ dates }: { dates: readonly string[] }) {
         <Filters fields={{ search: 'Containing' }} values={params} action="Filter" />
         <DayPicker dates={dates} date={date} />
       </div>
-      <Card title="Threshold list">
+      <Card title="Threshold list: the securities whose fails have been large for five days">
         <ReportTable
           id="threshold"
           query={{ date, search }}

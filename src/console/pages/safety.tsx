@@ -64,7 +64,10 @@ async function stress(date: string, session: Session): Promise<Check> {
       : '';
   return {
     ...{ title, isBad: !covered, figure: dollars(uncovered), link: href('risk', { tab: 'stress', date }) },
-    words: `That is the loss of ${members[0]} beyond its own deposit, if prices moved as from ${shock}. The rest of the fund, ${dollars(resources)}, ${covered ? 'covers' : 'does not cover'} it.${suspect}`,
+    words:
+      Number(uncovered) === 0
+        ? "Under the worst moves in the log's prices, no member would lose more than its own deposit."
+        : `That is the loss of ${members[0]} beyond its own deposit, if prices moved as from ${shock}. The rest of the fund, ${dollars(resources)}, ${covered ? 'covers' : 'does not cover'} it.${suspect}`,
   };
 }
 
@@ -100,6 +103,18 @@ async function oldestFails(date: string): Promise<Check> {
   };
 }
 
+/** A default is shown only while its close-out lasts. */
+async function defaults(date: string): Promise<Check[]> {
+  const { rows } = await report('defaults', { date });
+  return rows
+    .filter(({ closedOut }) => !closedOut)
+    .map(({ member, date: since, loss }) => ({
+      ...{ title: `Default of ${member}`, isBad: true, link: href('risk', { tab: 'defaults', date }) },
+      figure: dollars(loss),
+      words: `It defaulted on ${since}, and is being closed out. That is the cash that the house has paid so far.`,
+    }));
+}
+
 /** What cannot be worked out is said to be unknown, and never taken for good news. */
 const orUnknown = (title: string, check: Promise<Check>): Promise<Check> =>
   check.catch((error: Error) => ({ title, isBad: false, figure: 'Unknown', words: error.message, link: href('risk') }));
@@ -107,6 +122,7 @@ const orUnknown = (title: string, check: Promise<Check>): Promise<Check> =>
 export function Safety({ date, session }: { date: string; session: Session }) {
   const load = useWork(date, () =>
     Promise.all([
+      may(session, 'audit') ? defaults(date) : [],
       orUnknown('Deficits', deficits(date)),
       ...(may(session, 'audit') ? [orUnknown('Largest stress loss', stress(date, session))] : []),
       orUnknown('Cash needed in a default', liquidity(date)),
@@ -122,6 +138,7 @@ export function Safety({ date, session }: { date: string; session: Session }) {
         {(checks) => (
           <nav class="checks" aria-label="Safety">
             {checks
+              .flat()
               .toSorted((a, b) => Number(b.isBad) - Number(a.isBad))
               .map(({ title, isBad, figure, words, link }) => (
                 <a class={isBad ? 'card alarm' : 'card'} href={link}>

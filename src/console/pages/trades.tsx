@@ -46,7 +46,9 @@ export function Trades() {
   const isRange = Boolean(from ?? through);
   const span =
     from === through ? `on ${from}` : `from ${from ?? 'the first day'} through ${through ?? 'the last close'}`;
-  const latest = `Due on the latest day or still to come${at ? `, as of log position ${at}` : ''}`;
+  const latest = at
+    ? `Due on the day of log position ${at}, or later`
+    : `Due on the latest day or later (last close ${datesOf(days.value).at(-1) ?? 'none'})`;
   return (
     <>
       <h1>Trades</h1>

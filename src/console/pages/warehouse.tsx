@@ -61,6 +61,10 @@ export function Warehouse() {
         <h1 class="grow">Obligation Warehouse</h1>
         <DayPicker dates={datesOf(useDays().value)} date={date} blank="Now" />
       </div>
+      <p class="muted">
+        An item is what one member owes another outside CNS. The house keeps the record, and does not guarantee most of
+        them.
+      </p>
       {item ? (
         <Item id={item} date={date} />
       ) : (

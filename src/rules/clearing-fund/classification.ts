@@ -134,7 +134,8 @@ export class RiskModel {
 
   private tooFewReturns(closes: number, span: number): string | undefined {
     const { parameters } = this;
-    if (span < parameters['fund.var.minimumReturns']) return `its prices give only ${span} daily returns`;
+    if (span < parameters['fund.var.minimumReturns'])
+      return `its prices give only ${span} daily return${span === 1 ? '' : 's'}`;
     if (100 * closes < Number(parameters['fund.var.minimumCoverage']) * span)
       return `closes on only ${closes} of the window's ${span} days`;
     return undefined;

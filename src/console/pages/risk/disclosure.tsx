@@ -11,7 +11,7 @@ export function Disclosure() {
     .filter((each) => each <= (date ?? each))
     .slice(-DAYS);
   return (
-    <Card title="The figures that NSCC publishes each quarter">
+    <Card title="This log's figures, of the kinds that NSCC publishes each quarter">
       <p class="muted">
         The top five share is the five largest members' percentage of all unsettled positions. The Cover 1 loss is the
         largest stress loss beyond a member's own deposit. The liquidity need is the most cash that one default would
