@@ -2,6 +2,9 @@ import { fileURLToPath } from 'node:url';
 
 const root = fileURLToPath(new URL('.', import.meta.url)).replace(/[$()*+.?[\]^{|}]/g, '\\$&');
 
+// Every start of Node would read these certificates, and no test leaves this machine.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 // Jest can measure coverage only within its sandbox.
 const outside = process.argv.includes('--coverage')
   ? {}

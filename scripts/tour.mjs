@@ -30,6 +30,6 @@ The market is in ${LOG}. Try next:
   npx novate explain allocation --date ${DATE} --cusip 990001109 --member 0104
   npx novate explain margin --date ${DATE} --member 0101
   npx novate what-if examples/default.json
-    npx novate --help
+  npx novate --help
 
 New to clearing? Start with docs/tutorial.md.`);

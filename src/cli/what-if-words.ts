@@ -54,7 +54,10 @@ function* defaultWords({
   cash,
   positions,
 }: DefaultReport): Generator<string> {
-  const outcome = loss === '0.00' ? `leaves no loss, but a surplus of ${grouped(surplus)}` : `loses ${grouped(loss)}`;
+  const outcome =
+    loss === '0.00'
+      ? `leaves no loss${surplus === '0.00' ? '' : `, but a surplus of ${grouped(surplus)}`}`
+      : `loses ${grouped(loss)}`;
   yield* ['', `Default of ${member} on ${date}: closing out ${counted(positions.length, 'position')} ${outcome}.`];
   if (loss !== '0.00') {
     yield* table({

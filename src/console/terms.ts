@@ -33,6 +33,8 @@ export const TERMS: Readonly<Record<string, string | undefined>> = {
   sinceOrEarlier: 'The log does not go back far enough to tell whether it was listed sooner.',
   preliminary:
     'The money of the day in CNS: the opening balance, trades and other entries, less the value of what stays open.',
+  miscellaneous: 'Other money, such as that of buy-ins, mergers and adjustments.',
+  segregated: 'Money that the house holds apart, for longs that were paid for in advance.',
   capitalPremium: "A surcharge where a member's margin is larger than its capital.",
   pValue: 'How likely so many or so few exceedances would be, if their true rate were 1%.',
   exceedances: 'The days on which the loss was larger than the margin.',

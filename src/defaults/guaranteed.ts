@@ -8,6 +8,7 @@ import type { Security } from '../../projections/reference.ts';
 import { findUnpaidItems } from '../engine/findings/unpaid.ts';
 import type { Log } from '../log/log.ts';
 import { marginDate } from '../rules/clearing-fund/deposits.ts';
+import { distributionsOwed } from '../rules/clearing-fund/distributions.ts';
 import { exposedCusips } from '../rules/clearing-fund/exposures.ts';
 import { undistributed } from '../rules/corporate-actions/distributions.ts';
 import { sharesEarned } from '../rules/corporate-actions/entitlements.ts';
@@ -58,7 +59,7 @@ function legsIn(books: Books, cusip: string): Leg[] {
   return legs;
 }
 
-/** By security, the shares of distributions that have been earned and are still to appear. */
+/** By security, the shares of distributions that are still to appear, and the dividends that the latest closes already lack. */
 function sharesOwed(books: Books): Map<string, Leg[]> {
   const legs = undistributed(books).flatMap((dividend) => {
     const terms = sharesEarned(books, dividend, dividend.accrued);
@@ -70,8 +71,14 @@ function sharesOwed(books: Books): Map<string, Leg[]> {
       due: dividend.paidOn,
     }));
   });
+  // The cash of an accrued dividend has been posted, so only those that are not accrued yet are added.
+  const announced = [...distributionsOwed(books, marginDate(books), false)].flatMap(([cusip, parts]) =>
+    parts.flatMap(({ member, quantity, cents, isAccrued, paidOn }) =>
+      isAccrued ? [] : { cusip, member, quantity, moneyCents: -cents, due: paidOn },
+    ),
+  );
   return groupBy(
-    legs.filter(({ quantity }) => quantity !== 0),
+    [...legs, ...announced].filter(({ quantity, moneyCents }) => quantity !== 0 || moneyCents !== 0),
     ({ cusip }) => cusip,
   );
 }

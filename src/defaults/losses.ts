@@ -5,7 +5,7 @@ import type { RowOf } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
 import { booksAt, commitBoundary } from '../log/history.ts';
 import type { Log } from '../log/log.ts';
-import { counted } from '../reports/cells.ts';
+import { counted, grouped } from '../reports/cells.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
 import { marginDate } from '../rules/clearing-fund/deposits.ts';
 import { requirementsOn } from '../rules/clearing-fund/margin.ts';
@@ -165,7 +165,16 @@ export async function reportDefaults(log: Log, books: Books): Promise<DefaultRep
 
 const GUARANTEED_AT_ONCE_FROM = '2016-12-19';
 
-export const warningsOfDefault = ({ member, date, closedOut, atOlderPrices }: DefaultReport): string[] => [
+export const warningsOfDefault = (
+  { member, date, closedOut, atOlderPrices, shares }: DefaultReport,
+  all: readonly DefaultReport[],
+): string[] => [
+  ...shares
+    .filter((share) => all.some((each) => each.member === share.member))
+    .map(
+      (share) =>
+        `${share.member} bears ${grouped(share.amount)} of the loss of ${member}, but is in default itself, and may not pay.`,
+    ),
   ...(date < GUARANTEED_AT_ONCE_FROM
     ? [
         `Until ${GUARANTEED_AT_ONCE_FROM} NSCC guaranteed a trade only from midnight of T+1. All of ${member}'s are guaranteed here.`,

@@ -129,10 +129,10 @@ export async function changeSince(log: Log, books: Books, member: string, date: 
 
   // What follows from the other charges is shared between their two causes, by the size of each.
   const direct = totalOf(parts);
-  const sizes = [
-    new Decimal(Math.abs(direct.positions)),
-    new Decimal(Math.abs(direct.prices) || Number(direct.positions === 0)),
-  ];
+  const isNew = !earlier.reference.members.has(member);
+  const sizes = (
+    isNew ? [1, 0] : [Math.abs(direct.positions), Math.abs(direct.prices) || Number(direct.positions === 0)]
+  ).map((size) => new Decimal(size));
   const ofPositions = (cents: number): number => apportion(cents, sizes)[0];
   const securities = parts.map(({ cusip, addOns, positions, prices, rules }) => ({
     ...{ cusip, rules, positions: positions + ofPositions(addOns), prices: prices + addOns - ofPositions(addOns) },
@@ -161,7 +161,7 @@ export async function changeSince(log: Log, books: Books, member: string, date: 
   const isMoved = ({ positions, prices, rules }: Cents): boolean => positions !== 0 || prices !== 0 || rules !== 0;
   return {
     ...{ date, required, ...shown(whole) },
-    answer: `On ${date} it was ${grouped(required)}. Since then positions ${words(whole.positions)}, prices and volatility ${words(whole.prices)}, and the rules ${words(whole.rules)}.`,
+    answer: `On ${date} it was ${isNew ? 'not a member yet' : grouped(required)}. Since then positions ${words(whole.positions)}, prices and volatility ${words(whole.prices)}, and the rules ${words(whole.rules)}.`,
     components: components.filter(isMoved).map((each) => ({ name: each.name, ...shown(each) })),
     securities: securities
       .filter(isMoved)

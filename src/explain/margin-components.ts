@@ -22,18 +22,19 @@ function whyValueAtRisk(margin: Margin, { parameters }: RiskModel): string {
     if (chargeCents === 0) return [];
     const gapText =
       gap.length === 0
-        ? 'gap measure (none: not concentrated)'
-        : `gap measure ${shown(Decimal.sum(...gap.map(({ cents }) => cents)))}`;
-    const both = `EWMA ${shown(ewmaCents)}, even ${shown(evenCents)}`;
+        ? 'no gap charge, as no position is too large a part'
+        : `a gap charge of ${shown(Decimal.sum(...gap.map(({ cents }) => cents)))} on the largest positions`;
+    const weighted = `${shown(ewmaCents)} with recent days weighted more`;
+    const both = `${weighted} and ${shown(evenCents)} with all days alike`;
     const text = {
-      ewma: `EWMA ${shown(ewmaCents)}`,
-      highest: `the highest of ${both} and ${gapText}`,
+      ewma: weighted,
+      highest: `the highest of ${both}, and ${gapText}`,
       'gap-added': `the higher of ${both}, plus ${gapText}`,
     };
-    return `${name}, from ${statistical.profits.length} daily returns: ${text[form]}`;
+    return `${name === 'cns' ? 'In CNS' : 'In Balance Orders'}, ${statistical.profits.length} daily returns give ${text[form]}.`;
   });
   if (parts.length === 0) return 'No position falls under value at risk.';
-  return `${parameters['fund.var.deviations']} deviations over ${parameters['fund.var.horizonDays']} days. ${parts.join('; ')}.`;
+  return `A loss of ${parameters['fund.var.deviations']} standard deviations over ${parameters['fund.var.horizonDays']} days. ${parts.join(' ')}`;
 }
 
 type Charge = [name: string, cents: number, why: string, rule: string];
@@ -70,7 +71,7 @@ function laterComponents({ later }: Margin, { requirement, past }: Assessment): 
     later['fund.backtesting.inForce'] && [
       'backtesting',
       past.backtestingCents,
-      `Its margin fell short on ${past.deficient} of ${counted(past.judged, 'judged day')} in twelve months. Over 1%, the third-largest deficiency is charged.`,
+      `In twelve months, its loss exceeded its margin on ${past.deficient} of ${counted(past.judged, 'day')}. If that is over 1%, it is charged the third-largest excess.`,
       'XV.I(B)(3); our daily review',
     ],
   ];
@@ -89,7 +90,7 @@ export function componentsOf(books: Books, margin: Margin, model: RiskModel): Ma
     [
       'haircuts',
       requirement.haircutsCents,
-      `${parameters['fund.haircut.illiquid']}% of what statistics handle badly, and ${parameters['fund.haircut.complex']}% of UITs and mutual funds.`,
+      `At least ${parameters['fund.haircut.illiquid']}% of illiquid securities, and ${parameters['fund.haircut.complex']}% of unit trusts and mutual funds.`,
       'XV.I(A)(1)(a)(ii)',
     ],
     ['bondHaircuts', requirement.bondHaircutsCents, 'By maturity, rating and sector.', 'XV.I(A)(1)(a)(iii)'],
@@ -105,7 +106,7 @@ export function componentsOf(books: Books, margin: Margin, model: RiskModel): Ma
       'fails',
       requirement.failsCents,
       parameters['fund.fails.form'] === 'by-rating'
-        ? `${parameters['fund.fails.byRating'][creditRating - 1]}% of open positions outside E, for credit rating ${creditRating}.`
+        ? `${parameters['fund.fails.byRating'][creditRating - 1]}% of the positions that are past due and not paid for, at credit rating ${creditRating}.`
         : 'Open shorts, at a percentage that rises with their age.',
       parameters['fund.fails.form'] === 'by-rating' ? 'XV.I(A)(1)(d)' : 'public in outline; our rates',
     ],

@@ -121,7 +121,8 @@ function present(line: AttributionLine, model: RiskModel): MarginSecurity {
 
 export async function explainMargin(log: Log, { member, since, ...point }: MarginQuestion): Promise<MarginExplanation> {
   const { books, position } = await View.at(log, point);
-  if (!books.reference.members.has(member)) throw new NotFoundError(`member ${member} was not registered by then`);
+  if (!books.reference.members.has(member))
+    throw new NotFoundError(`no member had the number ${member} by then; the report members lists them`);
   requireKnownRules(books);
   const model = new RiskModel(books, marginDate(books));
   const { margin, lines } = attributeMargin(books, model, member);
@@ -137,7 +138,10 @@ export async function explainMargin(log: Log, { member, since, ...point }: Margi
   ].map(formatCents);
   const leading = securities.at(0);
   const answer =
-    `${member} must keep ${grouped(required)} on deposit and has ${grouped(deposit)}. The largest part is ${largest.name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`)}, ${grouped(largest.amount)}` +
+    `${member} must keep ${grouped(required)} on deposit and has ${grouped(deposit)}` +
+    (required === '0.00'
+      ? ''
+      : `. The largest part is ${largest.name.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`)}, ${grouped(largest.amount)}`) +
     (leading ? `; the security that adds most is ${leading.symbol ?? leading.cusip}, ${grouped(leading.total)}.` : '.');
   const warnings = requirement.bondHaircutsCents > 0 ? staleTables(model.date, model.parameters) : [];
   return {

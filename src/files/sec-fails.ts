@@ -122,7 +122,9 @@ class FailsReader {
 
   private endSection(name: string): void {
     if (this.counted.trailers < 2)
-      this.warnings.push(`${name} has lost its trailers, so it cannot be shown to be whole`);
+      this.warnings.push(
+        `${name} has lost its trailers, the last lines with the SEC's totals, so it may have been cut short. If in doubt, download it again`,
+      );
     this.counted = { rows: 0, shares: 0, trailers: 0 };
   }
 }

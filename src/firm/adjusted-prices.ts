@@ -166,7 +166,8 @@ export function wordsOn(name: string, { scale, rivals, revealed, splits, last }:
   const shown = (each: SplitRatio): string =>
     new Decimal(each.times).dividedBy(each.over).toSignificantDigits(4).toFixed();
   const isScaled = sizeOf(scale) !== 1;
-  const remedy = 'Give its splits, as a table of StockSplit, with --securities';
+  const remedy =
+    'To be sure, give its splits with --securities, as rows of StockSplit with cusip, effective, newShares and oldShares';
   const assumptions = [
     isScaled &&
       `The closes of ${name} seem adjusted for later splits, so they were multiplied by ${shown(scale)} to meet the traded price.`,
@@ -177,7 +178,7 @@ export function wordsOn(name: string, { scale, rivals, revealed, splits, last }:
   ];
   const warnings = [
     rivals.length > 0 &&
-      `${name} moved so much that ${rivals.slice(0, 3).map(shown).join(' or ')} may be the right multiple of its closes. ${remedy}.`,
+      `${name} moved so much that its multiple is not certain: ${rivals.slice(0, 3).map(shown).join(' or ')} would also fit its fills. ${remedy}.`,
     isScaled &&
       last &&
       last.day < day - RECENT_DAYS &&

@@ -2,6 +2,7 @@
 
 import { addDays, dateOfDay, dayNumber } from '../../events/dates.ts';
 import * as v from '../../events/values.ts';
+import { isStaleClose } from '../doubts/suspect-moves.ts';
 import { InputError } from '../errors.ts';
 import type { MarginExplanation } from '../explain/margin.ts';
 import { explainMargin } from '../explain/margin.ts';
@@ -81,9 +82,15 @@ async function answerOf(
   const atOwnPrice = explanation.securities
     .filter(({ cusip, quantity }) => quantity !== 0 && !prices.closeBefore(cusip, dayNumber(plan.date) + 1))
     .map(({ cusip, symbol, quantity }) => ({ cusip, symbol, quantity, leftOut: false }));
-  const named = (holdings: readonly UnpricedHolding[]) =>
+  const named = (holdings: readonly Pick<UnpricedHolding, 'cusip' | 'symbol'>[]) =>
     firstFew(holdings.map(({ cusip, symbol }) => symbol ?? cusip));
+  const stale = explanation.securities.filter(({ cusip, quantity }) => {
+    const close = prices.closeBefore(cusip, dayNumber(plan.date) + 1);
+    return quantity !== 0 && close && isStaleClose(close.day, dayNumber(plan.date));
+  });
   const warnings = [
+    stale.length > 0 &&
+      `The closes of ${named(stale)} end well before ${plan.date}, so an old price values the holding. The requirement may be far off.`,
     days.leftOut.length > 0 &&
       `The requirement is too low: it leaves out ${named(days.leftOut)}, for which no file has a price.`,
     atOwnPrice.length > 0 &&
@@ -138,7 +145,8 @@ async function calculate(
     options.date === undefined &&
       `The date is ${date}, by the last ${lastDate ? 'date of the fills and positions' : 'close'}.`,
     date > tradedThrough && `Nothing settles on ${tradedThrough}, so margin is next called at the close of ${date}.`,
-    'Every trade settles on time, and the firm has no deposit and the best credit rating.',
+    'Every trade settles on time, so only the fills of the last day or two are still unsettled and bear margin.',
+    `The firm has the number ${member}, no deposit, and the best credit rating.`,
     capital === undefined && 'The net capital is not given, so there is no excess capital premium.',
     !securities && 'With no master, a security is a listed share that settles in CNS, unless its row says otherwise.',
     files.invented.size > 0 && `CUSIPs were made up for ${counted(files.invented.size, 'symbol')}.`,

@@ -24,7 +24,7 @@ export function checked<T>(name: string, schema: z.ZodType<T>, value: unknown): 
   );
 }
 
-export const checkedDate = (date: string): string => checked('date', v.date, date);
+export const checkedDate = (date: string, name = 'date'): string => checked(name, v.date, date);
 
 export function checkedCusip(cusip: string): string {
   try {

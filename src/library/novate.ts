@@ -340,7 +340,7 @@ export class Novate {
    * const { answer, since } = await novate.explainMargin({ member: '0101', since: '2014-02-05' });
    */
   async explainMargin(question: MarginQuestion): Promise<MarginExplanation> {
-    if (question.since !== undefined) checkedDate(question.since);
+    if (question.since !== undefined) checkedDate(question.since, 'since');
     const { explainMargin } = await import('../explain/margin.ts');
     return explainMargin(this.log, checkedOptions(question));
   }

@@ -31,7 +31,7 @@ export const defaults = defineReport({
       query.notes.push(`The default of ${member} on ${date} lies before this export.`);
     return query.ofMember(all).map((report) => {
       const { member, date, closedOut, loss, surplus, borneBy, rounds, shares } = report;
-      query.notes.push(...warningsOfDefault(report));
+      query.notes.push(...warningsOfDefault(report, all));
       return {
         ...{ member, date, closedOut, rounds, loss: toCents(loss), surplus: toCents(surplus) },
         ownDeposit: toCents(borneBy.ownDeposit),
@@ -72,7 +72,10 @@ export const liquidity = defineReport({
       ].map((cents) => grouped(formatCents(cents)));
       const verdict =
         largest.cents <= fundCents + linesCents ? `covered, with ${margin} to spare` : `SHORT by ${margin}`;
-      query.headline = `The largest need is ${need}, for ${largest.member}. Against a fund of ${fund} and credit lines of ${lines}, it is ${verdict}.`;
+      query.headline =
+        largest.cents === 0
+          ? 'No default would need any cash.'
+          : `The largest need is ${need}, for ${largest.member}. Against a fund of ${fund} and credit lines of ${lines}, it is ${verdict}.`;
     }
     return needs.map(({ member, cents, date, tooLargeIn }) => ({
       member,

@@ -58,7 +58,7 @@ export const disclosure = defineReport({
           (member) => books.fund.lastRequirement(member)?.requiredCents ?? 0,
         ),
         topFiveShare: query.unlessTooLarge(() => topShare(books, date)),
-        coverOneLoss: await largestUncoveredCents(log, books),
+        coverOneLoss: await largestUncoveredCents(log, books).catch((error) => query.blankIfTooLarge(error)),
         liquidityNeed: needs.some(({ tooLargeIn }) => tooLargeIn)
           ? undefined
           : Math.max(0, ...needs.map(({ cents }) => cents)),

@@ -66,15 +66,19 @@ export class Query {
   }
 
   /** Books that stop a day can still be looked at. `instead` says what stands in for a sum that cannot be held. */
-  unlessTooLarge<T>(work: () => T, instead = 'it is left blank'): T | undefined {
+  unlessTooLarge<T>(work: () => T, instead?: string): T | undefined {
     try {
       return work();
     } catch (error) {
-      if (!(error instanceof AmountTooLarge)) throw error;
-      const note = `Warning: a sum is too large to hold, so ${instead}. Settling names the submission at fault.`;
-      if (!this.notes.includes(note)) this.notes.push(note);
-      return undefined;
+      return this.blankIfTooLarge(error, instead);
     }
+  }
+
+  blankIfTooLarge(error: unknown, instead = 'it is left blank'): undefined {
+    if (!(error instanceof AmountTooLarge)) throw error;
+    const note = `Warning: a sum is too large to hold, so ${instead}. Settling names the submission at fault.`;
+    if (!this.notes.includes(note)) this.notes.push(note);
+    return undefined;
   }
 
   valueAt(mark: Mark | undefined, quantity: number): number | undefined {

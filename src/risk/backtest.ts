@@ -16,6 +16,7 @@ import type { Log } from '../log/log.ts';
 import { counted, grouped } from '../reports/cells.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
 import { RiskModel } from '../rules/clearing-fund/classification.ts';
+import { marginDate } from '../rules/clearing-fund/deposits.ts';
 import { exposedCusips, exposuresIn } from '../rules/clearing-fund/exposures.ts';
 import { volatilityOf } from '../rules/clearing-fund/margin.ts';
 import { realizedLosses } from '../rules/clearing-fund/realized-loss.ts';
@@ -160,6 +161,8 @@ class Judge {
   unpricedCents = 0;
   leftOut = 0;
   leftOutCents = 0;
+  /** Member-days whose horizon lies past the end of the log. No close is missing for those. */
+  notEnded = 0;
   readonly passed: (Observation & { member: string })[] = [];
   readonly suspects = new Map<string, SuspectMove>();
 
@@ -172,8 +175,12 @@ class Judge {
       const observation = { date, lossCents: held.lostCents + latestLossCents, marginCents: held.marginCents };
       if (isExceeded(observation)) exceeded.add(books.reference.members.indexOf(member));
       if (lossCents === undefined) {
-        this.leftOut++;
-        this.leftOutCents += grossCents;
+        if (day.horizon > marginDate(books) && dayNumber(day.horizon) > (books.prices.latestDay() ?? 0))
+          this.notEnded++;
+        else {
+          this.leftOut++;
+          this.leftOutCents += grossCents;
+        }
         if (isExceeded(observation)) this.passed.push({ member, ...observation });
         continue;
       }
@@ -255,7 +262,7 @@ export async function backtest(log: Log, options: BacktestOptions): Promise<Back
     )}.`;
   if (all.length === 0) {
     const problem = 'there is nothing to backtest: no closed day has a portfolio and the closes of the days after it';
-    throw new NotFoundError(leftOut ? `${problem}. ${leftOut} ${passed || ''}`.trim() : problem);
+    throw new NotFoundError([problem, [leftOut, passed].filter(Boolean).join(' ')].filter(Boolean).join('. '));
   }
   const members = [...judge.byMember.keys()].sort().map((member): MemberBacktest => {
     const own = judge.byMember.get(member) ?? [];
@@ -267,6 +274,8 @@ export async function backtest(log: Log, options: BacktestOptions): Promise<Back
   const suspectMoves = [...judge.suspects.values()];
   const notes = [
     leftOut,
+    judge.notEnded > 0 &&
+      `Not judged yet: ${counted(judge.notEnded, 'member-day')} whose horizon lies past the end of the log.`,
     passed,
     suspectMoves.length > 0 && `Exceedances may rest on suspect moves: ${suspectsInWords(suspectMoves)}.`,
     judge.unpricedCents > 0 &&

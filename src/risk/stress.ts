@@ -197,6 +197,8 @@ export async function stress(
 ): Promise<StressResult> {
   const { books, position } = await View.at(log, point);
   if (books.memberships.active().length === 0) throw new InputError('the log has no members to stress');
+  if (reverse && given.some(({ moves }) => moves.every(({ percent }) => Number(percent) === 0)))
+    throw new InputError('a shock of 0% has no direction, so it cannot be made larger');
   const unknown = given.flatMap(({ moves }) => moves).find(({ cusip }) => cusip && !books.reference.cusips.has(cusip));
   if (unknown) throw new InputError(`security ${unknown.cusip} is not listed`);
 
@@ -225,6 +227,7 @@ export async function stress(
       reverse: (given.length > 0 ? given : ALL_PRICES).map((shock) => breaking(stressed, shock, fundCents)),
     }),
     warnings: [
+      ...(stressed.held.length === 0 ? ['Nobody holds an unsettled position, so no shock can cause a loss.'] : []),
       ...idle.map(({ name }) => `The shock ${JSON.stringify(name)} moves nothing that anybody holds.`),
       ...warnings,
     ],

@@ -12,6 +12,7 @@ import type { FailsRecord } from '../files/sec-fails.ts';
 import { withSource, withSources } from '../files/source.ts';
 import type { Listing } from '../files/symbols.ts';
 import { Symbols } from '../files/symbols.ts';
+import { grouped } from '../reports/cells.ts';
 import { groupBy } from '../rules/group-by.ts';
 
 export type Master = ReadonlyMap<string, SubmissionOf<'Security'>>;
@@ -84,6 +85,8 @@ function symbolsOf(record: FailsRecord, master: Master): Symbols {
   return new Symbols([...ofMaster, ...ofSec]);
 }
 
+const MOST_VOLUME = 1e11;
+
 /** One security's closes as they were downloaded, oldest first, and its volumes by day number. */
 export interface Download extends Pick<Closes, 'days' | 'pricesMicros'> {
   readonly volumes: ReadonlyMap<number, number>;
@@ -102,6 +105,10 @@ export async function readDownloads(
   const from = addDays(firstDate, -14);
   const volumes = new Map<string, Map<number, number>>();
   function onVolume(cusip: string, date: string, shares: number): void {
+    if (shares > MOST_VOLUME)
+      throw new InputError(
+        `the volume of ${cusip} on ${date} is over ${grouped(MOST_VOLUME)} shares, which cannot be right`,
+      );
     if (date >= from)
       volumes.set(cusip, (volumes.get(cusip) ?? new Map<number, number>()).set(dayNumber(date), shares));
   }

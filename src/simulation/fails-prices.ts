@@ -187,7 +187,7 @@ export function historiesOf(
           ? [{ day: 0, factor: 1, slack: 0 }]
           : [];
     if (stretches.length > 0) histories.set(cusip, joined(cusip, download, published, stretches, calendar, lastDay));
-    else (scales.length > 0 ? others : apart).push(nameOf(cusip));
+    else (scales.length > 0 ? others : apart).push(`${nameOf(cusip)} ${cusip}`);
   }
   const splits = [...histories.values()].flatMap(({ splits }) =>
     splits.map((each) => `${nameOf(each.cusip)} ${each.newShares}-for-${each.oldShares} by ${each.effective}`),
@@ -199,6 +199,14 @@ export function historiesOf(
   if (others.length > 0)
     warnings.push(
       `${leftOut(others)}, which do not move with the SEC's prices: such a symbol may since have gone to another company`,
+    );
+  const days = [...tradedBefore.values()];
+  const lacking = [...histories].filter(
+    ([, { volumes }]) => 2 * days.filter((day) => volumes.has(day)).length < days.length,
+  );
+  if (lacking.length > 0 && [...histories.values()].some(({ volumes }) => volumes.size > 0))
+    warnings.push(
+      `the price histories of ${counted(lacking.length, 'security', 'securities')} (${firstFew(lacking.map(([cusip]) => nameOf(cusip)))}) have no volume on most of these days, so their volumes are invented`,
     );
   if (splits.length > 0)
     warnings.push(

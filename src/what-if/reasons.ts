@@ -2,7 +2,7 @@
 
 import { counted, grouped } from '../reports/cells.ts';
 import type { Comparison } from './comparison.ts';
-import type { Change, ReadScenario } from './scenario.ts';
+import type { Change } from './scenario.ts';
 
 const MEASURES = {
   failValue: 'Fails differ',
@@ -18,7 +18,7 @@ function furthest({ days }: Comparison, measure: keyof typeof MEASURES): string 
   return `${MEASURES[measure]} most on ${day.date}: ${grouped(change.replace('-', ''))} ${change.startsWith('-') ? 'lower' : 'higher'}.`;
 }
 
-export function reasonsFor({ changes }: ReadScenario, comparison: Comparison, verdictsChanged: number): string[] {
+export function reasonsFor(changes: readonly Change[], comparison: Comparison, verdictsChanged: number): string[] {
   const { days, members, securities } = comparison;
   const has = (kind: Change['change']): boolean => changes.some(({ change }) => change === kind);
   const cycle = changes.some((change) => change.change === 'amendRulebook' && 'settlementCycle' in change.set);
@@ -33,7 +33,7 @@ export function reasonsFor({ changes }: ReadScenario, comparison: Comparison, ve
     days.some(({ borrowedValue }) => borrowedValue.change !== '0.00') &&
       "A loan gives a long its shares, but the short that owes them still fails. So borrowing changes what is settled, and moves fails only through the lenders: shares that are lent are not there for the lender's own next sale. Less borrowing can therefore mean fewer fails.",
     cycle &&
-      'Margin covers the trades that have not settled, so it follows the length of the cycle. On the day of the switch, more or fewer days of trades fall due than one.',
+      'Margin covers the trades that have not settled, so it follows the length of the cycle. At the switch to a shorter cycle, several days of trades fall due together.',
     has('shockPrice') &&
       "Each day's change in price is paid between longs and shorts, and margin follows both the new values and the larger moves in their history.",
     has('default') &&
@@ -45,6 +45,6 @@ export function reasonsFor({ changes }: ReadScenario, comparison: Comparison, ve
       `${fund}${member && member.fundRequired.change !== '0.00' ? ` The highest requirement of ${member.member} moved most, and its margin explanation gives the securities.` : ''}`,
     !fund && money,
     verdictsChanged > 0 &&
-      `Members do not react to a change, so ${counted(verdictsChanged, 'recorded submission')} met other books and got another verdict.`,
+      `Members do not react to a change, so the rules decided ${counted(verdictsChanged, 'recorded submission')} otherwise.`,
   ].filter((reason) => typeof reason === 'string');
 }

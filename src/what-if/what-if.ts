@@ -147,14 +147,15 @@ async function baselineOf(log: Log, through: string, signal: AbortSignal | undef
   return extended;
 }
 
+const hasActed = ({ change }: Change, alteration: Alteration, run: BranchRun): boolean =>
+  change === 'default'
+    ? run.handedIn.has(alteration)
+    : !alteration.isIdle && [alteration, alteration.early].some((each) => each && run.effective.has(each));
+
 function warningsOf({ changes }: ReadScenario, alterations: readonly Alteration[], run: BranchRun): string[] {
   return alterations.flatMap((alteration, index) => {
-    const isDefault = changes[index].change === 'default';
-    const acted = isDefault
-      ? run.handedIn.has(alteration)
-      : !alteration.isIdle && [alteration, alteration.early].some((each) => each && run.effective.has(each));
     const { count = 0, first } = run.refused.get(alteration) ?? {};
-    const problem = acted
+    const problem = hasActed(changes[index], alteration, run)
       ? first && `${first}${count > 1 ? `, as were ${grouped(count - 1)} more` : ''}`
       : `it matches nothing: ${alteration.hint}`;
     return [problem, alteration.caveat?.()].flatMap((each) =>
@@ -208,13 +209,17 @@ async function run(
     through: span.through,
     branchedAt: start,
     ...comparison,
-    reasons: reasonsFor(scenario, comparison, run.verdicts.count),
+    reasons: reasonsFor(
+      scenario.changes.filter((_, index) => hasActed(scenario.changes[index], alterations[index], run)),
+      comparison,
+      run.verdicts.count,
+    ),
     defaults,
     verdictsChanged: run.verdicts.count,
     verdicts: run.verdicts.listed,
     warnings: [
       ...warningsOf(scenario, alterations, run),
-      ...defaults.flatMap(warningsOfDefault),
+      ...defaults.flatMap((each) => warningsOfDefault(each, defaults)),
       ...(unclosed ? [`On the branch ${unclosed.date} could not close; see its refusals.`] : []),
     ],
     markings: await branch.markings(),

@@ -95,6 +95,15 @@ test('a report comes as JSON, CSV or a table, with amounts as decimal strings', 
   expect((await money('table')).stdout).toMatch(/^0202 +-3,700\.00 /m);
 });
 
+test("the tutorial's steps, taken out of order, say what went wrong", async () => {
+  const other = ['--log', path()];
+  const submit = (...names) => command(['submit', ...names.map((name) => `examples/tutorial/${name}`), ...other]);
+  await submit('setup.jsonl', 'trades.csv', 'closes.csv');
+  expect((await submit('notice.jsonl')).stderr).toContain('trades that were due on 2024-06-04');
+  expect((await command(['settle', '2024-06-04', ...other])).stderr).toContain('the log has reached 2024-06-05');
+  expect((await submit('buy-in.jsonl')).stdout).toContain('ran on the day that was open');
+});
+
 test('every table fits 120 columns, and folding loses no cell', async () => {
   for (const name of Object.keys(REPORTS)) {
     const report = (...more) => command(['report', name, '--log', log, ...more]);

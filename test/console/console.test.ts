@@ -477,6 +477,7 @@ describeInBrowser('the console', () => {
   test('a replaced CUSIP says so, a symbol serves for a CUSIP, and a download says what it holds', async () => {
     const page = await signedIn('regulator', `#/security?cusip=${REPLACED}`);
     expect(await page.getByRole('status').filter({ hasText: 'ended on 2014-02-07' }).innerText()).toContain(SUCCESSOR);
+    await settled(page);
     expect(await page.locator('h1').innerText()).toMatch(/Gone\\u\{?202e/i);
 
     await page.evaluate((hash) => location.assign(hash), `#/trades?cusip=SIMA&date=${DATE}`);

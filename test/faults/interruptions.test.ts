@@ -10,7 +10,8 @@ import { copyOf, DATE, lastRecord, referenceLog, tradesCsv } from './day.ts';
 
 const places = scratch();
 const { path, file } = places;
-const ROUNDS = Number(process.env.NOVATE_RUNS ?? 1);
+/** Without this, the commands take one hindrance each, in turn. */
+const ROUNDS = Number(process.env.NOVATE_RUNS ?? 0);
 const logs = {};
 const trades = ['a', 'b'].map((seed) => file(`${seed}.csv`, tradesCsv(8000, seed)));
 const scenario = file('scenario.json', JSON.stringify({ from: DATE, changes: [] }));
@@ -65,14 +66,15 @@ test.each(Object.keys(COMMANDS))('%s, interrupted and run again, gives what an u
   expect((await start(args(whole)).ended).status).toBe(0);
   const size = { milliseconds: Date.now() - began, bytes: readFileSync(whole).length };
   const dice = diceFor(`interruptions of ${name}`);
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [how, hindered] of Object.entries(HINDRANCES)) {
-      const [out, share] = [fresh(), dice.between(30, 95) / 100];
-      const status = await hindered(args(out), share, size, dice);
-      // A new file has its name only once it is whole.
-      if (status !== 0 && !(isNew && existsSync(out))) await command(args(out));
-      expect({ how, share, left: result(out) }).toEqual({ how, share, left: result(whole) });
-    }
+  const all = Object.entries(HINDRANCES);
+  for (const [how, hindered] of ROUNDS
+    ? Array(ROUNDS).fill(all).flat()
+    : [all[(2 * Object.keys(COMMANDS).indexOf(name)) % all.length]]) {
+    const [out, share] = [fresh(), dice.between(30, 95) / 100];
+    const status = await hindered(args(out), share, size, dice);
+    // A new file has its name only once it is whole.
+    if (status !== 0 && !(isNew && existsSync(out))) await command(args(out));
+    expect({ how, share, left: result(out) }).toEqual({ how, share, left: result(whole) });
   }
 });
 

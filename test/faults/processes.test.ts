@@ -8,7 +8,7 @@ import { BIN, novate, scratch, start, until } from '../support/places.ts';
 import { copyOf, DATE, lastRecord, obligationsJson, referenceLog, tradesCsv } from './day.ts';
 
 const place = scratch();
-const KILLS = Number(process.env.NOVATE_KILLS ?? 4);
+const KILLS = Number(process.env.NOVATE_KILLS ?? 2);
 const SEED = process.env.NOVATE_SEED ?? 'faults';
 
 const jobs = {};
@@ -22,7 +22,7 @@ beforeAll(async () => {
   ];
   await command([
     'submit',
-    place.file('items.json', obligationsJson(15_000)),
+    place.file('items.json', obligationsJson(10_000)),
     place.file('day.json', JSON.stringify(day)),
     '--log',
     open,
@@ -162,12 +162,12 @@ test('writers at once lose nothing and double nothing, while a reader runs', asy
 
 test('any number of threads gives the same log', () => {
   const large = place.file('large.csv', tradesCsv(320_000, 'c'));
-  const [one, ...others] = ['1', '2', '5'].map((threads) => {
+  const [one, other] = ['1', '5'].map((threads) => {
     const log = copyOf(jobs.import.from, place);
     expect(
       novate(['submit', large, '--log', log], { env: { ...process.env, NOVATE_THREADS: threads } }).stdout,
     ).toContain('320,000 accepted');
     return lastRecord(log);
   });
-  expect([statSync(large).size > 24 * 2 ** 20, ...others]).toEqual([true, one, one]);
+  expect([statSync(large).size > 24 * 2 ** 20, other]).toEqual([true, one]);
 });

@@ -142,6 +142,11 @@ test('holdings that lack prices are named, and never taken for nothing without a
   expect([required, warnings[0]]).toEqual(['30000.00', expect.stringContaining('leaves out GONE')]);
 });
 
+test('a holding whose closes end long before the date draws a warning', async () => {
+  const { warnings } = await margin([blotter('2021-04-05,AAA,Buy,100,100.00')], { prices: [closes] });
+  expect(warnings).toContainEqual(expect.stringContaining('The closes of AAA end well before 2021-04-05'));
+});
+
 describe('a history that was adjusted for a later split', () => {
   const history = (...prices) =>
     file('history.csv', ['Date,Close,Adj Close', ...prices.map((price, day) => `2021-03-0${day + 1},${price},1`)]);

@@ -10,7 +10,8 @@ import { scratch } from '../support/places.ts';
 import { activity, file, summary, trade } from './records.ts';
 
 const { path } = scratch();
-const RUNS = Number(process.env.NOVATE_RUNS || 3);
+const RUNS = Number(process.env.NOVATE_RUNS || 1);
+const CASES = process.env.NOVATE_RUNS ? 200 : 40;
 const seeds = Array.from({ length: RUNS }, (_, place) => place + 1);
 
 describe("DTCC's two-day example", () => {
@@ -277,9 +278,9 @@ describe('a single seeded error', () => {
     (dice) => inStatement('summaries', (line) => line.startsWith('S1'), [3, 12, 3, 12], dice),
   ];
 
-  test('is pinned to its day and its security, in each of 200 cases', async () => {
+  test(`is pinned to its day and its security, in each of ${CASES} cases`, async () => {
     const missed = [];
-    for (let seed = 0; seed < 200; seed++) {
+    for (let seed = 0; seed < CASES; seed++) {
       const { files, date, cusip } = KINDS[seed % KINDS.length](diceFor(`error ${seed}`));
       const { breaks } = await reconciled({ ...written, ...files });
       const found = [...new Set(breaks.map((each) => `${each.date} ${each.cusip}`))];

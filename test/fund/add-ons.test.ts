@@ -101,5 +101,5 @@ test('the backtest counts what was lost before the close, and leaves out what it
   expect(members).toMatchObject([
     { days: 1, exceedances: 1, averageMargin: '2800000.00', worstDays: [{ date: DATE, loss: '4000000.00' }] },
   ]);
-  expect(notes.join()).toContain('Left out: 1 member-day');
+  expect(notes.join()).toContain('Not judged yet: 1 member-day');
 });

@@ -108,6 +108,52 @@ test('a backtest on too little gives no verdict, and names a loss that it had to
   });
 });
 
+test("days whose horizon lies past the log's end do not count against a backtest", async () => {
+  const house = await House.open();
+  const days = ['01', '02', '03', '04', '05'].map((day) => `2021-03-${day}`);
+  await house.given(
+    house.trade(DATE, '0101', '0202', 1000),
+    days.map((date) => [close(date, '10'), wholeDay(date)]).flat(2),
+  );
+  expect(await house.novate.backtest()).toMatchObject({
+    overall: { days: 4, leftOut: 0 },
+    notes: [expect.stringContaining('Not judged yet: 6 member-days')],
+  });
+});
+
+test.each([
+  ['cash', { type: 'CashDividend', rate: '2' }],
+  ['shares', { type: 'StockDividend', rate: '0.25' }],
+])('between the ex-date and the record date of a dividend in %s, stress sees no loss in the fall', async (_, terms) => {
+  const house = await House.open();
+  await house.given(
+    { ...terms, cusip: XYZ, exDate: NEXT, recordDate: '2021-03-03', payableDate: '2021-03-05' },
+    [close('2021-02-26', '10'), close(DATE, '10'), close(NEXT, '8')],
+    house.trade(DATE, '0101', '0202', 1000, { price: '10' }),
+    [...wholeDay(DATE), ...wholeDay(NEXT)],
+  );
+  const lossesUnder = async (percent) => {
+    const { defaults } = await house.novate.stress({ shocks: [{ name: 'move', moves: [{ percent }] }] });
+    return Object.fromEntries(defaults.filter(({ loss }) => loss !== '0.00').map(({ member, loss }) => [member, loss]));
+  };
+  // A tenth of 1,000 shares at 8, or of 1,250.
+  expect([await lossesUnder('0'), await lossesUnder('10')]).toEqual([
+    {},
+    { '0202': terms.rate === '2' ? '800.00' : '1000.00' },
+  ]);
+});
+
+test("a new member's minimum is not put down to prices", async () => {
+  const house = await House.open();
+  await house.given(wholeDay(DATE), { type: 'Member', member: '0909', name: 'New' }, wholeDay(NEXT));
+  const { since } = await house.novate.explainMargin({ member: '0909', since: DATE });
+  expect(since).toMatchObject({
+    positions: '10000.00',
+    prices: '0.00',
+    answer: expect.stringContaining('not a member yet'),
+  });
+});
+
 describe('the change in a requirement', () => {
   const pending = (house, quantity, more) =>
     house.trade(DATE, '0101', '0202', quantity, { price: '100', settlementDate: '2021-03-10', ...more });
@@ -195,6 +241,22 @@ describe("a what-if default leaves the others' later trades whole", () => {
       days: [{ fundRequired: { actual: '20000.00', whatIf: '20000.00' } }],
       warnings: [],
     });
+  });
+
+  test('and takes their reversals too', async () => {
+    const house = await House.open();
+    const trade = house.trade(NEXT, '0202', '0101', 1_000_000, { settlementDate: undefined });
+    const [open, ...rest] = wholeDay(NEXT);
+    await house.given(
+      close(DATE, '10'),
+      wholeDay(DATE),
+      open,
+      trade,
+      { type: 'TradeReversal', tradeId: trade.tradeId, tradeDate: NEXT },
+      rest,
+    );
+    const { result } = await house.novate.whatIf({ from: NEXT, changes: [{ change: 'default', member: '0101' }] });
+    expect(result).toMatchObject({ verdictsChanged: 0, days: [{ fundRequired: { change: '0.00' } }] });
   });
 
   test('or says how many it had to drop, under revision 2', async () => {

@@ -10,6 +10,9 @@ const SLOWEST = [
   'simulation',
   'model/',
   'faults/',
+  'release/',
+  'firm/',
+  'esdb/',
   'audit/',
 ];
 

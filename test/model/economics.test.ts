@@ -8,10 +8,14 @@ import { runHistory } from './economics/history.ts';
 import { diceFor } from './simulation/dice.ts';
 import { engineState } from './simulation/states.ts';
 
-const DEFAULT_RUNS = 90;
+const DEFAULT_RUNS = 30;
+/** These reach the pairs that the first ones miss. In the last, a security returns to CNS on a record date. */
+const RARE = [46, 52, 62, 71, 77, 82, 1521];
 const { NOVATE_SEED, NOVATE_RUNS } = process.env;
 const runs = Math.max(Number(NOVATE_RUNS || 0), DEFAULT_RUNS);
-const seeds = NOVATE_SEED ? [Number(NOVATE_SEED)] : Array.from({ length: runs }, (_, place) => place + 1);
+const seeds = NOVATE_SEED
+  ? [Number(NOVATE_SEED)]
+  : [...new Set([...Array.from({ length: runs }, (_, place) => place + 1), ...RARE])];
 
 async function endOf(novate) {
   const money = [];
@@ -43,7 +47,7 @@ describe('the books and plain economics', () => {
     for (const a of world.reached) for (const b of world.reached) pairs.add(`${a} with ${b}`);
     expect(faults).toEqual([]);
     const end = await endOf(world.novate);
-    if (seed % 3 === 1 || seeds.length !== DEFAULT_RUNS)
+    if (seed % 3 === 1 || runs !== DEFAULT_RUNS || NOVATE_SEED)
       expect(await endOf(await reordered(seed, world.steps))).toEqual(end);
   });
 

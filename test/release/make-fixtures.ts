@@ -3,16 +3,20 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { brotliCompressSync, constants, gunzipSync } from 'node:zlib';
+import { addDays } from '../../events/dates.ts';
 import { eventSchemas } from '../../events/vocabulary.ts';
 import { createSigningKey } from '../../src/audit/attest.ts';
-import { Novate } from '../../src/index.ts';
+import { margin, Novate } from '../../src/index.ts';
 import { FORMAT_VERSION } from '../../src/log/stores/store.ts';
 import { REVISION } from '../../src/rules/rulebook/edition.ts';
 import { Random } from '../../src/simulation/random.ts';
+import { runHistory } from '../model/economics/history.ts';
 import { historyOf } from '../model/simulation/history.ts';
 import { designate, item, notice } from '../rules/scenes.ts';
 import { caseLines } from '../support/cases.ts';
+import { FIRST_EDITION, SECOND_EDITION_FIRST } from '../support/editions.ts';
 import { ABC, CLOSE, close, collect, DAY, House, NIGHT, openDay, wholeDay, XYZ } from '../support/house.ts';
+import { releasedCases } from '../support/released.ts';
 
 const FOLDER = `test/release/format-${FORMAT_VERSION}-revision-${REVISION}`;
 if (existsSync(FOLDER)) throw new Error(`${FOLDER} stands for users' data, and is never made again`);
@@ -74,17 +78,44 @@ async function defaultWithItems(location) {
   return house.novate;
 }
 
-async function upgraded(location) {
-  writeFileSync(location, gunzipSync(readFileSync('test/release/format-1/log.db.gz')));
+async function openings(location) {
+  const house = await House.open(location);
+  const position = (member, quantity) => ({
+    type: 'OpeningPosition',
+    member,
+    cusip: XYZ,
+    quantity,
+    date: FRI,
+    mark: '10',
+    age: 3,
+  });
+  await house.given([position('0101', 100), position('0202', -100)], {
+    type: 'OpeningItem',
+    id: 'O1',
+    cusip: XYZ,
+    deliverer: '0101',
+    receiver: '0202',
+    quantity: 5,
+    money: '50',
+    settlementDate: FRI,
+    source: 'ex-clearing',
+    status: 'open',
+  });
+  await house.novate.settle(TUE, { seed: 'stored' });
+  return house.novate;
+}
+
+const upgraded = (stored) => async (location) => {
+  writeFileSync(location, stored);
   const novate = await Novate.open(location);
-  await novate.upgrade();
+  const { firstDate } = await novate.upgrade();
   const { reference, memberships } = await novate.books();
   const [buyer, seller] = memberships.active();
   const cusip = reference.cusips.names.at(-1);
-  await submitUuids(novate, { type: 'Trade', tradeDate: '2014-01-15', cusip, buyer, seller, quantity: 1, price: '10' });
-  await novate.settle('2014-01-22', { seed: 'stored' });
+  await submitUuids(novate, { type: 'Trade', tradeDate: firstDate, cusip, buyer, seller, quantity: 1, price: '10' });
+  await novate.settle(addDays(firstDate, 7), { seed: 'stored' });
   return novate;
-}
+};
 
 const doing = (work) => async (location) => {
   const novate = await Novate.open(location);
@@ -95,12 +126,42 @@ const doing = (work) => async (location) => {
 const MAKERS = {
   corrections,
   'a default with items': defaultWithItems,
-  upgraded,
+  'upgraded from format 1': upgraded(gunzipSync(readFileSync('test/release/format-1/log.db.gz'))),
+  'upgraded from format 2': upgraded(releasedCases('format-2-revision-2').find(({ name }) => name === 'simulated').log),
+  "a firm's": async (out) => {
+    await margin(['examples/blotter.csv'], { prices: ['examples/closes.csv'], out });
+    return Novate.open(out);
+  },
+  openings,
+  ...Object.fromEntries(
+    [
+      ['meeting/reversal-keeps-dividend-after-upgrade', FIRST_EDITION],
+      ['late-split-closeout', SECOND_EDITION_FIRST],
+    ].map(([name, edition]) => [
+      `revision ${edition.revision}, and then upgraded`,
+      doing(async (novate) => {
+        await novate.submit([edition, ...caseLines(name)]);
+        await novate.settle((await novate.upgrade()).firstDate, { seed: 'stored' });
+      }),
+    ]),
+  ),
   simulated: doing((novate) => novate.simulate({ days: 12, members: 6, trades: 40, seed: 'f' })),
   ...Object.fromEntries(
     [1, 3, 4].map((seed) => [
       `history ${seed}`,
       doing((novate) => novate.submit(historyOf(seed).map(({ submission }) => submission))),
+    ]),
+  ),
+  ...Object.fromEntries(
+    [2, 5, 1521].map((seed) => [
+      `economics ${seed}`,
+      doing(async (novate) => novate.submit((await runHistory(seed)).world.steps.flat())),
+    ]),
+  ),
+  ...Object.fromEntries(
+    ['reversal-of-cancelled-item', 'reversed-trade-stays-the-mark', 'late-split-stays-in-margin'].map((name) => [
+      name,
+      doing((novate) => novate.submit(caseLines(`meeting/${name}`))),
     ]),
   ),
   ...Object.fromEntries(

@@ -1,10 +1,14 @@
+import { readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from '@jest/globals';
 import { Novate } from '../../src/index.ts';
+import { calendarOf } from '../../src/rules/calendar/calendar.ts';
 import { caseLines, houseOf } from '../support/cases.ts';
 import { command } from '../support/command.ts';
 import { FIRST_EDITION, firstReleaseLogs } from '../support/editions.ts';
 import { House, openDay } from '../support/house.ts';
 import { scratch } from '../support/places.ts';
+import { releasedCases } from '../support/released.ts';
 
 const { file } = scratch();
 const logs = firstReleaseLogs();
@@ -96,4 +100,31 @@ describe('the scenario change adoptRevision', () => {
     const { result } = await (await houseOf('liability', [openDay('2023-03-09')])).novate.whatIf(scenario);
     expect(result.warnings).toEqual([expect.stringContaining('under revision 3 already')]);
   });
+});
+
+test.each([
+  ['0.1.0', 1, gunzipSync(readFileSync('test/release/format-1/log.db.gz')), '2014-01-14', '2014-01-16'],
+  [
+    '0.2.0',
+    2,
+    releasedCases('format-2-revision-2').find(({ name }) => name === 'simulated').log,
+    '2014-02-05',
+    '2014-02-21',
+  ],
+])("the manual's steps upgrade a log of %s that has a day open", async (_, revision, bytes, past, next) => {
+  const log = ['--log', file('log.db', bytes)];
+  const run = async (...args) => (await command([...args, ...log, '--format', 'json'])).json();
+  const { seal } = await run('replay', past);
+  const novate = await Novate.open(log[1]);
+  const open = calendarOf(await novate.books()).settlementDay((await novate.books()).day.latest.date, 1);
+  await novate.submit([openDay(open)]);
+  await novate.close();
+  expect((await command(['upgrade', ...log])).stderr).toContain('Close it first');
+
+  await run('settle', open);
+  const [, steps] = /## Upgrading.*?```sh\n(.*?)\n```/s.exec(readFileSync('docs/operations.md', 'utf8'));
+  for (const step of steps.split('\n')) expect((await command([...step.split(' ').slice(1), ...log])).status).toBe(0);
+  await run('settle', next);
+  expect(await run('replay', past)).toMatchObject({ verified: true, revision, seal });
+  expect(await run('replay', next, '--from-start')).toMatchObject({ verified: true, revision: 3 });
 });

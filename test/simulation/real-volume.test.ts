@@ -89,9 +89,23 @@ describe('with a table of closes and volumes', () => {
   test('splits are recorded and said, a placeholder is no price, and a symbol of another company is not joined', async () => {
     const said = result.warnings.join('\n');
     expect(said).toContain(`SPLITS 3-for-1 by ${SPLIT_ON}, MERGES 1-for-5 by ${SPLIT_ON}`);
-    expect(said).toMatch(/0.01 for no price in 1 row, of FRESH.*1 security \(REUSED\), which do not move/s);
+    expect(said).toMatch(/0.01 for no price in 1 row, of FRESH.*1 security \(REUSED \w+\), which do not move/s);
     expect((await novate.stress()).suspectMoves).toEqual([]);
     expect((await novate.replay(SETTLED.at(-1), { fromStart: true })).verified).toBe(true);
+  });
+
+  test('a volume that cannot be right is refused, and a history without volumes is named', async () => {
+    const simulate = async (volumeOn) => {
+      const rows = stocks
+        .slice(0, 2)
+        .flatMap((stock, index) =>
+          rowsOf(index ? stock : { ...stock, volumeOn }).map((row) => `${stock.symbol},${row}`),
+        );
+      const prices = [file('prices.csv', ['Symbol,Date,Close,Volume', ...rows].join('\n'))];
+      return (await Novate.open(':memory:')).simulate({ fails: [failsFile()], prices, members: 4 });
+    };
+    await expect(simulate(() => '999999999999')).rejects.toThrow('over 100,000,000,000 shares');
+    expect((await simulate(() => 'N/A')).warnings).toContainEqual(expect.stringMatching(/\(PLAIN\) have no volume/));
   });
 
   test('a folder of downloads gives the same market', async () => {

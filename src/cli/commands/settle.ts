@@ -37,7 +37,10 @@ async function settle(
     const days = await novate.report('days');
     await printReport({ ...days, rows: [days.rows.filter((day) => result.closed.includes(String(day.date)))] }, format);
     if (result.refused > 0) process.exitCode = EXIT.refused;
-    else if (result.closed.length === 0) warn(`There was no day to settle up to ${date}.`);
+    else if (result.closed.length === 0) {
+      const { latest } = (await novate.books()).day;
+      warn(`There was no day to settle up to ${date}${latest ? `: the log has reached ${latest.date}` : ''}.`);
+    }
     warn(...result.warnings, ...refusalLines('settle', result));
   });
 }

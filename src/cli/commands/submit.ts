@@ -32,6 +32,8 @@ export function* refusalLines(source: string, { refused, refusals }: SubmitResul
       `${file}${line === undefined ? '' : `, line ${line}`}: ${type}${id === undefined ? '' : ` ${id}`} refused (${code}): ${message}`,
     );
   }
+  if (refusals.some(({ code }) => code === 'day-already-open'))
+    yield 'Any cycle or close after that line ran on the day that was open. A close is undone only by going on from `novate copy --through`.';
   if (refused > refusals.length) yield `...and ${grouped(refused - refusals.length)} more; see novate report refusals.`;
 }
 
@@ -40,7 +42,7 @@ function* words(result: SubmitFileResult, dryRun: boolean | undefined): Generato
   const file = printable(result.file);
   if (rows === 0) yield `${file}: it holds no submissions.`;
   else if (alreadyRecorded === rows)
-    yield `${file}: already recorded, so nothing was added. Pass --again to record it again.`;
+    yield `${file}: already recorded, so nothing was added. Rows that were refused then stay refused. Pass --again to hand in every row again; trades and other rows with an id are not doubled.`;
   else {
     const resumed = alreadyRecorded > 0 ? ` Resumed after ${counted(alreadyRecorded, 'row')} already recorded.` : '';
     const counts = `${grouped(accepted)} accepted, ${grouped(repeated)} repeated, ${grouped(refused)} refused`;

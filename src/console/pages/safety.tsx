@@ -99,7 +99,7 @@ async function oldestFails(date: string): Promise<Check> {
     figure: oldest ? counted(Number(oldest.age), 'day') : 'None',
     words: oldest
       ? `${oldest.member} has not delivered ${grouped(Number(oldest.quantity))} of ${oldest.symbol ?? oldest.cusip}. In all, ${counted(total, 'short is', 'shorts are')} open.`
-      : 'Every seller has delivered.',
+      : 'No short is open.',
   };
 }
 

@@ -14,7 +14,14 @@ import { type Commit, type Incoming, SubmissionProcessor } from '../deciding/pro
 import { UsedIds } from '../duplicates/used-ids.ts';
 import { needsFindings } from '../findings/findings.ts';
 import { knownFaults, knownFaultsOfReversals } from './known-faults.ts';
-import { endingWarnings, replacementWarnings, resetWarnings, revisionWarnings, seedWarnings } from './warnings.ts';
+import {
+  endingWarnings,
+  firstDayWarnings,
+  replacementWarnings,
+  resetWarnings,
+  revisionWarnings,
+  seedWarnings,
+} from './warnings.ts';
 
 /** Called once a submission is durable. */
 export type Acknowledge = (acknowledgement: Acknowledgement) => void;
@@ -84,8 +91,8 @@ export class PipelinedSession implements WriteSession {
     if (this.books.position === 0 && !bringsEdition) await this.submit(pack(builtInEdition()));
     if (incoming.event.type === 'OpenDay' || incoming.event.type === 'RunCycle') await this.saveIntradaySnapshot();
     if (needsFindings(this.books, incoming.event)) await this.flush();
-    const ifAccepted = [resetWarnings, replacementWarnings, endingWarnings, knownFaults].flatMap((of) =>
-      of(this.books, incoming.event),
+    const ifAccepted = [resetWarnings, replacementWarnings, endingWarnings, firstDayWarnings, knownFaults].flatMap(
+      (of) => of(this.books, incoming.event),
     );
     if (incoming.event.type === 'OpenDay')
       ifAccepted.push(...(await seedWarnings(this.log, this.ids.saved, incoming.event.seed)));

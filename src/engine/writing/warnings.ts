@@ -123,3 +123,17 @@ export function endingWarnings(books: Books, event: SubmissionEvent): string[] {
     ...dividends.flatMap(({ recordDate }) => lapses(recordDate, event.effective)),
   ];
 }
+
+/** A log may start on any day, so nothing refuses a first day that passes over the date of its trades. */
+export function firstDayWarnings(books: Books, event: SubmissionEvent): string[] {
+  if (event.type !== 'OpenDay' || books.day.latest) return [];
+  const [first] = books.trades
+    .cusips()
+    .flatMap((cusip) => books.trades.lotsIn(cusip).map((lot) => lot.settlementDate))
+    .sort();
+  return first < event.date
+    ? [
+        `The log's first day is ${event.date}, but it has trades that were due on ${first}. They settle late, on that first day.`,
+      ]
+    : [];
+}

@@ -11,7 +11,7 @@ import { adjustedClose, closesBefore } from '../../../projections/prices.ts';
 import { isBond } from '../../../projections/reference.ts';
 import { inSharesOf } from '../corporate-actions/accruals.ts';
 import { partsCut } from '../corporate-actions/carry.ts';
-import { exDateOf, hasClosed } from '../corporate-actions/dividend-dates.ts';
+import { exDateOf, hasClosed, paymentDate } from '../corporate-actions/dividend-dates.ts';
 import { entitledNow, sharesEarned } from '../corporate-actions/entitlements.ts';
 import { currentCusip } from '../corporate-actions/lineage.ts';
 import { isOn } from '../superseded/switches.ts';
@@ -24,6 +24,9 @@ export interface OwedPart {
   readonly quantity: number;
   /** The cash, and the value of the fraction of a share. */
   readonly cents: number;
+  /** Whether the positions that earn it have closed. */
+  readonly isAccrued: boolean;
+  readonly paidOn: string;
 }
 
 const dividendsOf = ({ dividends, entitlements }: Actions): (Dividend & Partial<Entitlements>)[] => [
@@ -54,6 +57,7 @@ export function distributionsOwed(books: Books, date: string, isSettled: boolean
     if (price === undefined) continue;
 
     const cashMicros = toMicros(dividend.rate) + toMicros(shares.cash ?? '0');
+    const paidOn = dividend.paidOn ?? paymentDate(books, dividend);
     const parts = (dividend.rows ?? entitledNow(books, dividend))
       .filter(isEntitledAtRisk)
       .map(({ member, quantity }) => {
@@ -62,7 +66,8 @@ export function distributionsOwed(books: Books, date: string, isSettled: boolean
           BigInt(partsCut(quantity, whole, shares)) * BigInt(price),
           BigInt(shares.oldShares * MICROS_PER_CENT),
         );
-        return { member, quantity: whole, cents: valueCents(quantity, cashMicros, 1) + Number(fraction) };
+        const cents = valueCents(quantity, cashMicros, 1) + Number(fraction);
+        return { member, quantity: whole, cents, isAccrued: dividend.rows !== undefined, paidOn };
       });
     owed.set(shares.newCusip, [...(owed.get(shares.newCusip) ?? []), ...parts]);
   }

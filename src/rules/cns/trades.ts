@@ -16,8 +16,8 @@ import { redeemLatecomers } from '../corporate-actions/redemptions.ts';
 import type { Unusual } from '../corporate-actions/standing.ts';
 import { unusualIn } from '../corporate-actions/standing.ts';
 import { limitsOf, MAX_UNSETTLED, TOO_DEAR, TOO_MANY_SHARES, TOO_MUCH_MONEY } from '../limits.ts';
-import { MARKET, takesTrades } from '../membership/guarantee.ts';
-import { notAMember, type Refusal, refuseIf } from '../refusal.ts';
+import { notAParty } from '../membership/guarantee.ts';
+import { type Refusal, refuseIf } from '../refusal.ts';
 import { regularWay } from '../rulebook/in-force.ts';
 import type { Screening } from '../screening.ts';
 import { MECHANISMS } from '../superseded/mechanisms.ts';
@@ -60,10 +60,6 @@ function refusalOfSize(books: Books, trade: TradeRow, unsettled: Unsettled): Ref
     'unsettled trades would pass 4,000 trillion shares or $40 trillion',
   );
 }
-
-/** The market's account may stand in for a defaulter, but it has nobody to settle a Special Trade with [A]. */
-const notAParty = (books: Books, member: string, { special }: TradeRow): Refusal | undefined =>
-  member === MARKET && !special && takesTrades(books) ? undefined : notAMember(books, member);
 
 /** Gives each trade its verdict. The first reason for a refusal is the one recorded. */
 function screen(books: Books, batch: TradeColumns, unusual: readonly Unusual[], screening: Screening): void {

@@ -8,6 +8,7 @@ import type { Books } from '../../../projections/books.ts';
 import type { Dividend, Entitlements } from '../../../projections/corporate-actions.ts';
 import { sameDividend } from '../../../projections/corporate-actions.ts';
 import { isBond } from '../../../projections/reference.ts';
+import type { Lot } from '../../../projections/trade-lots.ts';
 import { valueEach } from '../marks.ts';
 import { heldForDefaulters } from '../membership/guarantee.ts';
 import type { Refusal } from '../refusal.ts';
@@ -49,8 +50,13 @@ export function entitledNow(books: Books, dividend: Dividend): Entitled[] {
   const positions = books.accounts
     .positionsIn(cusip)
     .map(({ member, subAccount, quantity }) => ({ member, subAccount, quantity }));
+  // Distributed shares count from the day on which they are due, also if the security was outside CNS and they have not joined yet.
+  const isDistributed = (lot: Lot): boolean => lot.trades === 0 && lot.settlementDate === books.day.latest?.date;
   const pending = countsPending(books, cusip)
-    ? books.trades.netIn(cusip, (lot) => !lot.joined && isCumDividend(books, dividend, lot.tradeDate))
+    ? books.trades.netIn(
+        cusip,
+        (lot) => !lot.joined && (isCumDividend(books, dividend, lot.tradeDate) || isDistributed(lot)),
+      )
     : [];
   if (shareRate === undefined) return withSides(books, positions, [...pending, ...heldForDefaulters(books, cusip)]);
   const inventory = books.inventory

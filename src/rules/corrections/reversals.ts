@@ -20,8 +20,9 @@ import { redeemLatecomers } from '../corporate-actions/redemptions.ts';
 import { unusualIn } from '../corporate-actions/standing.ts';
 import { comingDate } from '../day/today.ts';
 import { findMark } from '../marks.ts';
+import { notAParty } from '../membership/guarantee.ts';
 import type { Refusal } from '../refusal.ts';
-import { notAMember, refuse, refuseIf } from '../refusal.ts';
+import { refuse, refuseIf } from '../refusal.ts';
 import { inBlocks } from '../rule.ts';
 import type { Screening } from '../screening.ts';
 import { undoItems } from './reversed-items.ts';
@@ -89,8 +90,8 @@ function screen(
           'already-reversed',
           'the trade has been reversed before',
         ) ??
-        notAMember(books, trade.buyer) ??
-        notAMember(books, trade.seller) ??
+        notAParty(books, trade.buyer, trade) ??
+        notAParty(books, trade.seller, trade) ??
         cannotUndo(books, trade))
       : refuse('unknown-trade', 'no trade with that tradeId was accepted for that trade date');
     if (!screening.admits(row, refusal) || !trade) return [];

@@ -11,6 +11,8 @@ import type { NetTrade } from '../../../projections/trades.ts';
 import { calendarOf } from '../calendar/calendar.ts';
 import { redemptionOf } from '../corporate-actions/redemptions.ts';
 import { comingDate } from '../day/today.ts';
+import type { Refusal } from '../refusal.ts';
+import { notAMember } from '../refusal.ts';
 import { inBlocks } from '../rule.ts';
 import { isOn } from '../superseded/switches.ts';
 
@@ -19,6 +21,10 @@ export const MARKET = 'CLOSE-OUT';
 
 export const takesTrades = (books: Books): boolean =>
   books.reference.members.has(MARKET) && books.memberships.endOf(MARKET) === 'market' && isOn(books, 'marketTrades');
+
+/** The market's account may stand in for a defaulter, but it has nobody to settle a Special Trade with [A]. */
+export const notAParty = (books: Books, member: string, { special }: { special?: boolean }): Refusal | undefined =>
+  member === MARKET && !special && takesTrades(books) ? undefined : notAMember(books, member);
 
 export const TRANCHES = 3;
 
