@@ -480,7 +480,7 @@ describeInBrowser('the console', () => {
     await settled(page);
     expect(await page.locator('h1').innerText()).toMatch(/Gone\\u\{?202e/i);
 
-    await page.evaluate((hash) => location.assign(hash), `#/trades?cusip=SIMA&date=${DATE}`);
+    await page.evaluate((hash) => location.assign(hash), `#/trades?cusip=SIMA&from=${DATE}&through=${DATE}`);
     expect(new Set(await column(page, 'trades', 'CUSIP'))).toEqual(new Set([STOCK]));
     expect(await downloaded(page, page.getByRole('button', { name: 'CSV' }))).toContain(`simulated-trades-${DATE}.csv`);
   });

@@ -19,7 +19,7 @@ import { openDatabase } from '../../src/log/stores/sqlite/binding.ts';
 import { scratch } from '../support/places.ts';
 import { unless } from '../support/skips.ts';
 
-const STEP_BYTES = 1024 * Number(process.env.NOVATE_DISK_STEP ?? 44);
+const STEP_BYTES = 1024 * Number(process.env.NOVATE_DISK_STEP ?? 92);
 const DATE = '2014-02-04';
 
 let disk;

@@ -159,15 +159,3 @@ test('writers at once lose nothing and double nothing, while a reader runs', asy
     (await command(['events', '--type', 'TradesAccepted,DaySealed', '--log', log])).stdout,
   );
 });
-
-test('any number of threads gives the same log', () => {
-  const large = place.file('large.csv', tradesCsv(320_000, 'c'));
-  const [one, other] = ['1', '5'].map((threads) => {
-    const log = copyOf(jobs.import.from, place);
-    expect(
-      novate(['submit', large, '--log', log], { env: { ...process.env, NOVATE_THREADS: threads } }).stdout,
-    ).toContain('320,000 accepted');
-    return lastRecord(log);
-  });
-  expect([statSync(large).size > 24 * 2 ** 20, other]).toEqual([true, one]);
-});

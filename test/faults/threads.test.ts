@@ -46,7 +46,8 @@ test.concurrent.each([
   async (_, preload, cause) => {
     const log = copyOf(reference, place);
     expect(await submit(log, '2', preload)).toMatchObject({ status: 1, stderr: expect.stringMatching(cause) });
-    expect((await submit(log, '2')).status).toBe(0);
+    // Any number of threads gives the log that one does.
+    expect((await submit(log, '5')).status).toBe(0);
     expect(lastRecord(log)).toEqual(whole);
   },
 );

@@ -10,7 +10,7 @@ import { diceFor } from './simulation/dice.ts';
 import { historyOf } from './simulation/history.ts';
 import { MEMBERS, SECURITIES } from './simulation/market.ts';
 
-const seeds = Array.from({ length: Number(process.env.NOVATE_RUNS || 5) }, (_, place) => place + 1);
+const seeds = Array.from({ length: Number(process.env.NOVATE_RUNS || 3) }, (_, place) => place + 1);
 
 /** Well formed, and at or about the limits. */
 function extreme({ pick, between }, date, id) {

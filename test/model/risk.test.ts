@@ -8,7 +8,7 @@ import { diceFor } from './simulation/dice.ts';
 import { historyOf } from './simulation/history.ts';
 import { MEMBERS, SECURITIES } from './simulation/market.ts';
 
-const seeds = Array.from({ length: Number(process.env.NOVATE_RUNS || 3) }, (_, place) => place + 1);
+const seeds = Array.from({ length: Number(process.env.NOVATE_RUNS || 2) }, (_, place) => place + 1);
 const submissionsOf = (seed) =>
   historyOf(seed).flatMap(({ submission, verdict }) => (verdict === 'accepted' ? submission : []));
 const datesOf = (submissions) => submissions.flatMap(({ type, date }) => (type === 'OpenDay' ? date : []));

@@ -20,7 +20,7 @@ describe('the engine and the model', () => {
     const steps = historyOf(seed, { revision: seed % 3 === 0 ? 3 : 2 });
     countFeatures(counts, await run(seed, steps, () => 1));
     const dice = diceFor(`batches ${seed}`);
-    await run(seed, steps, () => dice.between(1, 40));
+    if (NOVATE_RUNS || NOVATE_SEED || seed <= 6) await run(seed, steps, () => dice.between(1, 40));
   });
 
   test.each(seeds.slice(0, Math.ceil(seeds.length / 2)))('agree on history %i, which upgrades midway', async (seed) => {

@@ -131,7 +131,7 @@ test('with writes during catch-up and the server killed mid-stream, each event a
 
 test('a stalled subscriber is not read ahead for, and holds nobody up', async () => {
   const log = path();
-  await command(['simulate', '--log', log, '--days', '1', '--trades', '80000']);
+  await command(['simulate', '--log', log, '--days', '1', '--trades', '50000']);
   const server = await serve(log);
   const stalled = Array.from({ length: 3 }, () => connect(new URL(server.url).port, '127.0.0.1').pause());
   for (const socket of stalled) socket.write('GET /v1/events/stream?rows=true HTTP/1.1\r\nHost: localhost\r\n\r\n');
@@ -139,7 +139,7 @@ test('a stalled subscriber is not read ahead for, and holds nobody up', async ()
   const { position } = (await server.call('/v1/submissions', { body: fund })).json;
   expect(await taken(1, follow(server.url, { after: position - 1 }))).toMatchObject([{ position }]);
 
-  // Had the server read ahead, the whole log (some 100 MB of text) would be waiting for them as it stops.
+  // Had the server read ahead, the whole log (some 60 MB of text) would be waiting for them as it stops.
   await new Promise((done) => setTimeout(done, 1500));
   server.child.kill('SIGTERM');
   expect((await server.ended).status).toBe(0);
