@@ -32,8 +32,8 @@ const closed = (await novate.report('days')).rows;
 for (const { date } of closed) {
   for (const line of [...secLayout((await novate.report('fails', { date })).rows)].slice(1, -2)) {
     const expected = theirs.get(line.slice(0, 18));
-    // Its 0.01 may be a placeholder, which is no price.
-    const unknown = /\|(\.|0\.01)$/.exec(expected ?? '')?.[0];
+    // Its 0.01 or 10000.00 may be a placeholder, which is no price.
+    const unknown = /\|(\.|0\.01|10000\.00)$/.exec(expected ?? '')?.[0];
     if ((unknown ? line.replace(/\|[^|]*$/, unknown) : line) !== expected)
       throw new Error(`${line} should be ${expected}`);
     theirs.delete(line.slice(0, 18));

@@ -13,3 +13,14 @@ export const mostlyFrom = ([largest]: readonly StressedHolding[]): string | null
   largest
     ? `${largest.symbol ?? largest.cusip} ${Math.round(Number(largest.move))}%${largest.suspect ? ', suspect' : ''}`
     : null;
+
+/** The table of each member's default. */
+export const DEFAULT_COLUMNS = {
+  rank: 'integer',
+  member: 'text',
+  shock: 'text',
+  loss: 'amount',
+  deposit: 'amount',
+  uncovered: 'amount',
+  mostlyFrom: 'text',
+} as const;

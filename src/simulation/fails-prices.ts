@@ -2,11 +2,12 @@
 // it is scaled to the SEC's price, which is as it traded. The thresholds here are ours [A].
 
 import { median } from 'simple-statistics';
+import { formatMicros } from '../../events/amounts.ts';
 import { dateOfDay, dayNumber, laterOf } from '../../events/dates.ts';
 import type { SubmissionOf } from '../../events/vocabulary.ts';
 import { closesBefore } from '../../projections/prices.ts';
 import type { SplitRatio } from '../doubts/suspect-moves.ts';
-import { isPlaceholder, isTenfold, PLACEHOLDER_MICROS } from '../doubts/suspect-moves.ts';
+import { isTenfold, PLACEHOLDER_MICROS } from '../doubts/suspect-moves.ts';
 import type { Fail, FailsRecord } from '../files/sec-fails.ts';
 import { firstFew } from '../first-few.ts';
 import { counted } from '../reports/cells.ts';
@@ -38,21 +39,26 @@ function rowsByCusip({ days }: FailsRecord): Map<string, { date: string; fail: F
   );
 }
 
-/** Some shares do cost a cent, so 0.01 is taken for no price only beside a price of ten times as much. */
+/** The SEC has also given this price for a security that had just been listed. */
+const HIGH_PLACEHOLDER_MICROS = 10_000_000_000;
+
+/** A share can really cost a cent or $10,000, so those are taken for no price only where its next price is tenfold away. */
 export function withoutPlaceholders(record: FailsRecord, warnings: string[]): FailsRecord {
   const days = new Map([...record.days].map(([date, fails]) => [date, new Map(fails)]));
-  const found = [...rowsByCusip(record).values()].flatMap((rows) => {
-    const real = rows.filter(({ fail }) => (fail.priceMicros ?? PLACEHOLDER_MICROS) !== PLACEHOLDER_MICROS);
-    return rows.filter(({ date, fail }) => {
-      const beside = fail.priceMicros === PLACEHOLDER_MICROS && (real.find((each) => each.date > date) ?? real.at(-1));
-      return beside && isPlaceholder(PLACEHOLDER_MICROS, beside.fail.priceMicros ?? 0);
+  for (const micros of [PLACEHOLDER_MICROS, HIGH_PLACEHOLDER_MICROS]) {
+    const found = [...rowsByCusip(record).values()].flatMap((rows) => {
+      const real = rows.filter(({ fail }) => (fail.priceMicros ?? micros) !== micros);
+      return rows.filter(({ date, fail }) => {
+        const beside = fail.priceMicros === micros && (real.find((each) => each.date > date) ?? real.at(-1));
+        return beside && isTenfold(micros, beside.fail.priceMicros ?? micros);
+      });
     });
-  });
-  for (const { date, fail } of found) days.get(date)?.set(fail.cusip, { ...fail, priceMicros: undefined });
-  if (found.length > 0)
-    warnings.push(
-      `took the SEC's 0.01 for no price in ${counted(found.length, 'row')}, of ${firstFew([...new Set(found.map(({ fail }) => fail.symbol))])}`,
-    );
+    for (const { date, fail } of found) days.get(date)?.set(fail.cusip, { ...fail, priceMicros: undefined });
+    if (found.length > 0)
+      warnings.push(
+        `took the SEC's ${formatMicros(micros)} for no price in ${counted(found.length, 'row')}, of ${firstFew([...new Set(found.map(({ fail }) => fail.symbol))])}`,
+      );
+  }
   return { ...record, days };
 }
 

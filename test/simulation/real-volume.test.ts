@@ -21,6 +21,7 @@ const STOCKS = {
   MERGES: { adjustment: (date) => (date < SPLIT_ON ? 0.2 : 1) },
   SELDOM: { adjustment: () => 1, failsOn: (day) => day < 2 },
   FRESH: { adjustment: () => 1, placeholderOn: 0 },
+  DEAR: { adjustment: () => 1, placeholderOn: 2, placeholder: '10000.00' },
   REUSED: { adjustment: () => 1, isAnother: true },
 };
 const stocks = Object.entries(STOCKS).map(([symbol, stock], index) => ({
@@ -30,13 +31,15 @@ const stocks = Object.entries(STOCKS).map(([symbol, stock], index) => ({
 }));
 
 const fails = SETTLED.flatMap((date, day) =>
-  stocks.flatMap(({ cusip, symbol, closes, adjustment, failsOn, placeholderOn, isAnother }, index) => {
-    const before = TRADED.indexOf(date) - 1;
-    const traded =
-      (isAnother ? randomWalk('another', 80, () => 0.03)[before] * 1.7 : closes[before]) * adjustment(TRADED[before]);
-    const price = day === placeholderOn ? '0.01' : traded.toFixed(2);
-    return failsOn(day) ? { date, cusip, symbol, price, quantity: 1000 * (1 + ((7 * day + 3 * index) % 40)) } : [];
-  }),
+  stocks.flatMap(
+    ({ cusip, symbol, closes, adjustment, failsOn, placeholderOn, placeholder = '0.01', isAnother }, index) => {
+      const before = TRADED.indexOf(date) - 1;
+      const traded =
+        (isAnother ? randomWalk('another', 80, () => 0.03)[before] * 1.7 : closes[before]) * adjustment(TRADED[before]);
+      const price = day === placeholderOn ? placeholder : traded.toFixed(2);
+      return failsOn(day) ? { date, cusip, symbol, price, quantity: 1000 * (1 + ((7 * day + 3 * index) % 40)) } : [];
+    },
+  ),
 );
 const failsFile = () =>
   file(
@@ -89,7 +92,9 @@ describe('with a table of closes and volumes', () => {
   test('splits are recorded and said, a placeholder is no price, and a symbol of another company is not joined', async () => {
     const said = result.warnings.join('\n');
     expect(said).toContain(`SPLITS 3-for-1 by ${SPLIT_ON}, MERGES 1-for-5 by ${SPLIT_ON}`);
-    expect(said).toMatch(/0.01 for no price in 1 row, of FRESH.*1 security \(REUSED \w+\), which do not move/s);
+    expect(said).toMatch(
+      /0.01 for no price in 1 row, of FRESH.*10000.00 for no price in 1 row, of DEAR.*1 security \(REUSED \w+\), which do not move/s,
+    );
     expect((await novate.stress()).suspectMoves).toEqual([]);
     expect((await novate.replay(SETTLED.at(-1), { fromStart: true })).verified).toBe(true);
   });

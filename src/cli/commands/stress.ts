@@ -8,7 +8,7 @@ import type { Breaking } from '../../risk/reverse-stress.ts';
 import type { Shock } from '../../risk/shocks.ts';
 import { shocksSchema } from '../../risk/shocks.ts';
 import type { StressVerdict } from '../../risk/stress.ts';
-import { mostlyFrom, noteOn } from '../../risk/stress-words.ts';
+import { DEFAULT_COLUMNS, mostlyFrom, noteOn } from '../../risk/stress-words.ts';
 import {
   type CommonOptions,
   command,
@@ -86,15 +86,7 @@ async function stress({ log, format, shock = [], shocks: file, ...options }: Opt
   const shocks = [...listed, ...checked('--shock', shocksSchema, shock.map(shockOf))];
   const result = await withLog(log, 'existing', (novate) => novate.stress({ ...options, shocks }));
   const section: Section = {
-    columns: {
-      rank: 'integer',
-      member: 'text',
-      shock: 'text',
-      loss: 'amount',
-      deposit: 'amount',
-      uncovered: 'amount',
-      mostlyFrom: 'text',
-    },
+    columns: DEFAULT_COLUMNS,
     rows: result.defaults.map(({ securities, ...row }) => ({ ...row, mostlyFrom: mostlyFrom(securities) })),
   };
   await printResult(format, {

@@ -3,7 +3,7 @@ import type { Cover } from '../../../risk/cover.ts';
 import type { Breaking } from '../../../risk/reverse-stress.ts';
 import type { Shock } from '../../../risk/shocks.ts';
 import type { StressResult, StressVerdict } from '../../../risk/stress.ts';
-import { mostlyFrom, noteOn } from '../../../risk/stress-words.ts';
+import { DEFAULT_COLUMNS, mostlyFrom, noteOn } from '../../../risk/stress-words.ts';
 import { Bars, bar } from '../../parts/bars.tsx';
 import { Card, Filters, Notes } from '../../parts/layout.tsx';
 import { Loaded, useAnswer } from '../../parts/loading.tsx';
@@ -96,15 +96,7 @@ function Losses({ defaults }: Pick<StressResult, 'defaults'>) {
       <DataTable
         id="stress"
         pageRows={DRAWN}
-        kinds={{
-          rank: 'integer',
-          member: 'text',
-          shock: 'text',
-          loss: 'amount',
-          deposit: 'amount',
-          uncovered: 'amount',
-          mostlyFrom: 'text',
-        }}
+        kinds={DEFAULT_COLUMNS}
         rows={defaults.map(({ securities, ...each }) => ({ ...each, mostlyFrom: mostlyFrom(securities) }))}
         links={{ member: (member) => href('risk', { ...params, member }) }}
         current={(row) => row.member === chosen?.member}
