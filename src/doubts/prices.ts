@@ -12,6 +12,8 @@ import type { Calendar } from '../rules/calendar/calendar.ts';
 import type { Closes, FileContents, Placed, RowDoubt } from './file-contents.ts';
 import { isFar, loneMoves } from './suspect-moves.ts';
 
+const IGNORES_SPLIT = 'which does not fit its split';
+
 const ADJUSTED =
   'If the prices were adjusted for later splits, submit them as they traded. If there was a split, submit a StockSplit';
 /** One close that differs from the log's is a correction. So many are another series. */
@@ -98,7 +100,7 @@ export function* farFromLast(
       (each) => `${formatMicros(pricesMicros[each])} on ${dateOfDay(days[each])}`,
     );
     const hasSplit = splits.some(({ day }) => day > days[index - 1] && day <= days[index]);
-    const message = `${cusip} goes from ${from} to ${to}, ${hasSplit ? 'which does not fit its split' : 'with no split to explain it'}`;
+    const message = `${cusip} goes from ${from} to ${to}, ${hasSplit ? IGNORES_SPLIT : 'with no split to explain it'}`;
     yield {
       code,
       rows: moves.map((each) => (rows[each] < 0 ? rows[each - 1] : rows[each])),
@@ -160,3 +162,6 @@ export function farFromTrades(books: Books, contents: FileContents): RowDoubt[] 
   }
   return [...found.values()];
 }
+
+/** Whether the closes run on over a known split, as those of an adjusted history do. */
+export const isOfAdjustedCloses = ({ message }: { message: string }): boolean => message.includes(IGNORES_SPLIT);

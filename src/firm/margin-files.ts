@@ -8,6 +8,7 @@ import { rowTypeOf } from '../../events/vocabulary.ts';
 import { isSplit } from '../../projections/corporate-actions.ts';
 import { doubtsOf } from '../doubts/doubts.ts';
 import { FileContents } from '../doubts/file-contents.ts';
+import { isOfAdjustedCloses } from '../doubts/prices.ts';
 import { doubtText } from '../files/doubt.ts';
 import type { FirmHolding } from '../files/implied.ts';
 import type { ReadOptions } from '../files/reader.ts';
@@ -187,7 +188,8 @@ export class MarginFiles {
       const mayFallBack = fallback && first.events.length === 0 && !source.isFolder;
       const result = mayFallBack ? await attempt(source, fallback).catch(() => first) : first;
       this.notes.push(...result.notes.map((note) => `${source.name}: ${note}.`));
-      this.warnings.push(...result.doubts.map(doubtText));
+      // Those closes are put back in the old shares, and the answer says so.
+      this.warnings.push(...result.doubts.filter((doubt) => !isOfAdjustedCloses(doubt)).map(doubtText));
       return { ...result, name: source.name };
     });
   }

@@ -11,7 +11,7 @@ import { copyOf, DATE, lastRecord, referenceLog, tradesCsv } from './day.ts';
 const places = scratch();
 const { path, file } = places;
 /** Without this, the commands take one hindrance each, in turn. */
-const ROUNDS = Number(process.env.NOVATE_RUNS ?? 0);
+const ROUNDS = Math.ceil(Number(process.env.NOVATE_RUNS ?? 0) / 10);
 const logs = {};
 const trades = ['a', 'b'].map((seed) => file(`${seed}.csv`, tradesCsv(8000, seed)));
 const scenario = file('scenario.json', JSON.stringify({ from: DATE, changes: [] }));

@@ -50,6 +50,7 @@ describe('a doubt names its lines', () => {
       [],
       'conflicting-rows 2,4',
     ],
+    ['a title that gives a scale', `Quantities in thousands\n${TRADES}\n${trade('A')}`, [], 'ignored-title 1'],
     ['two counts of one day', counts('2024-06-10,5000000', '2024-06-10,6000000'), [], 'conflicting-rows 2,3'],
     ['two splits of one day', `${SPLITS}\n${XYZ},2024-06-10,1,15\n${XYZ},2024-06-10,1,2`, [], 'conflicting-rows 2,3'],
     ['two names of one member', 'member,name\n0909,A\n0909,B', [], 'conflicting-rows 2,3'],
@@ -177,6 +178,7 @@ describe('a status or a currency is never ignored', () => {
 
   test.each([
     [many('Status', 'Filled', 'Partially filled'), 'line 3, field Status: the status "Partially filled" is not known'],
+    [many('Status', 'Filled', '取消'), 'is not known'],
     [many('Ccy', 'USD', '', 'CAD'), 'line 4, field Ccy: the currency is "CAD"'],
     ['symbol,date,close,currency\nXYZ,2024-06-10,5,€', 'the currency is "€"'],
     ['Currency in CAD\nsymbol,date,close\nXYZ,2024-06-10,5', 'the currency is "CAD"'],

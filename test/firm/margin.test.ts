@@ -179,6 +179,7 @@ describe('a history that was adjusted for a later split', () => {
       securities,
     });
     expect([held(answer), haircuts(answer)]).toEqual([{ AAA: 50_000 }, '500000.00']);
+    expect(answer.warnings).toEqual([]);
   });
 
   test('is not guessed from a mistyped price or an average cost, and no quantity changes', async () => {
