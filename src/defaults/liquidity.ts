@@ -64,7 +64,11 @@ export async function liquidityNeeds(log: Log, books: Books): Promise<Need[]> {
     return tally;
   };
   const tooLarge = new Map<string, string>();
-  for (const guaranteed of (await guaranteedBy(log, books))()) {
+  const securities = await guaranteedBy(log, books).catch((error) => {
+    if (!(error instanceof AmountTooLarge)) throw error;
+    for (const member of books.memberships.active()) tooLarge.set(member, 'a security with a dividend');
+  });
+  for (const guaranteed of securities?.() ?? []) {
     for (const [member, own] of groupBy(guaranteed.legs, (leg) => leg.member)) {
       try {
         if (!tooLarge.has(member)) addCash(guaranteed, own, sold, on);

@@ -76,7 +76,7 @@ export const clearingFund = defineReport({
       const stale = staleTables(date, parametersOn(books, date));
       if (stale.length > 0) query.notes.push(`Warning: ${stale.join('; ')}. See novate calibrate.`);
     }
-    warnOfSuspectMoves(query, date);
+    query.unlessTooLarge(() => warnOfSuspectMoves(query, date), 'suspect moves were not looked for');
     return requirements
       .filter((row) => !books.memberships.isStandIn(row.member))
       .map((row) => ({

@@ -26,12 +26,18 @@ const isCorrection = (m, submission, security) =>
     ? submission.effective <= m.house.day?.date
     : security.accrued.some((each) => sameDates(each, submission)));
 
+/** With no close, such a trade's fraction is paid at the last trade of its batch, which the rules list as a known difference. */
+const dependsOnItsBatch = (m, { type, tradeDate }, security) =>
+  type === 'Trade' && security.lastSplit > tradeDate && !lastCloseBefore(security, m.house.day?.date ?? m.firstDay);
+
 /** These have examples in test/rules/edges.test.ts instead. */
 export function isLeftOut(m, submission) {
   const security = m.house.securities.get(submission.cusip);
   if (touchesOldFlag(m, submission)) return true;
   return (
     security !== undefined &&
-    [correctsHistory, lacksAMark, chainsChanges, isCorrection].some((applies) => applies(m, submission, security))
+    [correctsHistory, lacksAMark, chainsChanges, isCorrection, dependsOnItsBatch].some((applies) =>
+      applies(m, submission, security),
+    )
   );
 }
