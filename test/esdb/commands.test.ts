@@ -115,5 +115,5 @@ test('a copy of large batches outlives a restart of the server', async () => {
 test('a log in a file never loads the client', async () => {
   const { stderr } = await start(['submit', CASE, '--log', path()], { env: { ...process.env, NODE_DEBUG: 'module' } })
     .ended;
-  expect([stderr.includes('better-sqlite3'), /db-client|grpc-js/.test(stderr)]).toEqual([true, false]);
+  expect([stderr.includes('sqlite'), /db-client|grpc-js/.test(stderr)]).toEqual([true, false]);
 });

@@ -80,7 +80,7 @@ function inRow(cache, random, change) {
   rows.push(...change(rows.splice(random.integer(0, rows.length - 1), 1)[0]));
   db.exec(`DELETE FROM ${table}`);
   for (const values of rows.map(Object.values))
-    db.prepare(`INSERT OR REPLACE INTO ${table} VALUES (${values.map(() => '?')})`).run(values);
+    db.prepare(`INSERT OR REPLACE INTO ${table} VALUES (${values.map(() => '?')})`).run(...values);
   db.close();
 }
 

@@ -7,7 +7,7 @@ export function tamper(location, work) {
   const db = openDatabase(location);
   db.exec('DROP TRIGGER IF EXISTS no_update; DROP TRIGGER IF EXISTS no_delete');
   try {
-    return db.transaction(work)(db);
+    return db.transaction(work).immediate(db);
   } finally {
     db.close();
   }
