@@ -134,7 +134,7 @@ describe('an export is covered whole', () => {
   const withoutLateMark = ({ markings }) => ({ markings: markings.slice(0, 1) });
   function withLaterEvents(file) {
     const later = tamper(log, (db) => db.prepare('SELECT * FROM events ORDER BY position DESC LIMIT 2').raw().all());
-    tamper(file, (db) => later.map((row) => db.prepare('INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)').run(row)));
+    tamper(file, (db) => later.map((row) => db.prepare('INSERT INTO events VALUES (?, ?, ?, ?, ?, ?)').run(...row)));
   }
 
   test.each([
