@@ -8,7 +8,7 @@ import { Random } from '../dist/src/simulation/random.js';
 import { command, hardware, median, number, printTable, scratch } from './support.mjs';
 
 const { values: flags } = parseArgs({
-  options: { runs: { type: 'string', default: '3' }, days: { type: 'string', default: '1,3,21' } },
+  options: { runs: { type: 'string', default: '3' }, days: { type: 'string', default: '1,3,21,253' } },
 });
 const [SECURITIES, FILLS] = [5000, 1_000_000];
 const path = scratch();

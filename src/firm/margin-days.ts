@@ -1,8 +1,9 @@
 // Runs a firm's days up to the date of its margin.
 
 import { formatMicros } from '../../events/amounts.ts';
-import { submissionsOf } from '../../events/batching.ts';
+import { pack, submissionsOf } from '../../events/batching.ts';
 import { addDays, compareText, dayNumber, laterOf } from '../../events/dates.ts';
+import { perDates, TradeColumns } from '../../events/trade-columns.ts';
 import type { SubmissionOf } from '../../events/vocabulary.ts';
 import type { Books } from '../../projections/books.ts';
 import { submissionOfHolding, unlessRegular } from '../files/layouts/firm-rows.ts';
@@ -67,8 +68,8 @@ export class MarginDays {
     for (const fills of plan.business.fills) this.addFills(fills, opened);
     if (plan.added) await this.addTrials(plan.added);
 
-    // Each batch waits for its first trade date, or every close would carry all the trades of the days to come.
-    const waiting = this.waiting.sort((a, b) => compareText(b.from, a.from));
+    // Trades wait for their trade date, or every close would carry those of the days to come.
+    const waiting = this.waiting.sort((a, b) => compareText(a.from, b.from)).reverse();
     const recordThrough = async (date: string) => {
       while ((waiting.at(-1)?.from ?? '~') <= date) await waiting.pop()?.record();
     };
@@ -97,28 +98,32 @@ export class MarginDays {
     if (trades.length > 0) this.waiting.push({ from, record: () => this.firm.record(trades, placeOf) });
   }
 
-  private addFills({ placeOf, ...packed }: SpooledEvent, opened: string | undefined): void {
+  /** A batch may hold any dates in any order, as a blotter that is sorted by symbol does. */
+  private addFills({ placeOf, ...packed }: SpooledEvent, opened = ''): void {
     if (packed.event.type !== 'TradeBatch') return;
-    const dates = packed.event.rows.columns.tradeDate.names.toSorted();
-    if (dates.every((date) => date <= this.plan.tradedThrough && date > (opened ?? ''))) {
-      const record = async () => {
-        this.counts.repeated += (await this.firm.recordEvent(packed, placeOf)).repeated;
-      };
-      this.waiting.push({ from: dates[0], record });
-      return;
-    }
-    const trades = submissionsOf(packed.event).filter((each) => each.type === 'Trade');
-    const kept = [...trades.keys()].filter((row) => {
-      const { tradeDate, settlementDate } = trades[row];
-      const due = settlementDate ?? (calendarOf(this.books).covers(tradeDate) && regularWay(this.books, tradeDate));
-      const reason = tradeDate > this.plan.tradedThrough ? 'later' : due && due <= (opened ?? '') && 'settled';
-      if (reason) this.counts[reason]++;
-      return !reason;
+    const batch = packed.event.rows;
+    const reasonToLeaveOut = perDates(batch, (tradeDate, named) => {
+      if (tradeDate > this.plan.tradedThrough) return 'later';
+      const due = named || (calendarOf(this.books).covers(tradeDate) && regularWay(this.books, tradeDate));
+      return tradeDate <= opened && due && due <= opened ? 'settled' : undefined;
     });
-    this.wait(
-      kept.map((row) => trades[row]),
-      (index) => placeOf(kept[index]),
-    );
+    const { names: dates, codes } = batch.columns.tradeDate;
+    const rowsByDate = dates.map((): number[] => []);
+    for (let row = 0; row < batch.length; row++) {
+      const reason = reasonToLeaveOut(row);
+      if (reason) this.counts[reason]++;
+      else rowsByDate[codes[row]].push(row);
+    }
+    for (const [code, rows] of rowsByDate.entries()) {
+      const record = async () => {
+        const part =
+          rows.length === batch.length
+            ? packed
+            : pack({ type: 'TradeBatch', rows: TradeColumns.of(rows.map((row) => batch.row(row))) });
+        this.counts.repeated += (await this.firm.recordEvent(part, (index) => placeOf(rows[index]))).repeated;
+      };
+      if (rows.length > 0) this.waiting.push({ from: dates[code], record });
+    }
   }
 
   /** A list that gives ages or marks is of positions that have fallen due. Any other is of trades that have not. */

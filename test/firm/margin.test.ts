@@ -4,7 +4,7 @@ import { describe, expect, test } from '@jest/globals';
 import { margin, Novate } from '../../src/index.ts';
 import { diceFor } from '../model/simulation/dice.ts';
 import { command } from '../support/command.ts';
-import { ABC, XYZ } from '../support/house.ts';
+import { ABC, collect, XYZ } from '../support/house.ts';
 import { scratch } from '../support/places.ts';
 import { servers } from '../support/server.ts';
 import { file } from './records.ts';
@@ -241,6 +241,26 @@ test.each([1, 2, 3])('blotter %i has the margin that the same trades have in a w
   const { components, securities } = await market.explainMargin({ member: '0001' });
   expect([answer.components, answer.securities]).toEqual([components, securities]);
   expect(Number(answer.required)).toBeGreaterThan(250_000);
+});
+
+test('each fill is recorded on its own day, whatever the order, and what is left out is counted', async () => {
+  const out = path();
+  const fills = ['a,2021-03-02', 'b,2021-02-26', 'c,2021-03-03', `d,${DATE}`, 'e,2021-02-26', 'a,2021-03-02'];
+  const mixed = file('mixed.csv', [`Exec ID,${HEADER}`, ...fills.map((fill) => `${fill},AAA,Buy,100,100`)]);
+  const { assumptions } = await margin([mixed], { prices: [closes], date: '2021-03-02', out });
+  expect(assumptions.filter((sentence) => sentence.includes('left out'))).toEqual([
+    'Rows left out as they are dated after 2021-03-02: 1.',
+    "Fills left out as they repeat an earlier one's id and terms: 1.",
+  ]);
+
+  const kept = await Novate.open(out);
+  const events = await collect(kept.events({ types: ['TradeBatch', 'DayOpened'] }));
+  await kept.close();
+  expect(events.map(({ data }) => data.date ?? data.rows.map(({ tradeDate }) => tradeDate))).toEqual([
+    ...[['2021-02-26', '2021-02-26'], '2021-02-26'],
+    ...[[DATE], DATE],
+    ...[['2021-03-02', '2021-03-02'], '2021-03-02'],
+  ]);
 });
 
 test('the log that is kept takes another day, and answers every kind of question', async () => {
