@@ -63,9 +63,14 @@ function readDate(input: ByteReader): string {
 
 export const tradesCodec: Codec<SecurityTrades> = {
   empty: () => ({ lastPriceMicros: 0, lastTradeDate: '', firstTradeDate: '', lots: [] }),
-  copy: ({ lots, ...rest }) => ({
-    ...rest,
-    lots: lots.map((lot) => ({ ...lot, net: lot.net.copy() })),
+  // The fields are spelled out, since objects that a spread has made are several times slower to read.
+  copy: ({ lastPriceMicros, lastTradeDate, firstTradeDate, lots }) => ({
+    lastPriceMicros,
+    lastTradeDate,
+    firstTradeDate,
+    lots: lots.map(({ tradeDate, settlementDate, joined, trades, grossQuantity, grossCents, net }) => {
+      return { tradeDate, settlementDate, joined, trades, grossQuantity, grossCents, net: net.copy() };
+    }),
   }),
   write(out, { lastPriceMicros, lastTradeDate, firstTradeDate, lots }) {
     if (lastPriceMicros === 0 && lots.length === 0) return;
