@@ -9,6 +9,8 @@ import { copyOf, DATE, lastRecord, obligationsJson, referenceLog, tradesCsv } fr
 
 const place = scratch();
 const KILLS = Number(process.env.NOVATE_KILLS ?? 2);
+/** On a busy machine a signal can come after the work has ended. */
+const SPARE_KILLS = 6;
 const SEED = process.env.NOVATE_SEED ?? 'faults';
 
 const jobs = {};
@@ -68,13 +70,13 @@ test.each(['import', 'close'])(
     const job = jobs[name];
     const [first, clean] = [lastRecord(job.from), lastRecord(job.clean)];
     let midway = 0;
-    for (let kill = 0; kill < KILLS / 2; kill++) {
+    for (let kill = 0; kill < KILLS / 2 + (midway === 0 ? SPARE_KILLS : 0); kill++) {
       const seed = `${SEED}/${name}/${kill}`;
-      // The first kill is placed well inside, so that even a short run has one.
+      // Kills are placed well inside until one lands there, so that even a short run has one.
       const { log } = await interrupted(
         job,
         'SIGKILL',
-        job.grows * (kill === 0 ? 0.5 : new Random(seed).between(0, 0.95)),
+        job.grows * (midway === 0 ? 0.5 : new Random(seed).between(0, 0.95)),
       );
       const written = lastRecord(log);
       const { end, endsCommit } = await visibleEnd(log);
@@ -90,7 +92,7 @@ test.each(['import', 'close'])(
     if (KILLS > 6) process.stderr.write(`${midway} of ${KILLS / 2} kills fell inside the ${name}.\n`);
     expect(midway).toBeGreaterThan(0);
   },
-  KILLS * 20_000,
+  (KILLS + SPARE_KILLS) * 20_000,
 );
 
 test('kill -9 loses nothing that was acknowledged', async () => {
