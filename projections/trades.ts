@@ -314,3 +314,5 @@ export class Trades implements Projection {
     }
   }
 }
+
+export const allLots = (trades: Trades): Readonly<Lot>[] => trades.cusips().flatMap((cusip) => trades.lotsIn(cusip));

@@ -1,4 +1,5 @@
 import { sum } from '../../events/amounts.ts';
+import { allLots } from '../../projections/trades.ts';
 import { calendarOf } from '../rules/calendar/calendar.ts';
 import { heldAtOpen } from '../rules/cns/routing.ts';
 import { findMark, isCurrent, markOf } from '../rules/marks.ts';
@@ -109,8 +110,7 @@ export const projection = defineReport({
   filters: ['member', 'cusip'],
   *rows(query) {
     const { books } = query.view;
-    const dueDates = () =>
-      books.trades.cusips().flatMap((cusip) => books.trades.lotsIn(cusip).map((lot) => lot.settlementDate));
+    const dueDates = () => allLots(books.trades).map((lot) => lot.settlementDate);
     const settlementDate = books.day.latest
       ? calendarOf(books).settlementDay(books.day.latest.date, 1)
       : dueDates().sort().at(0);

@@ -4,6 +4,7 @@ import type { Origin } from '../../../events/published.ts';
 import type { Document } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import type { Day } from '../../../projections/settlement-day.ts';
+import { allLots } from '../../../projections/trades.ts';
 import { InputError } from '../../errors.ts';
 import { calendarOf } from '../../rules/calendar/calendar.ts';
 import { pause, type Writer } from '../writing/writer.ts';
@@ -28,7 +29,7 @@ export interface SettleResult extends SubmitResult {
 }
 
 function earliestDue(books: Books): string {
-  const lots = books.trades.cusips().flatMap((cusip) => books.trades.lotsIn(cusip));
+  const lots = allLots(books.trades);
   // A firm's own log is kept for its margin, which is called from the day of the trade.
   const [first] = [
     ...new Set(lots.map((lot) => (books.memberships.street ? lot.tradeDate : lot.settlementDate))),
@@ -53,7 +54,7 @@ export function nextStep(books: Books, through: string, seed: string | undefined
 const MOST_EMPTY_DAYS = 20;
 
 function lastActivity(books: Books): string {
-  const traded = books.trades.cusips().flatMap((cusip) => books.trades.lotsIn(cusip).map(({ tradeDate }) => tradeDate));
+  const traded = allLots(books.trades).map(({ tradeDate }) => tradeDate);
   const priced = books.prices.latestDay();
   return (
     [...new Set(traded), books.day.latest?.date ?? '', priced === undefined ? '' : dateOfDay(priced)].sort().at(-1) ??

@@ -5,6 +5,7 @@ import * as schemas from '../../../events/submissions/reference.ts';
 import type { SubmissionEvent } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
 import { sameDividend } from '../../../projections/corporate-actions.ts';
+import { allLots } from '../../../projections/trades.ts';
 import type { Log } from '../../log/log.ts';
 import { dividendOf } from '../../rules/corporate-actions/dividends.ts';
 import { REVISION } from '../../rules/rulebook/edition.ts';
@@ -127,9 +128,8 @@ export function endingWarnings(books: Books, event: SubmissionEvent): string[] {
 /** A log may start on any day, so nothing refuses a first day that passes over the date of its trades. */
 export function firstDayWarnings(books: Books, event: SubmissionEvent): string[] {
   if (event.type !== 'OpenDay' || books.day.latest) return [];
-  const [first] = books.trades
-    .cusips()
-    .flatMap((cusip) => books.trades.lotsIn(cusip).map((lot) => lot.settlementDate))
+  const [first] = allLots(books.trades)
+    .map((lot) => lot.settlementDate)
     .sort();
   return first < event.date
     ? [

@@ -1,3 +1,4 @@
+import { allLots } from '../../../projections/trades.ts';
 import { Fates } from '../../engine/findings/fates.ts';
 import { booksAt } from '../../log/history.ts';
 import type { Range } from '../../log/stores/store.ts';
@@ -58,7 +59,7 @@ export class TradeSources {
     if (after <= log.first) return [{ after: log.first, through }];
 
     const { trades } = await booksAt(log, after);
-    const lots = trades.cusips().flatMap((cusip) => trades.lotsIn(cusip));
+    const lots = allLots(trades);
     const positions = new Set(this.unaccepted.map(({ position }) => position));
     for (const tradeDate of new Set([...lots, ...this.reversals, ...this.specialTrades].map((each) => each.tradeDate)))
       for (const { position } of await log.ask(after, (catalog) => catalog.tradeBatches(tradeDate, after)))

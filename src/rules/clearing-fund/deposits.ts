@@ -4,6 +4,7 @@ import { formatCents, toCents } from '../../../events/amounts.ts';
 import { dateOfDay } from '../../../events/dates.ts';
 import type { EventOf } from '../../../events/vocabulary.ts';
 import type { Books } from '../../../projections/books.ts';
+import { allLots } from '../../../projections/trades.ts';
 import { calendarOf, editionOf } from '../calendar/calendar.ts';
 import { notAMember, type Refusal, refuseIf, unknownMember } from '../refusal.ts';
 import type { Rule } from '../rule.ts';
@@ -12,7 +13,7 @@ import { requirementsOn } from './margin.ts';
 /** The day that margin is computed for. Before the first opens, it is the latest with trades or prices [A]. */
 export function marginDate(books: Books): string {
   if (books.day.latest) return books.day.latest.date;
-  const traded = books.trades.cusips().flatMap((cusip) => books.trades.lotsIn(cusip).map(({ tradeDate }) => tradeDate));
+  const traded = allLots(books.trades).map(({ tradeDate }) => tradeDate);
   const priced = books.prices.latestDay();
   return (
     traded.sort().at(-1) ?? (priced === undefined ? editionOf(books.rulebook.state).calendar.from : dateOfDay(priced))
