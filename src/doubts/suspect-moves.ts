@@ -64,7 +64,7 @@ export function splitNear(factor: number, within: number): SplitRatio | undefine
 /** A new CUSIP can carry this price, or a vendor a lower one, before it has traded. */
 export const PLACEHOLDER_MICROS = 10_000;
 const TENFOLD = 10;
-export const isPlaceholder = (micros: number, beside: number): boolean =>
+const isPlaceholder = (micros: number, beside: number): boolean =>
   micros <= PLACEHOLDER_MICROS && beside >= TENFOLD * PLACEHOLDER_MICROS;
 export const isTenfold = (a: number, b: number): boolean => Math.max(a / b, b / a) >= TENFOLD;
 

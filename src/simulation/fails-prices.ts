@@ -45,8 +45,9 @@ const HIGH_PLACEHOLDER_MICROS = 10_000_000_000;
 /** A share can really cost a cent or $10,000, so those are taken for no price only where its next price is tenfold away. */
 export function withoutPlaceholders(record: FailsRecord, warnings: string[]): FailsRecord {
   const days = new Map([...record.days].map(([date, fails]) => [date, new Map(fails)]));
+  const bySecurity = [...rowsByCusip(record).values()];
   for (const micros of [PLACEHOLDER_MICROS, HIGH_PLACEHOLDER_MICROS]) {
-    const found = [...rowsByCusip(record).values()].flatMap((rows) => {
+    const found = bySecurity.flatMap((rows) => {
       const real = rows.filter(({ fail }) => (fail.priceMicros ?? micros) !== micros);
       return rows.filter(({ date, fail }) => {
         const beside = fail.priceMicros === micros && (real.find((each) => each.date > date) ?? real.at(-1));
